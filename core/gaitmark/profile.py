@@ -1,0 +1,143 @@
+"""A lab's settings. `site_config/default.yaml` explains each one."""
+
+from typing import Annotated, Any, Final, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from gaitmark.events import ContactType, Kind, Side
+
+FORMAT_VERSION: Final = 1
+
+
+def _as_list(value: Any) -> Any:
+    """Let one label stand for a list of one, and a number for a label."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if type(item) is int else item for item in items]
+
+
+def _signed_axis(value: Any) -> Any:
+    text = str(value).strip().lower()
+    return f"+{text}" if text in ("x", "y", "z") else text
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return value
+
+
+Labels = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+Axis = Annotated[Literal["auto", "+x", "-x", "+y", "-y", "+z", "-z"], BeforeValidator(_signed_axis)]
+Number = Annotated[float, BeforeValidator(_no_boolean)]
+Share = Annotated[Number, Field(gt=0, le=0.5)]
+BeltSpeed = Annotated[Number, Field(ge=0, le=10)]
+OffsetMs = Annotated[Number, Field(ge=-200, le=200)]
+
+
+class Settings(BaseModel):
+    """A frozen group of settings that refuses unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class PlateSettings(Settings):
+    """When a plate counts as loaded."""
+
+    use: bool = True
+    threshold: Literal["newtons", "body_weight", "peak"] = "newtons"
+    threshold_n: Annotated[Number, Field(ge=1, le=200)] = 20.0
+    body_weight_share: Share = 0.03
+    peak_share: Share = 0.02
+    force: Literal["vertical", "resultant"] = "vertical"
+
+
+class TreadmillSettings(Settings):
+    """A belt speed that overrides the estimate: one for both feet, or one a side."""
+
+    belt_speed_m_s: BeltSpeed | dict[Side, BeltSpeed] | None = None
+
+
+class Offsets(Settings):
+    """Milliseconds added to a method's events; a contact type's own value goes before `all`."""
+
+    all: OffsetMs = 0.0
+    heel: OffsetMs | None = None
+    midfoot: OffsetMs | None = None
+    forefoot: OffsetMs | None = None
+
+    def for_contact(self, contact: ContactType | None) -> float:
+        """The offset in ms for an event of this contact type."""
+        own: float | None = getattr(self, contact) if contact else None
+        return self.all if own is None else own
+
+
+class EventLabels(Settings):
+    """A lab's own event labels."""
+
+    initial_contact: Labels = ()
+    foot_off: Labels = ()
+    other: Labels = ()
+
+
+class NexusSettings(Settings):
+    """What the Nexus button does besides writing events."""
+
+    report: bool = False
+
+
+class Accuracy(Settings):
+    """What calibration measured for one kind of event, on people it was not fitted to."""
+
+    events: int
+    mae_before_ms: float
+    mae_ms: float
+    bias_ms: float
+    between_people_sd_ms: float
+
+
+class Provenance(Settings):
+    """Where a calibrated profile came from."""
+
+    gaitmark: str = ""
+    date: Annotated[str, BeforeValidator(str)] = ""
+    reference: str = ""
+    trials: int = 0
+    people: int = 0
+    model_sha256: str | None = None
+    plate_noise_n: float | None = None
+    vertical_axis: str | None = None
+    labels: dict[str, Labels] = Field(default_factory=dict)
+    accuracy: dict[Kind, Accuracy] = Field(default_factory=dict)
+
+
+class Profile(Settings):
+    """Everything that a lab can set."""
+
+    format_version: int = FORMAT_VERSION
+    name: Annotated[str, BeforeValidator(str)] = "default"
+    capture_rate_hz: Annotated[Number, Field(ge=20, le=2000)] | None = None
+    vertical_axis: Axis = "auto"
+    markers: dict[str, Labels] = Field(default_factory=dict)
+    aliases: dict[str, Labels] = Field(default_factory=dict)
+    max_gap_s: Annotated[Number, Field(ge=0, le=0.5)] = 0.12
+    max_pause_s: Annotated[Number, Field(ge=0.5, le=30)] = 3.0
+    plates: PlateSettings = Field(default_factory=PlateSettings)
+    treadmill: TreadmillSettings = Field(default_factory=TreadmillSettings)
+    method: str = "auto"
+    foot_off_method: str | None = None
+    model: str | None = None
+    methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    offsets_ms: dict[str, dict[Kind, Offsets]] = Field(default_factory=dict)
+    patient_correction: bool = True
+    min_confidence: Annotated[Number, Field(ge=0, le=1)] = 0.6
+    event_labels: EventLabels = Field(default_factory=EventLabels)
+    nexus: NexusSettings = Field(default_factory=NexusSettings)
+    calibration: Provenance | None = None
+
+    def with_method(self, method: str | None) -> "Profile":
+        """This profile with one method for both kinds of event; unchanged for None."""
+        return self.model_copy(update={"method": method, "foot_off_method": None}) if method else self
+
+    def with_plates(self, **changes: Any) -> "Profile":
+        """This profile with some plate settings changed."""
+        return self.model_copy(update={"plates": PlateSettings(**{**self.plates.model_dump(), **changes})})

@@ -1,0 +1,59 @@
+# The defaults, over which every other profile is laid.
+format_version: 1
+name: default
+
+capture_rate_hz: null   # a trial at another rate gives a warning
+vertical_axis: auto     # or +x, -x, +y, -y, +z, -z
+
+# Your own labels, tried before the aliases: {left_heel: LFT1, right_heel: [RFT1, R_FT1]}
+# Roles: left_ or right_ with heel, toe, hallux, first_metatarsal, fifth_metatarsal, ankle, asis, psis;
+# and sacrum, pelvis. The toe is the head of the second metatarsal.
+markers: {}
+
+max_gap_s: 0.12    # shorter marker gaps are bridged; longer ones split the foot's track
+max_pause_s: 3.0   # standing for longer always ends a walking bout
+
+plates:
+  use: true
+  threshold: newtons        # newtons, body_weight or peak: which of the next three applies
+  threshold_n: 20.0
+  body_weight_share: 0.03
+  peak_share: 0.02
+  force: vertical           # or resultant, as Nexus has it
+
+treadmill:
+  belt_speed_m_s: null      # estimated when null; a number, {left: 1.0, right: 0.5}, or 0 for the floor
+
+method: auto                # see `gaitmark methods`
+foot_off_method: null       # another method for foot off alone
+model: null                 # a file from `gaitmark train`, relative to this profile
+methods: {}                 # each method's settings: {bonci: {cutoff_hz: 8}}
+offsets_ms: {}              # added to a method's events: {model: {foot_off: {all: -4, forefoot: 2}}}
+patient_correction: true    # correct marker events by the same session's clean plate hits
+min_confidence: 0.6         # an event below this is flagged
+
+event_labels:               # your own labels for events on the time bar
+  initial_contact: []
+  foot_off: []
+  other: []                 # not gait events, but to be kept when the Nexus button redetects
+
+nexus:
+  report: false             # the button also writes the report beside the trial
+
+# Labels of the common marker sets, best first. Case, separators and subject prefixes do not matter,
+# and the side (L, R, Left, Right, Lt, Rt) may stand before or after.
+aliases:
+  heel: [HEE, HEEL, FCC, CAL, CALC, CA, CALCANEUS, HEL, HEELBACK, PCAL, POSTHEEL, PCA, TALON]
+  toe: [SMH, FM2, MT2, SM, MTH2, 2MT, 2MTH, D2M, D2MT, DMT2, MET2, META2, MTP2, MH2, 2MH, FOREFOOT2]
+  # The metatarsal head in some sets and the hallux in others: the foot's shape decides.
+  toe_or_hallux: [TOE, TOES, TO, FOREFOOT]
+  hallux: [HLX, HAL, HALLUX, HALL, HAX, PM, PM6, DP1, BIGTOE, TOETIP]
+  first_metatarsal: [FMH, FM1, MT1, FM, D1M, D1MT, DMT1, MTH1, 1MT, 1MTH, MET1, META1, MTP1, MH1, 1MH, M1D,
+    TO1, 1ST, FOOTMED, TOEMED, MEDTOE, TOEIN, FOREFOOTIN]
+  fifth_metatarsal: [VMH, FM5, MT5, VM, D5M, D5MT, DMT5, MTH5, 5MT, 5MTH, MET5, META5, MTP5, MH5, 5MH, M5D,
+    TO5, 5TH, MET, FOOTLAT, TOELAT, LATTOE, TOEOUT, FOREFOOTOUT, PMT5, P5M, P5MT, FMT, VMB]
+  ankle: [ANK, ANKLE, FAL, LM, LMA, LML, LMAL, MALL, LA, LATMAL, LATMALL, ANKLELAT, LATANKLE, ANKLEOUT, ANL]
+  asis: [ASI, ASIS, IAS, FWT, WAISTFRONT]
+  psis: [PSI, PSIS, IPS, BWT, WAISTBACK]
+  sacrum: [SACR, SACRUM, VSAC, VSACRAL, SACRAL, SAC, MIDPSIS]
+  pelvis: [PELVIS, PELO]
