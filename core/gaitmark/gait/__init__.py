@@ -1,0 +1,1 @@
+"""From events to gait: bouts, contact types, turns, strides and cycles."""

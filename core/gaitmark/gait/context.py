@@ -1,0 +1,77 @@
+"""Turns and steps, by the rules of Bonci et al. 2022."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.events import IC, Context, Event
+from gaitmark.signals.filters import derivative, smooth
+from gaitmark.signals.geometry import at_indices, runs, seen
+from gaitmark.signals.motion import Motion
+
+MIN_TURN_DEG: Final = 45.0
+MIN_PEAK_DEG_S: Final = 15.0
+TURN_DURATION_S: Final = (0.5, 10.0)
+MIN_STEP_M: Final = 0.15
+_TURNING_DEG_S: Final = 5.0
+_SIGMA_S: Final = 0.35
+"""Long enough to average out the pelvis's own rotation within a stride."""
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A turn; its angle is positive to the left."""
+
+    start_s: float
+    end_s: float
+    angle_deg: float
+    steps: int
+
+    @property
+    def duration_s(self) -> float:
+        """How long it lasts."""
+        return self.end_s - self.start_s
+
+
+def find_turns(motion: Motion, events: Sequence[Event]) -> list[Turn]:
+    """Each rotation of 45 degrees or more, peaking at 15 degrees/s or more, within 0.5 to 10 s."""
+    present = seen(motion.forward)
+    yaw = np.full(len(present), np.nan)
+    yaw[present] = np.degrees(np.unwrap(np.arctan2(motion.forward[present, 1], motion.forward[present, 0])))
+    if not present.any() or np.ptp(yaw[present]) < MIN_TURN_DEG:
+        return []
+    turning = smooth(derivative(yaw, motion.rate_hz), motion.rate_hz, _SIGMA_S)
+    contacts = np.array([event.time_s for event in events if event.kind == IC])
+    turns = []
+    for sign in (1, -1):
+        for start, end in runs(sign * turning > _TURNING_DEG_S).tolist():
+            speed = sign * turning[start:end]
+            angle = float(speed.sum()) / motion.rate_hz
+            # Smoothing spreads a turn's tails; its span is where it runs at a quarter of its peak.
+            brisk = np.flatnonzero(speed >= speed.max() / 4) + start
+            start_s, end_s = motion.trial.time_at(brisk[0]), motion.trial.time_at(brisk[-1])
+            in_time = TURN_DURATION_S[0] <= end_s - start_s <= TURN_DURATION_S[1]
+            if angle >= MIN_TURN_DEG and speed.max() >= MIN_PEAK_DEG_S and in_time:
+                steps = int(np.count_nonzero((contacts >= start_s) & (contacts <= end_s)))
+                turns.append(Turn(start_s, end_s, sign * angle, steps))
+    return sorted(turns, key=lambda turn: turn.start_s)
+
+
+def with_context(events: Sequence[Event], motion: Motion, turns: Sequence[Turn]) -> list[Event]:
+    """Events in order, labelled. The contact on a new level, and the foot off before it, are a step."""
+    stepping = set()
+    for side, foot in motion.feet.items():
+        own = [at for at, event in enumerate(events) if event.side == side]
+        contacts = [place for place, at in enumerate(own) if events[at].kind == IC]
+        heights = at_indices(foot.heel[:, 2], motion.trial.index_at([events[own[p]].time_s for p in contacts]))
+        for rise in np.flatnonzero(np.abs(np.diff(heights)) > MIN_STEP_M):
+            stepping.update(own[contacts[rise] + 1 : contacts[rise + 1] + 1])
+
+    def context(at: int, time_s: float) -> Context:
+        turn = bisect_right(turns, time_s, key=lambda each: each.start_s) - 1
+        return "step" if at in stepping else "turn" if turn >= 0 and time_s <= turns[turn].end_s else "straight"
+
+    return [replace(event, context=context(at, event.time_s)) for at, event in enumerate(events)]

@@ -1,0 +1,79 @@
+"""The events of each complete gait cycle."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gaitmark.events import FO, IC, SIDES, Event, Side, other, select
+from gaitmark.gait.bouts import Bout, bout_at
+from gaitmark.signals.motion import Motion
+
+
+@dataclass(frozen=True)
+class GaitCycle:
+    """From one initial contact to the same foot's next. The other foot's events are None unless there is just one."""
+
+    start: Event
+    foot_off: Event
+    end: Event
+    opposite_off: Event | None
+    opposite_contact: Event | None
+
+    @property
+    def side(self) -> Side:
+        """Whose cycle it is."""
+        return self.start.side
+
+    @property
+    def duration_s(self) -> float:
+        """The stride time."""
+        return self.end.time_s - self.start.time_s
+
+    @property
+    def events(self) -> list[Event]:
+        """Every event that it has."""
+        every = (self.start, self.opposite_off, self.opposite_contact, self.foot_off, self.end)
+        return [event for event in every if event]
+
+
+def _between(events: Sequence[Event], start_s: float, end_s: float) -> Sequence[Event]:
+    first = bisect_left(events, start_s, key=lambda event: event.time_s)
+    return events[first : bisect_left(events, end_s, key=lambda event: event.time_s)]
+
+
+def find_cycles(events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]) -> list[GaitCycle]:
+    """Cycles by start time. None spans a missing event or a pause."""
+    cycles = []
+    for side in SIDES:
+        own = select(events, side)
+        offs, contacts = select(events, other(side), FO), select(events, other(side), IC)
+        for start, foot_off, end in zip(own, own[1:], own[2:]):
+            if (start.kind, foot_off.kind, end.kind) != (IC, FO, IC) or end.time_s - start.time_s < 0.2:
+                continue
+            opposite_offs = _between(offs, start.time_s, end.time_s)
+            opposite_contacts = _between(contacts, start.time_s, end.time_s)
+            cycle = GaitCycle(
+                start,
+                foot_off,
+                end,
+                opposite_offs[0] if len(opposite_offs) == 1 else None,
+                opposite_contacts[0] if len(opposite_contacts) == 1 else None,
+            )
+            if _is_unbroken(cycle, motion, bouts):
+                cycles.append(cycle)
+    return sorted(cycles, key=lambda cycle: (cycle.start.time_s, cycle.side))
+
+
+def _is_unbroken(cycle: GaitCycle, motion: Motion, bouts: Sequence[Bout]) -> bool:
+    bout = bout_at(bouts, cycle.start.time_s)
+    if bout is None or bout != bout_at(bouts, cycle.end.time_s):
+        return False
+    foot = motion.feet.get(cycle.side)
+    first, last = motion.trial.nearest_index([cycle.start.time_s, cycle.end.time_s]).tolist()
+    if foot is None or not foot.tracked[first : last + 1].all():
+        # The markers cannot show that no step hides in the gap; the operator or a plate can.
+        vouched = all(event.source in ("stored", "plate") for event in (cycle.start, cycle.foot_off, cycle.end))
+        return vouched and cycle.opposite_contact is not None
+    since = bisect_right(foot.swings, first, key=lambda swing: swing.middle)
+    paths = [swing.path_m for swing in foot.swings[since : since + 6] if swing.middle < last]
+    return sum(path > 0.3 * max(paths) for path in paths) <= 1

@@ -1,0 +1,76 @@
+"""Nexus's 13 gait cycle parameters by its own definitions: the first cycle, and the toe at the nearest frame."""
+
+from collections.abc import Sequence
+from typing import Final
+
+import numpy as np
+
+from gaitmark.events import SIDES, Side, other
+from gaitmark.gait.gait_cycles import GaitCycle
+from gaitmark.gait.strides import on_the_ground
+from gaitmark.signals.geometry import length, unit
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import Floats
+
+NEXUS_UNITS: Final = {
+    "Cadence": "steps/min",
+    "Walking Speed": "m/s",
+    "Stride Time": "s",
+    "Step Time": "s",
+    "Opposite Foot Off": "%",
+    "Opposite Foot Contact": "%",
+    "Foot Off": "%",
+    "Single Support": "s",
+    "Double Support": "s",
+    "Stride Length": "m",
+    "Step Length": "m",
+    "Step Width": "m",
+    "Limp Index": "",
+}
+
+
+def nexus_parameters(cycles: Sequence[GaitCycle], motion: Motion) -> dict[Side, dict[str, float]]:
+    """Each side's parameters that can be known, from its first complete cycle."""
+    found = {}
+    for side in SIDES:
+        own = [cycle for cycle in cycles if cycle.side == side]
+        if own:
+            values = _of_cycle(next(filter(_is_complete, own), own[0]), motion)
+            found[side] = {name: float(values[name]) for name in NEXUS_UNITS if np.isfinite(values.get(name, np.nan))}
+    return found
+
+
+def _is_complete(cycle: GaitCycle) -> bool:
+    times = [event.time_s for event in cycle.events]
+    return len(times) == 5 and times == sorted(times)
+
+
+def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
+    start_s, duration = cycle.start.time_s, cycle.duration_s
+    stance = cycle.foot_off.time_s - start_s
+    values = {"Cadence": 120 / duration, "Stride Time": duration, "Foot Off": 100 * stance / duration}
+
+    def toe(side: Side, time_s: float) -> Floats:
+        if side not in motion.feet:
+            return np.full(3, np.nan)
+        index, last = motion.trial.nearest_index([time_s, cycle.end.time_s]).astype(float)[:, None]
+        return np.asarray(on_the_ground(motion, side, motion.feet[side].toe, index, last)[0])
+
+    first, second = toe(cycle.side, start_s), toe(cycle.side, cycle.end.time_s)
+    values["Stride Length"] = float(length(second - first))
+    values["Walking Speed"] = values["Stride Length"] / duration
+    if cycle.opposite_off and cycle.opposite_contact and _is_complete(cycle):
+        off, contact = cycle.opposite_off.time_s - start_s, cycle.opposite_contact.time_s - start_s
+        direction = unit(second - first)
+        step = second - toe(other(cycle.side), cycle.opposite_contact.time_s)
+        values |= {
+            "Step Time": duration - contact,
+            "Opposite Foot Off": 100 * off / duration,
+            "Opposite Foot Contact": 100 * contact / duration,
+            "Single Support": contact - off,
+            "Double Support": off + stance - contact,
+            "Step Length": float(step @ direction),
+            "Step Width": float(length(np.cross(direction, step))),
+            "Limp Index": stance / (duration - (contact - off)),
+        }
+    return values

@@ -1,0 +1,171 @@
+"""The spatio-temporal parameters of each stride."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Final
+
+import numpy as np
+
+from gaitmark.events import Context, Side, other
+from gaitmark.gait.gait_cycles import GaitCycle
+from gaitmark.signals.geometry import at_indices, cross, length, unit
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import GRAVITY_M_S2, Floats
+
+_IRREGULAR_FACTOR: Final = 1.5
+_MIN_DIRECTION_M: Final = 0.02
+
+
+@dataclass(frozen=True)
+class Stride:
+    """One stride. A value that cannot be known is None; `docs/methods.md` defines each."""
+
+    side: Side
+    start_s: float
+    context: Context
+    flags: tuple[str, ...]
+    stride_time_s: float
+    step_time_s: float | None
+    stance_time_s: float
+    swing_time_s: float
+    single_support_s: float | None
+    double_support_s: float | None
+    foot_off_pct: float
+    stride_length_m: float | None
+    step_length_m: float | None
+    stride_width_m: float | None
+    speed_m_s: float | None
+    cadence_steps_min: float
+    first_double_support_s: float | None
+    second_double_support_s: float | None
+    opposite_foot_off_s: float | None
+    opposite_contact_s: float | None
+    swing_pct: float
+    single_support_pct: float | None
+    double_support_pct: float | None
+    first_double_support_pct: float | None
+    second_double_support_pct: float | None
+    opposite_foot_off_pct: float | None
+    opposite_contact_pct: float | None
+    stride_length_hof: float | None
+    step_length_hof: float | None
+    stride_width_hof: float | None
+    stride_time_hof: float | None
+    step_time_hof: float | None
+    speed_hof: float | None
+    cadence_hof: float | None
+
+    @property
+    def end_s(self) -> float:
+        """The time of the contact that ends it."""
+        return self.start_s + self.stride_time_s
+
+
+PARAMETERS: Final = tuple(field.name for field in fields(Stride))[4:]
+
+
+def measure_strides(cycles: Sequence[GaitCycle], motion: Motion) -> list[Stride]:
+    """The strides of cycles, each carrying the doubts of its events."""
+    lengths = {side: iter(_lengths([c for c in cycles if c.side == side], motion, side)) for side in motion.feet}
+    unknown = (math.nan,) * 3
+    strides = [
+        _stride(cycle, next(lengths[cycle.side]) if cycle.side in lengths else unknown, motion) for cycle in cycles
+    ]
+    return _with_irregular_flags(strides)
+
+
+def on_the_ground(motion: Motion, side: Side, track: Floats, indices: Floats, as_at: Floats) -> Floats:
+    """Where the spot that a marker stood on has got to by the frames `as_at`: on a belt it travels."""
+    travel = motion.feet[side].belt_travel
+    return at_indices(track, indices) + at_indices(travel, as_at) - at_indices(travel, indices)
+
+
+def _lengths(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> list[tuple[float, float, float]]:
+    """Stride length, step length and width along each stride's own direction; NaN where unknown."""
+    index_at = motion.trial.index_at
+    ends = index_at([cycle.end.time_s for cycle in cycles])
+    heel = motion.feet[side].heel
+    first = on_the_ground(motion, side, heel, index_at([cycle.start.time_s for cycle in cycles]), ends)[:, :2]
+    third = at_indices(heel, ends)[:, :2]
+    second = np.full_like(third, np.nan)
+    if other(side) in motion.feet:
+        known = np.array([cycle.opposite_contact is not None for cycle in cycles], dtype=bool)
+        between = index_at([(cycle.opposite_contact or cycle.start).time_s for cycle in cycles])
+        second[known] = on_the_ground(motion, other(side), motion.feet[other(side)].heel, between, ends)[known, :2]
+    stride = length(third - first)
+    direction = np.where((stride > _MIN_DIRECTION_M)[:, None], unit(third - first), np.nan)
+    step = np.sum((third - second) * direction, axis=1)
+    width = cross(direction, second - first) * (1 if side == "right" else -1)
+    return list(zip(stride.tolist(), step.tolist(), width.tolist()))
+
+
+def _stride(cycle: GaitCycle, lengths_m: Sequence[float], motion: Motion) -> Stride:
+    start_s, duration = cycle.start.time_s, cycle.duration_s
+    stance = cycle.foot_off.time_s - start_s
+    opposite_off = cycle.opposite_off.time_s - start_s if cycle.opposite_off else math.nan
+    opposite_contact = cycle.opposite_contact.time_s - start_s if cycle.opposite_contact else math.nan
+    flags = {flag for event in cycle.events for flag in event.doubts}
+    if opposite_off > opposite_contact or opposite_contact > stance:
+        flags.add("no_double_support")
+    elif math.isnan(opposite_off + opposite_contact) and _opposite_foot_seen(cycle, motion):
+        flags.add("opposite_events_missing")
+    walking = math.nan if "no_double_support" in flags else 1.0
+    first_double, second_double = walking * opposite_off, walking * (stance - opposite_contact)
+    phases = {
+        "single_support": walking * (opposite_contact - opposite_off),
+        "double_support": first_double + second_double,
+        "first_double_support": first_double,
+        "second_double_support": second_double,
+        "opposite_foot_off": opposite_off,
+        "opposite_contact": opposite_contact,
+    }
+    stride_m, step_m, width_m = lengths_m
+    leg_m = motion.trial.leg_length_m.get(cycle.side, math.nan)
+    leg_s = math.sqrt(leg_m / GRAVITY_M_S2)
+    values = {
+        "stride_time_s": duration,
+        "step_time_s": duration - opposite_contact,
+        "stance_time_s": stance,
+        "swing_time_s": duration - stance,
+        "foot_off_pct": 100 * stance / duration,
+        "swing_pct": 100 - 100 * stance / duration,
+        "stride_length_m": stride_m,
+        "step_length_m": step_m,
+        "stride_width_m": width_m,
+        "speed_m_s": stride_m / duration,
+        "cadence_steps_min": 120 / duration,
+        **{f"{phase}_s": seconds for phase, seconds in phases.items()},
+        **{f"{phase}_pct": 100 * seconds / duration for phase, seconds in phases.items()},
+        "stride_length_hof": stride_m / leg_m,
+        "step_length_hof": step_m / leg_m,
+        "stride_width_hof": width_m / leg_m,
+        "stride_time_hof": duration / leg_s,
+        "step_time_hof": (duration - opposite_contact) / leg_s,
+        "speed_hof": stride_m / duration * leg_s / leg_m,
+        "cadence_hof": 2 / duration * leg_s,
+    }
+    contexts = (cycle.start.context, cycle.end.context)
+    context: Context = "step" if "step" in contexts else "turn" if "turn" in contexts else "straight"
+    known: dict[str, Any] = {name: None if math.isnan(value) else value for name, value in values.items()}
+    return Stride(cycle.side, start_s, context, tuple(sorted(flags)), **known)
+
+
+def _opposite_foot_seen(cycle: GaitCycle, motion: Motion) -> bool:
+    foot = motion.feet.get(other(cycle.side))
+    first, last = motion.trial.nearest_index([cycle.start.time_s, cycle.end.time_s])
+    return foot is not None and bool(foot.tracked[first : last + 1].all())
+
+
+def _with_irregular_flags(strides: list[Stride]) -> list[Stride]:
+    """Flag a stride that is far longer or shorter in time than its neighbours: an event may be wrong."""
+    times = [stride.stride_time_s for stride in strides]
+    flagged = []
+    for at, stride in enumerate(strides):
+        near = times[max(0, at - 5) : at + 6]
+        usual = statistics.median(near)
+        if len(near) >= 3 and not usual / _IRREGULAR_FACTOR < stride.stride_time_s < usual * _IRREGULAR_FACTOR:
+            stride = replace(stride, flags=tuple(sorted({*stride.flags, "irregular"})))
+        flagged.append(stride)
+    return flagged

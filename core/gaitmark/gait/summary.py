@@ -1,0 +1,99 @@
+"""Count, mean, spread and symmetry of the parameters over strides."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Final
+
+from gaitmark.events import CONTEXTS, SIDES, Context, Side
+from gaitmark.gait.strides import PARAMETERS, Stride
+
+LEFT_OUT_FLAGS: Final = frozenset({"sides_swapped", "not_alternating", "irregular", "backwards"})
+"""A stride with one of these may be no stride of that side at all. Other flags doubt only some milliseconds."""
+
+
+@dataclass
+class Spread:
+    """A running count, mean and standard deviation, so that no value need be kept."""
+
+    count: int = 0
+    _mean: float = 0.0
+    _squares: float = 0.0
+
+    def add(self, value: float) -> None:
+        """Take one more value."""
+        self.count += 1
+        step = value - self._mean
+        self._mean += step / self.count
+        self._squares += step * (value - self._mean)
+
+    @property
+    def mean(self) -> float | None:
+        """The mean, if there is a value."""
+        return self._mean if self.count else None
+
+    @property
+    def sd(self) -> float | None:
+        """The sample standard deviation, if there are two."""
+        return math.sqrt(self._squares / (self.count - 1)) if self.count > 1 else None
+
+    @property
+    def cv_pct(self) -> float | None:
+        """The coefficient of variation."""
+        return 100 * self.sd / abs(self._mean) if self.sd is not None and self._mean else None
+
+
+@dataclass
+class SideSummary:
+    """The strides of one side in one context."""
+
+    count: int = 0
+    flagged: int = 0
+    """How many of those counted carry a flag."""
+    left_out: int = 0
+    parameters: dict[str, Spread] = field(default_factory=lambda: {name: Spread() for name in PARAMETERS})
+
+
+@dataclass
+class Summary:
+    """Strides summarised by context and side."""
+
+    groups: dict[tuple[Context, Side], SideSummary] = field(default_factory=dict)
+
+    def add(self, strides: Iterable[Stride]) -> "Summary":
+        """Take more strides."""
+        for stride in strides:
+            if (stride.context, stride.side) not in self.groups:
+                self.groups[stride.context, stride.side] = SideSummary()
+            group = self.groups[stride.context, stride.side]
+            if LEFT_OUT_FLAGS.intersection(stride.flags):
+                group.left_out += 1
+                continue
+            group.count += 1
+            group.flagged += bool(stride.flags)
+            for name, spread in group.parameters.items():
+                if (value := getattr(stride, name)) is not None:
+                    spread.add(value)
+        return self
+
+    @property
+    def contexts(self) -> list[Context]:
+        """The contexts that have strides."""
+        return [context for context in CONTEXTS if any((context, side) in self.groups for side in SIDES)]
+
+    def spread(self, name: str, side: Side, context: Context = "straight") -> Spread:
+        """One parameter of one side."""
+        group = self.groups.get((context, side))
+        return group.parameters[name] if group else Spread()
+
+    def symmetry_pct(self, name: str, context: Context = "straight") -> float | None:
+        """The symmetry index: left less right, as a percentage of their mean size."""
+        left, right = (self.spread(name, side, context).mean for side in SIDES)
+        if left is None or right is None or not (left or right):
+            return None
+        return 200 * (left - right) / (abs(left) + abs(right))
+
+
+def summarise(strides: Iterable[Stride]) -> Summary:
+    """The summary of some strides."""
+    return Summary().add(strides)

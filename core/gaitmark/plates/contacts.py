@@ -1,0 +1,202 @@
+"""Each plate contact with its side and verdict."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.events import Contact, Side, Verdict, other
+from gaitmark.plates.load import Load, Spell, find_spells, load_of
+from gaitmark.plates.placement import Placement, place, why_misplaced
+from gaitmark.profile import PlateSettings
+from gaitmark.signals.foot import Foot
+from gaitmark.signals.geometry import median, quantile
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import Floats, Mask, PlateMark, Trial
+
+_LOOKS: Final = 32
+_OVERHANG_M: Final = -0.008
+_INTRUSION_M: Final = 0.02
+_STANCE_SLACK_S: Final = (-0.12, 0.36)
+"""How much longer than the foot's rest a load may last. Rolling on and off the foot adds about 0.12 s."""
+_EDGE_S: Final = 0.16
+_NOISE_MARGIN: Final = 2.5
+_SHARED_S: Final = 0.1
+_WHOLE_FOOT: Final = "one whole foot"
+
+
+@dataclass(frozen=True)
+class PlateFindings:
+    """What the plates of a trial show."""
+
+    contacts: tuple[Contact, ...] = ()
+    warnings: tuple[str, ...] = ()
+    noise_n: tuple[float, ...] = ()
+
+
+def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> PlateFindings:
+    """Judge every contact. A plate that cannot be used gives a warning."""
+    contacts: list[Contact] = []
+    warnings, noise = [], []
+    if trial.plates and settings.threshold == "body_weight" and not trial.body_mass_kg:
+        warnings.append(f"The body mass is unknown, so the plates' threshold is {settings.threshold_n:g} N.")
+    for plate in trial.plates:
+        misplaced = why_misplaced(plate, list(motion.feet.values()))
+        if misplaced and not plate.mark:
+            warnings.append(f"Plate {plate.number} is not used: {misplaced}.")
+            continue
+        load = load_of(plate, settings)
+        if load.dropped.all():
+            warnings.append(f"Plate {plate.number} is not used: it holds no valid samples.")
+            continue
+        noise.append(load.noise_n)
+        spells = find_spells(load, settings, trial.body_mass_kg)
+        judged = [_judge(spell, load, motion, placed=not misplaced) for spell in spells]
+        if plate.mark:
+            judged, remarks = _take_operators_word(judged, plate.mark)
+            warnings += remarks
+        elif judged and all(contact.verdict == "noisy" for contact in judged):
+            warnings.append(f"Plate {plate.number} gives no events: {judged[0].reason}.")
+        contacts += judged
+    contacts.sort(key=lambda contact: (contact.start_s, contact.plate))
+    return PlateFindings(tuple(_refuse_shared_steps(contacts)), tuple(warnings), tuple(noise))
+
+
+def _judge(spell: Spell, load: Load, motion: Motion, *, placed: bool) -> Contact:
+    trial, plate = motion.trial, load.plate
+    start_s, end_s = (trial.start_s + sample / plate.rate_hz for sample in (spell.start, spell.end))
+    times = np.linspace(start_s, end_s, max(_LOOKS, min(400, round(20 * (end_s - start_s)))))
+    places = {side: place(foot, plate, trial.nearest_index(times)) for side, foot in motion.feet.items() if placed}
+    on_plate = {side: at.planted & (at.most_m > _INTRUSION_M) for side, at in places.items()}
+    standing = [side for side in places if on_plate[side].any()]
+    side = max(standing, key=lambda each: np.sum(places[each].most_m[on_plate[each]]), default=None)
+
+    fault = _signal_fault(spell, load)
+    cut_start, cut_end = spell.start == 0, spell.end >= len(load.force_n)
+    verdict: Verdict
+    if cut_start or cut_end:
+        verdict, reason = "cut", f"cut by the trial's {'start' if cut_start else 'end'}"
+    elif fault:
+        verdict, reason = "noisy", fault
+    elif side is None:
+        verdict, reason = "no_foot", "no tracked foot stands on the plate"
+    elif len(standing) > 1:
+        verdict, reason = "both_feet", "both feet touch the plate"
+    else:
+        verdict, reason = _judge_lone_foot(motion.feet[side], places, trial.index_at([start_s, end_s]))
+    contact = Contact(plate.number, start_s, end_s, spell.peak_n, side, verdict, reason)
+    if fault:
+        return contact
+    early, late = times < start_s + 2 * _EDGE_S, times > end_s - 2 * _EDGE_S
+    return replace(
+        contact,
+        landing=None if cut_start else _alone(places, early, start_s, motion, landing=True),
+        lifting=None if cut_end else _alone(places, late, end_s, motion, landing=False),
+    )
+
+
+def _signal_fault(spell: Spell, load: Load) -> str | None:
+    if _NOISE_MARGIN * load.noise_n > spell.threshold_n:
+        return f"too noisy: {load.noise_n:.0f} N at rest, against a threshold of {spell.threshold_n:.0f} N"
+    if spell.broken or load.dropped[max(spell.start - 1, 0) : spell.end + 1].any():
+        return "too noisy: the force drops out during the contact"
+    return None
+
+
+def _judge_lone_foot(foot: Foot, places: Mapping[Side, Placement], span: Floats) -> tuple[Verdict, str]:
+    at = places[foot.side]
+    if at.seen.mean() < 0.5:
+        return "no_foot", "the foot's markers are hidden for most of the contact"
+    overhang = quantile(at.least_m[at.planted], 0.25)
+    if overhang < _OVERHANG_M:
+        return "partly_off", f"foot partly off the plate, by about {-100 * overhang:.0f} cm"
+    rest = _rest_around(foot, span)
+    if rest is not None:
+        excess_s = (span[1] - span[0] - rest) / foot.rate_hz
+        if excess_s > _STANCE_SLACK_S[1] + 0.1 * rest / foot.rate_hz:
+            return (
+                "both_feet",
+                "the load outlasts this foot's stance: the other foot or an aid touches the plate",
+            )
+        if excess_s < _STANCE_SLACK_S[0]:
+            return "partly_off", "the load is shorter than the foot's stance: part of it is off the plate"
+    return "clean", _WHOLE_FOOT
+
+
+def _rest_around(foot: Foot, span: Floats) -> int | None:
+    """The frames for which the foot rests around the middle of a load, if swings close it on both sides."""
+    after = bisect_left(foot.swings, float(span.mean()), key=lambda swing: swing.middle)
+    if not 0 < after < len(foot.swings):
+        return None
+    first, last = foot.swings[after - 1].end, foot.swings[after].start
+    return last - first if foot.tracked[first:last].all() else None
+
+
+def _alone(
+    places: Mapping[Side, Placement], looks: Mask, time_s: float, motion: Motion, *, landing: bool
+) -> Side | None:
+    """The foot that lands or lifts at one end of a load, with the part that matters on the plate, and alone."""
+    index = float(motion.trial.index_at([time_s])[0])
+    for side, at in places.items():
+        down = at.planted & looks
+        depth = median((at.least_m if landing else at.forefoot_m)[down])
+        opposite = places.get(other(side))
+        edge = slice(0, 3) if landing else slice(-3, None)
+        if not depth > 0 or opposite is None or not opposite.seen[edge].all():
+            continue
+        if np.any(opposite.planted[edge] & (opposite.most_m[edge] > -_INTRUSION_M)):
+            continue
+        swings = motion.feet[side].swings
+        near = bisect_left(swings, index, key=lambda swing: swing.middle) - landing
+        if 0 <= near < len(swings):
+            turn = swings[near].end if landing else swings[near].start
+            if abs(turn - index) < _EDGE_S * motion.rate_hz:
+                return side
+    return None
+
+
+def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list[Contact], list[str]]:
+    """A mark speaks of a plate, so of its contacts it names those of that foot, or else the longest."""
+    if mark == "invalid":
+        reason = "the operator marked the plate Invalid"
+        return [replace(c, verdict="marked_invalid", reason=reason, landing=None, lifting=None) for c in contacts], []
+    whole = [contact for contact in contacts if contact.verdict not in ("cut", "noisy")]
+    own = [contact for contact in whole if contact.side == mark]
+    # On a treadmill or a long plate one mark cannot vouch for every step.
+    meant = [c for c in own if c.verdict == "clean"] or sorted(own or whole, key=lambda c: c.start_s - c.end_s)[:1]
+    remarks = [
+        f"Plate {c.plate} is marked {mark.title()} and taken so, but the markers show "
+        + (f"the {c.side} foot." if c.side != mark else f"a doubt: {c.reason}.")
+        for c in meant
+        if c.side and (c.side != mark or c.verdict != "clean")
+    ]
+    said = f"the operator marked the plate {mark.title()}"
+    judged = []
+    for contact in contacts:
+        if contact in meant:
+            contact = replace(contact, side=mark, verdict="clean", reason=said, landing=mark, lifting=mark)
+        elif contact.verdict == "clean":
+            contact = replace(contact, verdict="marked_invalid", reason=said, landing=None, lifting=None)
+        judged.append(contact)
+    return judged, remarks
+
+
+def _refuse_shared_steps(contacts: list[Contact]) -> list[Contact]:
+    """A foot whose load also shows on a neighbouring plate or belt is on neither wholly."""
+    judged = list(contacts)
+    for at, contact in enumerate(contacts):
+        if contact.verdict != "clean" or contact.reason != _WHOLE_FOOT:
+            continue
+        for near in contacts[max(0, at - 8) : at + 9]:
+            overlap_s = min(contact.end_s, near.end_s) - max(contact.start_s, near.start_s)
+            if (
+                near.side == contact.side
+                and near.verdict == "partly_off"
+                and overlap_s > _SHARED_S
+                and near.peak_n < 0.8 * contact.peak_n
+            ):
+                reason = f"foot partly off the plate: plate {near.plate} bears part of it"
+                judged[at] = replace(contact, verdict="partly_off", reason=reason, landing=None, lifting=None)
+    return judged

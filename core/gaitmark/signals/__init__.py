@@ -1,0 +1,1 @@
+"""Marker signals: repair, gaps, filters, heading, belt speed and swings."""

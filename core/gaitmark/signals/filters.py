@@ -1,0 +1,55 @@
+"""Zero-lag filters and derivatives, applied to each unbroken stretch of a track."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from gaitmark.signals.geometry import runs, seen
+from gaitmark.trial import Floats
+
+
+@lru_cache(maxsize=64)
+def _sections(cutoff_share: float, kind: str, order: int) -> Any:
+    from scipy.signal import butter  # Slow to import, and the default method never needs it.
+
+    return butter(order, min(cutoff_share, 0.95), kind, output="sos")
+
+
+def butterworth(track: Floats, rate_hz: float, cutoff_hz: float, *, kind: str = "low", order: int = 2) -> Floats:
+    """A Butterworth filter run both ways: the default is the zero-lag fourth order of the gait literature."""
+    from scipy.signal import sosfiltfilt
+
+    sections = _sections(2 * cutoff_hz / rate_hz, kind, order)
+    filtered = np.full_like(track, np.nan)
+    for start, end in runs(seen(track)):
+        padding = min(end - start - 1, round(3 * rate_hz / cutoff_hz))
+        if padding > 1:
+            filtered[start:end] = sosfiltfilt(sections, track[start:end], axis=0, padlen=padding)
+    return filtered
+
+
+def smooth(track: Floats, rate_hz: float, sigma_s: float) -> Floats:
+    """A Gaussian average over the frames that are seen. Gaps stay gaps."""
+    from scipy.ndimage import gaussian_filter1d
+
+    present = seen(track).reshape((-1,) + (1,) * (track.ndim - 1))
+    sigma = sigma_s * rate_hz
+    total = gaussian_filter1d(np.where(present, track, 0.0), sigma, axis=0, mode="constant")
+    weight = gaussian_filter1d(present.astype(float), sigma, axis=0, mode="constant")
+    return np.asarray(total / np.where(present, weight, np.nan))
+
+
+def derivative(track: Floats, rate_hz: float) -> Floats:
+    """The rate of change: centred, and one-sided beside a gap or an end."""
+    steps = np.full((len(track) + 1, *track.shape[1:]), np.nan)
+    steps[1:-1] = (track[1:] - track[:-1]) * rate_hz
+    before, after = steps[:-1], steps[1:]
+    return np.asarray((np.fmin(before, after) + np.fmax(before, after)) / 2)
+
+
+def widen(mask: Any, frames: int) -> Any:
+    """A mask with each run of True grown by `frames` on both sides."""
+    from scipy.ndimage import maximum_filter1d
+
+    return maximum_filter1d(mask, 2 * frames + 1)

@@ -1,0 +1,211 @@
+"""A trial's markers, repaired and ready. It holds no plates and no stored events, so no detector sees them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Final
+
+import numpy as np
+
+from gaitmark.errors import MissingMarkerError
+from gaitmark.events import SIDES, Side
+from gaitmark.profile import Profile
+from gaitmark.signals.belt import estimate_belt, stated_belt
+from gaitmark.signals.filters import butterworth, derivative, smooth, widen
+from gaitmark.signals.foot import Foot
+from gaitmark.signals.gaps import bridge
+from gaitmark.signals.geometry import cross, dot, length, mask_of, median, seen, unit
+from gaitmark.signals.heading import pelvis_heading, pelvis_position, travel_heading
+from gaitmark.signals.repair import blank_invalid, find_spikes, find_strays, undo_swaps
+from gaitmark.trial import FOOT_PARTS, FOREFOOT_PARTS, Floats, Mask, Trial
+
+_NEAR_S: Final = 0.06
+_VELOCITY_SIGMA_S: Final = 0.018
+_CROSSED_M: Final = -0.02
+_MIN_TRACK_S: Final = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """What the markers say."""
+
+    trial: Trial
+    """The repaired markers and the clock."""
+    feet: Mapping[Side, Foot]
+    warnings: tuple[str, ...]
+    _low_passed: dict[tuple[int, float], Floats] = field(default_factory=dict, init=False, repr=False)
+
+    def marker(self, side: Side, part: str) -> Floats:
+        """A foot's marker, or the one that stands in for its heel or toe."""
+        foot = self.feet.get(side)
+        track = {**foot.parts, "heel": foot.heel, "toe": foot.toe}.get(part) if foot else None
+        if track is None:
+            raise MissingMarkerError(
+                f"{self.trial.name}: this method needs the {side} {part.replace('_', ' ')} marker, and none was found. "
+                f"Choose another marker or method, or name it in your profile:  markers: {{{side}_{part}: LABEL}}"
+            )
+        return track
+
+    def low_passed(self, track: Floats, cutoff_hz: float) -> Floats:
+        """One of this motion's own tracks, filtered once however many methods ask for it."""
+        key = (id(track), cutoff_hz)
+        if key not in self._low_passed:
+            self._low_passed[key] = butterworth(track, self.rate_hz, cutoff_hz)
+        return self._low_passed[key]
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**self.__dict__, "_low_passed": {}}  # Its keys mean nothing in a copy.
+
+    @property
+    def rate_hz(self) -> float:
+        """The capture rate."""
+        return self.trial.rate_hz
+
+    @cached_property
+    def pelvis(self) -> Floats | None:
+        """A point on the pelvis, if any is seen."""
+        return pelvis_position(self.trial.markers)
+
+    @cached_property
+    def pelvis_forward(self) -> Floats | None:
+        """The pelvis's heading, if a left and a right marker give one."""
+        return pelvis_heading(self.trial.markers, self.feet.values())
+
+    @cached_property
+    def forward(self) -> Floats:
+        """Forward in each frame, shape (frames, 2): the pelvis's heading, or where it is hidden the feet's."""
+        heading = self.pelvis_forward
+        if heading is None or not seen(heading).all():
+            by_feet = travel_heading(self.feet.values(), self.rate_hz)
+            heading = by_feet if heading is None else np.where(np.isnan(heading), by_feet, heading)
+        return unit(smooth(heading, self.rate_hz, 0.04))
+
+    @cached_property
+    def belt_speed_m_s(self) -> dict[Side, float]:
+        """Each belt's usual speed; empty on the floor."""
+        belts = {side: foot.belt_velocity for side, foot in self.feet.items()}
+        return {side: median(length(belt)) for side, belt in belts.items() if belt is not None}
+
+
+def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
+    """Repair a trial's markers, bridge their short gaps and take out a belt's motion."""
+    profile = profile or Profile()
+    markers, swapped = undo_swaps({role: blank_invalid(track) for role, track in trial.markers.items()})
+    faults = _faults(markers, trial.rate_hz)
+    kept = {
+        role: np.where(faults[role][:, None], np.nan, t) if faults[role].any() else t for role, t in markers.items()
+    }
+    bridged = {role: bridge(track, trial.rate_hz, profile.max_gap_s) for role, track in kept.items()}
+    near = round(_NEAR_S * trial.rate_hz)
+
+    feet, warnings = {}, []
+    for side in SIDES:
+        rear, fronts = _choose_parts(bridged, side, trial.rate_hz)
+        if not rear or not fronts:
+            warnings.append(f"No {side} {'toe' if rear else 'heel'} marker: the {side} foot is left out.")
+            continue
+        used = [f"{side}_{part}" for part in (rear, *fronts)]
+        troubles = {
+            "near_gap": np.any([~seen(markers[role]) for role in used], axis=0),
+            "marker_spike": np.any([faults[role] for role in used], axis=0),
+            "labels_repaired": swapped,
+            "substitute_marker": np.full(trial.frames, rear != "heel"),
+        }
+        if rear != "heel":
+            warnings.append(f"No {side} heel marker: the ankle stands in, and the events are less exact.")
+        parts = {part: bridged[role] for part in FOOT_PARTS if (role := f"{side}_{part}") in bridged}
+        toe = parts[fronts[0]] if len(fronts) == 1 else (parts[fronts[0]] + parts[fronts[1]]) / 2
+        heel_velocity, toe_velocity = (
+            smooth(derivative(track, trial.rate_hz), trial.rate_hz, _VELOCITY_SIGMA_S) for track in (parts[rear], toe)
+        )
+        spread = {flag: widen(frames, near) for flag, frames in troubles.items() if frames.any()}
+        feet[side] = Foot(side, trial.rate_hz, parts, parts[rear], toe, heel_velocity, toe_velocity, None, spread)
+    if not feet:
+        raise MissingMarkerError(
+            f"{trial.name}: neither foot has a heel and a forefoot marker that are seen for {_MIN_TRACK_S} s. "
+            "Label them and fill their gaps, or name them under 'markers' in your profile."
+        )
+    feet = _with_label_checks(_on_belts(feet, profile))
+    if any("sides_swapped" in foot.troubles for foot in feet.values()):
+        warnings.append("The left foot walks to the right of the right one. Check the labels.")
+    return Motion(replace(trial, markers=bridged, plates=(), events=()), feet, tuple(warnings))
+
+
+def _faults(markers: Mapping[str, Floats], rate_hz: float) -> dict[str, Mask]:
+    """For each marker, the frames in which it spikes or has left its foot."""
+    faults = {role: find_spikes(track, rate_hz) for role, track in markers.items()}
+    for side in SIDES:
+        roles = [role for part in FOOT_PARTS if (role := f"{side}_{part}") in markers]
+        strays = {role: find_strays(markers[roles[0]], markers[role]) & ~faults[roles[0]] for role in roles[1:]}
+        for role, frames in strays.items():
+            faults[role] = faults[role] | frames
+        if strays:
+            # Where it disagrees with every other marker, the first one may be the stray itself.
+            faults[roles[0]] = faults[roles[0]] | np.all(list(strays.values()), axis=0)
+    return faults
+
+
+def _choose_parts(markers: Mapping[str, Floats], side: Side, rate_hz: float) -> tuple[str, tuple[str, ...]]:
+    """The rear marker, and the one or two whose midpoint serves as the toe."""
+
+    def count(*parts: str) -> int:
+        tracks = [markers.get(f"{side}_{part}") for part in parts]
+        present = [seen(track) for track in tracks if track is not None]
+        frames = int(np.count_nonzero(np.all(present, axis=0))) if len(present) == len(parts) else 0
+        return frames if frames >= _MIN_TRACK_S * rate_hz else 0
+
+    rear = "heel" if 3 * count("heel") > count("ankle") else "ankle"
+    if not count(rear):
+        return "", ()
+    choices = [("toe",), ("first_metatarsal", "fifth_metatarsal"), *((part,) for part in FOREFOOT_PARTS[1:])]
+    if count(rear, "toe") == count(rear):
+        return rear, choices[0]
+    counts = [count(rear, *parts) for parts in choices]
+    return rear, next((parts for parts, frames in zip(choices, counts) if frames > 0.8 * max(counts)), ())
+
+
+def _on_belts(feet: Mapping[Side, Foot], profile: Profile) -> dict[Side, Foot]:
+    stated = profile.treadmill.belt_speed_m_s
+    placed = {}
+    for side, foot in feet.items():
+        belt = estimate_belt(foot.heel_velocity, foot.toe_velocity, foot.rate_hz)
+        speed = stated.get(side) if isinstance(stated, dict) else stated
+        if speed is not None:
+            belt = stated_belt(speed, belt, np.nansum([each.pointing for each in feet.values()], axis=0))
+        placed[side] = (
+            foot
+            if belt is None
+            else replace(
+                foot,
+                heel_velocity=foot.heel_velocity - belt,
+                toe_velocity=foot.toe_velocity - belt,
+                belt_velocity=belt,
+            )
+        )
+    return placed
+
+
+def _with_label_checks(feet: dict[Side, Foot]) -> dict[Side, Foot]:
+    """Flag what a wrong label would look like, where it cannot safely be put right."""
+    crossed = _crossed(feet["left"], feet["right"]) if len(feet) == 2 else None
+    for foot in feet.values():
+        troubles = {} if crossed is None else {"sides_swapped": crossed}
+        ahead = np.nan_to_num(dot(foot.toe_velocity[:, :2], foot.pointing)) / foot.rate_hz
+        backwards = [s for s in foot.swings if ahead[s.start : s.end].sum() < -max(0.1, 0.5 * s.path_m)]
+        if backwards:
+            troubles["backwards"] = mask_of(np.array([(s.opens, s.closes + 1) for s in backwards]), len(ahead))
+        foot.troubles.update(troubles)
+    return feet
+
+
+def _crossed(left: Foot, right: Foot) -> Mask | None:
+    """The frames around which the left foot keeps to the right of the right one, if there are any."""
+    apart = (left.heel + left.toe - right.heel - right.toe) / 2
+    pointing = left.pointing + right.pointing
+    if np.count_nonzero(cross(unit(pointing), apart) < _CROSSED_M) < 0.5 * left.rate_hz:
+        return None
+    # Feet that toe in or out point askew, so the width is taken across the way they travel.
+    heading = travel_heading((left, right), left.rate_hz)
+    width = cross(heading, apart) * np.sign(smooth(dot(heading, pointing), left.rate_hz, 0.7))
+    crossed = smooth(width, left.rate_hz, 0.7) < _CROSSED_M
+    return widen(crossed, round(0.3 * left.rate_hz)) if crossed.any() else None

@@ -1,0 +1,68 @@
+"""The rough spells in which a foot travels. Detectors look for their events at the two ends of each."""
+
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+
+from gaitmark.signals.geometry import mask_of, quantile, runs, seen
+from gaitmark.trial import Floats
+
+_STILL_M_S: Final = 0.1
+_STILL_SHARE: Final = 0.09
+_MIN_STANCE_S: Final = 0.1
+_MIN_PEAK_M_S: Final = 0.22
+_MIN_PATH_M: Final = 0.05
+_MIN_CUT_PATH_M: Final = 0.008
+_REACH_S: Final = 0.35
+
+
+@dataclass(frozen=True)
+class Swing:
+    """Array indices: foot off lies between `opens` and `middle`, initial contact from there to `closes`."""
+
+    opens: int
+    start: int
+    middle: int
+    end: int
+    closes: int
+    cut_start: bool
+    cut_end: bool
+    path_m: float
+
+
+def find_swings(speed_m_s: Floats, rate_hz: float) -> tuple[Swing, ...]:
+    """Swings from the speed of the slower of heel and toe, which a pivot on either leaves at rest."""
+    still = max(_STILL_M_S, _STILL_SHARE * quantile(speed_m_s, 0.95))
+    swings = []
+    for first, stop in runs(seen(speed_m_s)).tolist():
+        swings += _in_track(speed_m_s, first, stop, still, rate_hz)
+    return tuple(swings)
+
+
+def _in_track(speed: Floats, first: int, stop: int, still_m_s: float, rate_hz: float) -> list[Swing]:
+    moving = speed[first:stop] > still_m_s
+    rests = runs(~moving)
+    brief = (rests[:, 1] - rests[:, 0] < _MIN_STANCE_S * rate_hz) & (rests[:, 0] > 0) & (rests[:, 1] < len(moving))
+    spans = []
+    for start, end in (runs(moving | mask_of(rests[brief], len(moving))) + first).tolist():
+        path = np.cumsum(speed[start:end]) / rate_hz
+        cut = start == first or end == stop
+        if path[-1] >= (_MIN_CUT_PATH_M if cut else _MIN_PATH_M) and speed[start:end].max() >= _MIN_PEAK_M_S:
+            middle = np.argmax(speed[start:end]) if cut else np.searchsorted(path, path[-1] / 2)
+            spans.append((start, start + int(middle), end - 1, float(path[-1])))
+    reach = round(_REACH_S * rate_hz)
+    between = [first, *((before[2] + after[0]) // 2 for before, after in zip(spans, spans[1:])), stop - 1]
+    return [
+        Swing(
+            max(low, start - reach),
+            start,
+            middle,
+            end,
+            min(high, end + reach),
+            start == first,
+            end == stop - 1,
+            path,
+        )
+        for (start, middle, end, path), low, high in zip(spans, between, between[1:])
+    ]
