@@ -1,0 +1,86 @@
+"""What gaitmark's network sees of one foot.
+
+Nothing in it depends on heading, origin, side, capture rate, body size, marker height or a belt:
+lengths are in feet, directions follow the foot's own travel, and sideways motion has no sign.
+"""
+
+from typing import Final
+
+import numpy as np
+
+from gaitmark.events import Side, other
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import Floats
+
+RATE_HZ: Final = 100.0
+POINTS: Final = ("heel", "toe", "hallux", "fifth_metatarsal", "ankle", "other_heel", "other_toe", "pelvis")
+OWN: Final = 5
+"""The first five points are on the foot itself. All but the first two may be missing."""
+CHANNELS: Final = 5 * len(POINTS) + 2 * OWN + len(POINTS) - OWN + 1
+FOOT_M: Final = 0.17
+REACH: Final = 130
+"""Frames to either side that a feature depends on."""
+
+_HEADING_FRAMES: Final = 101
+_FLOOR_FRAMES: Final = 141
+
+
+def points_of(motion: Motion, side: Side, span: slice = slice(None)) -> Floats:
+    """One foot's points over the ground, scaled to a standard foot: shape (frames, points, 3), NaN if missing."""
+    foot, opposite = motion.feet[side], motion.feet.get(other(side))
+    tracks = {**foot.parts, "toe": foot.toe, "pelvis": motion.pelvis}
+    if opposite and opposite.has_heel:
+        tracks |= {"other_heel": opposite.heel, "other_toe": opposite.toe}
+    points = np.full((len(foot.heel[span]), len(POINTS), 3), np.nan)
+    for at, name in enumerate(POINTS):
+        track = tracks.get(name)
+        if track is not None and (name == "toe" or track is not foot.toe):
+            points[:, at] = track[span]
+    if foot.belt_velocity is not None:
+        points -= foot.belt_travel[span, None]
+    # Near the origin, 32 bits keep micrometres.
+    points -= points[np.argmax(foot.tracked[span]), 0]
+    return (points * (FOOT_M / max(foot.length_m, 0.02))).astype(np.float32)
+
+
+def features_of(points: Floats) -> Floats:
+    """From points at `RATE_HZ`, shape (feet, frames, points, 3), to shape (feet, frames, CHANNELS)."""
+    from scipy.ndimage import minimum_filter1d, uniform_filter1d
+
+    place = np.ascontiguousarray(points.transpose(3, 2, 0, 1))  # axis, point, foot, frame
+    place = np.where(np.isnan(place[0, 0] + place[0, 1]), np.float32(np.nan), place)
+    step = np.full((*place.shape[:3], place.shape[3] + 1), np.nan, dtype=np.float32)
+    step[..., 1:-1] = (place[..., 1:] - place[..., :-1]) * np.float32(RATE_HZ)
+    before, after = step[..., :-1], step[..., 1:]
+    velocity = (np.fmin(before, after) + np.fmax(before, after)) / 2
+    acceleration = (after - before) * np.float32(RATE_HZ)
+
+    drift = velocity[:2, 0] + velocity[:2, 1] + 0.5 * (place[:2, 1] - place[:2, 0])
+    drift[np.isnan(drift)] = 0
+    for _ in range(2):
+        drift = uniform_filter1d(drift, _HEADING_FRAMES, mode="constant")
+    ahead = drift / np.maximum(np.hypot(*drift), np.float32(1e-6))
+
+    def forward(vectors: Floats) -> Floats:
+        return np.asarray(vectors[0] * ahead[0] + vectors[1] * ahead[1])
+
+    sideways = np.abs(velocity[0, :OWN] * ahead[1] - velocity[1, :OWN] * ahead[0])
+    height = place[2, :OWN]
+    floor = minimum_filter1d(np.where(np.isnan(height), np.float32(1e9), height), _FLOOR_FRAMES)
+    foot = place[:, 1] - place[:, 0]
+    compressed = np.arcsinh(
+        np.concatenate(
+            [
+                forward(velocity) / 0.25,
+                velocity[2] / 0.12,
+                forward(acceleration) / 12,
+                acceleration[2] / 6,
+                sideways / 0.2,
+                (height - floor) / 0.015,
+                forward(place[:, OWN:] - place[:, :1]) / 0.25,
+                forward(foot)[None] / 0.1,
+            ]
+        )
+    )
+    compressed[np.isnan(compressed)] = 0
+    return np.ascontiguousarray(np.concatenate([compressed / 2, ~np.isnan(place[0])]).transpose(1, 2, 0))
