@@ -1,0 +1,106 @@
+"""From what any system recorded to a `Trial` in the core's units and axes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.adapters.markers import Vocabulary
+from gaitmark.adapters.profiles import default_profile
+from gaitmark.errors import InputError
+from gaitmark.events import SIDES, Side
+from gaitmark.profile import Profile
+from gaitmark.signals.axes import find_vertical_axis, turn_to_z_up
+from gaitmark.signals.geometry import length, median_distance
+from gaitmark.trial import FOREFOOT_PARTS, Trial
+
+JOINT_ANGLES: Final[dict[str, tuple[Side, str]]] = {
+    f"{side[0]}{joint}Angles".upper(): (side, joint.lower())
+    for side in SIDES
+    for joint in ("Pelvis", "Hip", "Knee", "Ankle")
+}
+"""Normalised labels of the joint angles that the report draws."""
+
+_METRES_PER_UNIT: Final = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254}
+_UNIT_SPELLINGS: Final = {"millimet": "mm", "centimet": "cm", "met": "m", "inch": "in"}
+_FOOT_LENGTH_M: Final = (0.045, 0.45)
+_BODY_MASS_KG: Final = (5.0, 350.0)
+_LEG_LENGTH_MM: Final = (200.0, 1400.0)
+
+
+def vocabulary_of(profile: Profile) -> Vocabulary:
+    """The labels that a profile knows."""
+    return Vocabulary(profile.markers, profile.aliases or default_profile().aliases)
+
+
+def plausible_mass(mass_kg: float | None) -> float | None:
+    """A body mass, unless it is a placeholder."""
+    return mass_kg if mass_kg is not None and _BODY_MASS_KG[0] <= mass_kg <= _BODY_MASS_KG[1] else None
+
+
+def plausible_legs(lengths_mm: Mapping[Side, float | None]) -> dict[Side, float]:
+    """Leg lengths in metres, without placeholders."""
+    low, high = _LEG_LENGTH_MM
+    return {side: mm / 1000 for side, mm in lengths_mm.items() if mm is not None and low <= mm <= high}
+
+
+def standardise(raw: Trial, unit: str, profile: Profile, axis_hint: str = "") -> Trial:
+    """A trial whose markers and plate corners are in `unit` and any axes, in metres with Z up."""
+    scale, warnings = _metres_per_unit(raw, unit)
+    markers = {role: track * scale for role, track in raw.markers.items()}
+    axis = find_vertical_axis(markers, axis_hint.lower())
+    if profile.vertical_axis not in ("auto", axis):
+        warnings.append(f"The profile says that {profile.vertical_axis} is up, but the markers suggest {axis}.")
+        axis = profile.vertical_axis
+    # Some exports give markers and plate corners in different units.
+    plate_scale = min((scale, 0.001, 1.0), key=lambda each: _misfit(raw, each))
+    return replace(
+        raw,
+        markers={role: turn_to_z_up(track, axis) for role, track in markers.items()},
+        plates=tuple(
+            replace(plate, corners_m=turn_to_z_up(plate.corners_m * plate_scale, axis)) for plate in raw.plates
+        ),
+        vertical_axis=axis,
+        warnings=(*raw.warnings, *warnings),
+    )
+
+
+def _misfit(raw: Trial, scale: float) -> int:
+    """How many plates would be of no plate's size in a unit."""
+    diagonals = [scale * float(length(plate.corners_m[2] - plate.corners_m[0])) for plate in raw.plates]
+    return sum(not 0.1 < diagonal < 10 for diagonal in diagonals)
+
+
+def _metres_per_unit(raw: Trial, unit: str) -> tuple[float, list[str]]:
+    """The stated unit, checked against the length of the foot."""
+    unit = unit.lower()
+    unit = next((short for start, short in _UNIT_SPELLINGS.items() if unit.startswith(start)), unit)
+    foot = _foot_length(raw)
+    fitting = [
+        name for name, scale in _METRES_PER_UNIT.items() if _FOOT_LENGTH_M[0] <= foot * scale <= _FOOT_LENGTH_M[1]
+    ]
+    if unit in fitting or np.isnan(foot):
+        return _METRES_PER_UNIT.get(unit, 0.001), []
+    if not fitting:
+        raise InputError(
+            f"{raw.name}: heel and toe markers lie {foot:.3g} {unit or 'units'} apart, which is no foot. "
+            "Check their labels."
+        )
+    said = f"says '{unit}'" if unit else "states no unit"
+    return _METRES_PER_UNIT[fitting[0]], [f"The recording {said}, but the foot's length shows it is in {fitting[0]}."]
+
+
+def _foot_length(raw: Trial) -> float:
+    """The shortest steady distance from a rear marker to a forefoot one; across feet too, as labels get swapped."""
+    lengths = []
+    for side in SIDES:
+        rear = raw.markers.get(f"{side}_heel", raw.markers.get(f"{side}_ankle"))
+        for front_side in SIDES:
+            front = next(
+                (raw.markers[role] for part in FOREFOOT_PARTS if (role := f"{front_side}_{part}") in raw.markers),
+                None,
+            )
+            if rear is not None and front is not None:
+                lengths.append(median_distance(rear, front))
+    return min((each for each in lengths if np.isfinite(each)), default=np.nan)

@@ -1,0 +1,86 @@
+"""Replacing a recording with its annotated self: backed up first, and read back before it counts."""
+
+import os
+import shutil
+import stat
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from gaitmark import limits
+from gaitmark.adapters import files
+from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.c3d.table import ANALYSIS, EVENT, EVENT_CONTEXT
+from gaitmark.adapters.c3d.writer import Annotated
+from gaitmark.errors import InputError, OutputError
+
+_EDITED_GROUPS = (EVENT.group, EVENT_CONTEXT.group, ANALYSIS.group)
+
+
+def replace_in_place(
+    path: Path, original: C3dFile, annotated: Annotated, before_replacing: Callable[[Path], None]
+) -> None:
+    """Put the annotated content in a file's place. `before_replacing` is given the finished new file."""
+    path = path.resolve()
+    if annotated.head == original.content[: original.data_at]:
+        before_replacing(path)
+        return
+    if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
+        raise OutputError(f"{path}: it is read-only. Make it writable, or use --write copy.")
+    with files.staged(path) as partial:
+        with partial.open("wb") as file:
+            file.writelines([annotated.head, annotated.data])
+            files.flush_to_disk(file)
+        shutil.copymode(path, partial)
+        _read_back(path, partial, original, annotated)
+        _back_up(path, original.content)
+        before_replacing(partial)
+        if files.read_bytes(path, limits.MAX_FILE_BYTES) != original.content:
+            raise OutputError(f"{path}: another program changed it meanwhile. Close that program and run again.")
+
+
+def _back_up(path: Path, content: bytes) -> None:
+    """Keep `content` as NAME.bak, or NAME.bak2 and so on: no backup is ever overwritten."""
+    for number in count(1):
+        backup = path.with_name(f"{path.name}.bak{number if number > 1 else ''}")
+        if not backup.exists():
+            files.write_bytes(backup, content, durable=True)
+            return
+        if backup.stat().st_size == len(content) and backup.read_bytes() == content:
+            return
+
+
+def _read_back(path: Path, partial: Path, original: C3dFile, annotated: Annotated) -> None:
+    try:
+        written = C3dFile.open(partial)
+        sound = (
+            memoryview(written.content)[written.data_at :] == annotated.data
+            and (written.frames, written.first_frame) == (original.frames, original.first_frame)
+            and _untouched(written) == _untouched(original)
+            and len(EVENT.read(written)) == annotated.events
+        )
+    except InputError:
+        sound = False
+    if not sound or not (_opens_in_ezc3d(partial) or not _opens_in_ezc3d(path)):
+        raise OutputError(
+            f"{path}: the annotated file did not read back whole, so the original stays. Use --write none."
+        )
+
+
+def _untouched(file: C3dFile) -> list[tuple[bytes, bytes]]:
+    return [
+        (record.head, record.body)
+        for record in file.records
+        if file.groups.get(abs(record.group)) not in _EDITED_GROUPS and record.name != "DATA_START"
+    ]
+
+
+def _opens_in_ezc3d(path: Path) -> bool:
+    """A second opinion from a reader that shares no code with the writer."""
+    from ezc3d import ezc3d
+
+    try:
+        ezc3d.c3d(str(path))
+    except (OSError, RuntimeError, ValueError, IndexError, TypeError):
+        return False
+    return True

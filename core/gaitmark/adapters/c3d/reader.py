@@ -1,0 +1,129 @@
+"""From a C3D file to trials."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from gaitmark.adapters.assemble import (
+    JOINT_ANGLES,
+    plausible_legs,
+    plausible_mass,
+    standardise,
+    vocabulary_of,
+)
+from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.c3d.marks import read_header_marks, read_marks
+from gaitmark.adapters.c3d.plates import read_plates
+from gaitmark.adapters.enf import read_plate_marks
+from gaitmark.adapters.event_labels import gait_events
+from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, normalise, split_subjects
+from gaitmark.adapters.profiles import default_profile
+from gaitmark.errors import InputError
+from gaitmark.events import SIDES, Side
+from gaitmark.profile import Profile
+from gaitmark.signals.repair import blank_invalid
+from gaitmark.trial import Floats, Plate, Trial
+
+
+def read_c3d(path: str | PathLike[str], profile: Profile | None = None, *, subject: str | None = None) -> Trial:
+    """The walker in a C3D file. With several in it, `subject` says which."""
+    trials = read_c3d_subjects(path, profile)
+    if subject is not None:
+        return pick_subject(trials, subject)
+    if len(trials) > 1:
+        names = ", ".join(trial.subject for trial in trials)
+        raise InputError(f"{path}: it holds several walkers ({names}). Choose one with subject=.")
+    return trials[0]
+
+
+def read_c3d_subjects(path: str | PathLike[str], profile: Profile | None = None) -> list[Trial]:
+    """A trial for each subject with foot markers in a C3D file."""
+    return trials_of(C3dFile.open(Path(path)), profile or default_profile(), Path(path))
+
+
+def pick_subject(trials: list[Trial], subject: str) -> Trial:
+    """The trial of one subject, whatever the case of the name."""
+    for trial in trials:
+        if trial.subject.casefold() == subject.casefold():
+            return trial
+    names = ", ".join(trial.subject or "an unnamed one" for trial in trials)
+    raise InputError(f"{trials[0].name}: it has no walker '{subject}', only {names}. Check the subject's name.")
+
+
+def point_labels(file: C3dFile) -> list[str]:
+    """The labels of the points that the file holds."""
+    return file.texts("POINT:LABELS")[: file.point_count]
+
+
+def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with_plates: bool = True) -> list[Trial]:
+    """The walkers in an open file. `path` is where to look for the operator's plate marks."""
+    labels = point_labels(file)
+    vocabulary = vocabulary_of(profile)
+    subjects = split_subjects(labels, vocabulary)
+    found = {prefix: assign_roles(own, file.point, vocabulary) for prefix, own in subjects.items()}
+    walkers = [prefix for prefix, (tracks, _) in found.items() if any(has_foot(tracks, side) for side in SIDES)]
+    if not walkers:
+        raise no_feet_error(file.name, labels, {role: t for tracks, _ in found.values() for role, t in tracks.items()})
+
+    plates, warnings = _marked_plates(file, path) if with_plates else ([], [])
+    if file.damaged_tail:
+        warnings.append("The end of its parameter section is damaged; what stands there is not read.")
+    marks = read_marks(file)
+    alone = len(walkers) == 1
+    trials = []
+    for prefix in walkers:
+        subject = subject_name(file, prefix)
+        own_marks = [mark for mark in marks if belongs_to(mark.subject, subject, file, alone=alone)]
+        raw = Trial(
+            rate_hz=file.rate_hz,
+            markers=found[prefix][0],
+            first_frame=file.first_frame,
+            plates=tuple(plates),
+            events=tuple(gait_events(own_marks, profile.event_labels, read_header_marks(file) if alone else ())),
+            subject=subject,
+            name=file.name,
+            # PROCESSING does not say whose values it holds.
+            body_mass_kg=plausible_mass(file.number("PROCESSING:BODYMASS")) if alone else None,
+            leg_length_m=plausible_legs(
+                {side: file.number(f"PROCESSING:{side[0].upper()}LEGLENGTH") for side in SIDES if alone}
+            ),
+            angles_deg=_angles(file, subjects[prefix]),
+            labels=found[prefix][1],
+            alone=alone,
+            warnings=tuple(warnings),
+        )
+        trials.append(standardise(raw, file.text("POINT:UNITS"), profile, file.text("POINT:Y_SCREEN")))
+    return trials
+
+
+def belongs_to(owner: str, subject: str, file: C3dFile, *, alone: bool) -> bool:
+    """Whether a stored row is this subject's. A lone walker also owns rows with no name or an outdated one."""
+    if owner == subject or not alone:
+        return owner == subject
+    return not owner or not subject or owner not in file.texts("SUBJECTS:NAMES")
+
+
+def _marked_plates(file: C3dFile, path: Path | None) -> tuple[list[Plate], list[str]]:
+    plates, warnings = read_plates(file)
+    marks, enf_warnings = read_plate_marks(path) if path and plates else ({}, [])
+    return [replace(plate, mark=marks.get(plate.number)) for plate in plates], warnings + enf_warnings
+
+
+def subject_name(file: C3dFile, prefix: str) -> str:
+    """The name of the subject whose labels carry a prefix, or none."""
+    names = file.texts("SUBJECTS:NAMES")
+    if not prefix:
+        return names[0] if len(names) == 1 else ""
+    by_prefix = {stored.rstrip(" _.-:"): name for stored, name in zip(file.texts("SUBJECTS:LABEL_PREFIXES"), names)}
+    return by_prefix.get(prefix) or prefix
+
+
+def _angles(file: C3dFile, labels: Mapping[int, str]) -> dict[tuple[Side, str], Floats]:
+    to_degrees = 180 / math.pi if file.text("POINT:ANGLE_UNITS").lower().startswith("rad") else 1.0
+    return {
+        JOINT_ANGLES[normalise(label)]: blank_invalid(file.point(index)) * to_degrees
+        for index, label in labels.items()
+        if normalise(label) in JOINT_ANGLES
+    }

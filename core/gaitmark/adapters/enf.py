@@ -1,0 +1,62 @@
+"""What the operator said of each plate, from the `.enf` file that Nexus keeps beside a trial."""
+
+import os
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Final
+
+from gaitmark import limits
+from gaitmark.adapters.files import read_text
+from gaitmark.errors import InputError
+from gaitmark.trial import PlateMark
+
+PLATE_MARKS: Final[dict[str, PlateMark]] = {"left": "left", "right": "right", "invalid": "invalid"}
+_ENF_NAME: Final = re.compile(r"(.*)\.trial\d*\.enf", re.IGNORECASE)
+_PLATE_LINE: Final = re.compile(r"FP(\d{1,3})\s*=\s*(.*)", re.IGNORECASE)
+
+
+@lru_cache(maxsize=4)
+def _listing(folder: Path, _changed_ns: int) -> dict[str, str]:
+    """A folder's `.enf` files by trial; cached, since a folder may hold thousands of trials."""
+    names = sorted((entry.name for entry in os.scandir(folder)), reverse=True)
+    return {match[1].casefold(): name for name in names if (match := _ENF_NAME.fullmatch(name))}
+
+
+def find_enf(c3d_path: Path) -> Path | None:
+    """The `.enf` file of a trial, if it has one."""
+    usual = c3d_path.with_suffix(".Trial.enf")
+    try:
+        if usual.exists():
+            return usual
+        name = _listing(c3d_path.parent, c3d_path.parent.stat().st_mtime_ns).get(c3d_path.stem.casefold())
+    except OSError:
+        return None
+    return c3d_path.with_name(name) if name else None
+
+
+def parse_plate_marks(text: str) -> tuple[dict[int, PlateMark], list[str]]:
+    """Marks by plate number, and the lines not understood. Real files break strict INI parsers."""
+    marks, unknown = {}, []
+    section = ""
+    for line in map(str.strip, text.split("\n")):
+        if line.startswith("["):
+            section = line[1:].partition("]")[0].strip().upper()
+        elif section == "TRIAL_INFO" and (match := _PLATE_LINE.fullmatch(line)):
+            word = re.split("[;#]", match[2])[0].strip().strip("\"'").lower()
+            marks[int(match[1])] = PLATE_MARKS.get(word)
+            if word not in ("", "auto", *PLATE_MARKS):
+                unknown.append(line[:40])
+    return {number: mark for number, mark in marks.items() if mark}, unknown
+
+
+def read_plate_marks(c3d_path: Path) -> tuple[dict[int, PlateMark], list[str]]:
+    """A trial's plate marks, and warnings about its `.enf` file."""
+    enf = find_enf(c3d_path)
+    if enf is None:
+        return {}, []
+    try:
+        marks, unknown = parse_plate_marks(read_text(enf, limits.MAX_ENF_BYTES))
+    except InputError as error:
+        return {}, [f"The operator's plate marks are not used. {error}"]
+    return marks, [f"{enf.name}: '{line}' is not Left, Right, Invalid or Auto; taken as Auto." for line in unknown]

@@ -1,0 +1,83 @@
+"""The vendors' spellings of gait events."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final
+
+from gaitmark.adapters.markers import normalise
+from gaitmark.events import FO, IC, Event, Kind, Side, in_order
+from gaitmark.profile import EventLabels
+
+NEXUS_CONTEXT: Final[dict[Side, str]] = {"left": "Left", "right": "Right"}
+NEXUS_LABEL: Final[dict[Kind, str]] = {IC: "Foot Strike", FO: "Foot Off"}
+
+_STANDARD: Final[dict[str, Kind]] = {
+    **dict.fromkeys(("FOOTSTRIKE", "HEELSTRIKE", "INITIALCONTACT", "FOOTCONTACT", "HS", "FS", "IC"), IC),
+    **dict.fromkeys(("FOOTOFF", "TOEOFF", "TO", "FO"), FO),
+}
+# A lab's or a tool's own marks of the same instants, best first. They are read only where no
+# standard event is stored, and they are never replaced.
+_CUSTOM: Final[tuple[tuple[str, str], ...]] = (
+    (r"FOOTSTRIKE\d+", r"FOOTOFF\d+"),
+    ("ON", "OFF"),
+    ("MFS", "MFO"),
+    ("EFS", "EFO"),
+)
+_SIDE_WORDS: Final[dict[str, Side]] = {"LEFT": "left", "RIGHT": "right", "L": "left", "R": "right"}
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Any event on a recording's time bar, in the recording's own words."""
+
+    subject: str
+    context: str
+    label: str
+    time_s: float
+
+
+def _readings(mark: Mark) -> Iterable[tuple[Side, str]]:
+    """Each way to split a mark into a side and a word."""
+    context, label = normalise(mark.context), normalise(mark.label)
+    if context in _SIDE_WORDS:
+        yield _SIDE_WORDS[context], label
+    whole = label or context
+    for word, side in _SIDE_WORDS.items():
+        if whole.startswith(word):
+            yield side, whole[len(word) :]
+        if whole.endswith(word):
+            yield side, whole[: -len(word)]
+
+
+def standard_event(mark: Mark) -> Event | None:
+    """The gait event that a mark stands for, if it has a vendor's standard spelling."""
+    for side, word in _readings(mark):
+        if word in _STANDARD:
+            return Event(side, _STANDARD[word], mark.time_s)
+    return None
+
+
+def gait_events(marks: Iterable[Mark], own: EventLabels, fallback: Iterable[Mark] = ()) -> list[Event]:
+    """The gait events among marks, each once: the standard ones, or else the best custom ones."""
+    marks = list(marks)
+    events = [event for event in map(standard_event, marks) if event]
+    custom = [event for event in map(standard_event, fallback) if event]
+    own_patterns = ["|".join(normalise(label) for label in labels) for labels in (own.initial_contact, own.foot_off)]
+    for strike, off in (own_patterns, *_CUSTOM):
+        if events or custom:
+            break
+        kinds: tuple[tuple[Kind, str], ...] = ((IC, strike), (FO, off))
+        custom = [
+            Event(side, kind, mark.time_s)
+            for mark in marks
+            for side, word in _readings(mark)
+            for kind, pattern in kinds
+            if pattern and _spelled(pattern, word, mark)
+        ]
+    found = events or [event.flagged("custom_label") for event in custom]
+    return in_order({(event.side, event.kind, round(event.time_s, 3)): event for event in found}.values())
+
+
+def _spelled(pattern: str, word: str, mark: Mark) -> bool:
+    return bool(re.fullmatch(pattern, word) or re.fullmatch(pattern, normalise(mark.label)))

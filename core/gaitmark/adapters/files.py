@@ -1,0 +1,118 @@
+"""Reading and writing files so that a failure is explained and loses nothing."""
+
+import codecs
+import errno
+import os
+import stat
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from gaitmark.errors import InputError, OutputError
+
+PARTIAL_SUFFIX = ".gaitmark-part"
+_LOCK_WAITS_S = (0.05, 0.2, 0.5)
+
+
+def explain(error: OSError) -> str:
+    """An operating system error as a cause and a remedy."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "the disk is full. Free some space and run again."
+    if isinstance(error, PermissionError) or error.errno == errno.EROFS:
+        return "it is read-only or locked. Close any program that has it open, or check the permissions."
+    if isinstance(error, FileNotFoundError):
+        return "it does not exist. Check the path."
+    return f"{error.strerror or error}. Check the path."
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A whole file, unless it is larger than `limit`."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path}: this is not an ordinary file. Check the path.")
+        if status.st_size > limit:
+            raise InputError(
+                f"{path}: {status.st_size:,} bytes is over the limit of {limit:,}. "
+                "Check that it is the right file, or split it."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {explain(error)}") from error
+
+
+def decode(raw: bytes) -> str:
+    """Text in UTF-8, or else in the Windows code page of western Europe."""
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
+
+
+def read_text(path: Path, limit: int) -> str:
+    """A text file as Notepad or Excel may have saved it, with plain line ends."""
+    raw = read_bytes(path, limit)
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = raw.decode("utf-32", errors="replace")
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16", errors="replace")
+    elif b"\0" in raw[:2]:
+        text = raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
+    else:
+        text = decode(raw.removeprefix(codecs.BOM_UTF8))
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+@contextmanager
+def staged(path: Path) -> Iterator[Path]:
+    """A temporary name beside `path`. It becomes `path` if the block ends well, and is removed if not."""
+    partial = path.with_name(f".{path.name[:80]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield partial
+        _replace(partial, path)
+    except BaseException as error:
+        with suppress(OSError):
+            partial.unlink()
+        if isinstance(error, OSError):
+            raise OutputError(f"{path}: cannot be written: {explain(error)}") from error
+        raise
+
+
+def _replace(partial: Path, path: Path) -> None:
+    # On Windows a virus scanner or the indexer holds a new file for a moment.
+    for wait_s in _LOCK_WAITS_S:
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(wait_s)
+    partial.replace(path)
+
+
+def flush_to_disk(file: BinaryIO) -> None:
+    """Make what was written survive a power cut."""
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def write_bytes(path: Path, *parts: bytes | memoryview, durable: bool = False) -> None:
+    """Write a file whole or not at all."""
+    with staged(path) as partial, partial.open("wb") as file:
+        file.writelines(parts)
+        if durable:
+            flush_to_disk(file)
+
+
+def write_text(path: Path, text: str, *, durable: bool = False) -> None:
+    """Write a UTF-8 file whole or not at all."""
+    write_bytes(path, text.encode("utf-8", errors="backslashreplace"), durable=durable)
+
+
+def remove_partials(folder: Path, *, below: bool = True) -> None:
+    """Remove the temporary files that a killed run left."""
+    pattern = f".*{PARTIAL_SUFFIX}"
+    for partial in folder.rglob(pattern) if below else folder.glob(pattern):
+        with suppress(OSError):
+            partial.unlink()

@@ -1,0 +1,151 @@
+"""From a recording's labels to marker roles."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Final
+
+import numpy as np
+
+from gaitmark.errors import MissingMarkerError
+from gaitmark.events import SIDES, Side
+from gaitmark.signals.geometry import median_distance
+from gaitmark.signals.repair import blank_invalid
+from gaitmark.trial import CENTRAL_ROLES, FOREFOOT_PARTS, Floats
+
+AMBIGUOUS_TOE: Final = "toe_or_hallux"
+_SIDE_SPELLINGS: Final = {"left": ("L", "LEFT", "LT"), "right": ("R", "RIGHT", "RT")}
+_HALLUX_REACH: Final = 1.15
+"""A marker this much further from the heel than a metatarsal head sits on the toes."""
+_SEPARATORS: Final = re.compile(r"[\W_]+")
+
+
+@lru_cache(maxsize=8192)
+def normalise(label: str) -> str:
+    """A label without case or separators."""
+    return _SEPARATORS.sub("", label).upper()
+
+
+@lru_cache(maxsize=256)
+def _spellings(side: Side, aliases: tuple[str, ...]) -> tuple[str, ...]:
+    words = [normalise(alias) for alias in aliases]
+    sides = _SIDE_SPELLINGS[side]
+    return (
+        *(mark + word for word in words for mark in sides),
+        *(word + mark for word in words for mark in sides),
+    )
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """A lab's own labels by role, and the common aliases by body part."""
+
+    own: Mapping[str, tuple[str, ...]]
+    aliases: Mapping[str, tuple[str, ...]]
+
+    def candidates(self) -> dict[str, tuple[str, ...]]:
+        """Normalised labels for each role, best first."""
+        found = {role: tuple(map(normalise, self.aliases.get(role, ()))) for role in CENTRAL_ROLES}
+        for part, aliases in self.aliases.items():
+            if part not in CENTRAL_ROLES:
+                found |= {f"{side}_{part}": _spellings(side, aliases) for side in SIDES}
+        for role, labels in self.own.items():
+            found[role] = (*(normalise(label.rpartition(":")[2]) for label in labels), *found.get(role, ()))
+        return found
+
+
+def split_subjects(labels: Sequence[str], vocabulary: Vocabulary) -> dict[str, dict[int, str]]:
+    """Labels without their prefixes, by subject and position. The subject of bare labels is empty."""
+    subjects: dict[str, dict[int, str]] = {}
+    for index, label in enumerate(labels):
+        subject, _, bare = label.rpartition(":")
+        subjects.setdefault(subject.strip(), {})[index] = bare
+    candidates = vocabulary.candidates()
+    heels = {*candidates.get("left_heel", ()), *candidates.get("right_heel", ())}
+    if len(subjects) > 1 or any(normalise(label.rpartition(":")[2]) in heels for label in labels):
+        return subjects
+    # Other systems join the prefix with any separator, so a heel marker shows where it ends.
+    prefixes = {
+        label[: gap.end()]
+        for label in labels
+        for gap in _SEPARATORS.finditer(label)
+        if normalise(label[gap.end() :]) in heels
+    }
+    by_prefix = {
+        prefix.rstrip(" _.-:"): {
+            at: label[len(prefix) :] for at, label in enumerate(labels) if label.startswith(prefix)
+        }
+        for prefix in sorted(prefixes)
+    }
+    return by_prefix or subjects
+
+
+def assign_roles(
+    labels: Mapping[int, str], load: Callable[[int], Floats], vocabulary: Vocabulary
+) -> tuple[dict[str, Floats], dict[str, str]]:
+    """Each role's track and label. `load` gives the track at a label's position, and is called sparingly."""
+    positions: dict[str, list[int]] = {}
+    for index, label in labels.items():
+        positions.setdefault(normalise(label), []).append(index)
+    claimed = {normalise(label): role for role, own in vocabulary.own.items() for label in own}
+    tracks, chosen = {}, {}
+    for role, words in vocabulary.candidates().items():
+        present = (
+            at for word in words if word in positions and claimed.get(word, role) == role for at in positions[word]
+        )
+        best = _best_seen(present, load)
+        if best:
+            tracks[role], chosen[role] = best[1], labels[best[0]]
+    for side in SIDES:
+        ambiguous = f"{side}_{AMBIGUOUS_TOE}"
+        if ambiguous in tracks:
+            role = _role_of_toe_label(tracks, side)
+            track, label = tracks.pop(ambiguous), chosen.pop(ambiguous)
+            if role not in tracks or (role not in vocabulary.own and _seen(track) > 2 * _seen(tracks[role])):
+                tracks[role], chosen[role] = track, label
+    return tracks, chosen
+
+
+def _seen(track: Floats) -> int:
+    return len(track) - int(np.count_nonzero(np.isnan(track[:, 0])))
+
+
+def _best_seen(positions: Iterable[int], load: Callable[[int], Floats]) -> tuple[int, Floats] | None:
+    """The first candidate with data, unless a later one is seen in twice as many frames."""
+    best, best_seen = None, 0
+    for index in positions:
+        track = blank_invalid(load(index))
+        if _seen(track) > 2 * best_seen:
+            best, best_seen = (index, track), _seen(track)
+        if 2 * best_seen >= len(track):
+            break
+    return best
+
+
+def _role_of_toe_label(tracks: Mapping[str, Floats], side: Side) -> str:
+    heel = tracks.get(f"{side}_heel")
+    head = tracks.get(f"{side}_toe", tracks.get(f"{side}_first_metatarsal"))
+    if heel is not None and head is not None:
+        reach = median_distance(heel, tracks[f"{side}_{AMBIGUOUS_TOE}"])
+        if reach > _HALLUX_REACH * median_distance(heel, head):
+            return f"{side}_hallux"
+    return f"{side}_toe"
+
+
+def has_foot(tracks: Mapping[str, Floats], side: Side) -> bool:
+    """Whether a foot has a rear marker and a forefoot marker."""
+    rear = f"{side}_heel" in tracks or f"{side}_ankle" in tracks
+    return rear and any(f"{side}_{part}" in tracks for part in FOREFOOT_PARTS)
+
+
+def no_feet_error(name: str, labels: Sequence[str], tracks: Mapping[str, Floats]) -> MissingMarkerError:
+    """Say which marker was not found, what the recording has, and how to name it."""
+    part, usual = (
+        ("toe", "LTOE, L_FM2, LMT5") if any("heel" in role for role in tracks) else ("heel", "LHEE, L_FCC, LCAL")
+    )
+    shown = ", ".join(labels[:12]) + (f" and {len(labels) - 12} more" if len(labels) > 12 else "")
+    return MissingMarkerError(
+        f"{name}: no {part} marker with data. Looked for {usual} and the like; the trial has {shown or 'no labels'}. "
+        f"Label the trial, or name the markers in your profile:  markers: {{left_{part}: LABEL, right_{part}: LABEL}}"
+    )

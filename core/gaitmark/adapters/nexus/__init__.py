@@ -1,0 +1,1 @@
+"""Vicon Nexus: the open trial, a result back onto its time bar, and a mock."""

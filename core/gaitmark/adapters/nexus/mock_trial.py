@@ -1,0 +1,179 @@
+"""A C3D file as Nexus would hold it in memory, for the mock."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Final
+
+import numpy as np
+
+from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.c3d.marks import read_marks
+from gaitmark.adapters.c3d.plates import read_plates
+from gaitmark.adapters.c3d.reader import point_labels, subject_name
+from gaitmark.adapters.enf import read_plate_marks
+from gaitmark.adapters.nexus.reader import MODELED_MARKERS
+from gaitmark.signals.geometry import length, unit
+from gaitmark.trial import Floats, Plate
+
+_OUTPUT_GROUPS: Final = {
+    "ANGLES": ("Angles", "Angle"),
+    "FORCES": ("Forces", "Force"),
+    "MOMENTS": ("Moments", "Torque"),
+    "POWERS": ("Powers", "Power"),
+    "MODELED_MARKERS": (MODELED_MARKERS, "Length"),
+}
+_SUBJECT_PARAMETERS: Final = {
+    "Bodymass": ("BODYMASS", "kg"),
+    "Height": ("HEIGHT", "mm"),
+    "LeftLegLength": ("LLEGLENGTH", "mm"),
+    "RightLegLength": ("RLEGLENGTH", "mm"),
+}
+_IDENTITY: Final = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
+
+
+def _zeros() -> list[float]:
+    return [0.0] * 3
+
+
+@dataclass
+class NexusForcePlate:
+    """A plate's geometry, in millimetres."""
+
+    LocalR: list[float] = field(default_factory=lambda: list(_IDENTITY))
+    LocalT: list[float] = field(default_factory=_zeros)
+    WorldR: list[float] = field(default_factory=lambda: list(_IDENTITY))
+    WorldT: list[float] = field(default_factory=_zeros)
+    LowerBounds: list[float] = field(default_factory=_zeros)
+    UpperBounds: list[float] = field(default_factory=_zeros)
+    Context: str = ""
+
+
+@dataclass
+class NexusEyeTracker:
+    """Every device comes with one, whatever it is."""
+
+    SubjectName: str = ""
+    SegmentName: str = ""
+    EyePoseT: list[float] = field(default_factory=_zeros)
+    EyePoseR: list[float] = field(default_factory=lambda: list(_IDENTITY))
+    Offset: list[float] = field(default_factory=_zeros)
+
+
+@dataclass
+class Output:
+    """A model output: a row per frame, NaN in gaps."""
+
+    group: str
+    components: list[str]
+    types: list[str]
+    values: Floats
+
+
+@dataclass
+class SubjectParameter:
+    """A subject's measurement."""
+
+    value: float | None
+    unit: str
+    default: float = 0.0
+    required: bool = True
+
+
+@dataclass
+class Subject:
+    """A subject's data. Markers are in millimetres, NaN in gaps."""
+
+    active: bool = True
+    markers: dict[str, Floats] = field(default_factory=dict)
+    outputs: dict[str, Output] = field(default_factory=dict)
+    parameters: dict[str, SubjectParameter] = field(default_factory=dict)
+    analysis: dict[str, tuple[float, str]] = field(default_factory=dict)
+
+
+@dataclass
+class Device:
+    """A device. A plate has the output Force; its moments and centre of pressure are not mocked."""
+
+    name: str
+    kind: str
+    rate_hz: float
+    plate: NexusForcePlate = field(default_factory=NexusForcePlate)
+    force_n: Floats | None = None
+    """In the plate's own axes."""
+    ready: bool = True
+
+
+@dataclass
+class MockTrial:
+    """The open trial. Change it freely to set up a test."""
+
+    path: Path | None = None
+    rate_hz: float = 0.0
+    first: int = 0
+    last: int = 0
+    region: tuple[int, int] = (0, 0)
+    subjects: dict[str, Subject] = field(default_factory=dict)
+    devices: dict[int, Device] = field(default_factory=dict)
+    events: list[tuple[str, str, str, int, float]] = field(default_factory=list)
+    """Subject, context, label, frame and offset."""
+
+
+def load_trial(path: Path) -> MockTrial:
+    """Any C3D file as an open trial."""
+    file = C3dFile.open(path)
+    last = file.first_frame + file.frames - 1
+    trial = MockTrial(path.resolve(), file.rate_hz, file.first_frame, last, (file.first_frame, last))
+    to_mm = {"m": 1000.0, "cm": 10.0}.get(file.text("POINT:UNITS").lower(), 1.0)
+    groups = {label: group for key, group in _OUTPUT_GROUPS.items() for label in file.texts(f"POINT:{key}")}
+    for index, label in enumerate(point_labels(file)):
+        prefix, _, name = label.rpartition(":")
+        subject = trial.subjects.setdefault(subject_name(file, prefix) or "Subject", Subject())
+        if label in groups:
+            group, quantity = groups[label]
+            values = file.point(index) * (to_mm if quantity == "Length" else 1.0)
+            subject.outputs.setdefault(name, Output(group, ["X", "Y", "Z"], [quantity] * 3, values))
+        elif name not in subject.markers or np.isnan(subject.markers[name]).all():
+            subject.markers[name] = file.point(index) * to_mm
+    main = max(trial.subjects, key=lambda name: len(trial.subjects[name].markers), default="")
+    for subject in trial.subjects.values():
+        subject.parameters = {
+            name: SubjectParameter(
+                file.number(f"PROCESSING:{key}") if subject is trial.subjects[main] else None, unit_name
+            )
+            for name, (key, unit_name) in _SUBJECT_PARAMETERS.items()
+        }
+    for mark in read_marks(file):
+        before = int(mark.time_s * file.rate_hz + 1e-3)
+        owner = mark.subject if mark.subject in trial.subjects else main
+        trial.events.append(
+            (owner, mark.context, mark.label, before + 1, max(0.0, mark.time_s - before / file.rate_hz))
+        )
+    marks = read_plate_marks(path)[0]
+    # Ids are not consecutive, and the first device is no plate.
+    trial.devices[1] = Device("EMG", "Other", file.rate_hz * max(1, file.analog_per_frame))
+    for plate in read_plates(file)[0]:
+        trial.devices[2 * plate.number + 1] = _device(plate, to_mm, marks.get(plate.number, "").title())
+    return trial
+
+
+def _device(plate: Plate, to_mm: float, context: str) -> Device:
+    corners = plate.corners_m * to_mm
+    x, y = (
+        corners[0] - corners[1] + corners[3] - corners[2],
+        corners[0] - corners[3] + corners[1] - corners[2],
+    )
+    normal = unit(np.cross(x, y))
+    normal *= 1 if normal[np.argmax(np.abs(normal))] > 0 else -1
+    turn = np.stack([unit(x), np.cross(normal, unit(x)), normal], axis=1)
+    half = [float(length(x)) / 4, float(length(y)) / 4, 0.0]
+    force = plate.force_n.copy()
+    # The SDK gives the force on the plate, which points down.
+    force[:, 2] *= -1 if np.nanmax(force[:, 2], initial=0) > -np.nanmin(force[:, 2], initial=0) else 1
+    geometry = NexusForcePlate(
+        WorldR=turn.ravel().tolist(),
+        WorldT=corners.mean(axis=0).tolist(),
+        LowerBounds=[-size for size in half],
+        UpperBounds=half,
+        Context=context,
+    )
+    return Device(f"Plate {plate.number}", "ForcePlate", plate.rate_hz, geometry, force)

@@ -1,0 +1,102 @@
+"""From the trial that is open in Nexus to a `Trial` for each active walker."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.adapters.assemble import (
+    JOINT_ANGLES,
+    plausible_legs,
+    plausible_mass,
+    standardise,
+    vocabulary_of,
+)
+from gaitmark.adapters.event_labels import Mark, gait_events
+from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, normalise
+from gaitmark.adapters.nexus.frames import OpenTrial
+from gaitmark.adapters.nexus.plates import read_plates
+from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.events import SIDES
+from gaitmark.profile import Profile
+from gaitmark.trial import Floats, Trial
+
+MODELED_MARKERS: Final = "Modeled Markers"
+
+
+def active_subjects(sdk: Sdk) -> list[str]:
+    """The subjects that are ticked; all of them, with an SDK too old to say."""
+    info, error = sdk.attempt("GetSubjectInfo")
+    if error:
+        return list(sdk.read("GetSubjectNames"))
+    return [name for name, active in zip(info[0], info[2]) if active]
+
+
+class SubjectPoints:
+    """A subject's markers and model outputs, fetched only when asked for."""
+
+    def __init__(self, sdk: Sdk, trial: OpenTrial, subject: str) -> None:
+        self._sdk, self._trial, self._subject = sdk, trial, subject
+        self.markers: list[str] = list(sdk.read("GetMarkerNames", subject))
+        self.outputs: list[str] = list(sdk.attempt("GetModelOutputNames", subject)[0] or [])
+        self.labels = dict(enumerate([*self.markers, *self.outputs]))
+
+    def track(self, index: int) -> Floats:
+        """The marker, real or modelled, at a position in `labels`."""
+        name = self.labels[index]
+        if index < len(self.markers):
+            *components, exists = self._sdk.attempt("GetTrajectory", self._subject, name)[0]
+            return self._in_region(components, exists)
+        group = self._sdk.attempt("GetModelOutputDetails", self._subject, name)[0][0]
+        return self.output(name) if group == MODELED_MARKERS else self._in_region([], [])
+
+    def output(self, name: str) -> Floats:
+        """A model output of three components."""
+        return self._in_region(*self._sdk.attempt("GetModelOutput", self._subject, name)[0])
+
+    def _in_region(self, components: Sequence[Sequence[float]], exists: Sequence[bool]) -> Floats:
+        if len(components) != 3 or not any(exists):
+            return np.full((self._trial.region[1] - self._trial.region[0] + 1, 3), np.nan)
+        track = np.where(np.array(exists, dtype=bool)[:, None], np.array(components, dtype=float).T, np.nan)
+        return self._trial.in_region(track, self._trial.rate_hz)
+
+
+def read_trials(
+    sdk: Sdk, trial: OpenTrial, profile: Profile, marks: Sequence[Mark], subject: str | None = None
+) -> list[Trial]:
+    """The region of interest, for each active subject with foot markers. `marks` are the events on the time bar."""
+    subjects = [name for name in active_subjects(sdk) if subject in (None, name)]
+    if not subjects:
+        wanted = f"subject '{subject}'" if subject else "subject"
+        raise NexusError(f"{trial.name}: it has no active {wanted}. Tick one in the Subjects pane.")
+    plates, warnings = read_plates(sdk, trial) if profile.plates.use else ([], [])
+    walkers, labels, seen = [], [], {}
+    for name in subjects:
+        points = SubjectPoints(sdk, trial, name)
+        tracks, chosen = assign_roles(points.labels, points.track, vocabulary_of(profile))
+        labels += points.markers
+        seen |= tracks
+        if not any(has_foot(tracks, side) for side in SIDES):
+            continue
+        angles = [output for output in points.outputs if profile.nexus.report and normalise(output) in JOINT_ANGLES]
+        raw = Trial(
+            rate_hz=trial.rate_hz,
+            markers=tracks,
+            first_frame=trial.region[0],
+            plates=tuple(plates),
+            events=tuple(gait_events((mark for mark in marks if mark.subject == name), profile.event_labels)),
+            subject=name,
+            name=trial.name,
+            body_mass_kg=plausible_mass(sdk.value("GetSubjectParam", name, "Bodymass")),
+            leg_length_m=plausible_legs(
+                {s: sdk.value("GetSubjectParam", name, f"{s.title()}LegLength") for s in SIDES}
+            ),
+            angles_deg={JOINT_ANGLES[normalise(output)]: points.output(output) for output in angles},
+            labels=chosen,
+            warnings=tuple(warnings),
+        )
+        walkers.append(standardise(raw, "mm", profile))
+    if not walkers:
+        raise no_feet_error(trial.name, labels, seen)
+    return [replace(walker, alone=len(walkers) == 1) for walker in walkers]

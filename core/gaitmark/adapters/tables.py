@@ -1,0 +1,49 @@
+"""CSV output that a spreadsheet opens without running any of it."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Final, TextIO
+
+from gaitmark.adapters import files
+
+_FORMULA_STARTS: Final = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+DECIMALS: Final = 5
+
+
+def cell(value: Any) -> str:
+    """A value as a cell: empty if unknown, and with a quote before text that would be a formula."""
+    if isinstance(value, float):
+        return f"{round(value, DECIMALS) + 0.0:.{DECIMALS}f}" if math.isfinite(value) else ""
+    if isinstance(value, str):
+        text = value.replace("\0", "")
+        return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) or text[:1] in ("\t", "\r") else text
+    if isinstance(value, tuple):
+        return cell(" ".join(value))
+    return "" if value is None else str(value)
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Rows as CSV text."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(cell, row) for row in rows)
+    return text.getvalue()
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """A UTF-8 file that appears, whole, when the block ends."""
+    with (
+        files.staged(path) as partial,
+        partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        yield file
+
+
+def write_table(path: Path, rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> None:
+    """A table from rows by column name. It has `columns` first, even with no rows."""
+    names = list(dict.fromkeys([*columns, *(name for row in rows for name in row)]))
+    files.write_text(path, csv_text([names, *([row.get(name) for name in names] for row in rows)]))
