@@ -1,0 +1,127 @@
+"""The scoring protocols of the five papers, on one table of matched events."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Final, TypeVar
+
+import numpy as np
+
+from gaitmark.agreement.statistics import limits_of_agreement, mean_over_people, pearson
+from gaitmark.events import Kind, Side
+from gaitmark.signals.geometry import median
+
+MATCH_MS: Final = 250.0
+THESIS_MS: Final = 33.0
+DUMPHART_MS: Final = 26.7
+KIM_MS: Final = 16.0
+GOMEZ_PEREZ_MS: Final = 35.7
+GROUPINGS: Final = ("contact", "context", "lab", "group")
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True, slots=True)
+class Truth:
+    """A reference event, and what it can be grouped by."""
+
+    file: str
+    person: str
+    side: Side
+    kind: Kind
+    time_s: float
+    frame: int
+    contact: str
+    context: str
+    lab: str
+    group: str
+
+
+@dataclass(frozen=True, slots=True)
+class Scored:
+    """One method's answer to a reference event, or a false alarm near that event."""
+
+    method: str
+    marker: str
+    """Empty for the method's own settings; else the marker that was tried in their place."""
+    kind: Kind
+    truth: Truth
+    error_ms: float
+    """Detected less reference; NaN for a miss."""
+    confidence: float | None = None
+    false_alarm: bool = False
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """Items by key, in the order in which each key first comes."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def score(rows: Sequence[Scored]) -> dict[str, Any]:
+    """Every protocol's figures for some rows. Shares are percentages of all reference events, misses included."""
+    answers = [row for row in rows if not row.false_alarm]
+    errors = np.array([row.error_ms for row in answers], dtype=float)
+    times = np.array([row.truth.time_s for row in answers], dtype=float)
+    names, people = np.unique([row.truth.person for row in answers], return_inverse=True)
+    size = np.abs(errors)
+    found = size <= MATCH_MS
+    matched, kept = np.where(found, errors, np.nan), errors[found]
+    hits = int(found.sum())
+    predictions = len(rows) - int(np.isnan(errors).sum())
+
+    def share(count: float, total: float) -> float:
+        return 100 * float(count) / total if total else math.nan
+
+    def with_interval(name: str, values: Any) -> dict[str, float]:
+        interval = mean_over_people(np.asarray(values, dtype=float), people)
+        return {name: interval.value, f"{name}_low": interval.low, f"{name}_high": interval.high}
+
+    limits, two_sd = limits_of_agreement(kept), limits_of_agreement(kept, 2.0)
+    r = pearson(times[found], times[found] + kept / 1000)
+    return {
+        "events": len(answers),
+        "people": len(names),
+        "missed": len(answers) - hits,
+        "false_alarms": predictions - hits,
+        **with_interval("mae_ms", np.abs(matched)),
+        **with_interval("bias_ms", matched),
+        "median_error_ms": median(kept),
+        "iqr_ms": float(np.subtract(*np.percentile(kept, [75, 25]))) if hits else math.nan,
+        "median_absolute_error_ms": median(np.abs(kept)),
+        **with_interval("sensitivity_pct", 100 * found),
+        "ppv_pct": share(hits, predictions),
+        "f1_pct": share(2 * hits, len(answers) + predictions),
+        **with_interval("within_33ms_pct", 100 * (size <= THESIS_MS)),
+        "loa_low_ms": limits.low,
+        "loa_high_ms": limits.high,
+        "r_squared": r**2,
+        "dumphart_hit_pct": share(np.sum(size <= DUMPHART_MS), len(answers)),
+        "dumphart_false_pct": share(np.sum(size > DUMPHART_MS), len(answers)),
+        "dumphart_miss_pct": share(np.isnan(errors).sum(), len(answers)),
+        "loa_2sd_low_ms": two_sd.low,
+        "loa_2sd_high_ms": two_sd.high,
+        "loa_2sd_acceptable": None if hits < 2 else "yes" if max(-two_sd.low, two_sd.high) <= GOMEZ_PEREZ_MS else "no",
+        "pearson_r": r,
+        **with_interval("within_16ms_pct", 100 * (size <= KIM_MS)),
+        "predictions_within_16ms_pct": share(np.sum(size <= KIM_MS), predictions),
+    }
+
+
+def score_table(rows: Sequence[Scored]) -> list[dict[str, Any]]:
+    """Each method's scores at its own settings: overall, then by contact type, context, lab and group."""
+    table = []
+    own = grouped((row for row in rows if not row.marker), lambda row: (row.kind, row.method))
+    for by in ("all", *GROUPINGS):
+        for (kind, method), chosen in own.items():
+            for level, part in sorted(grouped(chosen, _level_of(by)).items()):
+                if level:
+                    table.append({"method": method, "event": kind, "by": by, "level": level, **score(part)})
+    return table
+
+
+def _level_of(by: str) -> Callable[[Scored], str]:
+    return lambda row: getattr(row.truth, by, "all")

@@ -1,0 +1,1 @@
+"""What plate hits teach about a patient and a lab."""

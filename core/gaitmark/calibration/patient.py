@@ -1,0 +1,179 @@
+"""Correcting a patient's marker events by the same session's plate hits."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.events import FO, IC, KINDS, SIDES, Contact, Event, Kind, Side, other, select
+from gaitmark.gait.sequence import nearest, plate_events_of
+from gaitmark.signals.geometry import median_distance
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import Floats
+
+MAX_ERROR_MS: Final = 80.0
+"""A hit further off than this shows a wrong contact or unsynchronised plates, not a bias."""
+
+_BIASES_MS: Final = np.arange(-MAX_ERROR_MS, MAX_ERROR_MS + 0.1, 0.25)
+_WRONG_HIT_SHARE: Final = 0.04
+_WIDE_BIAS_SHARE: Final = 0.15
+_RULE_SCALE: Final = 1.6
+_SAME_FOOT_M: Final = {True: 0.008, False: 0.004}
+_SAME_PELVIS_M: Final = 0.008
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Standard deviations of a detector's error in ms: between people, between one's feet, between steps."""
+
+    person: float
+    side: float
+    step: float
+
+
+SCATTER: Final[dict[Kind, Scatter]] = {IC: Scatter(4.0, 2.0, 4.0), FO: Scatter(7.0, 4.0, 6.0)}
+
+
+@dataclass(frozen=True)
+class Hit:
+    """How far a marker event lay from the plate's: detected less measured."""
+
+    source: str
+    side: Side
+    kind: Kind
+    error_ms: float
+
+
+@dataclass(frozen=True)
+class Wearer:
+    """Who walked, and how the markers sat. Shoes, an orthosis or new markers change the bias."""
+
+    subject: str
+    rate_hz: float
+    foot_m: tuple[float | None, float | None]
+    pelvis_m: float | None
+
+    @classmethod
+    def of(cls, motion: Motion) -> "Wearer":
+        """The wearer in a trial."""
+        markers = motion.trial.markers
+        hips = [markers[role] for role in ("left_asis", "right_asis") if role in markers]
+        sizes = [motion.feet[side].length_m if side in motion.feet else np.nan for side in SIDES]
+        sizes.append(median_distance(*hips) if len(hips) == 2 else np.nan)
+        left, right, pelvis = (None if np.isnan(size) else round(size, 5) for size in sizes)
+        return cls(motion.trial.subject, motion.rate_hz, (left, right), pelvis)
+
+    def matches(self, other_wearer: "Wearer", slack: float = 1.0) -> bool:
+        """Whether two trials of one folder are of one session. Without names, the markers must agree closely."""
+        named = bool(self.subject and other_wearer.subject)
+        if named and self.subject != other_wearer.subject:
+            return False
+        feet = [abs(a - b) for a, b in zip(self.foot_m, other_wearer.foot_m) if a and b]
+        if not feet or max(feet) > slack * _SAME_FOOT_M[named]:
+            return False
+        pelvis = abs(self.pelvis_m - other_wearer.pelvis_m) if self.pelvis_m and other_wearer.pelvis_m else 0.0
+        return named or (self.rate_hz == other_wearer.rate_hz and pelvis <= _SAME_PELVIS_M)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What one trial adds to its session."""
+
+    wearer: Wearer
+    hits: tuple[Hit, ...]
+
+
+@dataclass(frozen=True)
+class Correction:
+    """Milliseconds added to one source's events of a side and kind, and the hits behind them."""
+
+    source: str
+    side: Side
+    kind: Kind
+    shift_ms: float
+    hits: int
+    """Of both feet."""
+    own_side_hits: int
+
+
+def find_hits(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> list[Hit]:
+    """A hit for each clean plate event with a marker event near it whose markers were sound."""
+    by_foot = {(side, kind): select(marker_events, side, kind) for side in SIDES for kind in KINDS}
+    hits = []
+    for measured in plate_events_of(contacts):
+        detected = nearest(by_foot[measured.side, measured.kind], measured.time_s, MAX_ERROR_MS / 1000)
+        if detected and not set(detected.flags) - {"low_confidence", "substitute_marker"}:
+            error_ms = round(1000 * (detected.time_s - measured.time_s), 3)
+            hits.append(Hit(detected.source, measured.side, measured.kind, error_ms))
+    return hits
+
+
+class FolderHits:
+    """The hits of a folder's trials. What they give does not depend on their order."""
+
+    def __init__(self, trials: Iterable[Evidence]) -> None:
+        # Sorted by a foot's length, so that a folder of thousands is searched only near each wearer's.
+        self._trials = sorted((each for each in trials if each.hits), key=self._size)
+        self._sizes = [self._size(each) for each in self._trials]
+        self._latest: tuple[list[int], tuple[Correction, ...]] = ([], ())
+
+    @staticmethod
+    def _size(evidence: Evidence) -> float:
+        return evidence.wearer.foot_m[0] or 0.0
+
+    def corrections_for(self, wearer: Wearer) -> tuple[Correction, ...]:
+        """The corrections from the trials of this wearer's session."""
+        near: Iterable[int] = range(len(self._trials))
+        if size := wearer.foot_m[0]:
+            first, last = (bisect_right(self._sizes, size + sign * 2 * _SAME_FOOT_M[True]) for sign in (-1, 1))
+            near = (*range(min(first, bisect_right(self._sizes, 0.0))), *range(first, last))
+        session = [at for at in near if wearer.matches(self._trials[at].wearer)]
+        if session != self._latest[0]:
+            self._latest = session, estimate(hit for at in session for hit in self._trials[at].hits)
+        return self._latest[1]
+
+
+def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
+    """For each source, kind and side, the likeliest bias with its sign turned.
+
+    The bias is the person's plus the foot's own, both drawn around zero, so few hits move little and
+    one foot's hits speak partly for the other. Any hit may be wrong, so a lone outlier is discounted.
+    """
+    errors: dict[tuple[str, Kind], dict[Side, list[float]]] = {}
+    for hit in hits:
+        errors.setdefault((hit.source, hit.kind), {"left": [], "right": []})[hit.side].append(hit.error_ms)
+    corrections = []
+    for (source, kind), by_side in sorted(errors.items()):
+        scale = 1.0 if source == "model" else _RULE_SCALE
+        scatter = SCATTER[kind]
+        fits = {side: _likelihood(sorted(by_side[side]), scale * scatter.step) for side in SIDES}
+        prior = (1 - _WIDE_BIAS_SHARE) * _bell(_BIASES_MS, scale * scatter.person)
+        prior += _WIDE_BIAS_SHARE * _bell(_BIASES_MS, 3 * scale * scatter.person)
+        blur = _bell(_BIASES_MS, scale * scatter.side)
+        for side in SIDES:
+            person = prior * np.convolve(fits[other(side)], blur, "same")
+            belief = np.cumsum(fits[side] * np.convolve(person, blur, "same"))
+            bias = float(np.interp(belief[-1] / 2, belief, _BIASES_MS + 0.125))
+            count = len(by_side["left"]) + len(by_side["right"])
+            corrections.append(Correction(source, side, kind, round(-bias, 2) + 0.0, count, len(by_side[side])))
+    return tuple(corrections)
+
+
+def _bell(values: Floats, sd: float) -> Floats:
+    return np.asarray(np.exp(-0.5 * np.minimum((values / sd) ** 2, 200)) / (sd * np.sqrt(2 * np.pi)))
+
+
+def _likelihood(errors_ms: Sequence[float], sd_ms: float) -> Floats:
+    """How well each bias explains some errors, scaled to peak at one."""
+    residuals = np.asarray(errors_ms)[:, None] - _BIASES_MS
+    each = (1 - _WRONG_HIT_SHARE) * _bell(residuals, sd_ms) + _WRONG_HIT_SHARE / (2 * MAX_ERROR_MS)
+    total = np.log(each).sum(axis=0)
+    return np.asarray(np.exp(np.maximum(total - total.max(), -200)))
+
+
+def apply_corrections(events: Iterable[Event], corrections: Iterable[Correction]) -> list[Event]:
+    """Events moved by the corrections of their source, side and kind."""
+    shifts = {(each.source, each.side, each.kind): each.shift_ms / 1000 for each in corrections}
+    return [replace(e, time_s=e.time_s + shifts.get((e.source, e.side, e.kind), 0.0)) for e in events]

@@ -1,0 +1,1 @@
+"""Training of learned detectors. Needs the `train` extra."""
