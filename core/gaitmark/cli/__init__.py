@@ -1,0 +1,21 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import io
+import os
+import sys
+
+
+def prepare_process() -> None:
+    """Print any name on any console, and keep NumPy to one thread: its arrays here are too small to gain."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def main() -> None:
+    """The `gaitmark` command."""
+    prepare_process()
+    from gaitmark.cli.app import app
+
+    app(prog_name="gaitmark")

@@ -1,0 +1,23 @@
+"""What the pipeline script starts. Its one argument is a JSON list: the profile, then the script's own arguments."""
+
+import json
+import sys
+from pathlib import Path
+
+from gaitmark.cli import prepare_process
+
+
+def main() -> int:
+    """Run an action with the SDK at the other end of this process's pipes."""
+    prepare_process()
+    from gaitmark.adapters.nexus.bridge import RemoteNexus
+    from gaitmark.cli.button import run_action
+
+    site, action, backup, *_ = [*json.loads(sys.argv[1]), None, None]
+    return run_action(
+        lambda: RemoteNexus(sys.stdout, sys.stdin), action or "detect", site, backup=backup and Path(backup)
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

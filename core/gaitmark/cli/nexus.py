@@ -1,0 +1,65 @@
+"""`nexus install`, `run`, `check` and `restore`."""
+
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gaitmark.cli.common import Site
+
+
+class Mode(str, Enum):
+    """Which button."""
+
+    detect = "detect"
+    redetect = "redetect"
+    parameters = "parameters"
+
+
+def install(
+    folder: Annotated[
+        Path | None,
+        typer.Option("--dir", help="Where to write them.", show_default="Nexus's pipeline folder"),
+    ] = None,
+    site: Site = None,
+) -> None:
+    """Add the three pipelines to Nexus."""
+    from gaitmark.adapters.nexus.install import install as write_pipelines
+    from gaitmark.adapters.profiles import load_profile
+
+    profile = load_profile(site)
+    for path in write_pipelines(folder, site):
+        print(f"Wrote {path}")
+    print(f"They use the profile '{profile.name}'. In Nexus's Pipeline pane, choose Refresh List.")
+
+
+def _act(action: str, site: str | None, subject: str | None = None, backup: Path | None = None) -> None:
+    from gaitmark.adapters.nexus.sdk import connect
+    from gaitmark.cli.button import run_action
+
+    raise typer.Exit(run_action(connect, action, site, subject, backup))
+
+
+def run(
+    mode: Annotated[
+        Mode, typer.Option(help="Add missing events, replace gait events, or only renew parameters.")
+    ] = Mode.detect,
+    site: Site = None,
+    subject: Annotated[str | None, typer.Option(metavar="NAME", help="Only this subject.")] = None,
+) -> None:
+    """Do what a button does, on the trial that is open in Nexus."""
+    _act(mode.value, site, subject)
+
+
+def check(site: Site = None) -> None:
+    """Report what gaitmark finds in Nexus, and change nothing."""
+    _act("check", site)
+
+
+def restore(
+    backup: Annotated[Path | None, typer.Argument(help="A backup.", show_default="the trial's latest")] = None,
+    site: Site = None,
+) -> None:
+    """Put back the events that redetect replaced."""
+    _act("restore", site, backup=backup)

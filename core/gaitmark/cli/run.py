@@ -1,0 +1,126 @@
+"""`run`, `demo`, `inspect` and `methods`."""
+
+from contextlib import ExitStack
+from enum import Enum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gaitmark import limits
+from gaitmark.cli.common import Jobs, OutputFolder, Paths, Site, exit_on_failures, print_table, progress_bar
+from gaitmark.events import SHORT_NAME, SIDES, select
+
+
+class Write(str, Enum):
+    """What to do with the C3D files."""
+
+    copy = "copy"
+    in_place = "in-place"
+    none = "none"
+
+
+def run(
+    paths: Paths,
+    output: OutputFolder,
+    site: Site = None,
+    method: Annotated[str | None, typer.Option(metavar="NAME", help="One of `methods`, or `stored`.")] = None,
+    no_plates: Annotated[bool, typer.Option("--no-plates", help="Ignore the force plates altogether.")] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write no report.html.")] = False,
+    write: Annotated[
+        Write, typer.Option(help="Annotate copies, the originals (with a backup), or nothing.")
+    ] = Write.copy,
+    keep_existing: Annotated[
+        bool, typer.Option("--keep-existing", help="Keep stored events; add only the missing.")
+    ] = False,
+    subject: Annotated[str | None, typer.Option(metavar="NAME", help="Only this subject.")] = None,
+    jobs: Jobs = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Redo only what has changed since the last run.")] = False,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    timeout: Annotated[
+        float, typer.Option(min=1, max=86_400, metavar="SECONDS", help="Give up on a file after this long.")
+    ] = limits.MAX_SECONDS_PER_FILE,
+) -> None:
+    """Find events and parameters in C3D files."""
+    from gaitmark.adapters.profiles import load_profile
+    from gaitmark.workflows.batch import run_batch
+    from gaitmark.workflows.runner import dask_executor
+
+    profile = load_profile(site).with_method(method)
+    profile = profile.with_plates(use=False) if no_plates else profile
+    mode: Any = write.value
+    with ExitStack() as stack:
+        executor, workers = stack.enter_context(dask_executor(scheduler)) if scheduler else (None, jobs)
+        tally = run_batch(
+            paths,
+            output,
+            profile,
+            write=mode,
+            keep_existing=keep_existing,
+            subject=subject,
+            report=not no_report,
+            resume=resume,
+            jobs=jobs or workers,
+            executor=executor,
+            timeout_s=timeout,
+            progress=stack.enter_context(progress_bar("Files")),
+        )
+    files = tally.files
+    print(f"{files.total()} files: {files['ok']} ok, {files['no_gait']} without gait, {files['failed']} failed.")
+    print(f"{tally.events} events, {tally.doubtful_events} of them to check; {tally.strides} strides.")
+    if tally.warned:
+        print(f"{tally.warned} files have warnings, in files.csv.")
+    print(f"Results are in {output}" + ("." if no_report else "; start with report.html."))
+    exit_on_failures(tally.failures)
+
+
+def demo(output: OutputFolder = Path("gaitmark-demo")) -> None:
+    """Simulate a walk, process it, and show the result."""
+    from gaitmark.gait.sequence import nearest
+    from gaitmark.report.card import SHOWN_PARAMETERS
+    from gaitmark.workflows.demo import FILE_NAME, run_demo
+
+    walk, result = run_demo(output)
+    rows = []
+    for event in result.events:
+        truth = nearest(select(walk.events, event.side, event.kind), event.time_s)
+        rows.append([
+            event.side, SHORT_NAME[event.kind], event.source, event.contact or "", f"{event.time_s:.3f}",
+            str(event.frame(result.trial.rate_hz)), "" if event.confidence is None else f"{event.confidence:.2f}",
+            f"{1000 * (event.time_s - truth.time_s):+.1f}" if truth else "",
+        ])  # fmt: skip
+    header = ("Side", "Event", "Source", "Contact", "Time (s)", "Frame", "Confidence", "Error (ms)")
+    print_table("Events of a simulated walk (IC: initial contact, FO: foot off)", header, rows, words=4)
+    summary = result.summary
+
+    def cell(name: str, side: Any, decimals: int) -> str:
+        spread = summary.spread(name, side)
+        return "" if spread.mean is None else f"{spread.mean:.{decimals}f} +/- {spread.sd or 0:.{decimals}f}"
+
+    rows = [
+        [f"{label} ({unit})", *(cell(name, side, decimals) for side in SIDES)]
+        for name, (label, unit, decimals) in SHOWN_PARAMETERS.items()
+    ]
+    print_table("Parameters, mean and SD", ("Parameter", "Left", "Right"), rows)
+    print(f"\n{FILE_NAME}, its tables and its annotated copy are in {output}; start with report.html.")
+
+
+def inspect(file: Annotated[Path, typer.Argument(help="A C3D file.")], site: Site = None) -> None:
+    """Show a file's markers by role, its plates' verdicts and its stored events."""
+    from gaitmark.adapters.profiles import load_profile
+    from gaitmark.workflows.inspect import inspect_c3d
+
+    for line in inspect_c3d(file, load_profile(site)):
+        print(line)
+
+
+def methods(
+    settings: Annotated[bool, typer.Option("--settings", help="Add each method's settings.")] = False,
+) -> None:
+    """List the methods."""
+    from gaitmark.detectors import METHODS, STORED
+
+    for name, method in METHODS.items():
+        defaults = ", ".join(f"{key}: {field.default}" for key, field in method.settings.model_fields.items())
+        print(f"{name:19}{method.summary}" + (f"  {{{defaults}}}" if settings and defaults else ""))
+    print(f"{STORED:19}the file's own events")

@@ -1,0 +1,103 @@
+"""Finding the C3D files under some paths, and what each is called in the output."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Final
+
+from gaitmark.adapters.files import explain
+from gaitmark.errors import UsageError
+
+STATE_FOLDER: Final = ".gaitmark"
+COPIES_FOLDER: Final = "c3d"
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    """A file to process."""
+
+    path: str
+    name: str
+    """Its path below the folder given, with `/`."""
+    problem: str = ""
+    """Why it cannot be read, if that is known already."""
+
+    @property
+    def folder(self) -> str:
+        """The folder part of its name."""
+        return str(PurePosixPath(self.name).parent)
+
+    @property
+    def home(self) -> str:
+        """The folder that it really is in."""
+        return self.path.rpartition(os.sep)[0] + os.sep
+
+
+def find_inputs(paths: Sequence[str | os.PathLike[str]]) -> list[Input]:
+    """Every C3D file once, folder by folder, in an order that does not depend on how they were given."""
+    found: dict[str, tuple[int, str]] = {}
+    for given in map(Path, paths):
+        for path in _expanded(given):
+            root = path.resolve() if path.is_dir() else path.parent.resolve()
+            below = _walk(root) if path.is_dir() else [(root / path.name, "")]
+            for file, problem in below:
+                depth = max(1, len(file.parts) - len(root.parts))
+                found[str(file)] = max(found.get(str(file), (0, "")), (depth, problem))
+    if not found:
+        raise UsageError(f"{', '.join(map(str, paths))}: there is no .c3d file there. Check the path.")
+    names = _distinct_names({path: depth for path, (depth, _) in found.items()})
+    inputs = [Input(path, names[path], problem) for path, (_, problem) in found.items()]
+    return sorted(inputs, key=lambda each: (each.home, each.name))
+
+
+def _expanded(path: Path) -> list[Path]:
+    """Windows shells pass wildcards on unexpanded."""
+    matches = (
+        [path] if os.path.lexists(path) else sorted(path.parent.glob(path.name)) if set("*?") & set(path.name) else []
+    )
+    if not matches:
+        raise UsageError(f"{path}: there is no such file or folder. Check the path.")
+    return matches
+
+
+def _walk(root: Path) -> Iterator[tuple[Path, str]]:
+    unreadable: list[OSError] = []
+    visited = set()
+    for folder, below, names in os.walk(root, onerror=unreadable.append, followlinks=True):
+        here = Path(folder)
+        real = here.resolve()
+        if real in visited:
+            below.clear()
+            continue
+        visited.add(real)
+        # Annotated copies, from this run or an earlier one, are no recordings.
+        ours = (STATE_FOLDER, COPIES_FOLDER) if STATE_FOLDER in below else ()
+        below[:] = sorted(name for name in below if name not in ours)
+        yield from ((here / name, "") for name in names if name.lower().endswith(".c3d") and not name.startswith("._"))
+    yield from ((Path(error.filename), f"{error.filename}: cannot be listed: {explain(error)}") for error in unreadable)
+
+
+def _distinct_names(depths: dict[str, int]) -> dict[str, str]:
+    """Names that stay apart even where case is ignored, by taking in as many parent folders as that needs."""
+
+    def name_of(path: str) -> str:
+        return "/".join(Path(path).parts[1:][-depths[path] :])
+
+    names = {path: name_of(path) for path in depths}
+    # Paths that differ in case alone are told apart by no parent folder.
+    twins = set(_clashing({path: path for path in depths}))
+    while clashing := [p for p in _clashing(names) if p not in twins and depths[p] < len(Path(p).parts) - 1]:
+        for path in clashing:
+            depths[path] += 1
+            names[path] = name_of(path)
+    for number, path in enumerate(sorted(_clashing(names)), start=1):
+        name = PurePosixPath(names[path])
+        names[path] = str(name.with_name(f"{name.stem} ({number}){name.suffix}"))
+    return names
+
+
+def _clashing(names: dict[str, str]) -> Iterable[str]:
+    counts = Counter(name.casefold() for name in names.values())
+    return [path for path, name in names.items() if counts[name.casefold()] > 1]

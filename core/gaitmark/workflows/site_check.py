@@ -1,0 +1,41 @@
+"""Whether new recordings still fit a profile."""
+
+from collections.abc import Sequence
+from functools import partial
+from os import PathLike
+
+from gaitmark.calibration.setup import Facts, Finding, Setup, bias_finding, setup_findings
+from gaitmark.detectors import check_ready
+from gaitmark.errors import InputError
+from gaitmark.events import KINDS
+from gaitmark.profile import Profile
+from gaitmark.workflows.batch import Progress
+from gaitmark.workflows.calibrate import TrialErrors, errors_of, facts_of, gather
+from gaitmark.workflows.labelled import Archive, Labelled, Studied
+from gaitmark.workflows.runner import Runner
+
+
+def _look(labelled: Labelled, profile: Profile) -> tuple[Facts, TrialErrors]:
+    return facts_of(labelled), errors_of(labelled, profile, dict.fromkeys(KINDS, ()))
+
+
+def check_site(
+    paths: Sequence[str | PathLike[str]],
+    profile: Profile,
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> tuple[list[Finding], list[str]]:
+    """What was checked, and the files that could not be read."""
+    check_ready(profile)
+    # The markers, not the profile, must say which way is up.
+    unbiased = profile.model_copy(update={"vertical_axis": "auto"})
+    with Runner(jobs) as runner:
+        studied, failures = Archive.of(paths).study(partial(_look, profile=unbiased), unbiased, runner, progress)
+    if not studied:
+        raise InputError(f"No trial could be read. {failures[0]}")
+    findings = list(setup_findings(Setup.of([each.value[0] for each in studied]), profile))
+    for kind in KINDS:
+        errors = gather([Studied(each.file, each.person, each.value[1]) for each in studied], kind)
+        findings.append(bias_finding(kind, errors.ms[0], errors.people, profile))
+    return findings, failures
