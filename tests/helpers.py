@@ -1,0 +1,82 @@
+"""What the tests share: the real recordings, the command line, and ways to alter a trial."""
+
+import csv
+import os
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import gaitmark
+from gaitmark.agreement.matching import match
+from gaitmark.cli.app import app
+from gaitmark.simulation import simulate
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = Path(os.environ.get("GAITMARK_SHARED", ROOT.parent / "shared"))
+ORIGINALS, WALKS, CHILDREN = (SHARED / "data" / name for name in ("originals", "walks", "children"))
+needs_data = pytest.mark.skipif(not ORIGINALS.is_dir(), reason="the real recordings are not in ../shared/data")
+
+walk = cache(simulate)
+
+
+def read_csv(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+EXPECTED = {row["file"]: row["expect"] for row in read_csv(ORIGINALS / "index.csv")} if ORIGINALS.is_dir() else {}
+
+
+@cache
+def original(name):
+    return gaitmark.read_c3d(ORIGINALS / f"{name}.c3d")
+
+
+def cli(*arguments, status=0):
+    """Run a command, check its exit status and that nothing escaped it, and give what it printed."""
+    result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result.output
+
+
+def assert_same_events(got, expected, within_ms, shift_s=0.0):
+    assert len(expected) > 0
+    moved = [replace(event, time_s=event.time_s + shift_s) for event in expected]
+    pairs, spare = match(got, moved, 0.25)
+    assert (len(pairs), spare) == (len(expected), [])
+    assert max(abs(found.time_s - truth.time_s) for truth, found in pairs.items()) * 1000 <= within_ms
+
+
+def inner(events, trial, margin_s=0.1):
+    return [event for event in events if trial.start_s + margin_s < event.time_s < trial.end_s - margin_s]
+
+
+def moved(trial, matrix=None, shift=(0, 0, 0)):
+    """A trial with its markers and plates turned, scaled or mirrored, then shifted."""
+    matrix = np.eye(3) if matrix is None else np.asarray(matrix)
+    return replace(
+        trial,
+        markers={role: track @ matrix.T + shift for role, track in trial.markers.items()},
+        plates=tuple(replace(plate, corners_m=plate.corners_m @ matrix.T + shift) for plate in trial.plates),
+    )
+
+
+def keeping(trial, wanted):
+    """A trial with only the markers whose role passes a test."""
+    return replace(trial, markers={role: track for role, track in trial.markers.items() if wanted(role)})
+
+
+def with_gap(trial, roles, start_s, end_s, value=np.nan):
+    markers = {role: track.copy() for role, track in trial.markers.items()}
+    for role in roles:
+        markers[role][round(start_s * trial.rate_hz) : round(end_s * trial.rate_hz)] = value
+    return replace(trial, markers=markers)
+
+
+def with_late_plates(trial, delay_s):
+    plates = (replace(p, force_n=np.roll(p.force_n, round(delay_s * p.rate_hz), axis=0)) for p in trial.plates)
+    return replace(trial, plates=tuple(plates))
