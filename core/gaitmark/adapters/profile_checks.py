@@ -12,6 +12,9 @@ from gaitmark.errors import ProfileError, suggest
 from gaitmark.profile import FORMAT_VERSION, Profile
 from gaitmark.trial import CENTRAL_ROLES, ROLES, SIDED_PARTS
 
+_PYDANTICS_OWN = re.compile(r"\[key\]|[\w-]+\[.*\]")
+"""Pydantic puts the members of a union into an error's location too."""
+
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -53,8 +56,7 @@ def _validate(model: type[Model], values: Mapping[str, Any], source: str, at: Se
 
 
 def _describe(problem: Mapping[str, Any], model: type[BaseModel], at: Sequence[str]) -> str:
-    # Pydantic also puts the members of a union into the location; their names have brackets.
-    location = [str(part) for part in problem["loc"] if "[" not in str(part)]
+    location = [str(part) for part in problem["loc"] if not _PYDANTICS_OWN.fullmatch(str(part))] or ["profile"]
     key = ".".join([*at, *location])
     if problem["type"] == "extra_forbidden":
         return f"'{key}' is no setting. {suggest(location[-1], _keys_beside(model, location))}"

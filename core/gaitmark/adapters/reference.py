@@ -45,7 +45,7 @@ def read_reference(path: Path) -> dict[str, list[ReferenceRow]]:
             )
             if event is None or not cells["file"]:
                 raise UsageError(
-                    f"{path}, line {line}: '{cells['file'][:60]}', '{cells['side'][:20]}', '{cells['event'][:20]}' is no event. "
+                    f"{path}, line {line}: {[cells[name][:60] for name in REQUIRED[:3]]} is no event. "
                     "Give a file, left or right, and initial_contact or foot_off."
                 )
             row = ReferenceRow(event, *(cells.get(name, "") for name in ("lab", "subject", "group")))

@@ -103,7 +103,7 @@ def ranking_table(rows: Sequence[Scored], own_markers: Mapping[tuple[str, str], 
     for kind in KINDS:
         for contact in ("all", *CONTACT_TYPES):
             chosen = (row for row in rows if row.kind == kind and contact in ("all", row.truth.contact))
-            entries = [
+            entries: list[dict[str, Any]] = [
                 {"method": method, "marker": marker or own_markers.get((method, kind), "")}
                 | {name: figures[name] for name in shown}
                 for (method, marker), part in grouped(chosen, lambda row: (row.method, row.marker)).items()

@@ -35,7 +35,7 @@ def with_settings(profile: Profile, method: str, changes: dict[str, Any]) -> Pro
 
 
 def marker_choices(method: str, kind: Kind, profile: Profile) -> list[str]:
-    """The marker that a method uses for a kind of event, then the others that it could; one empty name if it has no choice."""
+    """The marker that a method uses for a kind of event, then the others that it could; [''] if it has no choice."""
     field = METHODS[method].settings.model_fields.get(MARKER_SETTING[kind]) if method in METHODS else None
     if field is None:
         return [""]

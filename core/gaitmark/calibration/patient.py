@@ -19,9 +19,12 @@ MAX_ERROR_MS: Final = 80.0
 _BIASES_MS: Final = np.arange(-MAX_ERROR_MS, MAX_ERROR_MS + 0.1, 0.25)
 _WRONG_HIT_SHARE: Final = 0.04
 _WIDE_BIAS_SHARE: Final = 0.15
+_TIMELY_FLAGS: Final = {"low_confidence", "substitute_marker", "sides_swapped"}
+"""These leave an event as good an example of its detector's bias as any."""
 _RULE_SCALE: Final = 1.6
+# By whether both trials name their subject.
 _SAME_FOOT_M: Final = {True: 0.008, False: 0.004}
-_SAME_PELVIS_M: Final = 0.008
+_SAME_PELVIS_M: Final = {True: 0.02, False: 0.008}
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ class Wearer:
         if not feet or max(feet) > slack * _SAME_FOOT_M[named]:
             return False
         pelvis = abs(self.pelvis_m - other_wearer.pelvis_m) if self.pelvis_m and other_wearer.pelvis_m else 0.0
-        return named or (self.rate_hz == other_wearer.rate_hz and pelvis <= _SAME_PELVIS_M)
+        return pelvis <= slack * _SAME_PELVIS_M[named] and (named or self.rate_hz == other_wearer.rate_hz)
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,7 @@ def find_hits(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> li
     hits = []
     for measured in plate_events_of(contacts):
         detected = nearest(by_foot[measured.side, measured.kind], measured.time_s, MAX_ERROR_MS / 1000)
-        if detected and not set(detected.flags) - {"low_confidence", "substitute_marker"}:
+        if detected and not set(detected.flags) - _TIMELY_FLAGS:
             error_ms = round(1000 * (detected.time_s - measured.time_s), 3)
             hits.append(Hit(detected.source, measured.side, measured.kind, error_ms))
     return hits

@@ -121,11 +121,10 @@ def _letters(label: str) -> str:
 
 def bias_finding(kind: Kind, errors_ms: Floats, people: Indices, profile: Profile) -> Finding:
     """Whether the errors against the plates have moved by more than a few new people would move them."""
-    means = person_means(errors_ms, people)
+    means, name = person_means(errors_ms, people), SHORT_NAME[kind]
     if len(means) < _MIN_PEOPLE:
         return Finding(
-            False,
-            f"{SHORT_NAME[kind]} bias: not checked; it needs plate hits of {_MIN_PEOPLE} people, and {len(means)} have any.",
+            False, f"{name} bias: not checked; {len(means)} people have plate hits, and it needs {_MIN_PEOPLE}."
         )
     past = profile.calibration.accuracy.get(kind) if profile.calibration else None
     expected = past.bias_ms if past else 0.0
@@ -135,5 +134,5 @@ def bias_finding(kind: Kind, errors_ms: Floats, people: Indices, profile: Profil
     advice = " Calibrate again." if drifted else ""
     return Finding(
         drifted,
-        f"{SHORT_NAME[kind]} bias: {bias:+.1f} ms in {len(means)} people; the profile expects {expected:+.1f} ms.{advice}",
+        f"{name} bias: {bias:+.1f} ms in {len(means)} people; the profile expects {expected:+.1f} ms.{advice}",
     )

@@ -1,5 +1,6 @@
 """The commands, gathered."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -35,6 +36,7 @@ def _options(
 
 app = _group("Gait events and spatio-temporal parameters from motion capture.")
 app.callback()(_options)
+command: Callable[..., None]
 for command in (
     run.demo,
     run.run,
@@ -46,19 +48,13 @@ for command in (
 ):
     app.command()(explained(command))
 
-for name, summary, commands in (
-    (
-        "site",
-        "A lab's profile.",
-        {"list": site.list_profiles, "show": site.show, "init": site.init, "check": site.check},
-    ),
-    (
-        "nexus",
-        "The buttons in Vicon Nexus.",
-        {"install": nexus.install, "run": nexus.run, "check": nexus.check, "restore": nexus.restore},
-    ),
-):
-    group = _group(summary)
-    for word, subcommand in commands.items():
-        group.command(word)(explained(subcommand))
-    app.add_typer(group, name=name)
+site_app = _group("A lab's profile.")
+site_app.command("list")(site.list_profiles)
+for command in (site.show, site.init, site.check):
+    site_app.command()(explained(command))
+app.add_typer(site_app, name="site")
+
+nexus_app = _group("The buttons in Vicon Nexus.")
+for command in (nexus.install, nexus.run, nexus.check, nexus.restore):
+    nexus_app.command()(explained(command))
+app.add_typer(nexus_app, name="nexus")

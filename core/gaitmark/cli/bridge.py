@@ -13,10 +13,10 @@ def main() -> int:
     from gaitmark.adapters.nexus.bridge import RemoteNexus
     from gaitmark.cli.button import run_action
 
-    site, action, backup, *_ = [*json.loads(sys.argv[1]), None, None]
-    return run_action(
-        lambda: RemoteNexus(sys.stdout, sys.stdin), action or "detect", site, backup=backup and Path(backup)
-    )
+    site, *arguments = json.loads(sys.argv[1])
+    action = arguments[0] if arguments else "detect"
+    backup = Path(arguments[1]) if len(arguments) > 1 else None
+    return run_action(lambda: RemoteNexus(sys.stdout, sys.stdin), action, site, backup=backup)
 
 
 if __name__ == "__main__":

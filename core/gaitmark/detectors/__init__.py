@@ -45,7 +45,6 @@ class Method:
     """If so, `detect` takes the plate events to learn from as a third argument."""
 
 
-# fmt: off
 METHODS: Final[dict[str, Method]] = {
     "auto": Method(auto.detect, Settings, "the default: `model`, and `bonci` for a foot it cannot take", False),
     "model": Method(model.detect, model.ModelSettings, "gaitmark's network, or the one a profile names", False),
@@ -60,12 +59,24 @@ METHODS: Final[dict[str, Method]] = {
     "hsue": Method(hsue.detect, RuleSettings, "extremes of forward acceleration"),
     "bonci": Method(bonci.detect, bruening_3d.Bruening3dSettings, "`zeni` proposes, `bruening-3d` times"),
     "gomez-perez": Method(gomez_perez.detect, gomez_perez.GomezPerezSettings, "first of heel and toe to slow"),
-    "gomez-perez-speed": Method(gomez_perez_speed.detect, gomez_perez_speed.GomezPerezSpeedSettings, "the same, against stride speed"),
+    "gomez-perez-speed": Method(
+        gomez_perez_speed.detect, gomez_perez_speed.GomezPerezSpeedSettings, "the same, against stride speed"
+    ),
     "visscher": Method(visscher.detect, visscher.VisscherSettings, "marker by contact type; hallux for foot off"),
-    "autocorrelation": Method(autocorrelation.detect, autocorrelation.AutocorrelationSettings, "the pattern around this trial's plate hits", False, True),
-    "intellevent": Method(intellevent.detect, intellevent.IntellEventSettings, "the released IntellEvent networks, from a folder you name", False),
+    "autocorrelation": Method(
+        autocorrelation.detect,
+        autocorrelation.AutocorrelationSettings,
+        "the pattern around this trial's plate hits",
+        False,
+        True,
+    ),
+    "intellevent": Method(
+        intellevent.detect,
+        intellevent.IntellEventSettings,
+        "the released IntellEvent networks, from a folder you name",
+        False,
+    ),
 }
-# fmt: on
 
 
 def method_named(name: str) -> Method:

@@ -29,4 +29,4 @@ def mean_speed(motion: Motion, events: Sequence[Event]) -> float:
     if len(speeds):
         return float(speeds.mean())
     travel = mean_of_seen([length(foot.toe_velocity[:, :2]) for foot in motion.feet.values()])
-    return float(np.nansum(travel) / max(1, np.count_nonzero(~np.isnan(travel))))
+    return float(np.nansum(travel)) / max(1, int(np.count_nonzero(~np.isnan(travel))))

@@ -49,7 +49,7 @@ def find_bouts(motion: Motion, max_pause_s: float) -> list[Bout]:
     def is_pause(first: int, last: int) -> bool:
         # Where a foot is hidden it may be stepping, so the rest of the other may last a whole stance.
         floor_s = _MIN_PAUSE_S if both_seen[first:last].all() else _MIN_PAUSE_ONE_FOOT_S
-        return np.count_nonzero(any_seen[first:last]) > rate_hz * min(max_pause_s, max(floor_s, usual_s))
+        return int(np.count_nonzero(any_seen[first:last])) > rate_hz * min(max_pause_s, max(floor_s, usual_s))
 
     groups = [[steps[0]]]
     for swing, rest_from in zip(steps[1:], ends.tolist()):

@@ -1,7 +1,7 @@
 """Turns and steps, by the rules of Bonci et al. 2022."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
@@ -11,12 +11,15 @@ from gaitmark.events import IC, Context, Event
 from gaitmark.signals.filters import derivative, smooth
 from gaitmark.signals.geometry import at_indices, runs, seen
 from gaitmark.signals.motion import Motion
+from gaitmark.trial import Floats
 
 MIN_TURN_DEG: Final = 45.0
 MIN_PEAK_DEG_S: Final = 15.0
 TURN_DURATION_S: Final = (0.5, 10.0)
 MIN_STEP_M: Final = 0.15
 _TURNING_DEG_S: Final = 5.0
+_LULL_SHARE: Final = 0.2
+_BRISK_SHARE: Final = 0.4
 _SIGMA_S: Final = 0.35
 """Long enough to average out the pelvis's own rotation within a stride."""
 
@@ -48,16 +51,26 @@ def find_turns(motion: Motion, events: Sequence[Event]) -> list[Turn]:
     turns = []
     for sign in (1, -1):
         for start, end in runs(sign * turning > _TURNING_DEG_S).tolist():
-            speed = sign * turning[start:end]
-            angle = float(speed.sum()) / motion.rate_hz
-            # Smoothing spreads a turn's tails; its span is where it runs at a quarter of its peak.
-            brisk = np.flatnonzero(speed >= speed.max() / 4) + start
-            start_s, end_s = motion.trial.time_at(brisk[0]), motion.trial.time_at(brisk[-1])
-            in_time = TURN_DURATION_S[0] <= end_s - start_s <= TURN_DURATION_S[1]
-            if angle >= MIN_TURN_DEG and speed.max() >= MIN_PEAK_DEG_S and in_time:
-                steps = int(np.count_nonzero((contacts >= start_s) & (contacts <= end_s)))
-                turns.append(Turn(start_s, end_s, sign * angle, steps))
+            for first, last, speed in _parts(sign * turning[start:end]):
+                angle = float(speed.sum()) / motion.rate_hz
+                start_s, end_s = motion.trial.time_at(start + first), motion.trial.time_at(start + last)
+                in_time = TURN_DURATION_S[0] <= end_s - start_s <= TURN_DURATION_S[1]
+                if angle >= MIN_TURN_DEG and speed.max() >= MIN_PEAK_DEG_S and in_time:
+                    steps = int(np.count_nonzero((contacts >= start_s) & (contacts <= end_s)))
+                    turns.append(Turn(start_s, end_s, sign * angle, steps))
     return sorted(turns, key=lambda turn: turn.start_s)
+
+
+def _parts(speed: Floats) -> Iterator[tuple[int, int, Floats]]:
+    """A rotation split where it all but stops: each part's first and last brisk frame, and all its speeds.
+
+    Smoothing spreads a turn's tails, so they count for its angle but not for its duration.
+    """
+    fast = runs(speed >= _LULL_SHARE * speed.max()).tolist()
+    lulls = [end + int(np.argmin(speed[end:start])) for (_, end), (start, _) in zip(fast, fast[1:])]
+    for start, end in zip([0, *lulls], [*lulls, len(speed)]):
+        brisk = np.flatnonzero(speed[start:end] >= _BRISK_SHARE * speed[start:end].max()) + start
+        yield int(brisk[0]), int(brisk[-1]), speed[start:end]
 
 
 def with_context(events: Sequence[Event], motion: Motion, turns: Sequence[Turn]) -> list[Event]:

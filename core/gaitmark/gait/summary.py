@@ -87,9 +87,9 @@ class Summary:
         return group.parameters[name] if group else Spread()
 
     def symmetry_pct(self, name: str, context: Context = "straight") -> float | None:
-        """The symmetry index: left less right, as a percentage of their mean size."""
+        """The symmetry index: left less right, as a percentage of their mean. None where their signs differ."""
         left, right = (self.spread(name, side, context).mean for side in SIDES)
-        if left is None or right is None or not (left or right):
+        if left is None or right is None or left * right < 0 or not (left or right):
             return None
         return 200 * (left - right) / (abs(left) + abs(right))
 

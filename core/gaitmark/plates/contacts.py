@@ -1,6 +1,5 @@
 """Each plate contact with its side and verdict."""
 
-from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Final
@@ -19,9 +18,11 @@ from gaitmark.trial import Floats, Mask, PlateMark, Trial
 _LOOKS: Final = 32
 _OVERHANG_M: Final = -0.008
 _INTRUSION_M: Final = 0.02
-_STANCE_SLACK_S: Final = (-0.12, 0.36)
-"""How much longer than the foot's rest a load may last. Rolling on and off the foot adds about 0.12 s."""
-_EDGE_S: Final = 0.16
+# How far a foot may travel under load as it lands and as it lifts: twice what clean contacts mostly show.
+_LANDING_TRAVEL_M: Final = 0.1
+_LIFTING_TRAVEL_M: Final = 0.15
+_UNLOADED_REST_S: Final = 0.12
+_END_S: Final = 0.32
 _NOISE_MARGIN: Final = 2.5
 _SHARED_S: Final = 0.1
 _WHOLE_FOOT: Final = "one whole foot"
@@ -73,7 +74,7 @@ def _judge(spell: Spell, load: Load, motion: Motion, *, placed: bool) -> Contact
     standing = [side for side in places if on_plate[side].any()]
     side = max(standing, key=lambda each: np.sum(places[each].most_m[on_plate[each]]), default=None)
 
-    fault = _signal_fault(spell, load)
+    fault, span = _signal_fault(spell, load), trial.index_at([start_s, end_s])
     cut_start, cut_end = spell.start == 0, spell.end >= len(load.force_n)
     verdict: Verdict
     if cut_start or cut_end:
@@ -85,15 +86,15 @@ def _judge(spell: Spell, load: Load, motion: Motion, *, placed: bool) -> Contact
     elif len(standing) > 1:
         verdict, reason = "both_feet", "both feet touch the plate"
     else:
-        verdict, reason = _judge_lone_foot(motion.feet[side], places, trial.index_at([start_s, end_s]))
+        verdict, reason = _judge_lone_foot(motion.feet[side], places, span)
     contact = Contact(plate.number, start_s, end_s, spell.peak_n, side, verdict, reason)
     if fault:
         return contact
-    early, late = times < start_s + 2 * _EDGE_S, times > end_s - 2 * _EDGE_S
+    early, late = times < start_s + _END_S, times > end_s - _END_S
     return replace(
         contact,
-        landing=None if cut_start else _alone(places, early, start_s, motion, landing=True),
-        lifting=None if cut_end else _alone(places, late, end_s, motion, landing=False),
+        landing=None if cut_start else _alone(places, early, span, motion, landing=True),
+        lifting=None if cut_end else _alone(places, late, span, motion, landing=False),
     )
 
 
@@ -112,48 +113,38 @@ def _judge_lone_foot(foot: Foot, places: Mapping[Side, Placement], span: Floats)
     overhang = quantile(at.least_m[at.planted], 0.25)
     if overhang < _OVERHANG_M:
         return "partly_off", f"foot partly off the plate, by about {-100 * overhang:.0f} cm"
-    rest = _rest_around(foot, span)
-    if rest is not None:
-        excess_s = (span[1] - span[0] - rest) / foot.rate_hz
-        if excess_s > _STANCE_SLACK_S[1] + 0.1 * rest / foot.rate_hz:
-            return (
-                "both_feet",
-                "the load outlasts this foot's stance: the other foot or an aid touches the plate",
-            )
-        if excess_s < _STANCE_SLACK_S[0]:
-            return "partly_off", "the load is shorter than the foot's stance: part of it is off the plate"
-    return "clean", _WHOLE_FOOT
+    return _misfit(foot, span, landing=True) or _misfit(foot, span, landing=False) or ("clean", _WHOLE_FOOT)
 
 
-def _rest_around(foot: Foot, span: Floats) -> int | None:
-    """The frames for which the foot rests around the middle of a load, if swings close it on both sides."""
-    after = bisect_left(foot.swings, float(span.mean()), key=lambda swing: swing.middle)
-    if not 0 < after < len(foot.swings):
-        return None
-    first, last = foot.swings[after - 1].end, foot.swings[after].start
-    return last - first if foot.tracked[first:last].all() else None
+def _misfit(foot: Foot, span: Floats, *, landing: bool) -> tuple[Verdict, str] | None:
+    """What is wrong at one end of a load, if the foot does not land or lift there."""
+    first, last = np.clip(np.round(span).astype(int), 0, len(foot.planted) - 1).tolist()
+    resting = np.flatnonzero(foot.planted[first : last + 1]) + first
+    if not len(resting):
+        return "no_foot", "no tracked foot stands on the plate"
+    moving = slice(first, resting[0]) if landing else slice(resting[-1], last)
+    if np.nansum(foot.speed_m_s[moving]) / foot.rate_hz > (_LANDING_TRAVEL_M if landing else _LIFTING_TRAVEL_M):
+        return "both_feet", "the plate is loaded while this foot swings: by the other foot, a drag, or out of sync"
+    reach = round(_UNLOADED_REST_S * foot.rate_hz)
+    unloaded = foot.planted[max(0, first - reach) : first] if landing else foot.planted[last : last + reach]
+    if len(unloaded) == reach and unloaded.all():
+        return "partly_off", "the foot stands for longer than the plate is loaded: partly off it, or out of sync"
+    return None
 
 
 def _alone(
-    places: Mapping[Side, Placement], looks: Mask, time_s: float, motion: Motion, *, landing: bool
+    places: Mapping[Side, Placement], looks: Mask, span: Floats, motion: Motion, *, landing: bool
 ) -> Side | None:
     """The foot that lands or lifts at one end of a load, with the part that matters on the plate, and alone."""
-    index = float(motion.trial.index_at([time_s])[0])
+    edge = slice(0, 3) if landing else slice(-3, None)
     for side, at in places.items():
-        down = at.planted & looks
-        depth = median((at.least_m if landing else at.forefoot_m)[down])
+        depth = median((at.least_m if landing else at.forefoot_m)[at.planted & looks])
         opposite = places.get(other(side))
-        edge = slice(0, 3) if landing else slice(-3, None)
-        if not depth > 0 or opposite is None or not opposite.seen[edge].all():
+        if not depth > 0 or opposite is None or not (opposite.seen[edge].all() and at.seen[edge].all()):
             continue
-        if np.any(opposite.planted[edge] & (opposite.most_m[edge] > -_INTRUSION_M)):
-            continue
-        swings = motion.feet[side].swings
-        near = bisect_left(swings, index, key=lambda swing: swing.middle) - landing
-        if 0 <= near < len(swings):
-            turn = swings[near].end if landing else swings[near].start
-            if abs(turn - index) < _EDGE_S * motion.rate_hz:
-                return side
+        crowded = np.any(opposite.planted[edge] & (opposite.most_m[edge] > -_INTRUSION_M))
+        if not crowded and not _misfit(motion.feet[side], span, landing=landing):
+            return side
     return None
 
 

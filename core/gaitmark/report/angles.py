@@ -42,8 +42,8 @@ def angle_panels(trials: Iterable[Sums], summary: Summary, planes: int) -> list[
     """A panel for each joint and plane that has curves: each side's mean, its SD as a band, and foot off."""
     totals: dict[str, Any] = {}
     for sums in trials:
-        for key, moments in sums.items():
-            totals[key] = totals.get(key, 0) + np.array(moments)
+        for key, own in sums.items():
+            totals[key] = totals.get(key, 0) + np.array(own)
     x = Scale(0, 100, 34, 228)
     x_px = x.pixels(np.linspace(0, 100, POINTS))
     panels = []

@@ -8,12 +8,13 @@ from gaitmark.events import FO, IC, Side, select
 from gaitmark.plates.placement import sole, why_misplaced
 from gaitmark.report.drawing import path
 from gaitmark.result import Result
-from gaitmark.signals.geometry import dot, seen, unit
+from gaitmark.signals.geometry import dot, length, seen, unit
 from gaitmark.trial import Floats
 
 _WIDTH, _MAX_HEIGHT, _MARGIN = 960, 300, 22
 _MAX_PX_PER_M: Final = 190
 _MAX_PRINTS: Final = 40
+_NEAR_M: Final = 1.0
 
 
 def footprint_plan(result: Result) -> dict[str, Any] | None:
@@ -29,6 +30,8 @@ def footprint_plan(result: Result) -> dict[str, Any] | None:
     feet = list(result.motion.feet.values())
     plates = [plate for plate in result.trial.plates if not why_misplaced(plate, feet)]
     soles = np.stack([outline for _, _, outline in shown])
+    near = [length(soles[:, 0] - plate.corners_m[:, :2].mean(axis=0)).min() < _NEAR_M for plate in plates]
+    plates = [plate for plate, shown_too in zip(plates, near) if shown_too or on_belt]
     turn = _turn_to_walk(soles, [plate.corners_m[:, :2] for plate in plates])
     corners = np.concatenate([soles.reshape(-1, 2), *(plate.corners_m[:, :2] for plate in plates)]) @ turn
     low, size = corners.min(axis=0), np.maximum(np.ptp(corners, axis=0), 0.3)

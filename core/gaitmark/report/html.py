@@ -11,7 +11,8 @@ def number(value: float | None, decimals: int = 2, *, signed: bool = False) -> s
     """A number for a page; a dash if it is unknown."""
     if value is None or value != value:
         return "\u2013"
-    return f"{round(value, decimals) + 0.0:{'+' if signed else ''}.{decimals}f}".replace("-", "\u2212")
+    rounded = round(value, decimals) + 0.0
+    return f"{rounded:{'+' if signed and rounded else ''}.{decimals}f}".replace("-", "\u2212")
 
 
 @cache

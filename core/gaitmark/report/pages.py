@@ -53,7 +53,7 @@ class ReportWriter:
 
     def add_session(self, folder: str, subject: str, cards: Iterable[Card], *, mixed: bool = False) -> None:
         """One subject's trials in one folder. `mixed` says that their markers sit differently."""
-        title = " \u00b7 ".join(filter(None, [subject or "Unnamed subject", folder != "." and folder]))
+        title = " \u00b7 ".join(filter(None, [subject or "Unnamed subject", "" if folder == "." else folder]))
         for part, chunk in enumerate(_chunks(iter(cards))):
             sessions = [_session(title + (f" (part {part + 1})" if part else ""), chunk, mixed=mixed)]
             if mixed and not subject:

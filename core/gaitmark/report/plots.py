@@ -27,9 +27,7 @@ def plots_of(rows: Sequence[Scored]) -> dict[str, str]:
         for kind in KINDS
     }
     return {
-        f"Error, detected less reference; whiskers at 5% and 95%. Points beyond {_RANGE_MS} ms are not drawn.": _address(
-            _boxes(errors)
-        ),
+        f"Error, detected less reference, up to {_RANGE_MS} ms; whiskers at 5% and 95%.": _address(_boxes(errors)),
         "Cumulative detection: the share of reference events found within each tolerance.": _address(
             _cumulative(errors)
         ),

@@ -143,9 +143,14 @@ def _views(tables: Tables) -> Iterator[View]:
     effect = {"Effect size": _number("effect_size", "+.2f")}
     for test, title, words, more in (
         ("friedman", "Do the methods differ? Friedman's test of each person's MAE, with Kendall's W", (), effect),
-        ("wilcoxon", "Pairs of methods: Wilcoxon's test; a negative rank-biserial effect favours the first", ("method", "against"), {"p, Holm": _number("p_holm", ".2g")} | effect),
+        (
+            "wilcoxon",
+            "Pairs of methods: Wilcoxon's test; a negative rank-biserial effect favours the first",
+            ("method", "against"),
+            {"p, Holm": _number("p_holm", ".2g")} | effect,
+        ),
         ("shapiro", "Normality of each person's MAE: Shapiro and Wilk's test", ("method",), {}),
-    ):  # fmt: skip
+    ):
         rows = [row for row in tables["tests"] if row["test"] == test]
         yield _view(title, rows, ("event", *words), tested | more, brief=test != "shapiro" and len(rows) < 7)
     shifts = {

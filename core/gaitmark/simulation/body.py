@@ -108,7 +108,7 @@ def pelvis_markers(
     latest = np.searchsorted(on_s - plan.step_s / 2, times) - 1
     yaw = smooth(yaws[latest], rate_hz, 0.2)
     lead = apart[:, 0] * np.cos(yaw) + apart[:, 1] * np.sin(yaw)
-    seated = smooth(sum(((times > a) & (times < b) for a, b in plan.seated_s), np.zeros(len(times))), rate_hz, 0.25)
+    seated = smooth(sum((1.0 * (times > a) * (times < b) for a, b in plan.seated_s), 0 * times), rate_hz, 0.25)
     height = smooth(floors[latest], rate_hz, 0.25) + _PELVIS_HEIGHT_M - 0.08 * lead**2 - 0.38 * seated
     pose = np.column_stack([smooth(centre[:, :2], rate_hz, 0.18), height, yaw - 0.14 * lead])
     return {

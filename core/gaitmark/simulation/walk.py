@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.events import FO, IC, SIDES, Context, Event, Side, in_order
+from gaitmark.events import KINDS, SIDES, Context, Event, Side, in_order
 from gaitmark.simulation.body import foot_markers, pelvis_markers
 from gaitmark.simulation.plan import Pattern, Plan, Stance, Task, plan_task
 from gaitmark.trial import GRAVITY_M_S2, Floats, Plate, Trial
@@ -92,7 +92,7 @@ def _true_events(plan: Plan) -> list[Event]:
             context: Context = "step" if after.place[2] != before.place[2] else "turn" if after.turning else "straight"
             events += [
                 Event(side, kind, time_s - plan.window_s[0], "simulated", context=context)
-                for kind, time_s in ((FO, before.off_s), (IC, after.on_s))
+                for kind, time_s in zip(KINDS, (after.on_s, before.off_s))
             ]
     return in_order(events)
 

@@ -15,8 +15,9 @@ Loss = Callable[[torch.nn.Module, np.random.Generator], torch.Tensor]
 class Recipe(Protocol):
     """A network, the way it learns, and the settings that a model file needs to rebuild it."""
 
-    steps: int
-    """The default length of a training."""
+    @property
+    def steps(self) -> int:
+        """The most batches to train on."""
 
     def description(self) -> dict[str, Any]:
         """The recipe's name and settings."""

@@ -33,7 +33,7 @@ from gaitmark.result import Result
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.trial import Trial
 
-_SMEARED_MS: Final = 20.0
+_SMEARED_MS: Final = 15.0
 
 
 @dataclass(frozen=True)

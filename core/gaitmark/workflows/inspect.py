@@ -43,7 +43,7 @@ def inspect_nexus(nexus: Any, profile: Profile) -> Iterator[str]:
     yield f"gaitmark {VERSION} on Python {platform.python_version()}, profile {profile.name}"
     yield f"{program} {'.'.join(map(str, version))} {release}"
     trial = OpenTrial.of(sdk)
-    yield f"{trial.name}: frames {trial.loaded[0]} to {trial.loaded[1]}, region of interest {trial.region[0]} to {trial.region[1]}"
+    yield "{}: frames {} to {}, region of interest {} to {}".format(trial.name, *trial.loaded, *trial.region)
     for subject in active_subjects(sdk):
         arrays = (sdk.attempt("GetTrajectory", subject, marker)[0][3] for marker in sdk.read("GetMarkerNames", subject))
         yield f"Marker arrays of {subject}: {_layout(trial, len(next(filter(None, arrays), [])), trial.rate_hz)}"

@@ -31,7 +31,8 @@ def describe(calibration: Calibration) -> Iterator[str]:
         start = f"{SHORT_NAME[kind]}: {hits} events of {people} people"
         if not verdict.enough_data:
             needs = {"more events": lab.MIN_HITS - hits, "more people": lab.MIN_PEOPLE - people}
-            yield f"{start}. Nothing is fitted: it needs {' and '.join(f'{n} {what}' for what, n in needs.items() if n > 0)}."
+            wanted = " and ".join(f"{count} {what}" for what, count in needs.items() if count > 0)
+            yield f"{start}. Nothing is fitted: it needs {wanted}."
             continue
         scores = ", ".join(
             f"{when} {lab.mae(errors):.1f} ms ({np.isnan(errors).sum()} missed)"
@@ -121,7 +122,7 @@ def write_profile(calibration: Calibration, path: Path) -> Profile:
         }
     rates = ", ".join(f"{rate_hz:g} Hz in {count}" for rate_hz, count in setup.rates_hz.most_common())
     noise = (
-        f"Plate noise is {setup.plate_noise_n:g} N at rest, which allows a threshold from {setup.lowest_threshold_n:g} N."
+        f"Plate noise is {setup.plate_noise_n:g} N, which allows a threshold from {setup.lowest_threshold_n:g} N."
         if setup.plate_noise_n is not None
         else "The trials have no plates."
     )

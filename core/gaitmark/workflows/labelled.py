@@ -1,5 +1,6 @@
 """Trials with their reference events, for validating, calibrating and training."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -28,6 +29,7 @@ from gaitmark.workflows.inputs import Input, find_inputs
 from gaitmark.workflows.runner import Crash, Runner
 
 PLATES = "plates"
+_MAX_VISITS = 8
 Value = TypeVar("Value")
 
 
@@ -96,7 +98,7 @@ class Archive:
         runner: Runner | None = None,
         progress: Progress | None = None,
     ) -> tuple[list[Studied[Value]], list[str]]:
-        """Some work's answer for every walker, in the files' order, and the failures. Without a runner, in this process."""
+        """Some work's answer for every walker, in order, and the failures. Without a runner, in this process."""
         task = _Task(work, profile, self.reference)
         answers: dict[Input, Any] = {}
         for (file, _), answer in (
@@ -105,13 +107,19 @@ class Archive:
             answers[file] = as_failure(file, answer) if isinstance(answer, Crash) else answer
             if progress:
                 progress(len(answers), len(self.files))
-        unnamed: dict[str, list[Wearer]] = {}
-        studied = [
-            Studied(file, person or _unnamed_person(file, wearer, unnamed), value)
+        walkers = [
+            (file, listed, wearer, value)
             for file, _ in self.files
             if not isinstance(answers[file], Failure)
-            for person, wearer, value in answers[file]
+            for listed, wearer, value in answers[file]
         ]
+        # Some systems store the marker set's name as the subject's.
+        homes = Counter(name for name, _ in {(wearer.subject, file.home) for file, _, wearer, _ in walkers})
+        unnamed: dict[str, list[Wearer]] = {}
+        studied = []
+        for file, listed, wearer, value in walkers:
+            named = wearer.subject if homes[wearer.subject] <= _MAX_VISITS else ""
+            studied.append(Studied(file, listed or named or _unnamed_person(file, wearer, unnamed), value))
         return studied, [answers[file].message for file, _ in self.files if isinstance(answers[file], Failure)]
 
 
@@ -154,7 +162,7 @@ class _Task(Generic[Value]):
             own = [row for row in rows if trial.alone or row.subject.casefold() == trial.subject.casefold()]
             labelled = self._label(file, trial, own)
             yield (
-                (own[0].subject if own else "") or trial.subject,
+                own[0].subject if own else "",
                 Wearer.of(labelled.motion),
                 self.work(labelled),
             )

@@ -5,9 +5,8 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -49,9 +48,7 @@ class Outcome:
     corrections: tuple[tuple[Correction, ...], ...] = ()
 
 
-@cache
-def _adapter(kind: type[Record]) -> TypeAdapter[Record]:
-    return TypeAdapter(kind)
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {}
 
 
 def save(path: Path, record: object) -> None:
@@ -62,7 +59,10 @@ def save(path: Path, record: object) -> None:
 def load(path: Path, kind: type[Record]) -> Record | None:
     """A stored record; None if it is absent or unreadable, so that its work is done again."""
     with suppress(OSError, ValueError, ValidationError):
-        return _adapter(kind).validate_python(json.loads(path.read_bytes()))
+        values = json.loads(path.read_bytes())
+        if kind not in _ADAPTERS:
+            _ADAPTERS[kind] = TypeAdapter(kind)
+        return cast(Record, _ADAPTERS[kind].validate_python(values))
     return None
 
 

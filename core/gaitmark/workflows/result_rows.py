@@ -13,13 +13,17 @@ _STATISTICS: Final = ("count", "mean", "sd", "cv_pct")
 
 # fmt: off
 TRIAL_TABLES: Final = {
-    "events": ("file", "subject", "side", "event", "time_s", "frame", "source", "confidence", "contact", "context", "flags"),
+    "events": (
+        "file", "subject", "side", "event", "time_s", "frame", "source", "confidence", "contact", "context", "flags",
+    ),
     "strides": ("file", "subject", *_STRIDE_FIELDS),
     "contacts": ("file", "subject", "plate", "side", "start_s", "end_s", "peak_n", "verdict", "reason"),
     "turns": ("file", "subject", "start_s", "duration_s", "angle_deg", "steps"),
     "corrections": ("file", "subject", "source", "side", "event", "shift_ms", "hits", "own_side_hits"),
 }
-FILE_COLUMNS: Final = ("file", "status", "message", "events", "doubtful_events", "strides", "left_belt_m_s", "right_belt_m_s")
+FILE_COLUMNS: Final = (
+    "file", "status", "message", "events", "doubtful_events", "strides", "left_belt_m_s", "right_belt_m_s",
+)
 SUMMARY_COLUMNS: Final = (
     "folder", "subject", "side", "context", "count", "flagged", "left_out", "flags",
     *(f"{name}_{statistic}" for name in PARAMETERS for statistic in (*_STATISTICS, "symmetry_pct")),

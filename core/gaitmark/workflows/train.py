@@ -11,7 +11,7 @@ from gaitmark.adapters import files
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
 from gaitmark.errors import InputError, import_extra
-from gaitmark.events import FO, IC, Event
+from gaitmark.events import KINDS, Event
 from gaitmark.gait.sequence import prefer
 from gaitmark.profile import Profile
 from gaitmark.training.examples import Example, make_example, split_by_person
@@ -24,10 +24,7 @@ def example_of(labelled: Labelled, *, with_plate_edges: bool) -> Example:
     edges = [
         Event(side, kind, time_s, "plate")
         for contact in (labelled.plates.contacts if with_plate_edges else ())
-        for side, kind, time_s in (
-            (contact.landing, IC, contact.start_s),
-            (contact.lifting, FO, contact.end_s),
-        )
+        for kind, side, time_s in zip(KINDS, (contact.landing, contact.lifting), (contact.start_s, contact.end_s))
         if side
     ]
     return make_example("", labelled.motion, labelled.reference, prefer(labelled.reference, edges))
@@ -73,8 +70,8 @@ def train_model(
     examples, failures = load_examples(Archive.of(paths, reference), profile or default_profile(), progress)
     if not examples:
         raise InputError(
-            f"No trial has a labelled event ({reference}). {' '.join(failures[:1])} Check them with `gaitmark inspect`, "
-            "or choose another --reference."
+            f"No trial has a labelled event ({reference}). {' '.join(failures[:1])} "
+            "Check them with `gaitmark inspect`, or choose another --reference."
         )
     fitting, validation = split_by_person(examples, validation_share, seed)
     if tell:

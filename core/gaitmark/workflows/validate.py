@@ -14,7 +14,7 @@ from gaitmark.adapters.tables import write_table
 from gaitmark.agreement.comparison import audit_table, comparison_table, ranking_table
 from gaitmark.agreement.matching import false_alarms, match
 from gaitmark.agreement.parameters import Pair, parameter_table, parameter_values
-from gaitmark.agreement.scores import Scored, score_table
+from gaitmark.agreement.scores import GROUPINGS, Scored, score_table
 from gaitmark.agreement.thresholds import Shift, threshold_shifts, threshold_table
 from gaitmark.calibration.candidates import MARKER_SETTING, marker_choices, with_settings
 from gaitmark.detectors import METHODS, STORED, check_ready, model_of
@@ -85,11 +85,9 @@ class Validation:
 def _error_row(row: Scored) -> dict[str, Any]:
     truth = row.truth
     outcome = "false_alarm" if row.false_alarm else "missed" if math.isnan(row.error_ms) else "matched"
-    return {
-        "file": truth.file, "subject": truth.person, "side": truth.side, "event": row.kind, "method": row.method,
-        "outcome": outcome, "reference_s": truth.time_s, "frame": truth.frame, "error_ms": row.error_ms,
-        "confidence": row.confidence, "contact": truth.contact, "context": truth.context, "lab": truth.lab, "group": truth.group,
-    }  # fmt: skip
+    where = {"file": truth.file, "subject": truth.person, "side": truth.side, "event": row.kind, "frame": truth.frame}
+    answer = {"method": row.method, "outcome": outcome, "error_ms": row.error_ms, "confidence": row.confidence}
+    return where | {"reference_s": truth.time_s} | answer | {name: getattr(truth, name) for name in GROUPINGS}
 
 
 def validate(
@@ -124,16 +122,14 @@ def validate(
             f"No trial has a reference event ({archive.reference}).",
         ]
         raise InputError(
-            f"Nothing could be scored. {why[0]} Check the trials with `gaitmark inspect`, or choose another --reference."
+            f"Nothing could be scored. {why[0]} Check with `gaitmark inspect`, or choose another --reference."
         )
     total.notes += [
         f"{name} could not run on {count} trial(s); see skipped.csv."
         for name, count in Counter(r["method"] for r in total.skipped).items()
     ]
     if total.fitted_trials:
-        total.notes.append(
-            f"The model was trained on {total.fitted_trials} of these trials, so its scores here are no test of it."
-        )
+        total.notes.append(f"The model was trained on {total.fitted_trials} of these trials, so this is no test of it.")
     total.own_markers = {(name, kind): marker_choices(name, kind, profile)[0] for name in names for kind in KINDS}
     return total
 

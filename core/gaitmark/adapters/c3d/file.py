@@ -100,7 +100,7 @@ class C3dFile:
             first, frames = start, end - start + 1
         elif first + counted - 1 > _WORD_MAX:
             frames = int(counted)
-        elif last == _WORD_MAX and "ROTATION" not in self.groups.values():
+        elif last == _WORD_MAX and not self.number("ROTATION:USED"):
             frames = max(frames, held)
         elif held >= frames + _WORD_MAX + 1 and not self.number("ROTATION:USED"):
             frames += (held - frames) // (_WORD_MAX + 1) * (_WORD_MAX + 1)

@@ -119,7 +119,7 @@ def new_parameter(group: int, name: str, kind: int, shape: Sequence[int], payloa
 
 def parse_records(section: bytes, processor: Processor) -> tuple[list[Record], bytes]:
     """The records of a section, and whatever follows a damaged one."""
-    records = []
+    records: list[Record] = []
     at = 0
     byte_order: Any = "big" if processor.code == MIPS else "little"
     while at + 4 <= len(section) and section[at]:
@@ -133,7 +133,7 @@ def parse_records(section: bytes, processor: Processor) -> tuple[list[Record], b
         described = size + 1 + sum(section[pointer + 2 + size : pointer + 3 + size])
         last = step == 0 or pointer + step > len(section)
         body = section[pointer + 2 : pointer + (2 + described if last else step)]
-        name = section[at + 2 : pointer].decode("latin-1").strip().upper()
+        name = section[at + 2 : pointer].upper().decode("latin-1").strip()
         records.append(Record(group, name, section[at:pointer], body))
         if last:
             break

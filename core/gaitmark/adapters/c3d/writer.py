@@ -131,7 +131,7 @@ def event_row(event: Event, subject: bytes) -> Row:
 
 def _with_parameters(rows: list[Row], result: Result, subject: bytes, file: C3dFile) -> tuple[list[Row], list[str]]:
     """Rows with Nexus's parameters renewed. One that the new events do not give would be stale, and goes."""
-    renewed = {
+    renewed: dict[tuple[str, str], Row] = {
         (NEXUS_CONTEXT[side].lower(), name.lower()): {
             "NAMES": name.encode(),
             "SUBJECTS": subject,

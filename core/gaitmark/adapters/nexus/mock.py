@@ -182,7 +182,7 @@ class MockNexus(MockDevices):
     @call(writes=True)
     def SetModelOutput(self, subject: str, modelOutputName: str, components: list[list[float]], e: list[bool]) -> None:
         output = find(self._subject(subject).outputs, modelOutputName, "model output")
-        if [len(each) for each in (*components, e)] != [self.GetFrameCount()] * (len(output.components) + 1):
+        if [*map(len, components), len(e)] != [self.GetFrameCount()] * (len(output.components) + 1):
             raise RefusedError("give a value of each component for every frame")
         output.values = np.where(np.array(e)[:, None], np.transpose(components), np.nan)[-len(output.values) :]
 

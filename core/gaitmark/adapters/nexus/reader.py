@@ -71,7 +71,8 @@ def read_trials(
         wanted = f"subject '{subject}'" if subject else "subject"
         raise NexusError(f"{trial.name}: it has no active {wanted}. Tick one in the Subjects pane.")
     plates, warnings = read_plates(sdk, trial) if profile.plates.use else ([], [])
-    walkers, labels, seen = [], [], {}
+    walkers, labels = [], []
+    seen: dict[str, Floats] = {}
     for name in subjects:
         points = SubjectPoints(sdk, trial, name)
         tracks, chosen = assign_roles(points.labels, points.track, vocabulary_of(profile))

@@ -56,7 +56,8 @@ def connect() -> Any:
         from viconnexusapi import ViconNexus
     except ImportError as error:
         raise NexusError(
-            "Nexus is not available: this Python cannot import viconnexusapi. Use the buttons from `gaitmark nexus install`."
+            "Nexus is not available: this Python cannot import viconnexusapi. "
+            "Use the buttons from `gaitmark nexus install`."
         ) from error
     try:
         return ViconNexus.ViconNexus()

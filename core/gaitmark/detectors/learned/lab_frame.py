@@ -6,7 +6,7 @@ from typing import Final
 import numpy as np
 
 from gaitmark.events import Side
-from gaitmark.signals.geometry import runs, unit
+from gaitmark.signals.geometry import runs, seen, unit
 from gaitmark.signals.motion import Motion
 from gaitmark.signals.resample import resample
 from gaitmark.trial import Floats
@@ -26,7 +26,7 @@ def in_walking_axes(motion: Motion, roles: Sequence[tuple[Side, str]]) -> Floats
 
 def whole_stretches(motion: Motion, points: Floats) -> Iterator[tuple[float, Floats]]:
     """The start time and the points of each stretch in which every marker is seen."""
-    for start, end in runs(~np.isnan(points).any(axis=(1, 2))).tolist():
+    for start, end in runs(seen(points.sum(axis=1))).tolist():
         if end - start >= _MIN_FRAMES:
             yield motion.trial.start_s + start / RATE_HZ, points[start:end]
 
