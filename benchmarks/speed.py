@@ -1,0 +1,180 @@
+"""Speed, as ratios within one run. Needs Linux or macOS, and an otherwise idle machine.
+
+    python benchmarks/speed.py [batch|button|long|detection]...
+
+Detection is compared with IntellEvent if GAITMARK_INTELLEVENT names the folder of its networks.
+"""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+import gaitmark
+from common import DATA, publish, recordings, table
+from gaitmark.adapters.c3d.create import create_c3d
+from gaitmark.detectors import run_method
+from gaitmark.errors import MissingMarkerError
+from gaitmark.signals.motion import prepare
+from gaitmark.simulation import simulate
+
+Row = tuple[str, str, str]
+RUN = ("-m", "gaitmark", "run")
+READ = "import ezc3d, pathlib, sys\nfor path in pathlib.Path(sys.argv[1]).rglob('*.c3d'): ezc3d.c3d(str(path))"
+PRESS = """import sys
+from gaitmark.cli import prepare_process
+prepare_process()
+from gaitmark.adapters.nexus.mock import MockNexus
+from gaitmark.cli.button import run_action
+sys.exit(run_action(lambda: MockNexus.open(sys.argv[1]), "redetect", None))"""
+# Linux counts a new process's peak memory from its parent's, so a small one starts it.
+MEASURE = """import os, subprocess, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
+print(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status != 0)"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Of a process and all that it started."""
+
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+
+
+def python(*arguments: object) -> Cost:
+    command = [sys.executable, "-c", MEASURE, sys.executable, *map(str, arguments)]
+    wall_s, cpu_s, peak = map(float, subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split())
+    return Cost(wall_s, cpu_s, peak / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def archive(folder: Path, files: Iterable[Path], copies: int) -> int:
+    """Each copy of the files in a folder of its own."""
+    files = list(files)
+    for copy in range(copies):
+        for file in files:
+            target = folder / str(copy) / file.relative_to(DATA)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, target)
+    return copies * len(files)
+
+
+def batch(work: Path) -> list[Row]:
+    refused = ("motion-analysis-sgi", "qualisys-float-offset", "no-foot-markers")
+    originals = [path for path in (DATA / "originals").glob("*.c3d") if path.stem not in refused]
+    count = archive(work / "whole", originals, 30)
+    read = python("-c", READ, work / "whole")
+    one, two = (
+        python(*RUN, work / "whole", "-o", work / f"out{jobs}", "--no-report", "--jobs", jobs) for jobs in (1, 2)
+    )
+    reported = python(*RUN, work / "whole", "-o", work / "reported", "--jobs", 2)
+    archive(work / "few", originals, 3)
+    few = python(*RUN, work / "few", "-o", work / "out-few", "--jobs", 2)
+    cut = archive(work / "cut", (DATA / "walks").rglob("*.c3d"), 6)
+    cut_read, cut_run = (
+        python("-c", READ, work / "cut"),
+        python(*RUN, work / "cut", "-o", work / "out-cut", "--no-report", "--jobs", 1),
+    )
+
+    def against_reading(run: Cost, reading: Cost, files: int) -> str:
+        ours, theirs = (1000 * cost.cpu_s / files for cost in (run, reading))
+        return f"{ours / theirs:.2f} ({ours:.0f} against {theirs:.0f} ms a file)"
+
+    def throughput(run: Cost) -> str:
+        return (
+            f"{60 * count / run.wall_s:,.0f} trials a minute; 26,000 in {26_000 * run.wall_s / count / 60:.0f} minutes"
+        )
+
+    return [
+        (
+            f"CPU time of a batch with copies over that of ezc3d's reading, {count} whole files",
+            "at most 1.3",
+            against_reading(one, read, count),
+        ),
+        (
+            f"The same on {cut} files cut down to legs and plates",
+            "at most 1.3",
+            against_reading(cut_run, cut_read, cut),
+        ),
+        ("Two jobs against one", "at least 1.7", f"{one.wall_s / two.wall_s:.2f}"),
+        ("CPU time that the report adds", "at most 0.3 s a trial", f"{(reported.cpu_s - two.cpu_s) / count:.3f} s"),
+        ("Two jobs, without the report", "", throughput(two)),
+        ("Two jobs, with it", "", throughput(reported)),
+        (
+            f"Peak memory of a process, {count // 10} and {count} files",
+            "flat",
+            f"{few.peak_mb:.0f} and {reported.peak_mb:.0f} MB",
+        ),
+    ]
+
+
+def button(work: Path) -> list[Row]:
+    os.environ["LOCALAPPDATA"] = str(work)
+    trial = shutil.copy(DATA / "originals" / "nexus-cropped.c3d", work)
+    pairs = [(python("-c", PRESS, trial).wall_s, python("-c", "import scipy.signal").wall_s) for _ in range(9)]
+    press, scipy = map(statistics.median, zip(*pairs))
+    return [
+        (
+            "The button on a 5 s trial (mock) over `import scipy.signal`",
+            "at most 1.5",
+            f"{press / scipy:.2f} ({press:.2f} against {scipy:.2f} s)",
+        )
+    ]
+
+
+def long(work: Path) -> list[Row]:
+    costs = {}
+    for minutes in (6, 60):
+        walk = simulate("treadmill", steps=round(minutes * 60 / 0.5387), plates=2)
+        create_c3d(work / f"{minutes}.c3d", walk.trial)
+        costs[minutes] = python(*RUN, work / f"{minutes}.c3d", "-o", work / f"out{minutes}")
+        events = len((work / f"out{minutes}" / "events.csv").read_text().splitlines()) - 1
+    return [
+        (
+            "A simulated 60-minute trial over a 6-minute one",
+            "at most 12",
+            f"{costs[60].wall_s / costs[6].wall_s:.1f} ({costs[60].wall_s:.1f} against {costs[6].wall_s:.1f} s)",
+        ),
+        (
+            f"Its {walk.trial.frames:,} frames and {len(walk.events):,} events",
+            "whole",
+            f"{events:,} events, in {costs[60].peak_mb:.0f} MB at the peak",
+        ),
+    ]
+
+
+def detection(_: Path) -> list[Row]:
+    profile, seconds = gaitmark.load_profile(), {"intellevent": [], "model": []}
+    for each in recordings("walks"):
+        with suppress(MissingMarkerError):
+            for method, times in seconds.items():
+                motion = prepare(each.labelled.trial)
+                began = time.process_time()
+                run_method(method, motion, profile)
+                times.append(time.process_time() - began)
+    # The first trial also loads the networks.
+    theirs, ours = (statistics.mean(times[1:]) for times in seconds.values())
+    what = f"IntellEvent's detection time over the model's, one thread, {len(seconds['model']) - 1} walks"
+    return [(what, "at least 10", f"{theirs / ours:.1f} ({1000 * theirs:.0f} against {1000 * ours:.1f} ms a trial)")]
+
+
+def main() -> None:
+    parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (batch, button, long, detection)}
+    for name in sys.argv[1:] or [name for name in parts if name != "detection" or "GAITMARK_INTELLEVENT" in os.environ]:
+        with tempfile.TemporaryDirectory() as work:
+            publish("speed.md", name, table(["Measure", "Target", "Result"], parts[name](Path(work))))
+
+
+if __name__ == "__main__":
+    main()
