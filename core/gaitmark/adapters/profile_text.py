@@ -1,6 +1,7 @@
 """Profiles as YAML that a person can read."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -21,7 +22,8 @@ def to_yaml(values: Mapping[str, Any]) -> str:
 def commented_yaml(sections: Iterable[tuple[Iterable[str], Mapping[str, Any]]]) -> str:
     """Groups of values, each under its lines of comment."""
     return "\n".join(
-        "".join(f"# {' '.join(line.split())}\n" for line in comments) + (to_yaml(values) if values else "")
+        "".join(f"# {line}\n" for text in comments for line in textwrap.wrap(text, 100))
+        + (to_yaml(values) if values else "")
         for comments, values in sections
     )
 

@@ -102,7 +102,7 @@ def _provenance(calibration: Calibration, model_sha256: str | None) -> dict[str,
         "model_sha256": model_sha256,
         "plate_noise_n": setup.plate_noise_n,
         "vertical_axis": next(iter(setup.axes)) if len(setup.axes) == 1 else None,
-        "labels": setup.usual_labels,
+        "labels": {role: labels for role, labels in setup.usual_labels.items() if len(labels) > 1},
         "accuracy": accuracy,
     }
 
@@ -126,7 +126,7 @@ def write_profile(calibration: Calibration, path: Path) -> Profile:
         if setup.plate_noise_n is not None
         else "The trials have no plates."
     )
-    markers = {role: labels for role, labels in setup.usual_labels.items() if len(labels) == 1}
+    markers = {role: labels[0] for role, labels in setup.usual_labels.items() if len(labels) == 1}
     sections: list[tuple[list[str], dict[str, Any]]] = [
         (
             [f"Calibrated on {setup.trials} trials of {calibration.people} people."],

@@ -127,7 +127,7 @@ def parse_records(section: bytes, processor: Processor) -> tuple[list[Record], b
         pointer = at + 2 + abs(length)
         size = _body_size(section, pointer + 2, is_group=group < 0)
         step = int.from_bytes(section[pointer : pointer + 2], byte_order)
-        if size is None or group == 0 or 0 < step < size + 1 or size > 0xFFFF - 260:
+        if size is None or group == 0 or 0 < step < size + 2 or size > 0xFFFF - 260:
             return records, section[at:].rstrip(b"\0")
         # Writers disagree on whether an empty description takes a byte; the pointer settles it.
         described = size + 1 + sum(section[pointer + 2 + size : pointer + 3 + size])

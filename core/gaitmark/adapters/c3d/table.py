@@ -79,7 +79,7 @@ class Table:
                 f"{MAX_DIMENSION}. Use --write none; the tables have every result."
             )
         columns = self._columns_in(file)
-        numbers = [-record.group for record in records if record.group < 0 and record.name == self.group]
+        numbers = [number for number, name in file.groups.items() if name == self.group]
         kept = [
             record
             for record in records
