@@ -19,7 +19,7 @@ from gaitmark.trial import Floats
 from gaitmark.workflows.runner import Crash, Runner
 from gaitmark.workflows.train import example_of
 
-CHILDREN_WEIGHT = 0.15
+CHILDREN_WEIGHT = 0.5
 """They have eight times the events of the walks, but smoothed markers and partly clicked labels."""
 EVERYONE = "everyone"
 

@@ -28,14 +28,14 @@ def low_passed(points: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
 
 def draw_pace(rng: np.random.Generator) -> float:
     """Seconds of the recording per second of the crop: mostly near one, now and then much slower."""
-    return float(np.exp(rng.uniform(-0.9, -0.1) if rng.random() < 0.12 else rng.normal(-0.02, 0.09)))
+    return float(np.exp(rng.uniform(-0.9, -0.1) if rng.random() < 0.12 else rng.normal(-0.025, 0.12)))
 
 
 def move_markers(points: Floats, rng: np.random.Generator) -> None:
     """Stick the markers elsewhere on the foot, and take some off."""
     chance = rng.random(9)
-    if chance[0] < 0.2:
-        stand_in = HALLUX if chance[0] < 0.08 else FIFTH
+    if chance[0] < 0.25:
+        stand_in = HALLUX if chance[0] < 0.1 else FIFTH
         reach = median(length(points[:, stand_in] - points[:, HEEL]))
         if reach > 0.5 * FOOT_M:
             points[:, TOE] = points[:, stand_in]
@@ -46,10 +46,10 @@ def move_markers(points: Floats, rng: np.random.Generator) -> None:
     level = np.maximum(np.hypot(along[:, 0], along[:, 1]), 0.02)
     up = along * (-along[:, 2] / level)[:, None]
     up[:, 2] = level
-    shifts = rng.normal(0, [0.03, 0.06, 0.06, 0.05]).astype(np.float32)
+    shifts = rng.normal(0, [0.04, 0.08, 0.08, 0.07]).astype(np.float32)
     points[:, HEEL] += shifts[0] * along + shifts[1] * up
     points[:, TOE] += shifts[2] * along + shifts[3] * up
-    if chance[1] < 0.1:
+    if chance[1] < 0.15:
         points[:, HALLUX:] = np.nan
     for at, (point, share) in enumerate(((HALLUX, 0.4), (FIFTH, 0.4), (ANKLE, 0.2), (PELVIS, 0.25))):
         if chance[2 + at] < share:
@@ -64,7 +64,7 @@ def move_markers(points: Floats, rng: np.random.Generator) -> None:
 def reshape_walk(points: Floats, rng: np.random.Generator) -> None:
     """Another stride length and foot clearance, and now and then a slope or stairs."""
     shuffling = rng.random() < 0.08
-    scale = np.exp(rng.normal(0, 0.1) + rng.normal(0, 0.07, 2) - shuffling * rng.uniform(0.2, 1.0))
+    scale = np.exp(rng.normal(0, 0.13) + rng.normal(0, 0.09, 2) - shuffling * rng.uniform(0.2, 1.0))
     points *= scale[[0, 0, 1]].astype(np.float32)
     if rng.random() < 0.1:
         travel = np.nan_to_num(length(np.diff(points[:, :2, :2], axis=0)).min(axis=1))

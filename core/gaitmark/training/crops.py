@@ -35,7 +35,7 @@ class _Track:
     def variant(self, rng: np.random.Generator) -> tuple[Floats, float]:
         """The points and their rate: as recorded, filtered, or caught by slow cameras."""
         chance = rng.random()
-        if chance < 0.6:
+        if chance < 0.45:
             return self.points, self.rate_hz
         key = _SLOW_RATE_HZ if chance > 0.93 else float(rng.choice(augment.CUTOFFS_HZ))
         if key not in self.variants:

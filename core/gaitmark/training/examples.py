@@ -1,7 +1,8 @@
 """Labelled trials for training."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +37,14 @@ def make_example(person: str, motion: Motion, reference: Sequence[Event], labels
     exact = with_contact_types(inside, motion)
     rough = prefer(exact, bonci.detect(motion, Bruening3dSettings())) if exact else []
     return Example(person, motion, tuple(e for e in reference if e.side in motion.feet), tuple(exact), tuple(rough))
+
+
+def with_people_balanced(examples: Sequence[Example]) -> list[Example]:
+    """Examples weighted so that a person with many events counts for a little more than one with few, not for many."""
+    counts: Counter[str] = Counter()
+    for example in examples:
+        counts[example.person] += len(example.exact)
+    return [replace(each, weight=each.weight / max(1, counts[each.person]) ** 0.7) for each in examples]
 
 
 def split_by_person(examples: Sequence[Example], share: float, seed: int) -> tuple[list[Example], list[Example]]:

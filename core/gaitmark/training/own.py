@@ -12,8 +12,9 @@ from torch.nn import functional
 from gaitmark.detectors.learned.features import CHANNELS
 from gaitmark.detectors.learned.network import LOG_SCALE, NEARNESS, OFFSET, OFFSET_UNIT, OUTPUTS, STANCE
 from gaitmark.training.crops import Batch, Cropper
-from gaitmark.training.examples import Example
+from gaitmark.training.examples import Example, with_people_balanced
 from gaitmark.training.recipe import Loss
+from gaitmark.training.weak_labels import with_rule_foot_offs
 
 _NEAR_FRAMES: Final = 3.0
 _VOTING_FRAMES: Final = 4.0
@@ -57,7 +58,7 @@ class OwnRecipe:
     batch_size: int = 32
     learning_rate: float = 0.004
     weight_decay: float = 0.1
-    steps: int = 4000
+    steps: int = 4500
 
     def description(self) -> dict[str, Any]:
         """The recipe's name and settings."""
@@ -82,7 +83,7 @@ class OwnRecipe:
 
     def loss_on(self, examples: Sequence[Example]) -> Loss:
         """The loss on random crops."""
-        cropper = Cropper(examples)
+        cropper = Cropper(with_rule_foot_offs(with_people_balanced(examples)))
 
         def loss(network: nn.Module, rng: np.random.Generator) -> torch.Tensor:
             batch = cropper.batch(rng, self.batch_size)
