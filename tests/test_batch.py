@@ -222,3 +222,22 @@ def test_names_never_become_formulas(tmp_path):
     run_here([tmp_path / "in"], tmp_path / "out")
     row = read_csv(tmp_path / "out" / "events.csv")[0]
     assert (row["file"], row["subject"]) == ("'=1+1.c3d", "'@SUM(A1)")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs sparse files and resource limits")
+def test_oversized_input_is_refused_within_a_cap_on_memory_and_time(walk_file, tmp_path):
+    import resource
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+        resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+
+    with walk_file.with_name("huge.c3d").open("wb") as huge:
+        huge.truncate(5 * 2**30)
+    content = walk_file.read_bytes()
+    walk_file.with_name("claims.c3d").write_bytes(content[:4] + b"\xf0\xff\x01\x00\xf0\xff" + content[10:])
+    command = [sys.executable, "-m", "gaitmark", "run", walk_file.parent, "-o", tmp_path / "out", "--jobs", "1"]
+    assert subprocess.run(command, preexec_fn=cap, capture_output=True).returncode == 1
+    claims, huge, ordinary = read_csv(tmp_path / "out" / "files.csv")
+    assert "claims 65,520 frames" in claims["message"] and "over the limit" in huge["message"]
+    assert ordinary["status"] == "ok"

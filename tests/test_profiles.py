@@ -40,6 +40,7 @@ def test_files_from_notepad_load_over_the_defaults(tmp_path, encoding):
         ("methods: {zeni: {cutof_hz: 5}}", "'methods.zeni.cutof_hz' is no setting. Did you mean 'cutoff_hz'"),
         ("offsets_ms: {model: {foot_off: {heal: 1}}}", "Did you mean 'heel'"),
         ("method: zeni\nmethod: hsue", "line 2: 'method' is set twice"),
+        ("# nothing", "holds no settings"),
         ("format_version: 2", "newer gaitmark"),
         ('model: "C:\\Users\\lab"', "single quotes"),
         ("name: !!python/object/apply:os.getcwd []", "not valid YAML"),

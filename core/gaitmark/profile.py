@@ -26,6 +26,7 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+Text = Annotated[str, BeforeValidator(lambda value: "" if value is None else str(value))]
 Labels = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 Axis = Annotated[Literal["auto", "+x", "-x", "+y", "-y", "+z", "-z"], BeforeValidator(_signed_axis)]
 Number = Annotated[float, BeforeValidator(_no_boolean)]
@@ -99,7 +100,7 @@ class Provenance(Settings):
     """Where a calibrated profile came from."""
 
     gaitmark: str = ""
-    date: Annotated[str, BeforeValidator(str)] = ""
+    date: Text = ""
     reference: str = ""
     trials: int = 0
     people: int = 0
@@ -114,7 +115,7 @@ class Profile(Settings):
     """Everything that a lab can set."""
 
     format_version: int = FORMAT_VERSION
-    name: Annotated[str, BeforeValidator(str)] = "default"
+    name: Text = "default"
     capture_rate_hz: Annotated[Number, Field(ge=20, le=2000)] | None = None
     vertical_axis: Axis = "auto"
     markers: dict[str, Labels] = Field(default_factory=dict)

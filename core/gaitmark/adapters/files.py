@@ -44,15 +44,19 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(raw: bytes) -> str:
-    """Text in UTF-8, or else in the Windows code page of western Europe."""
+    """Text in UTF-8, or else in Notepad's code page: this PC's, or off Windows western Europe's."""
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+        text = raw.decode("utf-8", errors="replace")
+    # More good accents than bad bytes: UTF-8 with a stray byte in it.
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * text.count("\ufffd"):
+        return text
+    return raw.decode("mbcs" if os.name == "nt" else "cp1252", errors="replace")
 
 
 def read_text(path: Path, limit: int) -> str:
-    """A text file as Notepad or Excel may have saved it, with plain line ends."""
+    """A text file as Notepad or Excel may have saved it, with plain line ends and spaces."""
     raw = read_bytes(path, limit)
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = raw.decode("utf-32", errors="replace")
@@ -62,7 +66,7 @@ def read_text(path: Path, limit: int) -> str:
         text = raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", errors="replace")
     else:
         text = decode(raw.removeprefix(codecs.BOM_UTF8))
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ").rstrip("\x1a\0")
 
 
 @contextmanager

@@ -71,7 +71,6 @@ def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
 
 def parse_yaml(text: str, source: str) -> dict[str, Any]:
     """The settings in YAML text. Refuses what is too deep, too large or says one thing twice."""
-    text = text.replace("\u00a0", " ")
     try:
         _check_depth(text, source)
         root = yaml.compose(text, Loader=_SafeLoader)
@@ -82,9 +81,11 @@ def parse_yaml(text: str, source: str) -> dict[str, Any]:
         where = f", line {mark.line + 1}" if mark else ""
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         raise ProfileError(f"{source}{where}: this is not valid YAML ({problem}). {_QUOTING_HINT}") from error
-    if values is not None and not isinstance(values, dict):
+    if values is None:
+        raise ProfileError(f"{source}: it holds no settings. Restore it, or start one with `gaitmark site init`.")
+    if not isinstance(values, dict):
         raise ProfileError(f"{source}: a profile is a list of 'key: value' lines. {_QUOTING_HINT}")
-    return {str(key): value for key, value in (values or {}).items()}
+    return {str(key): value for key, value in values.items()}
 
 
 def _check_depth(text: str, source: str) -> None:

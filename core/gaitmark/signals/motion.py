@@ -122,8 +122,8 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
         feet[side] = Foot(side, trial.rate_hz, parts, parts[rear], toe, heel_velocity, toe_velocity, None, spread)
     if not feet:
         raise MissingMarkerError(
-            f"{trial.name}: neither foot has a heel and a forefoot marker that are seen for {_MIN_TRACK_S} s. "
-            "Label them and fill their gaps, or name them under 'markers' in your profile."
+            f"{trial.name}: neither foot has a heel and a forefoot marker a foot's length apart. "
+            "Check their labels, gaps and units, or name them under 'markers' in your profile."
         )
     feet = _with_label_checks(_on_belts(feet, profile))
     if any("sides_swapped" in foot.troubles for foot in feet.values()):

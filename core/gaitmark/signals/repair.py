@@ -14,6 +14,7 @@ _SPIKE_M: Final = 0.012
 _FOOT_ACCELERATION_M_S2: Final = 120.0
 _SWAP_JUMP_M: Final = 0.03
 _STRETCH_SHARE: Final = 0.4
+_LONGEST_FOOT_M: Final = 0.5
 
 
 def blank_invalid(track: Floats) -> Floats:
@@ -86,4 +87,4 @@ def find_strays(rear: Floats, marker: Floats) -> Mask:
     """Frames in which two markers of one foot are much nearer or further apart than a foot allows."""
     distance = length(marker - rear)
     usual = median(distance)
-    return np.asarray(np.abs(distance - usual) > max(_STRETCH_SHARE * usual, 0.05))
+    return np.asarray((np.abs(distance - usual) > max(_STRETCH_SHARE * usual, 0.05)) | (distance > _LONGEST_FOOT_M))

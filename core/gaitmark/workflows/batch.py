@@ -19,7 +19,7 @@ from gaitmark.profile import Profile
 from gaitmark.workflows import records
 from gaitmark.workflows.batch_output import BatchOutput, Tally, batch_output
 from gaitmark.workflows.file_tasks import Failure, Job, WriteMode, as_failure
-from gaitmark.workflows.inputs import STATE_FOLDER, Input, find_inputs
+from gaitmark.workflows.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs
 from gaitmark.workflows.runner import Crash, Runner
 
 Progress = Callable[[float, int], None]
@@ -48,7 +48,9 @@ def run_batch(
     if write not in get_args(WriteMode):
         raise UsageError(f"'{write}' is no way to write. {suggest(write, get_args(WriteMode))}")
     check_ready(profile)
-    inputs = find_inputs([paths] if isinstance(paths, str | PathLike) else paths)
+    inputs = find_inputs(
+        [paths] if isinstance(paths, str | PathLike) else paths, Path(output).resolve() / COPIES_FOLDER
+    )
     job = Job(
         Path(output).resolve(),
         profile,

@@ -35,13 +35,16 @@ class Input:
         return self.path.rpartition(os.sep)[0] + os.sep
 
 
-def find_inputs(paths: Sequence[str | os.PathLike[str]]) -> list[Input]:
-    """Every C3D file once, folder by folder, in an order that does not depend on how they were given."""
+def find_inputs(paths: Sequence[str | os.PathLike[str]], copies: Path | None = None) -> list[Input]:
+    """Every C3D file once, folder by folder, in an order that does not depend on how they were given.
+
+    The folder `copies` is not searched, nor are the copies that any earlier run made.
+    """
     found: dict[str, tuple[int, str]] = {}
     for given in map(Path, paths):
         for path in _expanded(given):
             root = path.resolve() if path.is_dir() else path.parent.resolve()
-            below = _walk(root) if path.is_dir() else [(root / path.name, "")]
+            below = _walk(root, copies) if path.is_dir() else [(root / path.name, "")]
             for file, problem in below:
                 depth = max(1, len(file.parts) - len(root.parts))
                 found[str(file)] = max(found.get(str(file), (0, "")), (depth, problem))
@@ -62,7 +65,7 @@ def _expanded(path: Path) -> list[Path]:
     return matches
 
 
-def _walk(root: Path) -> Iterator[tuple[Path, str]]:
+def _walk(root: Path, copies: Path | None) -> Iterator[tuple[Path, str]]:
     unreadable: list[OSError] = []
     visited = set()
     for folder, below, names in os.walk(root, onerror=unreadable.append, followlinks=True):
@@ -72,9 +75,8 @@ def _walk(root: Path) -> Iterator[tuple[Path, str]]:
             below.clear()
             continue
         visited.add(real)
-        # Annotated copies, from this run or an earlier one, are no recordings.
         ours = (STATE_FOLDER, COPIES_FOLDER) if STATE_FOLDER in below else ()
-        below[:] = sorted(name for name in below if name not in ours)
+        below[:] = sorted(name for name in below if name not in ours and real / name != copies)
         yield from ((here / name, "") for name in names if name.lower().endswith(".c3d") and not name.startswith("._"))
     yield from ((Path(error.filename), f"{error.filename}: cannot be listed: {explain(error)}") for error in unreadable)
 

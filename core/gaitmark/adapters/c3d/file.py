@@ -80,7 +80,9 @@ class C3dFile:
         if not (0 < self.rate_hz < math.inf and (self.is_float or 0 < self.scale < math.inf)):
             raise InputError(f"{self.name}: its header is damaged: it has no valid rate or scale. {_AGAIN}")
         used = self.number("POINT:USED")
-        if used is not None and int(used) & _WORD_MAX != self.point_count:
+        claimed_bytes = (self.header_word(5) - self.header_word(4) + 1) * self.frame_bytes
+        header_fits = 0 <= len(self.content) - self.data_at - claimed_bytes <= 2 * BLOCK
+        if used is not None and int(used) & _WORD_MAX != self.point_count and not header_fits:
             raise InputError(
                 f"{self.name}: it is damaged: the header has {self.point_count} points and the "
                 f"parameters {used:g}. {_AGAIN}"
