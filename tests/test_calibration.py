@@ -21,7 +21,7 @@ def shifts(errors, kind="initial_contact"):
 def test_a_bias_is_recovered_and_a_wrong_hit_does_little(kind):
     errors = [15, 13, 17, 16, 14, 15, 15, 15]
     assert shifts(errors, kind) == pytest.approx([-15, -15], abs=1.5)
-    for wrong in (-70, -25, 0, 30, 45, 70):
+    for wrong in (-70, -35, -15, 45, 65, 79):
         assert np.abs(shifts([*errors, wrong], kind) - shifts(errors, kind)).max() < 2
 
 

@@ -1,17 +1,18 @@
 """One contract for every method, and what is particular to some."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import gaitmark
 from gaitmark.detectors import METHODS
-from gaitmark.detectors.learned import model
+from gaitmark.detectors.learned import intellevent, model
 from gaitmark.detectors.learned.decode import decode
 from gaitmark.detectors.learned.model_file import SHIPPED
 from gaitmark.errors import MissingMarkerError, UsageError
-from gaitmark.events import select
+from gaitmark.events import KINDS, select
 from helpers import assert_same_events, inner, keeping, walk, with_gap
 
 SELF_CONTAINED = [name for name in METHODS if name != "intellevent"]
@@ -93,6 +94,27 @@ def test_visscher_flags_the_toe_in_place_of_the_hallux():
 def test_intellevent_says_where_its_networks_go():
     with pytest.raises(UsageError, match=r"ic_intellevent\.onnx.*folder"):
         gaitmark.detect(walk().trial, "intellevent")
+
+
+def test_intellevent_feeds_its_networks_as_they_were_released(monkeypatch):
+    simulated, fed = walk(rate_hz=150), {}
+
+    def network(kind):
+        def run(_, inputs):
+            fed[kind] = inputs["input_1"][0]
+            chances = np.zeros((1, len(fed[kind]), 2))
+            chances[0, [event.frame(150) - 1 for event in simulated.events if event.kind == kind], 1] = 0.3
+            return [chances]
+
+        return SimpleNamespace(run=run)
+
+    monkeypatch.setattr(intellevent, "networks", lambda _: {kind: network(kind) for kind in KINDS})
+    assert_same_events(gaitmark.detect(simulated.trial, "intellevent"), simulated.events, 3.4)
+    contact, lift = fed.values()
+    assert (contact.shape[1], lift.shape[1]) == (12, 18)
+    assert (lift.min(axis=0), lift.max(axis=0)) == (pytest.approx([0.1] * 18), pytest.approx([1.1] * 18))
+    velocity = np.gradient(simulated.trial.markers["left_toe"], axis=0)
+    assert np.corrcoef(contact[:, 1], -velocity[:, 0])[0, 1] > 0.99 < np.corrcoef(lift[:, 13], velocity[:, 2])[0, 1]
 
 
 def test_the_model_needs_only_one_heel_and_toe():

@@ -239,6 +239,16 @@ def test_exchanged_labels_are_repaired_or_flagged(parts, span):
         assert any("labels_repaired" in event.flags for event in result.events)
 
 
+def test_feet_that_are_exchanged_across_a_gap_are_flagged():
+    trial = with_gap(walk(steps=14).trial, walk().trial.markers, 4.0, 4.3)
+    markers = {role: track.copy() for role, track in trial.markers.items()}
+    for left in LEFT_FOOT:
+        right = left.replace("left", "right")
+        markers[left][420:], markers[right][420:] = trial.markers[right][420:], trial.markers[left][420:]
+    late = [stride for stride in gaitmark.analyse(replace(trial, markers=markers)).strides if stride.end_s > 4.0]
+    assert late and all("sides_swapped" in stride.flags for stride in late)
+
+
 def test_time_normalisation():
     result = gaitmark.analyse(walk().trial)
     clock = np.arange(result.trial.frames) / 100

@@ -13,12 +13,13 @@ from gaitmark.trial import PlateMark
 
 PLATE_MARKS: Final[dict[str, PlateMark]] = {"left": "left", "right": "right", "invalid": "invalid"}
 _ENF_NAME: Final = re.compile(r"(.*)\.trial\d*\.enf", re.IGNORECASE)
+_LISTING_HOLDS_NS: Final = 2 * 10**9
 _PLATE_LINE: Final = re.compile(r"FP(\d{1,3})\s*=\s*(.*)", re.IGNORECASE)
 
 
 @lru_cache(maxsize=4)
-def _listing(folder: Path, _changed_ns: int) -> dict[str, str]:
-    """A folder's `.enf` files by trial; cached, since a folder may hold thousands of trials."""
+def _listing(folder: Path, _version: int) -> dict[str, str]:
+    """A folder's `.enf` files by trial."""
     names = sorted((entry.name for entry in os.scandir(folder)), reverse=True)
     return {match[1].casefold(): name for name in names if (match := _ENF_NAME.fullmatch(name))}
 
@@ -29,7 +30,9 @@ def find_enf(c3d_path: Path) -> Path | None:
     try:
         if usual.exists():
             return usual
-        name = _listing(c3d_path.parent, c3d_path.parent.stat().st_mtime_ns).get(c3d_path.stem.casefold())
+        # Each in-place write changes the folder, and listing thousands of trials after each would take hours.
+        version = c3d_path.parent.stat().st_mtime_ns // _LISTING_HOLDS_NS
+        name = _listing(c3d_path.parent, version).get(c3d_path.stem.casefold())
     except OSError:
         return None
     return c3d_path.with_name(name) if name else None

@@ -40,6 +40,13 @@ def explained(command: Command) -> Command:
         except GaitmarkError as error:
             print(error, file=sys.stderr)
             raise typer.Exit(2 if isinstance(error, UsageError) else 1) from error
+        except OSError as error:
+            if isinstance(error, BrokenPipeError):
+                raise
+            from gaitmark.adapters.files import explain
+
+            print(f"{error.filename or 'gaitmark'}: {explain(error)}", file=sys.stderr)
+            raise typer.Exit(1) from error
         except KeyboardInterrupt:
             print("Stopped. No file is half-written; `run` and `train` go on with --resume.", file=sys.stderr)
             raise typer.Exit(130) from None

@@ -69,10 +69,10 @@ def find_bouts(motion: Motion, max_pause_s: float) -> list[Bout]:
 
 def _apart(bouts: list[Bout], motion: Motion) -> list[Bout]:
     """Bouts within the trial, and without a jump in them."""
-    cleared = []
+    cleared, jumps = [], _jumps(motion)
     for bout in bouts:
         start_s = max(bout.start_s, motion.trial.start_s - 0.5 / motion.rate_hz)
-        for first_s, last_s in _jumps(motion):
+        for first_s, last_s in jumps:
             if start_s < last_s and first_s < bout.end_s:
                 cleared.append(Bout(start_s, first_s))
                 start_s = last_s

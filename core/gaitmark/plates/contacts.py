@@ -164,9 +164,9 @@ def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list
         if c.side and (c.side != mark or c.verdict != "clean")
     ]
     said = f"the operator marked the plate {mark.title()}"
-    judged = []
+    judged, vouched = [], set(meant)
     for contact in contacts:
-        if contact in meant:
+        if contact in vouched:
             contact = replace(contact, side=mark, verdict="clean", reason=said, landing=mark, lifting=mark)
         elif contact.verdict == "clean":
             contact = replace(contact, verdict="marked_invalid", reason=said, landing=None, lifting=None)

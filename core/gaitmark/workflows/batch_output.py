@@ -65,7 +65,7 @@ class BatchOutput:
                 session = sessions[card.subject]
                 session.summary.add(card.strides)
                 session.members.append((file, at))
-                session.mixed |= bool(card.strides) and not session.first.matches(wearer)
+                session.mixed |= bool(card.strides) and not session.first.matches(wearer, slack=1.5)
         for subject, session in sorted(sessions.items()):
             self._tables["summary"].write(csv_text(summary_rows(label, subject, session.summary, mixed=session.mixed)))
             if self._report:

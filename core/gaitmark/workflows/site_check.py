@@ -12,6 +12,7 @@ from gaitmark.profile import Profile
 from gaitmark.workflows.batch import Progress
 from gaitmark.workflows.calibrate import TrialErrors, errors_of, facts_of, gather
 from gaitmark.workflows.labelled import Archive, Labelled, Studied
+from gaitmark.workflows.records import model_hash
 from gaitmark.workflows.runner import Runner
 
 
@@ -35,6 +36,11 @@ def check_site(
     if not studied:
         raise InputError(f"No trial could be read. {failures[0]}")
     findings = list(setup_findings(Setup.of([each.value[0] for each in studied]), profile))
+    fitted_to, now = profile.calibration and profile.calibration.model_sha256, model_hash(profile)
+    if fitted_to and now and fitted_to != now:
+        findings.append(
+            Finding(True, "Model: it is not the one that the profile was calibrated with. Calibrate again.")
+        )
     for kind in KINDS:
         errors = gather([Studied(each.file, each.person, each.value[1]) for each in studied], kind)
         findings.append(bias_finding(kind, errors.ms[0], errors.people, profile))

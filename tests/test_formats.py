@@ -1,0 +1,79 @@
+"""Version 1 of each format that users store. These examples never change: every later release must read them."""
+
+import zipfile
+
+import numpy as np
+import pytest
+
+import gaitmark
+from gaitmark.adapters.event_labels import Mark
+from gaitmark.adapters.nexus.backup import load_backup
+from gaitmark.adapters.nexus.frames import OpenTrial
+from gaitmark.detectors.learned import features, network
+from gaitmark.detectors.learned.model_file import load_model
+
+PROFILE = """
+format_version: 1
+name: lab
+capture_rate_hz: 150.0
+vertical_axis: +z
+markers: {left_heel: LFT1, right_heel: [RFT1, R1]}
+aliases: {heel: [FERSE]}
+max_gap_s: 0.1
+max_pause_s: 2.0
+plates: {use: true, threshold: peak, threshold_n: 15.0, body_weight_share: 0.04, peak_share: 0.03, force: resultant}
+treadmill: {belt_speed_m_s: {left: 1.0, right: 0.5}}
+method: auto
+foot_off_method: bruening
+methods: {bruening: {fo_marker: hallux, fo_speed_factor: 1.12, cutoff_hz: 8}}
+offsets_ms: {model: {initial_contact: {all: 3.5, forefoot: -1.0}}}
+patient_correction: false
+min_confidence: 0.7
+event_labels: {initial_contact: [Aufsatz], foot_off: [], other: [Stumble]}
+nexus: {report: true}
+calibration:
+  gaitmark: 0.1.0
+  date: '2026-12-20'
+  reference: plates
+  trials: 30
+  people: 19
+  model_sha256: abc
+  plate_noise_n: 1.5
+  vertical_axis: +z
+  labels: {sacrum: [SACR, VSAC]}
+  accuracy: {foot_off: {events: 86, mae_before_ms: 7.0, mae_ms: 5.0, bias_ms: -0.1, between_people_sd_ms: 4.0}}
+"""
+BACKUP = (
+    '{"format_version": 1, "trial": "a", "events": [{"subject": "S", "context": "Left", "label": "X", "time_s": 1.5}]}'
+)
+MODEL = '{"format_version": 1, "recipe": "gaitmark", "width": 4, "dilations": [2]}'
+SHAPES = {"stem": (4, 54), "mix.0": (4, 12), "merge.0": (4, 4), "head": (7, 4)}
+
+
+def test_a_profile(tmp_path):
+    (tmp_path / "lab.yaml").write_text(PROFILE)
+    profile = gaitmark.load_profile(tmp_path / "lab.yaml")
+    assert (profile.markers["right_heel"], profile.plates.peak_share) == (("RFT1", "R1"), 0.03)
+    assert profile.offsets_ms["model"]["initial_contact"].for_contact("forefoot") == -1.0
+    assert profile.calibration.accuracy["foot_off"].mae_ms == 5.0
+
+
+def test_an_events_backup(tmp_path):
+    (tmp_path / "b.json").write_text(BACKUP)
+    assert load_backup(tmp_path / "b.json", OpenTrial(tmp_path, "a", 100, (1, 9), (1, 9))) == [
+        Mark("S", "Left", "X", 1.5)
+    ]
+
+
+def test_a_model_gives_the_outputs_that_it_always_gave(tmp_path):
+    with zipfile.ZipFile(tmp_path / "m.npz", "w") as archive:
+        archive.writestr("description.json", MODEL)
+        for layer, shape in SHAPES.items():
+            for name, size in (("weight", shape), ("bias", shape[:1])):
+                with archive.open(f"{layer}.{name}.npy", "w") as member:
+                    np.save(member, np.cos(np.arange(np.prod(size)) ** 1.5, dtype=np.float32).reshape(size))
+    time = np.arange(200)[:, None, None] / 100
+    points = 0.1 * np.sin(6 * time + np.arange(24).reshape(8, 3)) + time * [1.0, 0.2, 0.0]
+    model = load_model(tmp_path / "m.npz")
+    outputs = network.forward(model.weights, [2], features.features_of(points[None].astype(np.float32)))
+    assert outputs[0, 100].tolist() == pytest.approx([-5.219, -2.931, 5.446, -2.935, 3.554, -5.604, 4.76], abs=0.01)
