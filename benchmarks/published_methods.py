@@ -9,10 +9,16 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+import gaitmark
 from common import held_out_profile, publish, recordings, table
 from gaitmark.agreement.scores import Scored, grouped, score
+from gaitmark.calibration.candidates import MARKER_SETTING
 from gaitmark.detectors import METHODS
-from gaitmark.events import FO, IC, KINDS, SHORT_NAME
+from gaitmark.events import FO, IC, KINDS, SHORT_NAME, Kind
+from gaitmark.signals.filters import butterworth
+from gaitmark.workflows.calibrate import errors_against
 from gaitmark.workflows.validate import score_trial
 
 # Sansgiri 2021, table 3: median error in ms for forefoot, midfoot and heel contact. The sign is as printed.
@@ -66,6 +72,20 @@ def beside(ours: float, theirs: float) -> str:
     return f"**{text}**" if abs(ours - theirs) > 10 else text
 
 
+def raw_and_smoothed(name: str, kind: Kind, settings: dict[str, object]) -> tuple[float, float]:
+    """The median error on Basel's raw walks, and on the same walks low-passed at 6 Hz as the children are."""
+    profile, errors = gaitmark.Profile(methods={name: settings}), []
+    for each in (
+        each for each in recordings("walks") if each.lab == "basel" and "left_hallux" in each.labelled.trial.markers
+    ):
+        trial = each.labelled.trial
+        smoothed = replace(trial, markers={role: butterworth(t, trial.rate_hz, 6) for role, t in trial.markers.items()})
+        reference = [event for event in each.labelled.reference if event.kind == kind]
+        errors += zip(*(errors_against(reference, gaitmark.detect(one, name, profile)) for one in (trial, smoothed)))
+    raw, filtered = np.nanmedian(errors, axis=0)
+    return raw, filtered
+
+
 def beside_thesis() -> str:
     names = ["desailly", "oconnor", "ghoussayni", "bruening"]
     settings = {name: {"cutoff_hz": 10, "ic_marker": "heel", "fo_marker": "toe"} for name in names}
@@ -73,17 +93,23 @@ def beside_thesis() -> str:
     groups = grouped(
         run("children", names, methods=settings), lambda row: (row.method, row.kind, row.marker, row.truth.group)
     )
-    lines = []
+    lines, pairs = [], []
     for (kind, marker), methods in THESIS.items():
         own = "" if (kind, marker) in ((IC, "heel"), (FO, "toe")) else marker
         for name in names:
             medians = [
                 score(groups[name, kind, own, group])["median_error_ms"] for group in ("forefoot", "midfoot", "heel")
             ]
-            lines.append(
-                [SHORT_NAME[kind], f"`{name}`", marker, *map(beside, medians, (-value for value in methods[name]))]
-            )
-    return table(["Event", "Method", "Marker", "Forefoot", "Midfoot", "Heel"], lines)
+            raw, smoothed = raw_and_smoothed(name, kind, {**settings[name], MARKER_SETTING[kind]: marker})
+            pairs += zip(medians, methods[name])
+            cells = map(beside, medians, (-value for value in methods[name]))
+            lines.append([SHORT_NAME[kind], f"`{name}`", marker, *cells, f"{raw:+.0f}, {smoothed:+.0f}"])
+    return table(
+        ["Event", "Method", "Marker", "Forefoot", "Midfoot", "Heel", "Basel's walks: raw, smoothed"], lines
+    ) + (
+        f"\n\n{sum(abs(ours + theirs) > 10 for ours, theirs in pairs)} of the {len(pairs)} cells differ by over 10 ms. "
+        f"With the thesis's sign as printed, {sum(abs(ours - theirs) > 10 for ours, theirs in pairs)} would."
+    )
 
 
 def beside_bonci() -> str:

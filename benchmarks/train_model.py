@@ -19,8 +19,13 @@ from gaitmark.trial import Floats
 from gaitmark.workflows.runner import Crash, Runner
 from gaitmark.workflows.train import example_of
 
-CHILDREN_WEIGHT = 0.5
-"""They have eight times the events of the walks, but smoothed markers and partly clicked labels."""
+# The children have eight times the events of the walks, but come from one lab, with smoothed markers and
+# partly clicked labels. They teach the shapes; the few walks, which a long training learns by heart, come last.
+PRE_TRAINING = OwnRecipe(steps=2800)
+FINE_TUNING = OwnRecipe(steps=1000, learning_rate=0.0015)
+WALKS_ALONE = OwnRecipe(steps=1200)
+CHILDREN_WEIGHT = 0.8
+CHILDREN_WEIGHT_IN_CONFIDENCE = 0.12
 EVERYONE = "everyone"
 
 
@@ -28,16 +33,21 @@ def train_without(fold: str) -> tuple[ModelFile, Floats, Floats, float]:
     """A model, its outcomes on the people it did not see with their weights, and the CPU seconds taken."""
     torch.set_num_threads(1)
     began = time.process_time()
+    everything = (*recordings("walks"), *recordings("children"))
     examples = {
-        each: replace(
-            example_of(each.labelled, with_plate_edges=True),
-            person=each.person,
-            weight=CHILDREN_WEIGHT if each.lab == "children" else 1.0,
-        )
-        for each in (*recordings("walks"), *recordings("children"))
+        each: replace(example_of(each.labelled, with_plate_edges=True), person=each.person) for each in everything
     }
-    model = train(Training(OwnRecipe(), [example for each, example in examples.items() if each.trains(fold)]))
-    held = [(outcomes(model, [example]), example.weight) for each, example in examples.items() if each.fold == fold]
+    walks = [examples[each] for each in recordings("walks") if each.trains(fold)]
+    children = [replace(examples[each], weight=CHILDREN_WEIGHT) for each in recordings("children") if each.trains(fold)]
+    if children:
+        model = train(Training(FINE_TUNING, walks + children, start=train(Training(PRE_TRAINING, children)), seed=1))
+    else:
+        model = train(Training(WALKS_ALONE, walks))
+    held = [
+        (outcomes(model, [example]), CHILDREN_WEIGHT_IN_CONFIDENCE if each.lab == "children" else 1.0)
+        for each, example in examples.items()
+        if each.fold == fold
+    ]
     rows = np.concatenate([np.empty((0, 4)), *(own for own, _ in held)])
     return model, rows, np.array([weight for own, weight in held for _ in own]), time.process_time() - began
 
@@ -62,7 +72,7 @@ def main() -> None:
         "model-card.md",
         "training",
         f"{sum(values.size for values in model.weights.values()):,} weights in {SHIPPED.stat().st_size / 1e6:.2f} MB, "
-        f"fitted to {facts['events']:,} events of {facts['people']} people in {facts['steps']:,} steps and "
+        f"fitted to {facts['events']:,} events of {facts['people']} people in "
         f"{seconds / 60:.0f} minutes of one core. "
         f"All seven models take {sum(each[3] for each in trained.values()) / 60:.0f}.",
     )

@@ -58,7 +58,7 @@ class OwnRecipe:
     batch_size: int = 32
     learning_rate: float = 0.004
     weight_decay: float = 0.1
-    steps: int = 4500
+    steps: int = 2000
 
     def description(self) -> dict[str, Any]:
         """The recipe's name and settings."""
