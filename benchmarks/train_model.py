@@ -26,6 +26,8 @@ FINE_TUNING = OwnRecipe(steps=1000, learning_rate=0.0015)
 WALKS_ALONE = OwnRecipe(steps=1200)
 CHILDREN_WEIGHT = 0.8
 CHILDREN_WEIGHT_IN_CONFIDENCE = 0.12
+OUT_OF_SYNC = "djs"
+"""One person, whose plates fire 15 to 20 ms before the heel's impact. The network learns that of all raw markers."""
 EVERYONE = "everyone"
 
 
@@ -37,7 +39,7 @@ def train_without(fold: str) -> tuple[ModelFile, Floats, Floats, float]:
     examples = {
         each: replace(example_of(each.labelled, with_plate_edges=True), person=each.person) for each in everything
     }
-    walks = [examples[each] for each in recordings("walks") if each.trains(fold)]
+    walks = [examples[each] for each in recordings("walks") if each.trains(fold) and each.lab != OUT_OF_SYNC]
     children = [replace(examples[each], weight=CHILDREN_WEIGHT) for each in recordings("children") if each.trains(fold)]
     if children:
         model = train(Training(FINE_TUNING, walks + children, start=train(Training(PRE_TRAINING, children)), seed=1))
@@ -55,7 +57,7 @@ def train_without(fold: str) -> tuple[ModelFile, Floats, Floats, float]:
 def main() -> None:
     trained = {}
     with Runner(timeout_s=6 * 3600) as runner:
-        for fold, answer in runner.map(train_without, [EVERYONE, *FOLDS]):
+        for fold, answer in runner.map(train_without, [EVERYONE, *reversed(FOLDS)]):
             if isinstance(answer, Crash):
                 raise SystemExit(f"{fold}: {answer.cause}")
             trained[fold] = answer
