@@ -30,6 +30,7 @@ from gaitmark.simulation import simulate
 Row = tuple[str, str, str]
 RUN = ("-m", "gaitmark", "run")
 READ = "import ezc3d, pathlib, sys\nfor path in pathlib.Path(sys.argv[1]).rglob('*.c3d'): ezc3d.c3d(str(path))"
+SUMS = "sum(number * number for number in range(20_000_000))"
 PRESS = """import sys
 from gaitmark.cli import prepare_process
 prepare_process()
@@ -70,18 +71,30 @@ def archive(folder: Path, files: Iterable[Path], copies: int) -> int:
     return copies * len(files)
 
 
+def machine_gain() -> float:
+    """How much faster two processes that share nothing get their work done than one: the most that jobs can gain."""
+
+    def wall_s(processes: int) -> float:
+        began = time.perf_counter()
+        for process in [subprocess.Popen([sys.executable, "-c", SUMS]) for _ in range(processes)]:
+            process.wait()
+        return time.perf_counter() - began
+
+    return statistics.median(2 * wall_s(1) / wall_s(2) for _ in range(3))
+
+
 def batch(work: Path) -> list[Row]:
     refused = ("motion-analysis-sgi", "qualisys-float-offset", "no-foot-markers")
     originals = [path for path in (DATA / "originals").glob("*.c3d") if path.stem not in refused]
-    count = archive(work / "whole", originals, 30)
+    count = archive(work / "whole", originals, 20)
     read = python("-c", READ, work / "whole")
     one, two = (
         python(*RUN, work / "whole", "-o", work / f"out{jobs}", "--no-report", "--jobs", jobs) for jobs in (1, 2)
     )
     reported = python(*RUN, work / "whole", "-o", work / "reported", "--jobs", 2)
-    archive(work / "few", originals, 3)
+    archive(work / "few", originals, 2)
     few = python(*RUN, work / "few", "-o", work / "out-few", "--jobs", 2)
-    cut = archive(work / "cut", (DATA / "walks").rglob("*.c3d"), 6)
+    cut = archive(work / "cut", (DATA / "walks").rglob("*.c3d"), 4)
     cut_read, cut_run = (
         python("-c", READ, work / "cut"),
         python(*RUN, work / "cut", "-o", work / "out-cut", "--no-report", "--jobs", 1),
@@ -108,6 +121,7 @@ def batch(work: Path) -> list[Row]:
             against_reading(cut_run, cut_read, cut),
         ),
         ("Two jobs against one", "at least 1.7", f"{one.wall_s / two.wall_s:.2f}"),
+        ("Two plain Python loops against one, on this machine", "", f"{machine_gain():.2f}"),
         ("CPU time that the report adds", "at most 0.3 s a trial", f"{(reported.cpu_s - two.cpu_s) / count:.3f} s"),
         ("Two jobs, without the report", "", throughput(two)),
         ("Two jobs, with it", "", throughput(reported)),

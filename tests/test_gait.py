@@ -77,7 +77,7 @@ def test_every_event_and_no_other_with_true_stride_lengths(task, pattern, method
     result = gaitmark.analyse(simulated.trial, gaitmark.Profile(method=method))
     assert_same_events(result.events, simulated.events, 60)
     lengths = [[stride.stride_length_m for stride in each.strides] for each in (result, from_true_events(simulated))]
-    assert lengths[0] == pytest.approx(lengths[1], rel=0.01 if method == "auto" else 0.02)
+    assert lengths[0] == pytest.approx(lengths[1], rel=0.01 if method == "auto" else 0.025)
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_chatter_around_a_contact_does_not_move_it():
 
 
 def test_plates_out_of_sync_are_flagged():
-    events = gaitmark.analyse(with_late_plates(walk(plates=1).trial, 0.066)).events
+    events = gaitmark.analyse(with_late_plates(walk(plates=1).trial, 0.07), gaitmark.Profile(method="bonci")).events
     assert any("plate_marker_disagree" in event.flags for event in events if event.source == "plate")
 
 

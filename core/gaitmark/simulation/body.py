@@ -45,7 +45,7 @@ def foot_markers(
         duration = (lands - lifts)[swing]
         airborne = np.clip((times - lifts[swing]) / duration, 0, 1)
         # The foot slides a little before it is clear of the ground, and after it has touched.
-        moving = np.clip((times - lifts[swing] + 0.01) / (duration + 0.025), 0, 1)
+        moving = np.clip((times - lifts[swing] + 0.04) / (duration + 0.055), 0, 1)
         progress = (1 - np.cos(np.pi * moving)) / 2
         change = np.diff(poses, axis=0)[swing]
         pose = poses[swing] + change * progress[:, None]
