@@ -59,9 +59,16 @@ def test_chatter_around_a_contact_does_not_move_it():
     assert (after[0].start_s, after[0].end_s) == pytest.approx((before[0].start_s, before[0].end_s), abs=0.0011)
 
 
-def test_plates_out_of_sync_are_flagged():
-    events = gaitmark.analyse(with_late_plates(walk(plates=1).trial, 0.07), gaitmark.Profile(method="bonci")).events
-    assert any("plate_marker_disagree" in event.flags for event in events if event.source == "plate")
+@pytest.mark.parametrize("delay_s", [-0.12, 0.12])
+def test_a_plate_far_out_of_sync_gives_no_events(delay_s):
+    (contact,) = gaitmark.analyse(with_late_plates(walk(plates=1).trial, delay_s)).contacts
+    assert contact.verdict != "clean" and "out of sync" in contact.reason
+
+
+def test_a_plate_event_far_from_the_markers_is_flagged():
+    profile = gaitmark.Profile(offsets_ms={"model": {"initial_contact": {"all": 100}}})
+    events = gaitmark.analyse(walk(plates=1).trial, profile).events
+    assert [event.flags for event in events if event.source == "plate"] == [("plate_marker_disagree",), ()]
 
 
 @pytest.mark.parametrize(
