@@ -13,7 +13,7 @@ from gaitmark.calibration import lab
 from gaitmark.calibration.candidates import Candidate, candidates_for
 from gaitmark.calibration.setup import Facts, Setup
 from gaitmark.detectors import STORED, check_ready, model_of
-from gaitmark.detectors.learned.model_file import ModelFile, fingerprint
+from gaitmark.detectors.learned.model_file import ModelFile
 from gaitmark.errors import InputError, UsageError
 from gaitmark.events import CONTACT_TYPES, KINDS, SAME_EVENT_S, Event, Kind
 from gaitmark.gait.bouts import find_bouts
@@ -93,11 +93,7 @@ def errors_of(labelled: Labelled, profile: Profile, candidates: Mapping[Kind, Se
         )
         contacts[kind] = [t.contact for t in labelled.truths if t.kind == kind and t.side in labelled.motion.feet]
     model = model_of(profile)
-    return TrialErrors(
-        ms,
-        contacts,
-        model is not None and fingerprint(labelled.motion) in model.description.get("trials", ""),
-    )
+    return TrialErrors(ms, contacts, model is not None and model.was_fitted_to(labelled.motion))
 
 
 def gather(studied: Sequence[Studied[TrialErrors]], kind: Kind) -> lab.Errors:

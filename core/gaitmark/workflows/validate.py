@@ -18,7 +18,6 @@ from gaitmark.agreement.scores import GROUPINGS, Scored, score_table
 from gaitmark.agreement.thresholds import Shift, threshold_shifts, threshold_table
 from gaitmark.calibration.candidates import MARKER_SETTING, marker_choices, with_settings
 from gaitmark.detectors import METHODS, STORED, check_ready, model_of
-from gaitmark.detectors.learned.model_file import fingerprint
 from gaitmark.errors import InputError, UsageError
 from gaitmark.events import KINDS, SAME_EVENT_S, Contact, Event
 from gaitmark.gait.bouts import Bout, find_bouts
@@ -165,7 +164,7 @@ def score_trial(labelled: Labelled, methods: Sequence[str], profile: Profile) ->
         values = parameter_values(cycles, labelled.reference, match(events, labelled.reference)[0], motion)
         found.pairs += [Pair(method, "", *each) for each in values]
         if model := model_of(profile.with_method(method)):
-            found.fitted_trials = int(fingerprint(motion) in model.description.get("trials", ""))
+            found.fitted_trials = int(model.was_fitted_to(motion))
         for kind in KINDS:
             for marker in marker_choices(method, kind, profile)[1:]:
                 if marker != "hallux" or all("hallux" in foot.parts for foot in motion.feet.values()):

@@ -38,6 +38,10 @@ class ModelFile:
         """Which kind of network it is."""
         return str(self.description["recipe"])
 
+    def was_fitted_to(self, motion: Motion) -> bool:
+        """Whether a recording was among those that it was trained on."""
+        return fingerprint(motion) in self.description.get("trials", "")
+
     def to_bytes(self) -> bytes:
         """The file's content; the same model always gives the same bytes."""
         buffer = io.BytesIO()
