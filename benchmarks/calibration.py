@@ -10,12 +10,12 @@ import numpy as np
 
 from common import DATA, held_out_profile, publish, recordings, table
 from gaitmark.agreement.scores import grouped
+from gaitmark.analysis.first_pass import observe
 from gaitmark.calibration import lab
-from gaitmark.calibration.patient import Evidence, FolderHits, Hit, estimate, find_hits
+from gaitmark.calibration.patient import FolderHits, Hit, PlateHits, estimate, find_hits
 from gaitmark.events import KINDS, SHORT_NAME, Contact, Event, select
 from gaitmark.gait.sequence import nearest
-from gaitmark.workflows.analyse import observe
-from gaitmark.workflows.calibrate import calibrate
+from gaitmark.workflows.calibrate.fit import calibrate
 
 LABS = ("basel", "biomechzoo", "sofamehack")
 
@@ -44,7 +44,7 @@ def left_out_in_turn() -> Iterator[LeftOut]:
                 found = nearest(select(own.marker_events, event.side, event.kind), event.time_s)
                 rest = find_hits(own.marker_events, [contact for contact in own.contacts if not is_of(contact, event)])
                 evidence = [other.evidence for other in seen if other is not own]
-                evidence.append(Evidence(own.evidence.wearer, tuple(rest) if own.evidence.hits else ()))
+                evidence.append(PlateHits(own.evidence.wearer, tuple(rest) if own.evidence.hits else ()))
                 corrections = FolderHits(evidence).corrections_for(own.evidence.wearer)
                 shift_ms = sum(c.shift_ms for c in corrections if (c.side, c.kind) == (event.side, event.kind))
                 hits = [hit for e in evidence if own.evidence.wearer.matches(e.wearer) for hit in e.hits]

@@ -14,8 +14,8 @@ from gaitmark.adapters.files import write_text
 from gaitmark.agreement.scores import Scored
 from gaitmark.events import Event
 from gaitmark.profile import Profile
-from gaitmark.workflows.labelled import Archive, Labelled
-from gaitmark.workflows.validate import score_events
+from gaitmark.workflows.shared.archive import Archive, LabelledTrial
+from gaitmark.workflows.validate.scoring import score_events
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("GAITMARK_SHARED", ROOT.parent / "shared")) / "data"
@@ -40,7 +40,7 @@ class Recording:
     name: str
     lab: str
     person: str
-    labelled: Labelled
+    labelled: LabelledTrial
 
     @property
     def fold(self) -> str:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import gaitmark
 from common import DATA, ROOT, Recording, held_out_profile, publish, recordings, table
-from gaitmark.adapters.reference import read_reference
+from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.agreement.scores import MATCH_MS, Scored, score
 from gaitmark.agreement.statistics import mean_over_people
 from gaitmark.events import CONTACT_TYPES, KINDS, SHORT_NAME

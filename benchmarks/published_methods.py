@@ -18,8 +18,8 @@ from gaitmark.calibration.candidates import MARKER_SETTING
 from gaitmark.detectors import METHODS
 from gaitmark.events import FO, IC, KINDS, SHORT_NAME, Kind
 from gaitmark.signals.filters import butterworth
-from gaitmark.workflows.calibrate import errors_against
-from gaitmark.workflows.validate import score_trial
+from gaitmark.workflows.calibrate.trial_errors import errors_against
+from gaitmark.workflows.validate.scoring import score_trial
 
 # Sansgiri 2021, table 3: median error in ms for forefoot, midfoot and heel contact. The sign is as printed.
 THESIS = {

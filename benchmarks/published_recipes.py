@@ -19,8 +19,8 @@ from gaitmark.training.examples import split_by_person
 from gaitmark.training.loop import Training, train
 from gaitmark.training.published import KIM_STACKS
 from gaitmark.training.recipes import recipe_for
-from gaitmark.workflows.runner import Crash, Runner
-from gaitmark.workflows.train import example_of
+from gaitmark.workflows.shared.examples import example_of
+from gaitmark.workflows.shared.runner import Crash, Runner
 
 # Recipe, marker set, data, width and steps. The children have no ankle markers, which IntellEvent needs.
 RUNS = [("intellevent", None, "walks", 64, 2000), *(("kim", markers, "children", 48, 800) for markers in KIM_STACKS)]

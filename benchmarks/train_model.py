@@ -16,8 +16,8 @@ from gaitmark.training.confidence import fit_calibration, outcomes
 from gaitmark.training.loop import Training, train
 from gaitmark.training.own import OwnRecipe
 from gaitmark.trial import Floats
-from gaitmark.workflows.runner import Crash, Runner
-from gaitmark.workflows.train import example_of
+from gaitmark.workflows.shared.examples import example_of
+from gaitmark.workflows.shared.runner import Crash, Runner
 
 # The children have eight times the events of the walks, but come from one lab, with smoothed markers and
 # partly clicked labels. They teach the shapes; the few walks, which a long training learns by heart, come last.

@@ -2,6 +2,8 @@
 
 import csv
 import os
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -80,3 +82,31 @@ def with_gap(trial, roles, start_s, end_s, value=np.nan):
 def with_late_plates(trial, delay_s):
     plates = (replace(p, force_n=np.roll(p.force_n, round(delay_s * p.rate_hz), axis=0)) for p in trial.plates)
     return replace(trial, plates=tuple(plates))
+
+
+def outputs(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and ".gaitmark" not in path.parts)
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def run_here(paths, output, **options):
+    with ThreadPoolExecutor(1) as executor:
+        return gaitmark.run_batch(paths, output, executor=executor, **options)
+
+
+def misbehave(item):
+    if item == "crash":
+        os._exit(3)
+    time.sleep(600 if item == "hang" else 0)
+    return item.upper()
+
+
+STORED = gaitmark.Profile(method="stored")
+
+
+LEFT_FOOT = ["left_heel", "left_toe", "left_fifth_metatarsal", "left_ankle"]
+
+
+def from_true_events(simulated, trial=None):
+    events = tuple(replace(event, source="stored") for event in simulated.events)
+    return gaitmark.analyse(replace(trial or simulated.trial, events=events), STORED)

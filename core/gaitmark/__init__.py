@@ -10,22 +10,23 @@ Each name is imported when first used, so that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gaitmark import aliases
 from gaitmark.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from gaitmark.adapters.c3d.reader import read_c3d, read_c3d_subjects
     from gaitmark.adapters.c3d.writer import annotate_c3d
     from gaitmark.adapters.profiles import load_profile
+    from gaitmark.analysis.result import Result
+    from gaitmark.analysis.session import analyse, analyse_session, detect
     from gaitmark.errors import GaitmarkError
     from gaitmark.events import Contact, Event
     from gaitmark.gait.normalise import time_normalise
     from gaitmark.gait.strides import Stride
     from gaitmark.gait.summary import summarise
     from gaitmark.profile import Profile
-    from gaitmark.result import Result
     from gaitmark.trial import Plate, Trial
-    from gaitmark.workflows.analyse import analyse, analyse_session, detect
-    from gaitmark.workflows.batch import run_batch
+    from gaitmark.workflows.batch.run import run_batch
 
 _HOMES = {
     "Contact": "events",
@@ -33,17 +34,17 @@ _HOMES = {
     "GaitmarkError": "errors",
     "Plate": "trial",
     "Profile": "profile",
-    "Result": "result",
+    "Result": "analysis.result",
     "Stride": "gait.strides",
     "Trial": "trial",
-    "analyse": "workflows.analyse",
-    "analyse_session": "workflows.analyse",
+    "analyse": "analysis.session",
+    "analyse_session": "analysis.session",
     "annotate_c3d": "adapters.c3d.writer",
-    "detect": "workflows.analyse",
+    "detect": "analysis.session",
     "load_profile": "adapters.profiles",
     "read_c3d": "adapters.c3d.reader",
     "read_c3d_subjects": "adapters.c3d.reader",
-    "run_batch": "workflows.batch",
+    "run_batch": "workflows.batch.run",
     "summarise": "gait.summary",
     "time_normalise": "gait.normalise",
 }
@@ -52,6 +53,8 @@ __all__ = [
     "analyse_session", "annotate_c3d", "detect", "load_profile", "read_c3d", "read_c3d_subjects", "run_batch",
     "summarise", "time_normalise",
 ]  # fmt: skip
+
+aliases.install()
 
 
 def __getattr__(name: str) -> Any:

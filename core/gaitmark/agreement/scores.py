@@ -23,7 +23,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(frozen=True, slots=True)
-class Truth:
+class ReferenceEvent:
     """A reference event, and what it can be grouped by."""
 
     file: str
@@ -46,7 +46,7 @@ class Scored:
     marker: str
     """Empty for the method's own settings; else the marker that was tried in their place."""
     kind: Kind
-    truth: Truth
+    truth: ReferenceEvent
     error_ms: float
     """Detected less reference; NaN for a miss."""
     confidence: float | None = None

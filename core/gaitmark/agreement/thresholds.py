@@ -7,7 +7,7 @@ import numpy as np
 
 from gaitmark.agreement.scores import grouped
 from gaitmark.events import FO, IC, Contact, Kind
-from gaitmark.plates.load import find_spells, load_of
+from gaitmark.plates.load import find_load_periods, load_of
 from gaitmark.profile import PlateSettings
 from gaitmark.trial import Trial
 
@@ -25,7 +25,9 @@ def threshold_shifts(trial: Trial, contacts: Sequence[Contact], settings: PlateS
     for plate in trial.plates:
         clean = [contact for contact in contacts if contact.plate == plate.number and contact.verdict == "clean"]
         load = load_of(plate, settings) if clean else None
-        spells = {name: find_spells(load, each, trial.body_mass_kg) for name, each in tried.items()} if load else {}
+        spells = (
+            {name: find_load_periods(load, each, trial.body_mass_kg) for name, each in tried.items()} if load else {}
+        )
         for contact in clean:
             middle = ((contact.start_s + contact.end_s) / 2 - trial.start_s) * plate.rate_hz
             own = {

@@ -138,7 +138,7 @@ def choose(errors: Errors) -> Choice:
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class LabFit:
     """What to write, with each event's error before and, held out from the whole of the choosing, after."""
 
     choice: Choice
@@ -153,11 +153,11 @@ class Verdict:
         return self.after_ms if self.choice.candidate else self.before_ms
 
 
-def calibrate(errors: Errors) -> Verdict:
+def calibrate(errors: Errors) -> LabFit:
     """Choose on everyone, and keep the choice only if choosing in this way wins on people left out of it."""
     before = errors.ms[0]
     if len(np.unique(errors.people)) < MIN_PEOPLE or len(before) < MIN_HITS:
-        return Verdict(Choice(), before, before, errors.people, enough_data=False)
+        return LabFit(Choice(), before, before, errors.people, enough_data=False)
     after = _held_out(errors, choose, _OUTER_FOLDS)
     gained = cost(before).mean() - cost(after).mean() >= _MIN_GAIN_MS
-    return Verdict(choose(errors) if gained else Choice(), before, after, errors.people)
+    return LabFit(choose(errors) if gained else Choice(), before, after, errors.people)

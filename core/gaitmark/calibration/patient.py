@@ -9,8 +9,7 @@ import numpy as np
 
 from gaitmark.events import FO, IC, KINDS, SIDES, Contact, Event, Kind, Side, other, select
 from gaitmark.gait.sequence import nearest, plate_events_of
-from gaitmark.signals.geometry import median_distance
-from gaitmark.signals.motion import Motion
+from gaitmark.study.measures import _SAME_FOOT_M, BodyMeasures
 from gaitmark.trial import Floats
 
 MAX_ERROR_MS: Final = 80.0
@@ -22,13 +21,10 @@ _WIDE_BIAS_SHARE: Final = 0.15
 _TIMELY_FLAGS: Final = {"low_confidence", "substitute_marker", "sides_swapped"}
 """These leave an event as good an example of its detector's bias as any."""
 _RULE_SCALE: Final = 1.6
-# By whether both trials name their subject.
-_SAME_FOOT_M: Final = {True: 0.008, False: 0.004}
-_SAME_PELVIS_M: Final = {True: 0.02, False: 0.008}
 
 
 @dataclass(frozen=True)
-class Scatter:
+class ErrorSpread:
     """Standard deviations of a detector's error in ms: between people, between one's feet, between steps."""
 
     person: float
@@ -36,7 +32,7 @@ class Scatter:
     step: float
 
 
-SCATTER: Final[dict[Kind, Scatter]] = {IC: Scatter(4.0, 2.0, 4.0), FO: Scatter(7.0, 4.0, 6.0)}
+ERROR_SPREAD: Final[dict[Kind, ErrorSpread]] = {IC: ErrorSpread(4.0, 2.0, 4.0), FO: ErrorSpread(7.0, 4.0, 6.0)}
 
 
 @dataclass(frozen=True)
@@ -50,41 +46,10 @@ class Hit:
 
 
 @dataclass(frozen=True)
-class Wearer:
-    """Who walked, and how the markers sat. Shoes, an orthosis or new markers change the bias."""
-
-    subject: str
-    rate_hz: float
-    foot_m: tuple[float | None, float | None]
-    pelvis_m: float | None
-
-    @classmethod
-    def of(cls, motion: Motion) -> "Wearer":
-        """The wearer in a trial."""
-        markers = motion.trial.markers
-        hips = [markers[role] for role in ("left_asis", "right_asis") if role in markers]
-        sizes = [motion.feet[side].length_m if side in motion.feet else np.nan for side in SIDES]
-        sizes.append(median_distance(*hips) if len(hips) == 2 else np.nan)
-        left, right, pelvis = (None if np.isnan(size) else round(size, 5) for size in sizes)
-        return cls(motion.trial.subject, motion.rate_hz, (left, right), pelvis)
-
-    def matches(self, other_wearer: "Wearer", slack: float = 1.0) -> bool:
-        """Whether two trials of one folder are of one session. Without names, the markers must agree closely."""
-        named = bool(self.subject and other_wearer.subject)
-        if named and self.subject != other_wearer.subject:
-            return False
-        feet = [abs(a - b) for a, b in zip(self.foot_m, other_wearer.foot_m) if a and b]
-        if not feet or max(feet) > slack * _SAME_FOOT_M[named]:
-            return False
-        pelvis = abs(self.pelvis_m - other_wearer.pelvis_m) if self.pelvis_m and other_wearer.pelvis_m else 0.0
-        return pelvis <= slack * _SAME_PELVIS_M[named] and (named or self.rate_hz == other_wearer.rate_hz)
-
-
-@dataclass(frozen=True)
-class Evidence:
+class PlateHits:
     """What one trial adds to its session."""
 
-    wearer: Wearer
+    wearer: BodyMeasures
     hits: tuple[Hit, ...]
 
 
@@ -116,17 +81,17 @@ def find_hits(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> li
 class FolderHits:
     """The hits of a folder's trials. What they give does not depend on their order."""
 
-    def __init__(self, trials: Iterable[Evidence]) -> None:
+    def __init__(self, trials: Iterable[PlateHits]) -> None:
         # Sorted by a foot's length, so that a folder of thousands is searched only near each wearer's.
         self._trials = sorted((each for each in trials if each.hits), key=self._size)
         self._sizes = [self._size(each) for each in self._trials]
         self._latest: tuple[list[int], tuple[Correction, ...]] = ([], ())
 
     @staticmethod
-    def _size(evidence: Evidence) -> float:
+    def _size(evidence: PlateHits) -> float:
         return evidence.wearer.foot_m[0] or 0.0
 
-    def corrections_for(self, wearer: Wearer) -> tuple[Correction, ...]:
+    def corrections_for(self, wearer: BodyMeasures) -> tuple[Correction, ...]:
         """The corrections from the trials of this wearer's session."""
         near: Iterable[int] = range(len(self._trials))
         if size := wearer.foot_m[0]:
@@ -150,7 +115,7 @@ def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
     corrections = []
     for (source, kind), by_side in sorted(errors.items()):
         scale = 1.0 if source == "model" else _RULE_SCALE
-        scatter = SCATTER[kind]
+        scatter = ERROR_SPREAD[kind]
         fits = {side: _likelihood(sorted(by_side[side]), scale * scatter.step) for side in SIDES}
         prior = (1 - _WIDE_BIAS_SHARE) * _bell(_BIASES_MS, scale * scatter.person)
         prior += _WIDE_BIAS_SHARE * _bell(_BIASES_MS, 3 * scale * scatter.person)

@@ -21,7 +21,7 @@ _MIN_PEOPLE: Final = 3
 
 
 @dataclass(frozen=True)
-class Facts:
+class TrialSetup:
     """One trial's set-up."""
 
     rate_hz: float
@@ -42,7 +42,7 @@ class Setup:
     """What nine plates in ten stay under at rest."""
 
     @classmethod
-    def of(cls, trials: Sequence[Facts]) -> "Setup":
+    def of(cls, trials: Sequence[TrialSetup]) -> "Setup":
         """Count up."""
         labels = {role: Counter(each.labels[role] for each in trials if role in each.labels) for role in ROLES}
         noise = np.array([value for each in trials for value in each.plate_noise_n])

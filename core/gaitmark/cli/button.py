@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, Final, cast, get_args
 
 from gaitmark.adapters.profiles import load_profile
+from gaitmark.analysis.result import Result
 from gaitmark.errors import GaitmarkError, UsageError, suggest
 from gaitmark.events import SHORT_NAME
 from gaitmark.report.card import doubts_of
-from gaitmark.result import Result
-from gaitmark.workflows.button import Action, Press, press_button, restore_events
+from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
 
 ACTIONS: Final = (*get_args(Action), "check", "restore")
 _MAX_DOUBTS: Final = 15
@@ -71,7 +71,7 @@ def _lines(
         raise UsageError(f"'{action}' is no action. {suggest(action, ACTIONS)}")
     profile = load_profile(site)
     if action == "check":
-        from gaitmark.workflows.inspect import inspect_nexus
+        from gaitmark.workflows.inspect.describe import inspect_nexus
 
         return inspect_nexus(connect(), profile)
     if action == "restore":
@@ -79,7 +79,7 @@ def _lines(
     return _summary(press_button(connect(), cast(Action, action), profile, subject))
 
 
-def _summary(press: Press) -> Iterator[str]:
+def _summary(press: ButtonResult) -> Iterator[str]:
     yield f"gaitmark: {press.trial.name}: {press.added} event(s) written."
     for result in press.results:
         yield from _walker_summary(result)

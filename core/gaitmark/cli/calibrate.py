@@ -5,16 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import (
-    Force,
-    Jobs,
-    Paths,
-    Reference,
-    Site,
-    exit_on_failures,
-    progress_bar,
-    refuse_overwrite,
-)
+from gaitmark.cli.common import Force, Jobs, Paths, Reference, Site, exit_on_failures, progress_bar, refuse_overwrite
 from gaitmark.errors import import_extra
 
 
@@ -33,8 +24,8 @@ def calibrate(
 ) -> None:
     """Fit a profile to a lab's own recordings."""
     from gaitmark.adapters.profiles import load_profile
-    from gaitmark.workflows import lab_profile
-    from gaitmark.workflows.calibrate import calibrate as fit
+    from gaitmark.workflows.calibrate import lab_profile
+    from gaitmark.workflows.calibrate.fit import calibrate as fit
 
     refuse_overwrite(output, force=force)
     if fine_tune:

@@ -43,8 +43,8 @@ def run(
 ) -> None:
     """Find events and parameters in C3D files."""
     from gaitmark.adapters.profiles import load_profile
-    from gaitmark.workflows.batch import run_batch
-    from gaitmark.workflows.runner import dask_executor
+    from gaitmark.workflows.batch.run import run_batch
+    from gaitmark.workflows.shared.runner import dask_executor
 
     profile = load_profile(site).with_method(method)
     profile = profile.with_plates(use=False) if no_plates else profile
@@ -78,7 +78,7 @@ def demo(output: OutputFolder = Path("gaitmark-demo")) -> None:
     """Simulate a walk, process it, and show the result."""
     from gaitmark.gait.sequence import nearest
     from gaitmark.report.card import SHOWN_PARAMETERS
-    from gaitmark.workflows.demo import FILE_NAME, run_demo
+    from gaitmark.workflows.demo.run import FILE_NAME, run_demo
 
     walk, result = run_demo(output)
     rows = []
@@ -108,7 +108,7 @@ def demo(output: OutputFolder = Path("gaitmark-demo")) -> None:
 def inspect(file: Annotated[Path, typer.Argument(help="A C3D file.")], site: Site = None) -> None:
     """Show a file's markers by role, its plates' verdicts and its stored events."""
     from gaitmark.adapters.profiles import load_profile
-    from gaitmark.workflows.inspect import inspect_c3d
+    from gaitmark.workflows.inspect.describe import inspect_c3d
 
     for line in inspect_c3d(file, load_profile(site)):
         print(line)

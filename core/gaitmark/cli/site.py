@@ -11,7 +11,7 @@ from gaitmark.errors import ProfileError, suggest
 
 def list_profiles() -> None:
     """List the profiles that come with gaitmark."""
-    from gaitmark.adapters.profiles import shipped_profiles
+    from gaitmark.adapters.profiles.loading import shipped_profiles
 
     for name, text in shipped_profiles().items():
         print(f"{name:20}{text.splitlines()[0].lstrip('# ')}")
@@ -19,8 +19,8 @@ def list_profiles() -> None:
 
 def show(profile: Annotated[str, typer.Argument(metavar="[NAME|FILE]")] = "default") -> None:
     """Check a profile, and print it with every default filled in."""
-    from gaitmark.adapters.profile_text import to_yaml
     from gaitmark.adapters.profiles import load_profile
+    from gaitmark.adapters.profiles.text import to_yaml
 
     print(to_yaml(load_profile(profile).model_dump(mode="json")), end="")
 
@@ -32,8 +32,8 @@ def init(
 ) -> None:
     """Start a lab's profile from a commented one."""
     from gaitmark.adapters.files import write_text
-    from gaitmark.adapters.profile_text import starter_text
-    from gaitmark.adapters.profiles import shipped_profiles
+    from gaitmark.adapters.profiles.loading import shipped_profiles
+    from gaitmark.adapters.profiles.text import starter_text
 
     shipped = shipped_profiles()
     if example not in shipped:
@@ -46,7 +46,7 @@ def init(
 def check(profile: Annotated[str, typer.Argument(metavar="PROFILE")], paths: Paths, jobs: Jobs = None) -> None:
     """Tell whether new recordings have drifted from a profile. Drift gives exit status 1."""
     from gaitmark.adapters.profiles import load_profile
-    from gaitmark.workflows.site_check import check_site
+    from gaitmark.workflows.calibrate.site_check import check_site
 
     with progress_bar("Files") as progress:
         findings, failures = check_site(paths, load_profile(profile), jobs=jobs, progress=progress)

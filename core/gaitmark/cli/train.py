@@ -5,15 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import (
-    Force,
-    Paths,
-    Reference,
-    Site,
-    exit_on_failures,
-    progress_bar,
-    refuse_overwrite,
-)
+from gaitmark.cli.common import Force, Paths, Reference, Site, exit_on_failures, progress_bar, refuse_overwrite
 
 
 def train(
@@ -46,7 +38,7 @@ def train(
 ) -> None:
     """Train or fine-tune a learned detector (extra `train`)."""
     from gaitmark.adapters.profiles import load_profile
-    from gaitmark.workflows.train import train_model
+    from gaitmark.workflows.train.run import train_model
 
     refuse_overwrite(output, force=force)
     with progress_bar("Training") as progress:

@@ -4,16 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import (
-    Jobs,
-    OutputFolder,
-    Paths,
-    Reference,
-    Site,
-    exit_on_failures,
-    print_table,
-    progress_bar,
-)
+from gaitmark.cli.common import Jobs, OutputFolder, Paths, Reference, Site, exit_on_failures, print_table, progress_bar
 
 
 def validate(
@@ -31,7 +22,7 @@ def validate(
     """Score methods against plates, stored events or a table."""
     from gaitmark.adapters.profiles import load_profile
     from gaitmark.report.validation import views_of
-    from gaitmark.workflows.validate import validate as score_methods
+    from gaitmark.workflows.validate.run import validate as score_methods
 
     with progress_bar("Files") as progress:
         validation = score_methods(

@@ -7,7 +7,7 @@ from typing import Final
 import numpy as np
 
 from gaitmark.events import Contact, Side, Verdict, other
-from gaitmark.plates.load import Load, Spell, find_spells, load_of
+from gaitmark.plates.load import Load, LoadPeriod, find_load_periods, load_of
 from gaitmark.plates.placement import Placement, place, why_misplaced
 from gaitmark.profile import PlateSettings
 from gaitmark.signals.foot import Foot
@@ -53,8 +53,8 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
             warnings.append(f"Plate {plate.number} is not used: it holds no valid samples.")
             continue
         noise.append(load.noise_n)
-        spells = find_spells(load, settings, trial.body_mass_kg)
-        judged = [_judge(spell, load, motion, placed=not misplaced) for spell in spells]
+        periods = find_load_periods(load, settings, trial.body_mass_kg)
+        judged = [_judge(period, load, motion, placed=not misplaced) for period in periods]
         if plate.mark:
             judged, remarks = _take_operators_word(judged, plate.mark)
             warnings += remarks
@@ -65,17 +65,17 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
     return PlateFindings(tuple(_refuse_shared_steps(contacts)), tuple(warnings), tuple(noise))
 
 
-def _judge(spell: Spell, load: Load, motion: Motion, *, placed: bool) -> Contact:
+def _judge(period: LoadPeriod, load: Load, motion: Motion, *, placed: bool) -> Contact:
     trial, plate = motion.trial, load.plate
-    start_s, end_s = (trial.start_s + sample / plate.rate_hz for sample in (spell.start, spell.end))
+    start_s, end_s = (trial.start_s + sample / plate.rate_hz for sample in (period.start, period.end))
     times = np.linspace(start_s, end_s, max(_LOOKS, min(400, round(20 * (end_s - start_s)))))
     places = {side: place(foot, plate, trial.nearest_index(times)) for side, foot in motion.feet.items() if placed}
     on_plate = {side: at.planted & (at.most_m > _INTRUSION_M) for side, at in places.items()}
     standing = [side for side in places if on_plate[side].any()]
     side = max(standing, key=lambda each: np.sum(places[each].most_m[on_plate[each]]), default=None)
 
-    fault, span = _signal_fault(spell, load), trial.index_at([start_s, end_s])
-    cut_start, cut_end = spell.start == 0, spell.end >= len(load.force_n)
+    fault, span = _signal_fault(period, load), trial.index_at([start_s, end_s])
+    cut_start, cut_end = period.start == 0, period.end >= len(load.force_n)
     verdict: Verdict
     if cut_start or cut_end:
         verdict, reason = "cut", f"cut by the trial's {'start' if cut_start else 'end'}"
@@ -87,7 +87,7 @@ def _judge(spell: Spell, load: Load, motion: Motion, *, placed: bool) -> Contact
         verdict, reason = "both_feet", "both feet touch the plate"
     else:
         verdict, reason = _judge_lone_foot(motion.feet[side], places, span)
-    contact = Contact(plate.number, start_s, end_s, spell.peak_n, side, verdict, reason)
+    contact = Contact(plate.number, start_s, end_s, period.peak_n, side, verdict, reason)
     if fault:
         return contact
     early, late = times < start_s + _END_S, times > end_s - _END_S
@@ -98,10 +98,10 @@ def _judge(spell: Spell, load: Load, motion: Motion, *, placed: bool) -> Contact
     )
 
 
-def _signal_fault(spell: Spell, load: Load) -> str | None:
-    if _NOISE_MARGIN * load.noise_n > spell.threshold_n:
-        return f"too noisy: {load.noise_n:.0f} N at rest, against a threshold of {spell.threshold_n:.0f} N"
-    if spell.broken or load.dropped[max(spell.start - 1, 0) : spell.end + 1].any():
+def _signal_fault(period: LoadPeriod, load: Load) -> str | None:
+    if _NOISE_MARGIN * load.noise_n > period.threshold_n:
+        return f"too noisy: {load.noise_n:.0f} N at rest, against a threshold of {period.threshold_n:.0f} N"
+    if period.broken or load.dropped[max(period.start - 1, 0) : period.end + 1].any():
         return "too noisy: the force drops out during the contact"
     return None
 

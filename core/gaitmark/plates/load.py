@@ -1,4 +1,4 @@
-"""A plate's load above its baseline, and the spells in which it passes the threshold."""
+"""A plate's load above its baseline, and the periods in which it passes the threshold."""
 
 from dataclasses import dataclass
 from typing import Final
@@ -28,7 +28,7 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Spell:
+class LoadPeriod:
     """Samples from the first at or above the threshold to the first below it."""
 
     start: int
@@ -79,37 +79,39 @@ def _quiet(force: Floats, lowest: float) -> Mask:
     return quiet
 
 
-def find_spells(load: Load, settings: PlateSettings, body_mass_kg: float | None) -> list[Spell]:
-    """Each spell of real load. Noise that crosses the threshold by itself is none."""
+def find_load_periods(load: Load, settings: PlateSettings, body_mass_kg: float | None) -> list[LoadPeriod]:
+    """Each period of real load. Noise that crosses the threshold by itself is none."""
     force, rate_hz = load.force_n, load.plate.rate_hz
     firm = force >= max(_MIN_PEAK_N, 6 * load.noise_n)
     dips = runs(~firm)
     dips = dips[(dips[:, 1] - dips[:, 0] < _MAX_DIP_S * rate_hz) & (dips[:, 0] > 0) & (dips[:, 1] < len(force))]
     cores = runs(firm | mask_of(dips, len(force)))
     cores = cores[cores[:, 1] - cores[:, 0] >= _MIN_CONTACT_S * rate_hz].tolist()
-    spells: list[Spell] = []
+    periods: list[LoadPeriod] = []
     for (start, end), stop in zip(cores, [*(core[0] for core in cores[1:]), len(force)]):
         peak = float(force[start:end].max())
         threshold = threshold_n(settings, peak, body_mass_kg)
         above = np.flatnonzero(force[start:end] >= threshold) + start
         if not len(above):
             continue
-        floor = spells[-1].end if spells else 0
+        floor = periods[-1].end if periods else 0
         before = np.flatnonzero(force[floor : above[0]] < threshold)
         after = np.flatnonzero(force[above[-1] : stop] < threshold)
-        spell = Spell(
+        period = LoadPeriod(
             start=floor + int(before[-1]) + 1 if len(before) else floor,
             end=int(above[-1] + after[0]) if len(after) else stop,
             peak_n=peak,
             threshold_n=threshold,
             broken=_falls_away(force[start:end], peak, threshold),
         )
-        if spells and spell.start <= spells[-1].end:
+        if periods and period.start <= periods[-1].end:
             # The force never fell below the threshold between two loads, so they are one.
-            first = spells.pop()
-            spell = Spell(first.start, spell.end, max(first.peak_n, peak), threshold, first.broken or spell.broken)
-        spells.append(spell)
-    return spells
+            first = periods.pop()
+            period = LoadPeriod(
+                first.start, period.end, max(first.peak_n, peak), threshold, first.broken or period.broken
+            )
+        periods.append(period)
+    return periods
 
 
 def _falls_away(force: Floats, peak_n: float, threshold_n: float) -> bool:

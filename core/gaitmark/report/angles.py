@@ -5,11 +5,11 @@ from typing import Any, Final
 
 import numpy as np
 
+from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES
 from gaitmark.gait.normalise import time_normalise
 from gaitmark.gait.summary import LEFT_OUT_FLAGS, Summary
 from gaitmark.report.drawing import Scale, path
-from gaitmark.result import Result
 
 Sums = Mapping[str, Sequence[Sequence[float]]]
 """By 'side joint plane': the count, sum and sum of squares at each instant, which add up over trials."""

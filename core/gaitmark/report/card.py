@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Final
 
+from gaitmark.analysis.result import Result
 from gaitmark.events import FLAG_REASONS, IC, SHORT_NAME, SIDES
 from gaitmark.gait.strides import Stride
-from gaitmark.result import Result
 
 # Name, unit and decimals of the parameters that a clinician looks at first.
 SHOWN_PARAMETERS: Final = {
@@ -34,7 +34,7 @@ class Doubt:
 
 
 @dataclass(frozen=True)
-class Card:
+class TrialReport:
     """A trial in brief, and its figures as escaped HTML."""
 
     name: str
@@ -59,7 +59,7 @@ def doubts_of(result: Result) -> tuple[Doubt, ...]:
     )
 
 
-def card_of(name: str, result: Result, *, figures: bool = True) -> Card:
+def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialReport:
     """A result's card; without `figures`, only what the tables need."""
     facts = (
         name,
@@ -70,7 +70,7 @@ def card_of(name: str, result: Result, *, figures: bool = True) -> Card:
         result.strides,
     )
     if not figures:
-        return Card(*facts)
+        return TrialReport(*facts)
     from gaitmark.report.angles import angle_panels, angle_sums
     from gaitmark.report.footprints import footprint_plan
     from gaitmark.report.html import render
@@ -94,4 +94,4 @@ def card_of(name: str, result: Result, *, figures: bool = True) -> Card:
         contacts=result.contacts if len(result.contacts) <= _MAX_CONTACTS else (),
         verdicts=Counter((contact.plate, contact.verdict) for contact in result.contacts),
     )
-    return Card(*facts, html, angles)
+    return TrialReport(*facts, html, angles)

@@ -4,10 +4,10 @@ from typing import Any, Final
 
 import numpy as np
 
+from gaitmark.analysis.result import Result
 from gaitmark.events import FO, IC, Side, select
 from gaitmark.plates.placement import sole, why_misplaced
 from gaitmark.report.drawing import path
-from gaitmark.result import Result
 from gaitmark.signals.geometry import dot, length, seen, unit
 from gaitmark.trial import Floats
 

@@ -12,7 +12,7 @@ from gaitmark.adapters import files
 from gaitmark.gait.summary import summarise
 from gaitmark.profile import Profile
 from gaitmark.report.angles import angle_panels
-from gaitmark.report.card import SHOWN_PARAMETERS, Card
+from gaitmark.report.card import SHOWN_PARAMETERS, TrialReport
 from gaitmark.report.html import render
 from gaitmark.version import VERSION
 
@@ -51,7 +51,7 @@ class ReportWriter:
         """A file that gave no result."""
         self._failures.append(message)
 
-    def add_session(self, folder: str, subject: str, cards: Iterable[Card], *, mixed: bool = False) -> None:
+    def add_session(self, folder: str, subject: str, cards: Iterable[TrialReport], *, mixed: bool = False) -> None:
         """One subject's trials in one folder. `mixed` says that their markers sit differently."""
         title = " \u00b7 ".join(filter(None, [subject or "Unnamed subject", "" if folder == "." else folder]))
         for part, chunk in enumerate(_chunks(iter(cards))):
@@ -90,12 +90,12 @@ class ReportWriter:
         files.write_text(path, render(template, **self._shared, **values))
 
 
-def _chunks(cards: Iterator[Card]) -> Iterator[list[Card]]:
+def _chunks(cards: Iterator[TrialReport]) -> Iterator[list[TrialReport]]:
     while chunk := list(islice(cards, TRIALS_PER_PAGE)):
         yield chunk
 
 
-def _session(title: str, cards: Sequence[Card], *, mixed: bool) -> dict[str, Any]:
+def _session(title: str, cards: Sequence[TrialReport], *, mixed: bool) -> dict[str, Any]:
     summary = summarise(stride for card in cards for stride in card.strides)
     pooled = sum(bool(card.strides) for card in cards) > 1
     panels = angle_panels((card.angles for card in cards), summary, planes=3) if pooled else []

@@ -6,11 +6,11 @@ from typing import Any, Final
 
 import numpy as np
 
+from gaitmark.analysis.result import Result
 from gaitmark.events import FO, IC, SHORT_NAME, SIDES, Event, Side, select
 from gaitmark.plates.load import Load, load_of
 from gaitmark.profile import PlateSettings
 from gaitmark.report.drawing import Scale, path
-from gaitmark.result import Result
 from gaitmark.signals.geometry import length, quantile, runs, seen
 
 WIDTH: Final = 960

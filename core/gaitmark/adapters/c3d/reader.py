@@ -6,13 +6,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from gaitmark.adapters.assemble import (
-    JOINT_ANGLES,
-    plausible_legs,
-    plausible_mass,
-    standardise,
-    vocabulary_of,
-)
+from gaitmark.adapters.assemble import JOINT_ANGLES, plausible_legs, plausible_mass, standardise, vocabulary_of
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_header_marks, read_marks
 from gaitmark.adapters.c3d.plates import read_plates

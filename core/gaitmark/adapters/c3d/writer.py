@@ -18,10 +18,10 @@ from gaitmark.adapters.c3d.reader import belongs_to
 from gaitmark.adapters.c3d.records import FLOAT, INTEGER, MAX_DIMENSION, Record, join_records
 from gaitmark.adapters.c3d.table import ANALYSIS, EVENT, EVENT_CONTEXT, Row, text_of
 from gaitmark.adapters.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, standard_event
+from gaitmark.analysis.result import Result
 from gaitmark.errors import OutputError
 from gaitmark.events import FO, IC, Event
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS
-from gaitmark.result import Result
 
 _DESCRIPTIONS: Final = {IC: b"The foot lands", FO: b"The foot leaves the ground"}
 _ICONS: Final = {IC: 1, FO: 2}

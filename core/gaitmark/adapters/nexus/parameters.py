@@ -4,9 +4,9 @@ import math
 
 from gaitmark.adapters.event_labels import NEXUS_CONTEXT
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS
-from gaitmark.result import Result
 
 
 def write_parameters(sdk: Sdk, result: Result) -> list[str]:

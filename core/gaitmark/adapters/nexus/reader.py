@@ -6,13 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.assemble import (
-    JOINT_ANGLES,
-    plausible_legs,
-    plausible_mass,
-    standardise,
-    vocabulary_of,
-)
+from gaitmark.adapters.assemble import JOINT_ANGLES, plausible_legs, plausible_mass, standardise, vocabulary_of
 from gaitmark.adapters.event_labels import Mark, gait_events
 from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, normalise
 from gaitmark.adapters.nexus.frames import OpenTrial

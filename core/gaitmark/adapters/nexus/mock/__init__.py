@@ -1,0 +1,5 @@
+"""A stand-in for Nexus, for testing any script without it."""
+
+from gaitmark.adapters.nexus.mock.client import MockNexus
+
+__all__ = ["MockNexus"]

@@ -1,0 +1,134 @@
+"""The table of everything that has moved or been renamed since a release. The old imports keep working.
+
+A line is either a module, whose names are then looked up in its new home, or `module:name` for a single name.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any, Final
+
+MOVED: Final = {
+    "adapters.nexus.mock_base": "adapters.nexus.mock.base",
+    "adapters.nexus.mock_devices": "adapters.nexus.mock.devices",
+    "adapters.nexus.mock_trial": "adapters.nexus.mock.trial",
+    "adapters.profile_checks": "adapters.profiles.checks",
+    "adapters.profile_text": "adapters.profiles.text",
+    "adapters.profiles": "adapters.profiles.loading",
+    "adapters.reference": "adapters.tables.reference",
+    "adapters.tables": "adapters.tables.writing",
+    "agreement.scores:Truth": "agreement.scores:ReferenceEvent",
+    "calibration.lab:Verdict": "calibration.lab:LabFit",
+    "calibration.patient:Evidence": "calibration.patient:PlateHits",
+    "calibration.patient:Scatter": "calibration.patient:ErrorSpread",
+    "calibration.patient:SCATTER": "calibration.patient:ERROR_SPREAD",
+    "calibration.patient:Wearer": "study.measures:BodyMeasures",
+    "calibration.setup:Facts": "calibration.setup:TrialSetup",
+    "plates.load:Spell": "plates.load:LoadPeriod",
+    "plates.load:find_spells": "plates.load:find_load_periods",
+    "report.card:Card": "report.card:TrialReport",
+    "report.card:card_of": "report.card:trial_report",
+    "result": "analysis.result",
+    "workflows.analyse": "analysis.first_pass",
+    "workflows.analyse:analyse": "analysis.session:analyse",
+    "workflows.analyse:analyse_session": "analysis.session:analyse_session",
+    "workflows.analyse:conclude": "analysis.finish:finish_analysis",
+    "workflows.analyse:detect": "analysis.session:detect",
+    "workflows.batch": "workflows.batch.run",
+    "workflows.batch_output": "workflows.batch.output",
+    "workflows.batch_output:Tally": "workflows.batch.output:BatchTotals",
+    "workflows.button": "workflows.button.press",
+    "workflows.button:Press": "workflows.button.press:ButtonResult",
+    "workflows.calibrate": "workflows.calibrate.trial_errors",
+    "workflows.calibrate:Calibration": "workflows.calibrate.calibration:Calibration",
+    "workflows.calibrate:calibrate": "workflows.calibrate.fit:calibrate",
+    "workflows.calibrate:facts_of": "workflows.calibrate.trial_errors:setup_of",
+    "workflows.calibrate:gather": "workflows.calibrate.trial_errors:gather_errors",
+    "workflows.demo": "workflows.demo.run",
+    "workflows.file_tasks": "workflows.batch.tasks",
+    "workflows.file_tasks:Failure": "workflows.shared.failures:Failure",
+    "workflows.file_tasks:Job": "workflows.batch.tasks:BatchJob",
+    "workflows.file_tasks:as_failure": "workflows.shared.failures:as_failure",
+    "workflows.file_tasks:guarded": "workflows.shared.failures:answer_or_failure",
+    "workflows.fine_tune": "workflows.calibrate.fine_tune",
+    "workflows.inputs": "workflows.shared.inputs",
+    "workflows.inspect": "workflows.inspect.describe",
+    "workflows.lab_profile": "workflows.calibrate.lab_profile",
+    "workflows.labelled": "workflows.shared.archive",
+    "workflows.labelled:Labelled": "workflows.shared.archive:LabelledTrial",
+    "workflows.labelled:Studied": "workflows.shared.archive:TrialAnswer",
+    "workflows.records": "workflows.shared.records",
+    "workflows.records:Outcome": "workflows.batch.state:FileResult",
+    "workflows.records:Status": "workflows.batch.state:Status",
+    "workflows.records:Survey": "workflows.batch.state:FirstPass",
+    "workflows.result_rows": "workflows.batch.rows",
+    "workflows.runner": "workflows.shared.runner",
+    "workflows.session_hits": "workflows.button.session_hits",
+    "workflows.site_check": "workflows.calibrate.site_check",
+    "workflows.train": "workflows.train.run",
+    "workflows.train:example_of": "workflows.shared.examples:example_of",
+    "workflows.train:load_examples": "workflows.shared.examples:load_examples",
+    "workflows.validate": "workflows.validate.run",
+    "workflows.validate:score_events": "workflows.validate.scoring:score_events",
+    "workflows.validate:score_trial": "workflows.validate.scoring:score_trial",
+    "workflows.validate:unaided_events": "workflows.shared.unaided:unaided_events",
+    "workflows.validate:Validation": "workflows.validate.validation:Validation",
+}
+
+_PACKAGE: Final = "gaitmark."
+_OLD_MODULES: Final = {_PACKAGE + old.partition(":")[0] for old in MOVED}
+
+
+def _look_up(module: ModuleType, name: str) -> Any:
+    old = module.__name__.removeprefix(_PACKAGE)
+    if name == "__all__" and module.__spec__ and module.__spec__.origin is None:
+        renamed = [each.partition(":")[2] for each in MOVED if each.startswith(f"{old}:")]
+        return [each for each in dir(import_module(_PACKAGE + MOVED[old])) if not each.startswith("_")] + renamed
+    home, _, new_name = (MOVED.get(f"{old}:{name}") or f"{MOVED.get(old, '')}:{name}").partition(":")
+    # `from package import submodule` asks for the attribute first, and must not start another import by that.
+    if not home or name.startswith("__") or _is_submodule(module, name):
+        raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
+    return getattr(import_module(_PACKAGE + home), new_name)
+
+
+def _is_submodule(module: ModuleType, name: str) -> bool:
+    folders = vars(module).get("__path__")
+    return bool(folders and PathFinder.find_spec(f"{module.__name__}.{name}", folders))
+
+
+class _Loader:
+    """Runs a module, if it still exists, and lets it answer for the names that have left it."""
+
+    def __init__(self, real: Any) -> None:
+        self._real = real
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._real, name)
+
+    def create_module(self, _spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        if self._real:
+            self._real.exec_module(module)
+        vars(module)["__getattr__"] = lambda name: _look_up(module, name)
+
+
+class _Finder:
+    """Finds the modules in the table, and no others."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name not in _OLD_MODULES:
+            return None
+        spec = PathFinder.find_spec(name, path) or ModuleSpec(name, None)
+        loader: Any = _Loader(spec.loader)
+        spec.loader = loader
+        return spec
+
+
+def install() -> None:
+    """Make the old paths importable."""
+    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Finder())

@@ -1,0 +1,1 @@
+"""The one analysis behind every command, from a trial to its result."""

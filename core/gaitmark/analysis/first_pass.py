@@ -1,0 +1,92 @@
+"""The first half of the analysis: what one trial shows by itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.calibration.patient import Hit, PlateHits, find_hits
+from gaitmark.detectors import STORED, method_named, methods_of, run_method
+from gaitmark.events import FO, IC, Contact, Event, in_order
+from gaitmark.gait import sequence
+from gaitmark.gait.bouts import Bout, bout_at, find_bouts
+from gaitmark.gait.contact_type import stance_contacts, with_contact_types
+from gaitmark.plates.contacts import PlateFindings, find_contacts
+from gaitmark.profile import Profile
+from gaitmark.signals.motion import Motion
+from gaitmark.study.measures import BodyMeasures
+from gaitmark.trial import Trial
+
+_SMEARED_MS: Final = 15.0
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What a trial shows by itself. It holds no arrays, so a batch can keep it on disk."""
+
+    marker_events: tuple[Event, ...]
+    stored_events: tuple[Event, ...]
+    contacts: tuple[Contact, ...]
+    bouts: tuple[Bout, ...]
+    evidence: PlateHits
+    warnings: tuple[str, ...]
+
+
+def learns_from_plates(profile: Profile) -> bool:
+    """Whether a profile's method needs plate contacts as examples."""
+    return any(method_named(name).learns_from_plates for name in methods_of(profile))
+
+
+def marker_events(
+    motion: Motion, profile: Profile, bouts: Sequence[Bout], contacts: Sequence[Contact] = ()
+) -> list[Event]:
+    """The profile's method within the walking bouts: typed, moved by the lab's offsets, and flagged."""
+    examples = sequence.plate_events_of(contacts)
+    events = run_method(profile.method, motion, profile, examples)
+    if profile.foot_off_method not in (None, profile.method):
+        lifts = run_method(str(profile.foot_off_method), motion, profile, examples)
+        events = [event for event in events if event.kind == IC] + [event for event in lifts if event.kind == FO]
+    events = with_contact_types((event for event in events if bout_at(bouts, event.time_s) is not None), motion)
+    adjusted = []
+    for event, contact in zip(events, stance_contacts(events)):
+        if offsets := profile.offsets_ms.get(event.source, {}).get(event.kind):
+            event = replace(event, time_s=event.time_s + offsets.for_contact(contact) / 1000)
+        unsure = event.confidence is not None and event.confidence < profile.min_confidence
+        adjusted.append(event.flagged("low_confidence") if unsure else event)
+    return in_order(sequence.with_marker_flags(adjusted, motion))
+
+
+def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
+    """The first half: detect events, judge the plates, and measure the one against the other."""
+    warnings = [*trial.warnings, *motion.warnings]
+    if profile.capture_rate_hz and abs(profile.capture_rate_hz - trial.rate_hz) > 0.002 * trial.rate_hz:
+        warnings.append(f"Captured at {trial.rate_hz:g} Hz, but the profile expects {profile.capture_rate_hz:g} Hz.")
+    bouts = find_bouts(motion, profile.max_pause_s)
+    plates = find_contacts(trial, motion, profile.plates) if profile.plates.use else PlateFindings()
+    stored = [event for event in trial.events if trial.holds(event.time_s)]
+    hits: list[Hit] = []
+    if profile.method == STORED:
+        events = stored
+        warnings += [] if stored else ["It holds no stored gait events."]
+    else:
+        events = marker_events(motion, profile, bouts, plates.contacts) if bouts else []
+        hits = [] if learns_from_plates(profile) else find_hits(events, plates.contacts)
+    if _smeared(hits):
+        warnings.append(
+            "The plates' contacts begin well before the markers' and end well after. If the forces were "
+            "low-pass filtered, their events are off by as much: use --no-plates. They correct no other step."
+        )
+        hits = []
+    evidence = PlateHits(BodyMeasures.of(motion), tuple(hits) if profile.patient_correction else ())
+    return Observation(
+        tuple(events), tuple(stored), plates.contacts, tuple(bouts), evidence, (*warnings, *plates.warnings)
+    )
+
+
+def _smeared(hits: Sequence[Hit]) -> bool:
+    """Filtering spreads a force outwards at both ends, which no bias of the model is known to do."""
+    contacts, lifts = (
+        [hit.error_ms for hit in hits if hit.kind == kind and hit.source == "model"] for kind in (IC, FO)
+    )
+    return min(len(contacts), len(lifts)) >= 2 and bool(min(np.median(contacts), -np.median(lifts)) > _SMEARED_MS)

@@ -1,0 +1,1 @@
+"""`gaitmark run`: from folders of recordings to tables, annotated copies and a report."""

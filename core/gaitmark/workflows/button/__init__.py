@@ -1,0 +1,1 @@
+"""What the Nexus pipelines do to the open trial."""

@@ -1,0 +1,77 @@
+"""The plate hits of a Nexus session's other trials, remembered in a file beside them."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final
+
+from gaitmark.adapters.c3d.reader import read_c3d_subjects
+from gaitmark.analysis.first_pass import observe
+from gaitmark.calibration.patient import PlateHits
+from gaitmark.errors import GaitmarkError
+from gaitmark.profile import Profile
+from gaitmark.signals.motion import prepare
+from gaitmark.workflows.shared import records
+
+FILE_NAME: Final = "gaitmark-session.json"
+_MAX_TRIALS: Final = 200
+"""A session has some dozens. In a folder with more, the latest count."""
+
+
+@dataclass(frozen=True)
+class _Remembered:
+    stamp: str
+    """The state of the trial's saved C3D file, which a trial just captured does not have yet."""
+    evidence: tuple[PlateHits, ...]
+
+
+@dataclass(frozen=True)
+class _Session:
+    settings: str
+    trials: dict[str, _Remembered]
+
+
+class SessionHits:
+    """Reads a trial's C3D file only if it is new or has changed since the last press."""
+
+    def __init__(self, folder: Path, profile: Profile) -> None:
+        self._folder, self._profile = folder, profile
+        self._settings = records.settings_key(profile)
+        stored = records.load(folder / FILE_NAME, _Session) if (folder / FILE_NAME).exists() else None
+        self._stored = stored.trials if stored and stored.settings == self._settings else {}
+        self._trials: dict[str, _Remembered] = {}
+
+    def with_open_trial(self, name: str, evidence: Sequence[PlateHits]) -> list[PlateHits]:
+        """The whole session's evidence, with the open trial's as it is now and not as it was saved."""
+        entries: list[os.DirEntry[str]] = []
+        saved: list[os.DirEntry[str]] = []
+        with suppress(OSError):
+            entries = list(os.scandir(self._folder))
+            saved = sorted(
+                (e for e in entries if e.name.lower().endswith(".c3d")),
+                key=lambda e: (e.stat().st_mtime_ns, e.name),
+            )
+        raw = {entry.name.rpartition(".")[0] for entry in entries if entry.name.lower().endswith(".x2d")}
+        self._trials = {trial: remembered for trial, remembered in self._stored.items() if trial in raw}
+        for path in (Path(entry.path) for entry in saved[-_MAX_TRIALS:] if entry.name[:-4] != name):
+            known, stamp = self._stored.get(path.stem), records.stamp(path)
+            self._trials[path.stem] = (
+                known if known and known.stamp == stamp else _Remembered(stamp, self._observe(path))
+            )
+        self._trials[name] = _Remembered(records.stamp(self._folder / f"{name}.c3d"), tuple(evidence))
+        return [each for remembered in self._trials.values() for each in remembered.evidence]
+
+    def _observe(self, path: Path) -> tuple[PlateHits, ...]:
+        try:
+            trials = read_c3d_subjects(path, self._profile)
+            return tuple(observe(trial, prepare(trial, self._profile), self._profile).evidence for trial in trials)
+        except GaitmarkError:
+            return ()  # A static or unlabelled trial is no concern of this one.
+
+    def remember(self) -> None:
+        """Keep what was learned for the next press. Where the folder is read-only, it is learned again."""
+        if self._trials != self._stored:
+            with suppress(GaitmarkError):
+                records.save(self._folder / FILE_NAME, _Session(self._settings, self._trials))

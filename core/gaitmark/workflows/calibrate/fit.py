@@ -1,0 +1,65 @@
+"""From a lab's archive to its profile."""
+
+from collections.abc import Sequence
+from functools import partial
+from os import PathLike
+
+from gaitmark.adapters.profiles import default_profile
+from gaitmark.calibration import lab
+from gaitmark.calibration.candidates import candidates_for
+from gaitmark.calibration.setup import Setup
+from gaitmark.detectors import STORED, check_ready
+from gaitmark.errors import InputError, UsageError
+from gaitmark.events import KINDS
+from gaitmark.profile import Profile
+from gaitmark.workflows.calibrate.calibration import Calibration
+from gaitmark.workflows.calibrate.fine_tune import try_fine_tuning
+from gaitmark.workflows.calibrate.trial_errors import errors_of, gather_errors, setup_of
+from gaitmark.workflows.shared.archive import PLATES, Archive
+from gaitmark.workflows.shared.runner import Progress, Runner
+
+
+def calibrate(
+    paths: Sequence[str | PathLike[str]],
+    reference: str | PathLike[str] = PLATES,
+    profile: Profile | None = None,
+    *,
+    method: str | None = None,
+    fine_tune_steps: int = 0,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Survey an archive, then try every candidate on it; with `method`, only that one's settings."""
+    base = (profile or default_profile()).with_method(method)
+    if base.method == STORED:
+        raise UsageError("Stored events cannot be calibrated. Name a detector, or use --reference stored.")
+    check_ready(base)
+    archive = Archive.of(paths, reference)
+    notes = list(archive.notes)
+    with Runner(jobs) as runner:
+        surveyed, failures = archive.study(setup_of, base, runner, progress)
+        if not surveyed:
+            raise InputError(f"No trial could be read. {failures[0]}")
+        setup = Setup.of([each.value for each in surveyed])
+        if base.plates.threshold == "newtons" and setup.lowest_threshold_n > max(10, base.plates.threshold_n):
+            base = base.with_plates(threshold_n=setup.lowest_threshold_n)
+            notes.append(
+                f"The plates are noisy ({setup.plate_noise_n:g} N), so the threshold is {base.plates.threshold_n:g} N."
+            )
+        candidates = {kind: candidates_for(kind, base, method) for kind in KINDS}
+        studied, failures = archive.study(
+            partial(errors_of, profile=base, candidates=candidates), base, runner, progress
+        )
+    if not studied:
+        raise InputError(f"No trial could be scored. {failures[0]}")
+    if fitted := sum(each.value.fitted for each in studied):
+        notes.append(
+            f"The model was trained on {fitted} of these trials, so its errors here are smaller than on new people."
+        )
+    errors = {kind: gather_errors(studied, kind) for kind in KINDS}
+    verdicts = {kind: lab.calibrate(errors[kind]) for kind in KINDS}
+    people = len({each.person for each in studied})
+    calibration = Calibration(base, archive.reference, setup, people, candidates, errors, verdicts, failures, notes)
+    if fine_tune_steps and all(verdict.enough_data for verdict in verdicts.values()):
+        try_fine_tuning(calibration, archive, fine_tune_steps, progress)
+    return calibration

@@ -1,0 +1,1 @@
+"""`gaitmark demo`: a first run that needs no recording."""

@@ -1,0 +1,1 @@
+"""`gaitmark inspect` and `nexus check`: what gaitmark sees in a recording."""

@@ -1,0 +1,202 @@
+"""Trials with their reference events, for validating, calibrating and training."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path, PurePosixPath
+from typing import Any, Generic, TypeVar
+
+from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.c3d.reader import pick_subject, trials_of
+from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
+from gaitmark.agreement.scores import ReferenceEvent
+from gaitmark.detectors import STORED
+from gaitmark.errors import InputError, UsageError
+from gaitmark.events import Event, in_order
+from gaitmark.gait.contact_type import stance_contacts, with_contact_types
+from gaitmark.gait.context import find_turns, with_context
+from gaitmark.gait.sequence import plate_events_of
+from gaitmark.plates.contacts import PlateFindings, find_contacts
+from gaitmark.profile import Profile
+from gaitmark.signals.motion import Motion, prepare
+from gaitmark.study.measures import BodyMeasures
+from gaitmark.trial import Trial
+from gaitmark.workflows.shared.failures import Failure, answer_or_failure, as_failure
+from gaitmark.workflows.shared.inputs import Input, find_inputs
+from gaitmark.workflows.shared.runner import Crash, Progress, Runner
+
+PLATES = "plates"
+_MAX_VISITS = 8
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledTrial:
+    """One walker of one file. The reference events are in order, and typed by contact and context."""
+
+    trial: Trial
+    motion: Motion
+    plates: PlateFindings
+    reference: tuple[Event, ...]
+    truths: tuple[ReferenceEvent, ...]
+    """The same events, for tables. Their `person` is still empty: who is who shows only across files."""
+
+
+@dataclass(frozen=True)
+class TrialAnswer(Generic[Value]):
+    """What some work gave for one walker of one file."""
+
+    file: Input
+    person: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class Archive:
+    """Some files, and where their reference comes from."""
+
+    files: Sequence[tuple[Input, Sequence[ReferenceRow]]]
+    reference: str
+    """`plates`, `stored`, or else the name of the table."""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, paths: Sequence[str | PathLike[str]], reference: str | PathLike[str] = PLATES) -> "Archive":
+        """The files under some paths; with a reference table, those that it has rows for."""
+        inputs = find_inputs(paths)
+        if reference in (PLATES, STORED):
+            return cls([(file, ()) for file in inputs], str(reference))
+        table = Path(reference)
+        rows = read_reference(table)
+        names = {name.casefold(): name for name in rows}
+        beside = {}
+        for name in rows:
+            with suppress(OSError, ValueError):
+                beside[str((table.parent / name).resolve()).casefold()] = name
+        matched = {file: beside.get(file.path.casefold()) for file in inputs}
+        if not any(matched.values()):
+            matched = {file: _by_ending(file, names) for file in inputs}
+        files = [(file, rows[name]) for file, name in matched.items() if name]
+        if not files:
+            raise UsageError(
+                f"{table}: none of its files, such as '{next(iter(rows))}', is among the trials, such as "
+                f"'{inputs[0].name}'. Give each path below the folder of trials, or from the table's own folder."
+            )
+        counts = {
+            "trial(s) have no row in the reference": len(inputs) - len(files),
+            "file(s) of the reference are not among the trials": len(rows) - len(set(filter(None, matched.values()))),
+        }
+        return cls(files, f"table {table.name}", tuple(f"{count} {what}." for what, count in counts.items() if count))
+
+    def study(
+        self,
+        work: Callable[[LabelledTrial], Value],
+        profile: Profile,
+        runner: Runner | None = None,
+        progress: Progress | None = None,
+    ) -> tuple[list[TrialAnswer[Value]], list[str]]:
+        """Some work's answer for every walker, in order, and the failures. Without a runner, in this process."""
+        task = _Task(work, profile, self.reference)
+        answers: dict[Input, Any] = {}
+        for (file, _), answer in (
+            runner.map(task, self.files) if runner else ((each, task(each)) for each in self.files)
+        ):
+            answers[file] = as_failure(file, answer) if isinstance(answer, Crash) else answer
+            if progress:
+                progress(len(answers), len(self.files))
+        walkers = [
+            (file, listed, wearer, value)
+            for file, _ in self.files
+            if not isinstance(answers[file], Failure)
+            for listed, wearer, value in answers[file]
+        ]
+        # Some systems store the marker set's name as the subject's.
+        homes = Counter(name for name, _ in {(wearer.subject, file.home) for file, _, wearer, _ in walkers})
+        unnamed: dict[str, list[BodyMeasures]] = {}
+        studied = []
+        for file, listed, wearer, value in walkers:
+            named = wearer.subject if homes[wearer.subject] <= _MAX_VISITS else ""
+            studied.append(TrialAnswer(file, listed or named or _unnamed_person(file, wearer, unnamed), value))
+        return studied, [answers[file].message for file, _ in self.files if isinstance(answers[file], Failure)]
+
+
+def _by_ending(file: Input, names: Mapping[str, str]) -> str | None:
+    """The table's name for a file: its name in the batch, or a longer ending of its path."""
+    parts = Path(file.path).as_posix().casefold().split("/")
+    depth = len(PurePosixPath(file.name).parts)
+    endings = ("/".join(parts[-count:]) for count in range(depth, len(parts) + 1))
+    return next(
+        (names[key] for ending in endings for key in (ending, ending.removesuffix(".c3d")) if key in names),
+        None,
+    )
+
+
+def _unnamed_person(file: Input, wearer: BodyMeasures, known: dict[str, list[BodyMeasures]]) -> str:
+    """Without a name, a folder is one person, unless the feet in it differ by more than new markers would make them."""
+    wearers = known.setdefault(file.home, [])
+    wearer = replace(wearer, subject="unnamed")
+    number = next((at for at, other in enumerate(wearers) if wearer.matches(other, slack=2.5)), len(wearers))
+    wearers += [wearer] * (number == len(wearers))
+    return f"{file.folder} #{number + 1}"
+
+
+@dataclass(frozen=True)
+class _Task(Generic[Value]):
+    work: Callable[[LabelledTrial], Value]
+    profile: Profile
+    reference: str
+
+    def __call__(self, item: tuple[Input, Sequence[ReferenceRow]]) -> list[tuple[str, BodyMeasures, Value]] | Failure:
+        return answer_or_failure(item[0], lambda: list(self._answers(*item)))
+
+    def _answers(self, file: Input, rows: Sequence[ReferenceRow]) -> Iterator[tuple[str, BodyMeasures, Value]]:
+        if file.problem:
+            raise InputError(file.problem)
+        trials = trials_of(C3dFile.open(Path(file.path), file.name), self.profile, Path(file.path))
+        if rows and len(trials) > 1:
+            trials = [pick_subject(trials, subject) for subject in dict.fromkeys(row.subject for row in rows)]
+        for trial in trials:
+            own = [row for row in rows if trial.alone or row.subject.casefold() == trial.subject.casefold()]
+            labelled = self._label(file, trial, own)
+            yield (
+                own[0].subject if own else "",
+                BodyMeasures.of(labelled.motion),
+                self.work(labelled),
+            )
+
+    def _label(self, file: Input, trial: Trial, rows: Sequence[ReferenceRow]) -> LabelledTrial:
+        motion = prepare(trial, self.profile)
+        plates = find_contacts(trial, motion, self.profile.plates)
+        if self.reference == PLATES:
+            events = plate_events_of(plates.contacts)
+        elif self.reference == STORED:
+            events = [event for event in trial.events if trial.holds(event.time_s)]
+        else:
+            events = in_order(row.event for row in rows)
+            if outside := [event for event in events if not trial.holds(event.time_s)]:
+                raise InputError(
+                    f"{file.name}: the reference has an event at {outside[0].time_s:g} s, but the trial runs from "
+                    f"{trial.start_s:g} to {trial.end_s:g} s. Give seconds, counted from capture frame 1."
+                )
+        typed = with_contact_types(events, motion)
+        typed = with_context(typed, motion, find_turns(motion, typed))
+        extras = {row.event: row for row in rows}
+        top = PurePosixPath(file.name).parts[0] if "/" in file.name else ""
+        truths = [
+            ReferenceEvent(
+                file.name,
+                "",
+                e.side,
+                e.kind,
+                e.time_s,
+                e.frame(trial.rate_hz),
+                contact or "",
+                e.context or "",
+                extras[plain].lab if rows else top,
+                extras[plain].group if rows else "",
+            )
+            for plain, e, contact in zip(events, typed, stance_contacts(typed))
+        ]
+        return LabelledTrial(trial, motion, plates, tuple(typed), tuple(truths))

@@ -1,0 +1,34 @@
+"""An archive's trials as examples to train on."""
+
+from dataclasses import replace
+from functools import partial
+
+from gaitmark.events import KINDS, Event
+from gaitmark.gait.sequence import prefer
+from gaitmark.profile import Profile
+from gaitmark.training.examples import Example, make_example
+from gaitmark.workflows.shared.archive import PLATES, Archive, LabelledTrial
+from gaitmark.workflows.shared.runner import Progress
+
+
+def example_of(labelled: LabelledTrial, *, with_plate_edges: bool) -> Example:
+    """A trial's example. A contact that two feet share, or the trial cuts, may still have one end that is sound."""
+    edges = [
+        Event(side, kind, time_s, "plate")
+        for contact in (labelled.plates.contacts if with_plate_edges else ())
+        for kind, side, time_s in zip(KINDS, (contact.landing, contact.lifting), (contact.start_s, contact.end_s))
+        if side
+    ]
+    return make_example("", labelled.motion, labelled.reference, prefer(labelled.reference, edges))
+
+
+def load_examples(
+    archive: Archive, profile: Profile, progress: Progress | None = None
+) -> tuple[list[Example], list[str]]:
+    """An example for each trial with labels, and the files that could not be read."""
+    studied, failures = archive.study(
+        partial(example_of, with_plate_edges=archive.reference == PLATES), profile, progress=progress
+    )
+    return [
+        replace(each.value, person=each.person) for each in studied if each.value.exact or each.value.reference
+    ], failures

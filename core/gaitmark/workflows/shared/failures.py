@@ -1,0 +1,40 @@
+"""One file's failure, which must never stop the others."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from gaitmark.adapters import files
+from gaitmark.errors import GaitmarkError
+from gaitmark.workflows.shared.inputs import Input
+from gaitmark.workflows.shared.runner import Crash
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a file gave no result."""
+
+    message: str
+
+
+def answer_or_failure(file: Input, work: Callable[[], Value]) -> Value | Failure:
+    """Some work's answer, or why it failed: one file must never stop the others."""
+    try:
+        return work()
+    except GaitmarkError as error:
+        return Failure(str(error).replace(file.path, file.name))
+    except MemoryError:
+        return Failure(f"{file.name}: there is not enough memory for it. Use fewer --jobs.")
+    except OSError as error:
+        return Failure(f"{file.name}: {files.explain(error)}")
+    except Exception as error:
+        return Failure(
+            f"{file.name}: gaitmark itself failed on it ({type(error).__name__}: {error}). Please report this."
+        )
+
+
+def as_failure(file: Input, why: Failure | Crash) -> Failure:
+    """A crash in the same form as any other failure."""
+    return Failure(f"{file.name}: {why.cause}. Export it again, or leave it out.") if isinstance(why, Crash) else why

@@ -1,0 +1,61 @@
+"""Records kept as JSON, and the hashes that tell whether one is still valid."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from pydantic import TypeAdapter, ValidationError
+
+from gaitmark.adapters import files
+from gaitmark.adapters.enf import find_enf
+from gaitmark.detectors import model_of
+from gaitmark.profile import Profile
+from gaitmark.version import VERSION
+
+Record = TypeVar("Record")
+
+
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {}
+
+
+def save(path: Path, record: object) -> None:
+    """Store a record as JSON."""
+    files.write_text(path, json.dumps(record, default=vars, separators=(",", ":")))
+
+
+def load(path: Path, kind: type[Record]) -> Record | None:
+    """A stored record; None if it is absent or unreadable, so that its work is done again."""
+    with suppress(OSError, ValueError, ValidationError):
+        values = json.loads(path.read_bytes())
+        if kind not in _ADAPTERS:
+            _ADAPTERS[kind] = TypeAdapter(kind)
+        return cast(Record, _ADAPTERS[kind].validate_python(values))
+    return None
+
+
+def digest(*parts: Any) -> str:
+    """A short hash of plain values."""
+    return hashlib.sha256(json.dumps(parts, default=vars, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def stamp(path: Path, named: Path | None = None) -> str:
+    """The size and time of a recording, and of the `.enf` file beside the name that it has or is about to get."""
+    states: list[Sequence[int]] = []
+    for file in (path, find_enf(named or path)):
+        with suppress(OSError):
+            states += [(status.st_size, status.st_mtime_ns)] if file and (status := file.stat()) else []
+    return digest(states)
+
+
+def model_hash(profile: Profile) -> str | None:
+    """The SHA-256 of the model file that a profile uses, if it uses one."""
+    model = model_of(profile)
+    return model.sha256 if model else None
+
+
+def settings_key(profile: Profile, *options: Any) -> str:
+    """A hash of everything but the recording that decides a result."""
+    return digest(VERSION, profile.model_dump(mode="json"), model_hash(profile), options)

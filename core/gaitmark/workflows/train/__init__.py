@@ -1,0 +1,1 @@
+"""`gaitmark train`: fitting a learned detector to labelled recordings."""

@@ -1,0 +1,1 @@
+"""`gaitmark validate`: scoring methods against a reference."""

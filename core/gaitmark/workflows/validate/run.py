@@ -1,0 +1,75 @@
+"""Scoring methods against plates, stored events or a reference table."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+
+from gaitmark.adapters.profiles import default_profile
+from gaitmark.calibration.candidates import marker_choices
+from gaitmark.detectors import METHODS, check_ready
+from gaitmark.errors import InputError, UsageError
+from gaitmark.events import KINDS
+from gaitmark.profile import Profile
+from gaitmark.workflows.shared.archive import PLATES, Archive
+from gaitmark.workflows.shared.runner import Progress, Runner
+from gaitmark.workflows.validate.scoring import score_trial
+from gaitmark.workflows.validate.validation import Validation
+
+
+def validate(
+    paths: Sequence[str | PathLike[str]],
+    reference: str | PathLike[str] = PLATES,
+    methods: Sequence[str] = ("all",),
+    profile: Profile | None = None,
+    *,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Score methods on markers alone, each with every marker that it can be told to use."""
+    profile = profile or default_profile()
+    names = _method_names(methods, profile)
+    archive = Archive.of(paths, reference)
+    with Runner(jobs) as runner:
+        studied, failures = archive.study(
+            partial(score_trial, methods=names, profile=profile), profile, runner, progress
+        )
+    total = Validation(archive.reference, failures=failures, notes=list(archive.notes))
+    for each in studied:
+        people = {row.truth: replace(row.truth, person=each.person) for row in each.value.scored}
+        total.scored += [replace(row, truth=people[row.truth]) for row in each.value.scored]
+        total.pairs += [replace(pair, person=each.person) for pair in each.value.pairs]
+        total.shifts += each.value.shifts
+        total.skipped += each.value.skipped
+        total.fitted_trials += each.value.fitted_trials
+    if not total.scored:
+        why = [
+            *failures,
+            *(row["reason"] for row in total.skipped),
+            f"No trial has a reference event ({archive.reference}).",
+        ]
+        raise InputError(
+            f"Nothing could be scored. {why[0]} Check with `gaitmark inspect`, or choose another --reference."
+        )
+    total.notes += [
+        f"{name} could not run on {count} trial(s); see skipped.csv."
+        for name, count in Counter(r["method"] for r in total.skipped).items()
+    ]
+    if total.fitted_trials:
+        total.notes.append(f"The model was trained on {total.fitted_trials} of these trials, so this is no test of it.")
+    total.own_markers = {(name, kind): marker_choices(name, kind, profile)[0] for name in names for kind in KINDS}
+    return total
+
+
+def _method_names(methods: Sequence[str], profile: Profile) -> list[str]:
+    names = []
+    for name in (word.strip() for listed in methods for word in listed.split(",")):
+        for each in [n for n in METHODS if n != "auto"] if name == "all" else [name]:
+            try:
+                check_ready(profile.with_method(each or "?"))
+                names.append(each)
+            except UsageError:
+                if name != "all" or each != "intellevent":
+                    raise
+    return list(dict.fromkeys(names))

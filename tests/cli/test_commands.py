@@ -1,0 +1,43 @@
+"""The commands as a user meets them."""
+
+import json
+import subprocess
+import sys
+
+import gaitmark
+from gaitmark.detectors import METHODS
+from helpers import cli, read_csv
+
+
+def test_demo_prints_a_table_and_writes_every_output(tmp_path):
+    printed = cli("demo", "-o", tmp_path)
+    assert "simulated" in printed and "Stride length (m)" in printed and printed.isascii()
+    events, strides = read_csv(tmp_path / "events.csv"), read_csv(tmp_path / "strides.csv")
+    assert ",".join(events[0]) == "file,subject,side,event,time_s,frame,source,confidence,contact,context,flags"
+    assert ",".join(strides[0]).startswith(
+        "file,subject,side,start_s,context,stride_time_s,step_time_s,stance_time_s,swing_time_s,single_support_s,"
+        "double_support_s,foot_off_pct,stride_length_m,step_length_m,stride_width_m,speed_m_s,cadence_steps_min,flags"
+    )
+    assert all(abs(int(row["frame"]) - 1 - 100 * float(row["time_s"])) <= 0.501 for row in events)
+    assert sum(int(row["count"]) for row in read_csv(tmp_path / "summary.csv")) == len(strides)
+    run = json.loads((tmp_path / "run.json").read_text())
+    assert (run["version"], len(run["model_sha256"]), run["profile"]["method"]) == (gaitmark.__version__, 64, "auto")
+    assert run["patient_corrections"][0]["corrections"][0]["hits"] == 3
+
+
+def test_inspect_and_methods(walk_file):
+    printed = cli("inspect", walk_file)
+    assert "left_heel" in printed and "LHEE" in printed and printed.count("clean") == 3
+    assert [line.split()[0] for line in cli("methods").splitlines()] == [*METHODS, "stored"]
+
+
+def test_wrong_usage_has_status_2_and_writes_nothing(walk_file, tmp_path):
+    assert "Did you mean 'zeni'" in cli("run", walk_file, "-o", tmp_path / "out", "--method", "zenny", status=2)
+    assert "no such file" in cli("run", tmp_path / "absent", "-o", tmp_path / "out", status=2)
+    assert "no such profile" in cli("run", walk_file, "-o", tmp_path / "out", "--site", "absent.yaml", status=2)
+    assert not (tmp_path / "out").exists()
+
+
+def test_help_loads_no_numerics():
+    code = "import sys\nfrom gaitmark.cli.app import app\nprint({'scipy', 'numpy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
