@@ -13,8 +13,9 @@ import numpy as np
 
 import gaitmark
 from common import held_out_profile, publish, recordings, table
-from gaitmark.agreement.scores import Scored, grouped, score
+from gaitmark.agreement.scores import Scored, score
 from gaitmark.calibration.candidates import MARKER_SETTING
+from gaitmark.containers import grouped
 from gaitmark.detectors import METHODS
 from gaitmark.events import FO, IC, KINDS, SHORT_NAME, Kind
 from gaitmark.signals.filters import butterworth

@@ -57,3 +57,36 @@ aliases:
   psis: [PSI, PSIS, IPS, BWT, WAISTBACK]
   sacrum: [SACR, SACRUM, VSAC, VSACRAL, SACRAL, SAC, MIDPSIS]
   pelvis: [PELVIS, PELO]
+
+# Words in a trial's .enf description and notes, its file name or its folder's name. Case, accents and separators
+# do not matter. For each topic, the notes go before the file name, and the file name before the folder.
+study:
+  conditions:
+    feet:
+      barefoot: [barefoot, bare foot, bare feet, barefeet, unshod, BF, barfuss, barfuß, pieds nus, pied nu, descalzo,
+        descalza, descalço, scalzo, scalza, piedi nudi, blootsvoets, blote voeten, barfota, paljain jaloin]
+      socks: [socks, socken, chaussettes, calcetines, calze, sokken]
+      shoes: [shoes, shoe, shod, trainers, sneakers, boots, schuhe, schuhen, schuh, chaussures, chaussure, chaussé,
+        zapatos, zapatillas, calzado, sapatos, scarpe, schoenen, skor, kengät]
+      insoles: [insoles, insole, einlagen, semelles, plantillas, plantari, steunzolen, inlegzolen]
+      AFO: [AFO, AFOs, DAFO, DAFOs, GRAFO, SAFO, HAFO, EVO]
+      KAFO: [KAFO, KAFOs]
+      SMO: [SMO, SMOs]
+      orthosis: [orthosis, orthoses, orthotic, orthotics, splint, splints, brace, braces, orthese, orthesen, orthèses,
+        schiene, schienen, attelle, attelles, órtesis, ortesi, férula, férulas, tutore, tutori, spalk, spalken]
+    aid:
+      walker: [walker, walking frame, rollator, gehwagen, gehgestell, déambulateur, andador, deambulatore, looprek]
+      crutches: [crutches, crutch, krücken, kruecken, gehstützen, béquilles, béquille, muletas, stampelle, krukken]
+      cane: [cane, canes, stick, sticks, gehstock, canne, cannes, bastón, bastone, wandelstok]
+      hand held: [hand held, handheld, handhold, an der hand]
+    pace:
+      slow: [slow, langsam, lent, lente, lento, lenta, langzaam]
+      fast: [fast, schnell, rapide, rápido, rápida, veloce, snel]
+    task:
+      dual task: [dual task, dualtask, doppelaufgabe, double tâche, doble tarea, doppio compito, dubbeltaak]
+      on toes: [on toes, tiptoe, tiptoes, zehengang]
+      on heels: [on heels, fersengang]
+  leave_out: [do not use, don't use, dont use, donotuse, not to be used, unusable, exclude, excluded, discard,
+    bad trial, nicht verwenden, nicht benutzen, unbrauchbar, ne pas utiliser, inutilisable, no usar, no utilizar,
+    non usare, non utilizzare, não usar, niet gebruiken]
+  negations: ["no", not, without, w/o, wo, ohne, kein, keine, sans, pas de, sin, senza, sem, zonder, geen]

@@ -1,4 +1,9 @@
+import io
 import os
+import shutil
+import subprocess
+import sys
+import zipfile
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -24,3 +29,24 @@ def walk_file(tmp_path):
     path = tmp_path / "trials" / "walk.c3d"
     create_c3d(path, walk(plates=3).trial)
     return path
+
+
+@pytest.fixture(scope="session")
+def released_gaitmark(tmp_path_factory):
+    """Runs the command line of release 0.1.0, taken from the repository's history."""
+    from helpers import ROOT
+
+    git = shutil.which("git")
+    archive = git and subprocess.run([git, "archive", "--format=zip", "ea84628"], cwd=ROOT, capture_output=True).stdout
+    if not archive:
+        pytest.skip("this checkout does not have release 0.1.0 in its history")
+    folder = tmp_path_factory.mktemp("release")
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    for name in ("site_config", "pipelines", "nexus_plugins"):
+        (folder / name).rename(folder / "core" / "gaitmark" / name)
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "gaitmark", *map(str, arguments)]
+        return subprocess.run(command, env={**os.environ, "PYTHONPATH": str(folder / "core")}, capture_output=True)
+
+    return run

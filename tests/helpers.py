@@ -13,20 +13,24 @@ import pytest
 from typer.testing import CliRunner
 
 import gaitmark
+from gaitmark.adapters.c3d.create import create_c3d
+from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.c3d.table import EVENT
+from gaitmark.adapters.c3d.writer import head_with
 from gaitmark.agreement.matching import match
 from gaitmark.cli.app import app
 from gaitmark.simulation import simulate
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("GAITMARK_SHARED", ROOT.parent / "shared"))
-ORIGINALS, WALKS, CHILDREN = (SHARED / "data" / name for name in ("originals", "walks", "children"))
+ORIGINALS, WALKS, CHILDREN, HARD = (SHARED / "data" / name for name in ("originals", "walks", "children", "hard"))
 needs_data = pytest.mark.skipif(not ORIGINALS.is_dir(), reason="the real recordings are not in ../shared/data")
 
 walk = cache(simulate)
 
 
 def read_csv(path):
-    with Path(path).open(encoding="utf-8", newline="") as file:
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -110,3 +114,41 @@ LEFT_FOOT = ["left_heel", "left_toe", "left_fifth_metatarsal", "left_ankle"]
 def from_true_events(simulated, trial=None):
     events = tuple(replace(event, source="stored") for event in simulated.events)
     return gaitmark.analyse(replace(trial or simulated.trial, events=events), STORED)
+
+
+def in_shoes(trial, sides=("left", "right")):
+    """A trial whose heel markers sit 18 mm further back, as on a shoe or an orthosis."""
+    markers = dict(trial.markers)
+    for side in sides:
+        along = markers[f"{side}_toe"] - markers[f"{side}_heel"]
+        markers[f"{side}_heel"] = markers[f"{side}_heel"] - 0.018 * along / np.linalg.norm(along, axis=1)[:, None]
+    return replace(trial, markers=markers)
+
+
+def as_stored(events, shift_s=0.0):
+    """Events as a lab would have clicked them."""
+    return tuple(gaitmark.Event(event.side, event.kind, event.time_s + shift_s) for event in events)
+
+
+def record(folder, trials):
+    """Write trials, given by file name, into a folder."""
+    for name, trial in trials.items():
+        create_c3d(folder / name, trial)
+    return folder
+
+
+def column(path, name, key="file"):
+    """One column of a table by another."""
+    return {row[key]: row[name] for row in read_csv(path)}
+
+
+def edit_events(path, change):
+    """Change the rows of a C3D file's events, as another program would."""
+    file = C3dFile.open(path)
+    head = head_with(file, EVENT.rewrite(file, file.records, change(EVENT.read(file))))
+    path.write_bytes(head + file.content[file.data_at :])
+
+
+def later(row, by_s):
+    """A row of the EVENT group at another time."""
+    return {**row, "TIMES": (row["TIMES"][0], row["TIMES"][1] + by_s)}

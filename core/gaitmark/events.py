@@ -1,9 +1,11 @@
-"""Gait events, plate contacts, and the flags that ask for a second look."""
+"""Gait events and plate contacts."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Final, Literal
+
+from gaitmark import quality
 
 Side = Literal["left", "right"]
 Kind = Literal["initial_contact", "foot_off"]
@@ -19,28 +21,14 @@ CONTACT_TYPES: Final[tuple[ContactType, ...]] = ("heel", "midfoot", "forefoot")
 CONTEXTS: Final[tuple[Context, ...]] = ("straight", "turn", "step")
 SHORT_NAME: Final[dict[str, str]] = {IC: "IC", FO: "FO"}
 
+STORED: Final = "stored"
+"""The source of an event that came with the recording."""
+MANUAL: Final = "manual"
+"""The source of an event that someone corrected by hand."""
+PLATE: Final = "plate"
+
 SAME_EVENT_S: Final = 0.25
 """Two events of one side and kind that lie closer than this are the same event."""
-
-FLAG_REASONS: Final = {
-    "near_gap": "a marker gap was bridged, or the track breaks, nearby",
-    "marker_spike": "a marker jumped nearby and was repaired",
-    "labels_repaired": "left and right labels were exchanged nearby and were put back",
-    "sides_swapped": "the left foot walks on the right: check the labels",
-    "backwards": "the foot moves heel first: backward walking, or heel and toe labels exchanged",
-    "substitute_marker": "another marker stood in for a missing one",
-    "low_confidence": "the foot's motion does not fix the time well",
-    "near_edge": "too near the start or end of the trial to be sure",
-    "not_alternating": "the event before or after it is missing",
-    "plate_marker_disagree": "plate and markers differ by over 60 ms: check the synchronisation",
-    "other_foot_pattern": "matched to the other foot's plate hit",
-    "irregular": "this stride takes a far longer or shorter time than its neighbours",
-    "no_double_support": "both feet are in the air: running, or a wrong event",
-    "opposite_events_missing": "the other foot's events do not fit this stride",
-    "custom_label": "stored under a label other than the standard one",
-}
-
-HARMLESS_FLAGS: Final = frozenset({"custom_label"})
 
 
 def other(side: Side) -> Side:
@@ -66,10 +54,22 @@ class Event:
     contact: ContactType | None = None
     context: Context | None = None
     flags: tuple[str, ...] = ()
+    origin: str | None = None
+    """For a stored event that gaitmark wrote earlier, the source that it had then."""
 
     def frame(self, rate_hz: float) -> int:
         """The nearest 1-based capture frame."""
         return nearest_frame(self.time_s, rate_hz)
+
+    @property
+    def key(self) -> tuple[Side, Kind, float]:
+        """What two records of one and the same event have in common."""
+        return self.side, self.kind, round(self.time_s, 3)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a stored event that gaitmark wrote and nobody has moved. It is never a reference."""
+        return self.origin is not None and self.source == STORED
 
     def flagged(self, *flags: str) -> "Event":
         """This event with further flags."""
@@ -78,7 +78,7 @@ class Event:
     @property
     def doubts(self) -> tuple[str, ...]:
         """The flags that call for a second look."""
-        return tuple(flag for flag in self.flags if flag not in HARMLESS_FLAGS)
+        return quality.doubts(self.flags)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,9 @@ OffsetMs = Annotated[Number, Field(ge=-200, le=200)]
 class Settings(BaseModel):
     """A frozen group of settings that refuses unknown keys."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, protected_namespaces=()
+    )
 
 
 class PlateSettings(Settings):
@@ -78,6 +80,15 @@ class EventLabels(Settings):
     initial_contact: Labels = ()
     foot_off: Labels = ()
     other: Labels = ()
+
+
+class StudySettings(Settings):
+    """The words in notes, file names and folder names that say how a trial was walked."""
+
+    conditions: dict[str, dict[Text, Labels]] = Field(default_factory=dict)
+    """For each topic, such as footwear, its conditions and their words."""
+    leave_out: Labels = ()
+    negations: Labels = ()
 
 
 class NexusSettings(Settings):
@@ -134,6 +145,11 @@ class Profile(Settings):
     event_labels: EventLabels = Field(default_factory=EventLabels)
     nexus: NexusSettings = Field(default_factory=NexusSettings)
     calibration: Provenance | None = None
+    study: StudySettings = Field(default_factory=StudySettings)
+
+    def expects_rate(self, rate_hz: float) -> bool:
+        """Whether a capture rate is the profile's, if it sets one. 59.94 Hz counts as 60."""
+        return not self.capture_rate_hz or abs(rate_hz / self.capture_rate_hz - 1) <= 0.002
 
     def with_method(self, method: str | None) -> "Profile":
         """This profile with one method for both kinds of event; unchanged for None."""

@@ -40,6 +40,19 @@ class Plate:
     """What the operator said of it."""
 
 
+@dataclass(frozen=True)
+class Circumstances:
+    """What a recording's name, folder and notes say about it."""
+
+    visit_folder: str = ""
+    """Its folder, without the words that name a condition."""
+    conditions: tuple[str, ...] = ()
+    left_out: str = ""
+    """Where it is marked as not to be used, if it is."""
+    patient_folder: str = ""
+    """A folder above it that is known to hold one patient's visits."""
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """Marker tracks by role (`left_heel`, `right_toe`, `sacrum`...), each of shape (frames, 3)."""
@@ -63,8 +76,11 @@ class Trial:
     alone: bool = True
     """Whether this is the only walker in the recording."""
     warnings: tuple[str, ...] = ()
+    circumstances: Circumstances = Circumstances()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "rate_hz", float(self.rate_hz))
+        object.__setattr__(self, "first_frame", int(self.first_frame))
         markers = {role: np.asarray(track, dtype=np.float64) for role, track in self.markers.items()}
         object.__setattr__(self, "markers", markers)
         for role in markers:
@@ -100,6 +116,11 @@ class Trial:
     def end_s(self) -> float:
         """The time of the last frame."""
         return self.time_at(self.frames - 1)
+
+    @property
+    def events_in_range(self) -> list[Event]:
+        """The stored events that fall on the frames. Cropping can leave others behind."""
+        return [event for event in self.events if self.holds(event.time_s)]
 
     def holds(self, time_s: float) -> bool:
         """Whether a time falls on one of the frames."""

@@ -13,11 +13,7 @@ def test_demo_prints_a_table_and_writes_every_output(tmp_path):
     printed = cli("demo", "-o", tmp_path)
     assert "simulated" in printed and "Stride length (m)" in printed and printed.isascii()
     events, strides = read_csv(tmp_path / "events.csv"), read_csv(tmp_path / "strides.csv")
-    assert ",".join(events[0]) == "file,subject,side,event,time_s,frame,source,confidence,contact,context,flags"
-    assert ",".join(strides[0]).startswith(
-        "file,subject,side,start_s,context,stride_time_s,step_time_s,stance_time_s,swing_time_s,single_support_s,"
-        "double_support_s,foot_off_pct,stride_length_m,step_length_m,stride_width_m,speed_m_s,cadence_steps_min,flags"
-    )
+    assert list(events[0])[11:14] == list(strides[0])[-4:-1] == ["person", "visit", "condition"]
     assert all(abs(int(row["frame"]) - 1 - 100 * float(row["time_s"])) <= 0.501 for row in events)
     assert sum(int(row["count"]) for row in read_csv(tmp_path / "summary.csv")) == len(strides)
     run = json.loads((tmp_path / "run.json").read_text())

@@ -1,7 +1,8 @@
-"""What the operator said of each plate, from the `.enf` file that Nexus keeps beside a trial."""
+"""What the operator said of a trial and its plates, from the `.enf` file that Nexus keeps beside a trial."""
 
 import os
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Final
@@ -14,6 +15,7 @@ from gaitmark.trial import PlateMark
 PLATE_MARKS: Final[dict[str, PlateMark]] = {"left": "left", "right": "right", "invalid": "invalid"}
 _ENF_NAME: Final = re.compile(r"(.*)\.trial\d*\.enf", re.IGNORECASE)
 _LISTING_HOLDS_NS: Final = 2 * 10**9
+_NOTES_LINE: Final = re.compile(r"(?:DESCRIPTION|NOTES)\s*=(.*)", re.IGNORECASE)
 _PLATE_LINE: Final = re.compile(r"FP(\d{1,3})\s*=\s*(.*)", re.IGNORECASE)
 
 
@@ -38,19 +40,36 @@ def find_enf(c3d_path: Path) -> Path | None:
     return c3d_path.with_name(name) if name else None
 
 
-def parse_plate_marks(text: str) -> tuple[dict[int, PlateMark], list[str]]:
-    """Marks by plate number, and the lines not understood. Real files break strict INI parsers."""
-    marks, unknown = {}, []
+def _trial_info(text: str) -> Iterator[str]:
+    """The lines of the trial's own section. Real files break strict INI parsers."""
     section = ""
     for line in map(str.strip, text.split("\n")):
         if line.startswith("["):
             section = line[1:].partition("]")[0].strip().upper()
-        elif section == "TRIAL_INFO" and (match := _PLATE_LINE.fullmatch(line)):
+        elif section == "TRIAL_INFO":
+            yield line
+
+
+def parse_plate_marks(text: str) -> tuple[dict[int, PlateMark], list[str]]:
+    """Marks by plate number, and the lines not understood."""
+    marks, unknown = {}, []
+    for line in _trial_info(text):
+        if match := _PLATE_LINE.fullmatch(line):
             word = re.split("[;#]", match[2])[0].strip().strip("\"'").lower()
             marks[int(match[1])] = PLATE_MARKS.get(word)
             if word not in ("", "auto", *PLATE_MARKS):
                 unknown.append(line[:40])
     return {number: mark for number, mark in marks.items() if mark}, unknown
+
+
+def read_notes(c3d_path: Path) -> tuple[str, list[str]]:
+    """A trial's description and notes as one text, and a warning if they cannot be read."""
+    enf = find_enf(c3d_path)
+    try:
+        lines = _trial_info(read_text(enf, limits.MAX_ENF_BYTES)) if enf else iter(())
+    except InputError as error:
+        return "", [f"The trial's description and notes are not used. {error}"]
+    return "\n".join(match[1] for line in lines if (match := _NOTES_LINE.fullmatch(line))), []
 
 
 def read_plate_marks(c3d_path: Path) -> tuple[dict[int, PlateMark], list[str]]:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
 from gaitmark.adapters.markers import normalise
+from gaitmark.adapters.origin import with_origins
 from gaitmark.events import FO, IC, Event, Kind, Side, in_order
+from gaitmark.gait.sequence import prefer
 from gaitmark.profile import EventLabels
 
 NEXUS_CONTEXT: Final[dict[Side, str]] = {"left": "Left", "right": "Right"}
@@ -35,6 +37,8 @@ class Mark:
     context: str
     label: str
     time_s: float
+    note: str = field(default="", compare=False)
+    """Its description."""
 
 
 def _readings(mark: Mark) -> Iterable[tuple[Side, str]]:
@@ -58,25 +62,31 @@ def standard_event(mark: Mark) -> Event | None:
     return None
 
 
-def gait_events(marks: Iterable[Mark], own: EventLabels, fallback: Iterable[Mark] = ()) -> list[Event]:
-    """The gait events among marks, each once: the standard ones, or else the best custom ones."""
+def gait_events(
+    marks: Iterable[Mark], own: EventLabels, fallback: Iterable[Mark] = (), rate_hz: float | None = None
+) -> list[Event]:
+    """The gait events among marks, each once. A lab's go before those that gaitmark wrote at the same step."""
     marks = list(marks)
-    events = [event for event in map(standard_event, marks) if event]
-    custom = [event for event in map(standard_event, fallback) if event]
-    own_patterns = ["|".join(normalise(label) for label in labels) for labels in (own.initial_contact, own.foot_off)]
-    for strike, off in (own_patterns, *_CUSTOM):
-        if events or custom:
-            break
-        kinds: tuple[tuple[Kind, str], ...] = ((IC, strike), (FO, off))
-        custom = [
-            Event(side, kind, mark.time_s)
-            for mark in marks
-            for side, word in _readings(mark)
-            for kind, pattern in kinds
-            if pattern and _spelled(pattern, word, mark)
-        ]
-    found = events or [event.flagged("custom_label") for event in custom]
-    return in_order({(event.side, event.kind, round(event.time_s, 3)): event for event in found}.values())
+    pairs = [(event, mark.note) for mark in marks if (event := standard_event(mark))]
+    standard = with_origins([event for event, _ in pairs], [note for _, note in pairs], rate_hz)
+    strike, off = ("|".join(map(normalise, labels)) for labels in (own.initial_contact, own.foot_off))
+    custom = _labelled(marks, strike, off)
+    if not custom and not standard:
+        header = [event.flagged("custom_label") for event in map(standard_event, fallback) if event]
+        custom = header or next(filter(None, (_labelled(marks, *patterns) for patterns in _CUSTOM)), [])
+    found = prefer(prefer((e for e in standard if not e.is_own), custom), (e for e in standard if e.is_own))
+    return in_order({event.key: event for event in found}.values())
+
+
+def _labelled(marks: Iterable[Mark], strike: str, off: str) -> list[Event]:
+    kinds: tuple[tuple[Kind, str], ...] = ((IC, strike), (FO, off))
+    return [
+        Event(side, kind, mark.time_s, flags=("custom_label",))
+        for mark in marks
+        for side, word in _readings(mark)
+        for kind, pattern in kinds
+        if pattern and _spelled(pattern, word, mark)
+    ]
 
 
 def _spelled(pattern: str, word: str, mark: Mark) -> bool:

@@ -7,6 +7,7 @@ import stat
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -93,6 +94,11 @@ def _replace(partial: Path, path: Path) -> None:
             return
         time.sleep(wait_s)
     partial.replace(path)
+
+
+def backup_names(path: Path) -> Iterator[Path]:
+    """NAME.bak, then NAME.bak2 and so on."""
+    return (path.with_name(f"{path.name}.bak{number if number > 1 else ''}") for number in count(1))
 
 
 def flush_to_disk(file: BinaryIO) -> None:

@@ -8,7 +8,8 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.agreement.scores import MATCH_MS, THESIS_MS, Scored, grouped, score
+from gaitmark.agreement.scores import MATCH_MS, THESIS_MS, Scored, score
+from gaitmark.containers import grouped
 from gaitmark.events import CONTACT_TYPES, KINDS
 from gaitmark.signals.geometry import median
 from gaitmark.trial import Floats

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gaitmark.agreement.matching import whole_phases
-from gaitmark.agreement.scores import grouped
 from gaitmark.agreement.statistics import icc_2_1, limits_of_agreement, mean_over_people, pearson, spearman
+from gaitmark.containers import grouped
 from gaitmark.events import IC, SAME_EVENT_S, SIDES, Event
 from gaitmark.gait.gait_cycles import GaitCycle
 from gaitmark.gait.strides import PARAMETERS, measure_strides

@@ -1,13 +1,14 @@
 """The scoring protocols of the five papers, on one table of matched events."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Final, TypeVar
+from typing import Any, Final
 
 import numpy as np
 
 from gaitmark.agreement.statistics import limits_of_agreement, mean_over_people, pearson
+from gaitmark.containers import grouped
 from gaitmark.events import Kind, Side
 from gaitmark.signals.geometry import median
 
@@ -17,9 +18,6 @@ DUMPHART_MS: Final = 26.7
 KIM_MS: Final = 16.0
 GOMEZ_PEREZ_MS: Final = 35.7
 GROUPINGS: Final = ("contact", "context", "lab", "group")
-
-Item = TypeVar("Item")
-Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,14 +49,6 @@ class Scored:
     """Detected less reference; NaN for a miss."""
     confidence: float | None = None
     false_alarm: bool = False
-
-
-def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    """Items by key, in the order in which each key first comes."""
-    groups: dict[Key, list[Item]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
 
 
 def score(rows: Sequence[Scored]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gaitmark.agreement.scores import grouped
+from gaitmark.containers import grouped
 from gaitmark.events import FO, IC, Contact, Kind
 from gaitmark.plates.load import find_load_periods, load_of
 from gaitmark.profile import PlateSettings

@@ -1,20 +1,27 @@
 """The second half of the analysis: joining the sources of events, and measuring the strides."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Final
 
+from gaitmark import quality
+from gaitmark.analysis import stored
 from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.result import Result
+from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, apply_corrections
-from gaitmark.detectors import STORED
+from gaitmark.events import PLATE, SAME_EVENT_S, SHORT_NAME, Event
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
 from gaitmark.gait.contact_type import with_contact_types
 from gaitmark.gait.context import find_turns, with_context
-from gaitmark.gait.gait_cycles import find_cycles
+from gaitmark.gait.gait_cycles import find_cycles, why_no_cycles
 from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Trial
+
+_MAX_LISTED: Final = 6
 
 
 def finish_analysis(
@@ -24,34 +31,88 @@ def finish_analysis(
     corrections: Sequence[Correction] = (),
     *,
     keep_existing: bool = False,
+    visit: VisitFindings | None = None,
 ) -> Result:
-    """The second half: correct, join the sources, and measure the strides."""
-    events, bouts = list(observation.marker_events), observation.bouts
-    sources = {event.source for event in events}
-    corrections = [correction for correction in corrections if correction.source in sources]
-    if sources and STORED not in sources:
-        events = sequence.with_plate_events(apply_corrections(events, corrections), observation.contacts)
-        events = [
-            event
-            for event in events
-            if trial.start_s <= event.time_s <= trial.end_s
-            and (event.source != "plate" or bout_at(bouts, event.time_s) is not None)
-        ]
-    if keep_existing and STORED not in sources:
-        events = sequence.fill_in([e for e in observation.stored_events if "custom_label" not in e.flags], events)
+    """A trial's result. `visit` is what its visit's trials show together; without it, give the corrections."""
+    visit = visit or VisitFindings(corrections=tuple(corrections))
+    grouping, bouts = visit.grouping, observation.bouts
+    trial = grouping.stated.applied_to(trial)
+    if trial.leg_length_m != motion.trial.leg_length_m:
+        motion = replace(motion, trial=replace(motion.trial, leg_length_m=trial.leg_length_m))
+    sources = {event.source for event in observation.marker_events}
+    applied = [correction for correction in visit.corrections if correction.source in sources]
+    events = _joined(trial, motion, observation, applied, keep_existing=keep_existing)
     events = with_contact_types(sequence.with_marker_flags(events, motion), motion)
     turns = find_turns(motion, events) if events else []
     events = with_context(sequence.with_alternation_flags(events), motion, turns)
     cycles = find_cycles(events, motion, bouts)
-    return Result(
+    strides = [stride.flagged(*filter(None, [grouping.set_aside])) for stride in measure_strides(cycles, motion)]
+    sound = [cycle for cycle, stride in zip(cycles, strides) if quality.gives_parameters(stride.flags)]
+    result = Result(
         trial=trial,
         motion=motion,
         events=tuple(events),
-        strides=tuple(measure_strides(cycles, motion)),
+        strides=tuple(strides),
         contacts=observation.contacts,
         turns=tuple(turns),
         bouts=bouts,
-        nexus_parameters=nexus_parameters(cycles, motion),
-        corrections=tuple(corrections),
+        nexus_parameters=nexus_parameters(sound, motion),
+        corrections=tuple(applied),
         warnings=observation.warnings,
+        grouping=grouping,
+        notes=grouping.notes,
     )
+    warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
+    return replace(result, warnings=(*result.warnings, *warnings))
+
+
+def _joined(
+    trial: Trial, motion: Motion, seen: Observation, corrections: Sequence[Correction], *, keep_existing: bool
+) -> list[Event]:
+    """Stored events where they are kept, then plate events, then marker events."""
+    kept = seen.stored_events if keep_existing or not seen.detected else stored.moved_by_hand(seen.stored_events)
+    checks = apply_corrections(seen.check_events, corrections)
+    measured = sequence.with_plate_events([], seen.contacts, checks)
+    kept = stored.with_checks(kept, [e for e in measured if not e.doubts], checks, motion, seen.bouts) if kept else []
+    if not seen.detected:
+        return kept
+    found = [
+        event
+        for event in sequence.prefer(measured, apply_corrections(seen.marker_events, corrections))
+        if trial.start_s <= event.time_s <= trial.end_s
+        and (event.source != PLATE or bout_at(seen.bouts, event.time_s) is not None)
+    ]
+    return sequence.fill_in(kept, found)
+
+
+def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:
+    """A trial that gives no means says why."""
+    motion = result.motion
+    if result.events and not result.strides:
+        yield f"It has events but no strides, because {why_no_cycles(result.events, motion, result.bouts)}."
+    elif result.strides and not any(quality.gives_parameters(stride.flags) for stride in result.strides):
+        reasons = sorted({flag for stride in result.strides for flag in stride.flags} & quality.REJECTING_FLAGS)
+        yield f"None of its strides is counted: {quality.explain(reasons)}."
+    elif result.bouts and not result.events and seen.detected:
+        yield "The feet take steps, but there is no event for them."
+
+
+def _stored_warnings(result: Result, seen: Observation) -> Iterator[str]:
+    def listed(events: Sequence[Event]) -> str:
+        rate_hz = result.trial.rate_hz
+        names = [f"{e.side} {SHORT_NAME[e.kind]} at frame {e.frame(rate_hz)}" for e in events[:_MAX_LISTED]]
+        return ", ".join(names) + (f" and {len(events) - _MAX_LISTED} more" if len(events) > _MAX_LISTED else "")
+
+    if moved := [event for event in result.events if "moved_by_hand" in event.flags]:
+        yield f"These events were moved by hand after gaitmark wrote them, and are kept: {listed(moved)}."
+    index = sequence.EventIndex(result.events)
+    alone = [e for e in seen.stored_events if result.events and not index.twin_of(e, 2 * SAME_EVENT_S)]
+    alone = [event for event in alone if "custom_label" not in event.flags]
+    if dropped := [event for event in alone if result.replaces(event)]:
+        yield f"The markers show no step at these stored events, so they are not written back: {listed(dropped)}."
+    hidden = [e for e in alone if not result.replaces(e) and not stored.is_at_an_end(e, result.trial)]
+    if hidden:
+        yield (
+            "gaitmark could not see the foot walk at these stored events, so they stay in the recording but are in "
+            f"no table: {listed(hidden)}. To use them, keep the existing events."
+        )

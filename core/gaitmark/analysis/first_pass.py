@@ -16,6 +16,7 @@ from gaitmark.plates.contacts import PlateFindings, find_contacts
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion
 from gaitmark.study.measures import BodyMeasures
+from gaitmark.study.recording import Recording
 from gaitmark.trial import Trial
 
 _SMEARED_MS: Final = 15.0
@@ -31,6 +32,10 @@ class Observation:
     bouts: tuple[Bout, ...]
     evidence: PlateHits
     warnings: tuple[str, ...]
+    check_events: tuple[Event, ...] = ()
+    """The default method's events, against which plates and stored events are checked whatever the method."""
+    detected: bool = True
+    """False if `marker_events` are the stored ones."""
 
 
 def learns_from_plates(profile: Profile) -> bool:
@@ -60,11 +65,11 @@ def marker_events(
 def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
     """The first half: detect events, judge the plates, and measure the one against the other."""
     warnings = [*trial.warnings, *motion.warnings]
-    if profile.capture_rate_hz and abs(profile.capture_rate_hz - trial.rate_hz) > 0.002 * trial.rate_hz:
+    if not profile.expects_rate(trial.rate_hz):
         warnings.append(f"Captured at {trial.rate_hz:g} Hz, but the profile expects {profile.capture_rate_hz:g} Hz.")
     bouts = find_bouts(motion, profile.max_pause_s)
     plates = find_contacts(trial, motion, profile.plates) if profile.plates.use else PlateFindings()
-    stored = [event for event in trial.events if trial.holds(event.time_s)]
+    stored = trial.events_in_range
     hits: list[Hit] = []
     if profile.method == STORED:
         events = stored
@@ -72,15 +77,31 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
     else:
         events = marker_events(motion, profile, bouts, plates.contacts) if bouts else []
         hits = [] if learns_from_plates(profile) else find_hits(events, plates.contacts)
+    checks = events
+    if methods_of(profile) != {"auto"}:
+        wanted = bouts and (stored or plates.contacts)
+        checks = marker_events(motion, profile.with_method("auto"), bouts) if wanted else []
     if _smeared(hits):
         warnings.append(
             "The plates' contacts begin well before the markers' and end well after. If the forces were "
-            "low-pass filtered, their events are off by as much: use --no-plates. They correct no other step."
+            "low-pass filtered, their events are off by as much: use --no-plates. "
+            "These plate events are not used to correct the marker events."
         )
         hits = []
-    evidence = PlateHits(BodyMeasures.of(motion), tuple(hits) if profile.patient_correction else ())
+    evidence = PlateHits(
+        BodyMeasures.of(motion),
+        tuple(hits) if profile.patient_correction else (),
+        Recording.of(motion, has_gait=bool(events)),
+    )
     return Observation(
-        tuple(events), tuple(stored), plates.contacts, tuple(bouts), evidence, (*warnings, *plates.warnings)
+        tuple(events),
+        tuple(stored),
+        plates.contacts,
+        tuple(bouts),
+        evidence,
+        (*warnings, *plates.warnings),
+        tuple(checks),
+        profile.method != STORED,
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import learns_from_plates, marker_events, observe
 from gaitmark.analysis.result import Result
-from gaitmark.calibration.patient import FolderHits
+from gaitmark.analysis.visit import judge_visits
 from gaitmark.detectors import STORED
 from gaitmark.events import Event
 from gaitmark.gait.bouts import find_bouts
@@ -23,14 +23,14 @@ def analyse(trial: Trial, profile: Profile | None = None, *, keep_existing: bool
 def analyse_session(
     trials: Sequence[Trial], profile: Profile | None = None, *, keep_existing: bool = False
 ) -> list[Result]:
-    """Several trials of one visit, each corrected by the plate hits of them all."""
+    """Several trials of one visit, each corrected by the plate hits of the same person in the same condition."""
     profile = profile or Profile()
     motions = [prepare(trial, profile) for trial in trials]
     observations = [observe(trial, motion, profile) for trial, motion in zip(trials, motions)]
-    session = FolderHits(observation.evidence for observation in observations)
+    visits = judge_visits([observation.evidence for observation in observations])
     return [
-        finish_analysis(trial, motion, seen, session.corrections_for(seen.evidence.wearer), keep_existing=keep_existing)
-        for trial, motion, seen in zip(trials, motions, observations)
+        finish_analysis(trial, motion, seen, keep_existing=keep_existing, visit=visit)
+        for trial, motion, seen, visit in zip(trials, motions, observations, visits)
     ]
 
 

@@ -1,6 +1,5 @@
 """Correcting a patient's marker events by the same session's plate hits."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
@@ -9,7 +8,8 @@ import numpy as np
 
 from gaitmark.events import FO, IC, KINDS, SIDES, Contact, Event, Kind, Side, other, select
 from gaitmark.gait.sequence import nearest, plate_events_of
-from gaitmark.study.measures import _SAME_FOOT_M, BodyMeasures
+from gaitmark.study.measures import BodyMeasures
+from gaitmark.study.recording import Recording
 from gaitmark.trial import Floats
 
 MAX_ERROR_MS: Final = 80.0
@@ -47,10 +47,11 @@ class Hit:
 
 @dataclass(frozen=True)
 class PlateHits:
-    """What one trial adds to its session."""
+    """What one trial adds to its visit: its hits, and whose they are."""
 
     wearer: BodyMeasures
     hits: tuple[Hit, ...]
+    recording: Recording = Recording()  # noqa: RUF009
 
 
 @dataclass(frozen=True)
@@ -79,28 +80,14 @@ def find_hits(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> li
 
 
 class FolderHits:
-    """The hits of a folder's trials. What they give does not depend on their order."""
+    """Corrections by body measures alone, for a program that has no names, notes or folders to group by."""
 
     def __init__(self, trials: Iterable[PlateHits]) -> None:
-        # Sorted by a foot's length, so that a folder of thousands is searched only near each wearer's.
-        self._trials = sorted((each for each in trials if each.hits), key=self._size)
-        self._sizes = [self._size(each) for each in self._trials]
-        self._latest: tuple[list[int], tuple[Correction, ...]] = ([], ())
-
-    @staticmethod
-    def _size(evidence: PlateHits) -> float:
-        return evidence.wearer.foot_m[0] or 0.0
+        self._trials = [each for each in trials if each.hits]
 
     def corrections_for(self, wearer: BodyMeasures) -> tuple[Correction, ...]:
-        """The corrections from the trials of this wearer's session."""
-        near: Iterable[int] = range(len(self._trials))
-        if size := wearer.foot_m[0]:
-            first, last = (bisect_right(self._sizes, size + sign * 2 * _SAME_FOOT_M[True]) for sign in (-1, 1))
-            near = (*range(min(first, bisect_right(self._sizes, 0.0))), *range(first, last))
-        session = [at for at in near if wearer.matches(self._trials[at].wearer)]
-        if session != self._latest[0]:
-            self._latest = session, estimate(hit for at in session for hit in self._trials[at].hits)
-        return self._latest[1]
+        """The corrections from the trials in which the same person wore the markers in the same places."""
+        return estimate(hit for each in self._trials if wearer.matches(each.wearer) for hit in each.hits)
 
 
 def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:

@@ -85,7 +85,7 @@ def setup_findings(setup: Setup, profile: Profile) -> Iterator[Finding]:
     past = profile.calibration
     rates = ", ".join(f"{rate_hz:g} Hz in {count}" for rate_hz, count in setup.rates_hz.most_common())
     if profile.capture_rate_hz:
-        other = any(abs(rate_hz / profile.capture_rate_hz - 1) > 0.002 for rate_hz in setup.rates_hz)
+        other = not all(map(profile.expects_rate, setup.rates_hz))
         yield Finding(other, f"Capture rate: {rates} trial(s); the profile has {profile.capture_rate_hz:g} Hz.")
     else:
         yield Finding(False, f"Capture rate: {rates} trial(s); the profile sets none.")

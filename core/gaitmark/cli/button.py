@@ -14,7 +14,8 @@ from gaitmark.adapters.profiles import load_profile
 from gaitmark.analysis.result import Result
 from gaitmark.errors import GaitmarkError, UsageError, suggest
 from gaitmark.events import SHORT_NAME
-from gaitmark.report.card import doubts_of
+from gaitmark.quality import Attention
+from gaitmark.report.card import doubts_of, stride_doubts_of
 from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
 
 ACTIONS: Final = (*get_args(Action), "check", "restore")
@@ -88,12 +89,15 @@ def _summary(press: ButtonResult) -> Iterator[str]:
         yield f"The events as they were: {press.backup.name}"
     if press.report:
         yield f"Report: {press.report.name}"
+    if press.results:
+        yield str(sum((result.attention for result in press.results), Attention(other_warnings=len(press.warnings))))
 
 
 def _walker_summary(result: Result) -> Iterator[str]:
+    counted = sum(stride.counted for stride in result.strides)
     sources = ", ".join(f"{count} {source}" for source, count in Counter(e.source for e in result.events).items())
     yield f"{result.trial.subject}: " + (
-        f"events: {sources}; {len(result.strides)} stride(s)." if sources else "no walking found."
+        f"events: {sources}; {len(result.strides)} stride(s), {counted} counted." if sources else "no walking found."
     )
     for side, values in result.nexus_parameters.items():
         shown = (
@@ -105,8 +109,9 @@ def _walker_summary(result: Result) -> Iterator[str]:
     if result.corrections:
         shifts = (f"{c.side} {SHORT_NAME[c.kind]} {c.shift_ms:+.1f} ms ({c.hits} hits)" for c in result.corrections)
         yield f"  Corrected by the session's plates: {', '.join(shifts)}"
-    doubts = doubts_of(result)
+    doubts = (*doubts_of(result), *stride_doubts_of(result))
     yield from (f"  CHECK frame {doubt.frame}, {doubt.event}: {doubt.reason}" for doubt in doubts[:_MAX_DOUBTS])
     if len(doubts) > _MAX_DOUBTS:
         yield f"  CHECK also frames {', '.join(str(doubt.frame) for doubt in doubts[_MAX_DOUBTS:][:60])}"
+    yield from (f"  {note}" for note in result.notes)
     yield from (f"Warning: {warning}" for warning in result.warnings)

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import Force, Jobs, Paths, Reference, Site, exit_on_failures, progress_bar, refuse_overwrite
+from gaitmark.cli.common import (
+    Force,
+    Jobs,
+    Paths,
+    Reference,
+    Site,
+    Trials,
+    exit_on_failures,
+    progress_bar,
+    refuse_overwrite,
+)
 from gaitmark.errors import import_extra
 
 
@@ -21,6 +31,7 @@ def calibrate(
     steps: Annotated[int, typer.Option(min=1, help="The length of each fine-tuning.")] = 300,
     force: Force = False,
     jobs: Jobs = None,
+    trials: Trials = None,
 ) -> None:
     """Fit a profile to a lab's own recordings."""
     from gaitmark.adapters.profiles import load_profile
@@ -39,6 +50,7 @@ def calibrate(
             method=method,
             fine_tune_steps=steps * fine_tune,
             jobs=jobs,
+            trials=trials,
             progress=progress,
         )
     lab_profile.write_profile(calibration, output)

@@ -24,6 +24,10 @@ Site = Annotated[
     str | None, typer.Option(metavar="NAME|FILE", help="A profile: a YAML file, or a name from `site list`.")
 ]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to use.", show_default="all cores")]
+Trials = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A CSV table of each trial's person, visit and condition.", readable=False),
+]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite the file if it exists.")]
 Reference = Annotated[str, typer.Option(metavar="plates|stored|FILE.csv", help="Where the true events come from.")]
 

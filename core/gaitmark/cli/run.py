@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from gaitmark import limits
-from gaitmark.cli.common import Jobs, OutputFolder, Paths, Site, exit_on_failures, print_table, progress_bar
+from gaitmark.cli.common import Jobs, OutputFolder, Paths, Site, Trials, exit_on_failures, print_table, progress_bar
 from gaitmark.events import SHORT_NAME, SIDES, select
 
 
@@ -40,6 +40,7 @@ def run(
     timeout: Annotated[
         float, typer.Option(min=1, max=86_400, metavar="SECONDS", help="Give up on a file after this long.")
     ] = limits.MAX_SECONDS_PER_FILE,
+    trials: Trials = None,
 ) -> None:
     """Find events and parameters in C3D files."""
     from gaitmark.adapters.profiles import load_profile
@@ -63,11 +64,16 @@ def run(
             jobs=jobs or workers,
             executor=executor,
             timeout_s=timeout,
+            trials=trials,
             progress=stack.enter_context(progress_bar("Files")),
         )
     files = tally.files
-    print(f"{files.total()} files: {files['ok']} ok, {files['no_gait']} without gait, {files['failed']} failed.")
-    print(f"{tally.events} events, {tally.doubtful_events} of them to check; {tally.strides} strides.")
+    left_out = f", {files['left_out']} left out" if files["left_out"] else ""
+    print(
+        f"{files.total()} files: {files['ok']} ok, {files['no_gait']} without gait, {files['failed']} failed{left_out}."
+    )
+    print(f"{tally.events} events and {tally.strides} strides, of which {tally.counted_strides} are in the means.")
+    print(*tally.kept, *(f"Warning: {warning}" for warning in tally.warnings), tally.attention, sep="\n")
     if tally.warned:
         print(f"{tally.warned} files have warnings, in files.csv.")
     print(f"Results are in {output}" + ("." if no_report else "; start with report.html."))

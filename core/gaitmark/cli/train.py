@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import Force, Paths, Reference, Site, exit_on_failures, progress_bar, refuse_overwrite
+from gaitmark.cli.common import Force, Paths, Reference, Site, Trials, exit_on_failures, progress_bar, refuse_overwrite
 
 
 def train(
@@ -35,6 +35,7 @@ def train(
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the last checkpoint.")] = False,
     site: Site = None,
     force: Force = False,
+    trials: Trials = None,
 ) -> None:
     """Train or fine-tune a learned detector (extra `train`)."""
     from gaitmark.adapters.profiles import load_profile
@@ -58,6 +59,7 @@ def train(
             profile=load_profile(site),
             progress=progress,
             tell=print,
+            trials=trials,
         )
     if (error_ms := model.description["held_out_error_ms"]) is not None:
         print(f"Kept the check with {error_ms} ms. It was chosen on those people, so `validate` it on others.")

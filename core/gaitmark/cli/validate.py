@@ -4,7 +4,17 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import Jobs, OutputFolder, Paths, Reference, Site, exit_on_failures, print_table, progress_bar
+from gaitmark.cli.common import (
+    Jobs,
+    OutputFolder,
+    Paths,
+    Reference,
+    Site,
+    Trials,
+    exit_on_failures,
+    print_table,
+    progress_bar,
+)
 
 
 def validate(
@@ -18,6 +28,7 @@ def validate(
     site: Site = None,
     jobs: Jobs = None,
     full: Annotated[bool, typer.Option("--full", help="Print every table of the page.")] = False,
+    trials: Trials = None,
 ) -> None:
     """Score methods against plates, stored events or a table."""
     from gaitmark.adapters.profiles import load_profile
@@ -26,7 +37,7 @@ def validate(
 
     with progress_bar("Files") as progress:
         validation = score_methods(
-            paths, reference, method or ["all"], load_profile(site), jobs=jobs, progress=progress
+            paths, reference, method or ["all"], load_profile(site), jobs=jobs, progress=progress, trials=trials
         )
     validation.write(output)
     for view in views_of(validation.tables):

@@ -25,12 +25,10 @@ from gaitmark.detectors.kinematics import RuleSettings
 from gaitmark.detectors.learned import intellevent, model
 from gaitmark.detectors.learned.model_file import ModelFile, load_model
 from gaitmark.errors import UsageError, import_extra, suggest
+from gaitmark.events import STORED as STORED
 from gaitmark.events import Event, in_order
 from gaitmark.profile import Profile, Settings
 from gaitmark.signals.motion import Motion
-
-STORED: Final = "stored"
-"""Not a detector: the recording's own events."""
 
 
 @dataclass(frozen=True)

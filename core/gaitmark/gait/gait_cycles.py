@@ -1,10 +1,10 @@
 """The events of each complete gait cycle."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gaitmark.events import FO, IC, SIDES, Event, Side, other, select
+from gaitmark.events import FO, IC, MANUAL, PLATE, SIDES, STORED, Event, Side, other, select
 from gaitmark.gait.bouts import Bout, bout_at
 from gaitmark.signals.motion import Motion
 
@@ -43,7 +43,17 @@ def _between(events: Sequence[Event], start_s: float, end_s: float) -> Sequence[
 
 def find_cycles(events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]) -> list[GaitCycle]:
     """Cycles by start time. None spans a missing event or a pause."""
-    cycles = []
+    cycles = (cycle for cycle in _candidates(events) if not _why_broken(cycle, motion, bouts))
+    return sorted(cycles, key=lambda cycle: (cycle.start.time_s, cycle.side))
+
+
+def why_no_cycles(events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]) -> str:
+    """The reason that some events make no gait cycle, as the end of a sentence."""
+    reasons = dict.fromkeys(filter(None, (_why_broken(cycle, motion, bouts) for cycle in _candidates(events))))
+    return ", or ".join(reasons) or "no foot lands, lifts and lands again within the recording"
+
+
+def _candidates(events: Sequence[Event]) -> Iterator[GaitCycle]:
     for side in SIDES:
         own = select(events, side)
         offs, contacts = select(events, other(side), FO), select(events, other(side), IC)
@@ -52,28 +62,28 @@ def find_cycles(events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]) 
                 continue
             opposite_offs = _between(offs, start.time_s, end.time_s)
             opposite_contacts = _between(contacts, start.time_s, end.time_s)
-            cycle = GaitCycle(
+            yield GaitCycle(
                 start,
                 foot_off,
                 end,
                 opposite_offs[0] if len(opposite_offs) == 1 else None,
                 opposite_contacts[0] if len(opposite_contacts) == 1 else None,
             )
-            if _is_unbroken(cycle, motion, bouts):
-                cycles.append(cycle)
-    return sorted(cycles, key=lambda cycle: (cycle.start.time_s, cycle.side))
 
 
-def _is_unbroken(cycle: GaitCycle, motion: Motion, bouts: Sequence[Bout]) -> bool:
+def _why_broken(cycle: GaitCycle, motion: Motion, bouts: Sequence[Bout]) -> str | None:
     bout = bout_at(bouts, cycle.start.time_s)
     if bout is None or bout != bout_at(bouts, cycle.end.time_s):
-        return False
+        return "the person stops between one foot's contacts (see max_pause_s in the profile)"
     foot = motion.feet.get(cycle.side)
     first, last = motion.trial.nearest_index([cycle.start.time_s, cycle.end.time_s]).tolist()
     if foot is None or not foot.tracked[first : last + 1].all():
         # The markers cannot show that no step hides in the gap; the operator or a plate can.
-        vouched = all(event.source in ("stored", "plate") for event in (cycle.start, cycle.foot_off, cycle.end))
-        return vouched and cycle.opposite_contact is not None
+        own = (cycle.start, cycle.foot_off, cycle.end)
+        vouched = all((event.origin if event.is_own else event.source) in (STORED, MANUAL, PLATE) for event in own)
+        return None if vouched and cycle.opposite_contact else "a foot's markers have a long gap between its contacts"
     since = bisect_right(foot.swings, first, key=lambda swing: swing.middle)
     paths = [swing.path_m for swing in foot.swings[since : since + 6] if swing.middle < last]
-    return sum(path > 0.3 * max(paths) for path in paths) <= 1
+    if sum(path > 0.3 * max(paths) for path in paths) > 1:
+        return "a foot swings more than once between its contacts, so events are missing"
+    return None

@@ -3,7 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 
-from gaitmark.events import KINDS, SAME_EVENT_S, SIDES, Contact, Event, in_order, select
+from gaitmark.containers import grouped
+from gaitmark.events import SAME_EVENT_S, SIDES, Contact, Event, in_order, select
 from gaitmark.signals.motion import Motion
 
 DISAGREEMENT_S = 0.06
@@ -16,23 +17,32 @@ def nearest(events: Sequence[Event], time_s: float, within_s: float = SAME_EVENT
     return best if best and abs(best.time_s - time_s) <= within_s else None
 
 
+class EventIndex:
+    """Events by side and kind, for finding the same step's event among them."""
+
+    def __init__(self, events: Iterable[Event]) -> None:
+        self._by_foot = grouped(in_order(events), lambda event: (event.side, event.kind))
+
+    def twin_of(self, event: Event, within_s: float = SAME_EVENT_S) -> Event | None:
+        """The nearest event of the same side and kind, if it is near enough."""
+        return nearest(self._by_foot.get((event.side, event.kind), ()), event.time_s, within_s)
+
+
 def prefer(better: Iterable[Event], others: Iterable[Event]) -> list[Event]:
     """All of `better`, and each of `others` that is not one of them over again."""
-    better, others = list(better), list(others)
-    joined = list(better)
-    for side in SIDES:
-        for kind in KINDS:
-            kept = select(better, side, kind)
-            joined += [event for event in select(others, side, kind) if not nearest(kept, event.time_s)]
-    return in_order(joined)
+    better = list(better)
+    index = EventIndex(better)
+    return in_order([*better, *(event for event in others if not index.twin_of(event))])
 
 
-def with_plate_events(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> list[Event]:
-    """Each clean contact's events in place of the marker events of that step."""
-    by_foot = {(side, kind): select(marker_events, side, kind) for side in SIDES for kind in KINDS}
+def with_plate_events(
+    marker_events: Sequence[Event], contacts: Iterable[Contact], check_events: Sequence[Event] | None = None
+) -> list[Event]:
+    """Each clean contact's events in place of the marker events of that step, flagged if `check_events` disagree."""
+    index = EventIndex(marker_events if check_events is None else check_events)
     plate_events = []
     for event in plate_events_of(contacts):
-        twin = nearest(by_foot[event.side, event.kind], event.time_s)
+        twin = index.twin_of(event)
         if twin and abs(twin.time_s - event.time_s) > DISAGREEMENT_S:
             event = event.flagged("plate_marker_disagree")
         plate_events.append(event)

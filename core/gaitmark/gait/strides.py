@@ -8,6 +8,7 @@ from typing import Any, Final
 
 import numpy as np
 
+from gaitmark import quality
 from gaitmark.events import Context, Side, other
 from gaitmark.gait.gait_cycles import GaitCycle
 from gaitmark.signals.geometry import at_indices, cross, length, unit
@@ -16,6 +17,16 @@ from gaitmark.trial import GRAVITY_M_S2, Floats
 
 _IRREGULAR_FACTOR: Final = 1.5
 _MIN_DIRECTION_M: Final = 0.02
+# Wide enough for a sprinter, a shuffle and a walking frame: only a wrong event or marker falls outside.
+_POSSIBLE: Final = {
+    "stance_time_s": (0.06, math.inf),
+    "swing_time_s": (0.06, 5.0),
+    "foot_off_pct": (12.0, 99.0),
+    "stride_length_m": (0.0, 6.0),
+    "step_length_m": (-1.2, 3.0),
+    "stride_width_m": (-0.8, 1.0),
+    "speed_m_s": (0.0, 12.5),
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,15 @@ class Stride:
     def end_s(self) -> float:
         """The time of the contact that ends it."""
         return self.start_s + self.stride_time_s
+
+    @property
+    def counted(self) -> bool:
+        """Whether it enters the means."""
+        return quality.is_counted(self.flags)
+
+    def flagged(self, *flags: str) -> "Stride":
+        """This stride with further flags."""
+        return replace(self, flags=tuple(sorted({*self.flags, *flags}))) if flags else self
 
 
 PARAMETERS: Final = tuple(field.name for field in fields(Stride))[4:]
@@ -146,10 +166,16 @@ def _stride(cycle: GaitCycle, lengths_m: Sequence[float], motion: Motion) -> Str
         "speed_hof": stride_m / duration * leg_s / leg_m,
         "cadence_hof": 2 / duration * leg_s,
     }
+    if _is_impossible(values):
+        flags.add("impossible")
     contexts = (cycle.start.context, cycle.end.context)
     context: Context = "step" if "step" in contexts else "turn" if "turn" in contexts else "straight"
     known: dict[str, Any] = {name: None if math.isnan(value) else value for name, value in values.items()}
     return Stride(cycle.side, start_s, context, tuple(sorted(flags)), **known)
+
+
+def _is_impossible(values: dict[str, float]) -> bool:
+    return any(values[name] < low or values[name] > high for name, (low, high) in _POSSIBLE.items())
 
 
 def _opposite_foot_seen(cycle: GaitCycle, motion: Motion) -> bool:
@@ -159,13 +185,13 @@ def _opposite_foot_seen(cycle: GaitCycle, motion: Motion) -> bool:
 
 
 def _with_irregular_flags(strides: list[Stride]) -> list[Stride]:
-    """Flag a stride that is far longer or shorter in time than its neighbours: an event may be wrong."""
+    """Flag a stride that is far longer or shorter in time than its neighbours. It may well be real."""
     times = [stride.stride_time_s for stride in strides]
     flagged = []
     for at, stride in enumerate(strides):
         near = times[max(0, at - 5) : at + 6]
         usual = statistics.median(near)
         if len(near) >= 3 and not usual / _IRREGULAR_FACTOR < stride.stride_time_s < usual * _IRREGULAR_FACTOR:
-            stride = replace(stride, flags=tuple(sorted({*stride.flags, "irregular"})))
+            stride = stride.flagged("irregular")
         flagged.append(stride)
     return flagged

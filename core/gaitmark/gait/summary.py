@@ -3,13 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Final
 
 from gaitmark.events import CONTEXTS, SIDES, Context, Side
 from gaitmark.gait.strides import PARAMETERS, Stride
-
-LEFT_OUT_FLAGS: Final = frozenset({"sides_swapped", "not_alternating", "irregular", "backwards"})
-"""A stride with one of these may be no stride of that side at all. Other flags doubt only some milliseconds."""
 
 
 @dataclass
@@ -66,7 +62,7 @@ class Summary:
             if (stride.context, stride.side) not in self.groups:
                 self.groups[stride.context, stride.side] = SideSummary()
             group = self.groups[stride.context, stride.side]
-            if LEFT_OUT_FLAGS.intersection(stride.flags):
+            if not stride.counted:
                 group.left_out += 1
                 continue
             group.count += 1

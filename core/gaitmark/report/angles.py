@@ -8,7 +8,7 @@ import numpy as np
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES
 from gaitmark.gait.normalise import time_normalise
-from gaitmark.gait.summary import LEFT_OUT_FLAGS, Summary
+from gaitmark.gait.summary import Summary
 from gaitmark.report.drawing import Scale, path
 
 Sums = Mapping[str, Sequence[Sequence[float]]]
@@ -26,8 +26,7 @@ _MIN_SPAN_DEG: Final = 20.0
 
 def angle_sums(result: Result) -> dict[str, list[list[float]]]:
     """The sums over a trial's straight strides."""
-    usable = [stride for stride in result.strides if not LEFT_OUT_FLAGS.intersection(stride.flags)]
-    usable = [stride for stride in usable if stride.context == "straight"]
+    usable = [stride for stride in result.strides if stride.counted and stride.context == "straight"]
     sums = {}
     for (side, joint), track in result.trial.angles_deg.items():
         cycles = time_normalise(track, result.trial, [s for s in usable if s.side == side], points=POINTS)

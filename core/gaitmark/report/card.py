@@ -1,12 +1,14 @@
 """One trial's part of the report. It is plain data, so a worker can make it and a batch can keep it."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Final
 
+from gaitmark import quality
 from gaitmark.analysis.result import Result
-from gaitmark.events import FLAG_REASONS, IC, SHORT_NAME, SIDES
+from gaitmark.events import IC, SHORT_NAME, SIDES, nearest_frame
 from gaitmark.gait.strides import Stride
+from gaitmark.study.grouping import Grouping
 
 # Name, unit and decimals of the parameters that a clinician looks at first.
 SHOWN_PARAMETERS: Final = {
@@ -26,7 +28,7 @@ _MAX_CONTACTS: Final = 8
 
 @dataclass(frozen=True)
 class Doubt:
-    """An event to check."""
+    """An event or a stride to check."""
 
     frame: int
     event: str
@@ -45,6 +47,14 @@ class TrialReport:
     strides: tuple[Stride, ...]
     html: str = ""
     angles: dict[str, list[list[float]]] = field(default_factory=dict)
+    stride_doubts: tuple[Doubt, ...] = ()
+    notes: tuple[str, ...] = ()
+    grouping: Grouping = Grouping()  # noqa: RUF009
+
+    @property
+    def attention(self) -> quality.Attention:
+        """What needs a look."""
+        return quality.Attention.of_trial(self.warnings, self.doubts, self.stride_doubts, self.grouping.set_aside)
 
 
 def doubts_of(result: Result) -> tuple[Doubt, ...]:
@@ -53,24 +63,39 @@ def doubts_of(result: Result) -> tuple[Doubt, ...]:
         Doubt(
             event.frame(result.trial.rate_hz),
             f"{event.side} {SHORT_NAME[event.kind]}",
-            "; ".join(FLAG_REASONS.get(flag, flag) for flag in event.doubts),
+            quality.explain(event.doubts),
         )
         for event in result.doubtful
     )
 
 
+def stride_doubts_of(result: Result) -> tuple[Doubt, ...]:
+    """A result's doubtful strides in words, each at the frame of its first contact."""
+    return tuple(
+        Doubt(
+            nearest_frame(stride.start_s, result.trial.rate_hz),
+            f"{stride.side} stride" + ("" if stride.counted else " (not counted)"),
+            quality.explain(flag for flag in stride.flags if flag in quality.STRIDE_FLAGS),
+        )
+        for stride in result.doubtful_strides
+    )
+
+
 def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialReport:
     """A result's card; without `figures`, only what the tables need."""
-    facts = (
+    brief = TrialReport(
         name,
         result.trial.subject,
         len(result.events),
         doubts_of(result),
         result.warnings,
         result.strides,
+        stride_doubts=stride_doubts_of(result),
+        notes=result.notes,
+        grouping=result.grouping,
     )
     if not figures:
-        return TrialReport(*facts)
+        return brief
     from gaitmark.report.angles import angle_panels, angle_sums
     from gaitmark.report.footprints import footprint_plan
     from gaitmark.report.html import render
@@ -94,4 +119,4 @@ def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialRep
         contacts=result.contacts if len(result.contacts) <= _MAX_CONTACTS else (),
         verdicts=Counter((contact.plate, contact.verdict) for contact in result.contacts),
     )
-    return TrialReport(*facts, html, angles)
+    return replace(brief, html=html, angles=angles)

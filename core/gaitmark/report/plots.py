@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from gaitmark.agreement.scores import MATCH_MS, Scored, grouped
+from gaitmark.agreement.scores import MATCH_MS, Scored
 from gaitmark.agreement.statistics import limits_of_agreement
+from gaitmark.containers import grouped
 from gaitmark.events import KINDS
 from gaitmark.trial import Floats
 

@@ -171,17 +171,16 @@ def _views(tables: Tables) -> Iterator[View]:
     yield _view(title, tables["audit"][:20], ("file", "side", "event"), disputed, brief=True)
 
 
-def write_validation_page(
-    path: Path, tables: Tables, rows: Sequence[Scored], reference: str, notes: Sequence[str]
-) -> None:
+def validation_page(tables: Tables, rows: Sequence[Scored], reference: str, notes: Sequence[str]) -> str:
     """One page with every table and plot."""
     from gaitmark.report.plots import plots_of
 
-    values = {
-        "views": views_of(tables),
-        "plots": plots_of(rows),
-        "reference": reference,
-        "notes": notes,
-        "version": VERSION,
-    }
-    files.write_text(path, render("validation.html", **values))
+    views, plots = views_of(tables), plots_of(rows)
+    return render("validation.html", views=views, plots=plots, reference=reference, notes=notes, version=VERSION)
+
+
+def write_validation_page(
+    path: Path, tables: Tables, rows: Sequence[Scored], reference: str, notes: Sequence[str]
+) -> None:
+    """Write that page to a file."""
+    files.write_text(path, validation_page(tables, rows, reference, notes))

@@ -1,46 +1,151 @@
-"""The distances between markers that stay fixed while someone walks."""
+"""The distances between markers that stay fixed while someone walks, and how alike two trials are by them.
 
+These are the only tolerances by which gaitmark tells people and marker placements apart.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Final
 
 import numpy as np
 
 from gaitmark.events import SIDES
-from gaitmark.signals.geometry import median_distance
+from gaitmark.signals.geometry import length
 from gaitmark.signals.motion import Motion
+from gaitmark.trial import FOOT_PARTS, Floats, Mask
 
-_SAME_FOOT_M: Final = {True: 0.008, False: 0.004}
+_SEGMENTS: Final = (
+    *([f"{side}_{part}" for part in FOOT_PARTS] for side in SIDES),
+    ["left_asis", "right_asis", "left_psis", "right_psis", "sacrum"],
+)
+PAIRS: Final = tuple(pair for roles in _SEGMENTS for pair in combinations(roles, 2))
+_SEGMENT_OF: Final = np.array([at for at, roles in enumerate(_SEGMENTS) for _ in combinations(roles, 2)])
+_PELVIS: Final = _SEGMENT_OF == 2
+_MIN_SEEN_S: Final = 0.3
+_MAX_SAMPLES: Final = 200
 
-
-_SAME_PELVIS_M: Final = {True: 0.02, False: 0.008}
+SAME_PLACEMENT_MM: Final = 2.7
+"""The root mean square difference between two trials' distances up to which the markers were not touched."""
+_WITHOUT_PELVIS: Final = 0.7
+"""Strangers' feet alone agree by chance more often, so without a name they must agree more closely."""
+_ONE_SEGMENT: Final = 1.7
+"""A single foot or the pelvis may differ this much more than the whole."""
+_MIN_DISTANCES: Final = 5
+_MIN_PELVIS_DISTANCES: Final = 3
+_SAME_BUILD_MM: Final = 22.0
+"""Markers put on afresh, shoes, and a year's growth stay within this."""
+_SAME_MASS_KG: Final = 0.05
+NO_MATCH: Final = 1e3
 
 
 @dataclass(frozen=True)
 class BodyMeasures:
-    """Who walked, and how the markers sat. Shoes, an orthosis or new markers change the bias."""
+    """What a trial shows of who walked, and of how the markers sat."""
 
     subject: str
     rate_hz: float
     foot_m: tuple[float | None, float | None]
     pelvis_m: float | None
+    distances_mm: tuple[float | None, ...] = ()
+    """For each of `PAIRS`, its usual distance."""
+    mass_kg: float | None = None
+    legs_m: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, motion: Motion) -> "BodyMeasures":
-        """The wearer in a trial."""
-        markers = motion.trial.markers
-        hips = [markers[role] for role in ("left_asis", "right_asis") if role in markers]
-        sizes = [motion.feet[side].length_m if side in motion.feet else np.nan for side in SIDES]
-        sizes.append(median_distance(*hips) if len(hips) == 2 else np.nan)
-        left, right, pelvis = (None if np.isnan(size) else round(size, 5) for size in sizes)
-        return cls(motion.trial.subject, motion.rate_hz, (left, right), pelvis)
+        """The measures in a trial."""
+        trial = motion.trial
+        distances = [None if np.isnan(mm) else round(mm, 2) for mm in _usual_distances_mm(motion).tolist()]
+        left, right = (round(motion.feet[side].length_m, 5) if side in motion.feet else None for side in SIDES)
+        width_mm = distances[PAIRS.index(("left_asis", "right_asis"))]
+        legs = tuple(trial.leg_length_m[side] for side in SIDES if side in trial.leg_length_m)
+        pelvis_m = width_mm and round(width_mm / 1000, 5)
+        return cls(trial.subject, trial.rate_hz, (left, right), pelvis_m, tuple(distances), trial.body_mass_kg, legs)
+
+    @property
+    def identity(self) -> str:
+        """What the file says of the person: their name, or else their mass and leg lengths. It may be a default."""
+        stated = f"{self.mass_kg:.2f} kg {self.legs_m}" if self.mass_kg and self.legs_m else ""
+        return self.subject.casefold() or stated
+
+    def as_row(self) -> Floats:
+        """The distances, with NaN for those that the trial lacks."""
+        if self.distances_mm:
+            return np.array(self.distances_mm, dtype=float)
+        row = np.full(len(PAIRS), np.nan)
+        row[np.searchsorted(_SEGMENT_OF, range(3))] = 1000 * np.array([*self.foot_m, self.pelvis_m], dtype=float)
+        return row
 
     def matches(self, other_wearer: "BodyMeasures", slack: float = 1.0) -> bool:
-        """Whether two trials of one folder are of one session. Without names, the markers must agree closely."""
-        named = bool(self.subject and other_wearer.subject)
-        if named and self.subject != other_wearer.subject:
-            return False
-        feet = [abs(a - b) for a, b in zip(self.foot_m, other_wearer.foot_m) if a and b]
-        if not feet or max(feet) > slack * _SAME_FOOT_M[named]:
-            return False
-        pelvis = abs(self.pelvis_m - other_wearer.pelvis_m) if self.pelvis_m and other_wearer.pelvis_m else 0.0
-        return pelvis <= slack * _SAME_PELVIS_M[named] and (named or self.rate_hz == other_wearer.rate_hz)
+        """Whether two trials of one visit show one person, with the markers in the same places."""
+        return bool(mismatches([self, other_wearer])[0, 1] <= slack)
+
+
+def _usual_distances_mm(motion: Motion) -> Floats:
+    markers, frames = motion.trial.markers, motion.trial.frames
+    present = [at for at, (first, second) in enumerate(PAIRS) if first in markers and second in markers]
+    usual = np.full(len(PAIRS), np.nan)
+    if present:
+        every = -(-frames // _MAX_SAMPLES)
+        apart = np.sort(
+            length(np.stack([markers[PAIRS[at][0]][::every] - markers[PAIRS[at][1]][::every] for at in present]))
+        )
+        seen = np.count_nonzero(~np.isnan(apart), axis=1)
+        middle = apart[np.arange(len(present)), np.maximum(seen - 1, 0) // 2]
+        usual[present] = np.where(seen * every >= min(_MIN_SEEN_S * motion.rate_hz, frames), 1000 * middle, np.nan)
+    return usual
+
+
+def _differences(rows: Floats, columns: Mask) -> tuple[Floats, Floats]:
+    """For every two rows, the sum of squared differences over the distances that both have, and their number."""
+    known = (~np.isnan(rows[:, columns])).astype(float)
+    values = np.nan_to_num(rows[:, columns])
+    squares = values**2 @ known.T
+    return np.maximum(squares + squares.T - 2 * values @ values.T, 0), known @ known.T
+
+
+def _rms(squares: Floats, counts: Floats) -> Floats:
+    return np.asarray(np.sqrt(squares / np.maximum(counts, 1)))
+
+
+def mismatches(measures: Sequence[BodyMeasures], *, trust_names: bool = True) -> Floats:
+    """For every two trials, their difference over the tolerance: up to 1 they show one placement of the markers."""
+    rows = np.array([each.as_row() for each in measures])
+    segments = [_differences(rows, np.equal(_SEGMENT_OF, segment)) for segment in range(3)]
+    squares, counts = (np.sum(parts, axis=0) for parts in zip(*segments))
+    names, identities = (
+        np.unique(["", *texts], return_inverse=True)[1][1:, None]
+        for texts in ([each.subject.casefold() for each in measures], [each.identity for each in measures])
+    )
+    named = (identities == identities.T) & (identities > 0) & trust_names
+    tolerance = np.where(named | (segments[2][1] > 0), 1.0, _WITHOUT_PELVIS) * SAME_PLACEMENT_MM
+    worst_segment = np.max([_rms(*segment) for segment in segments], axis=0)
+    mismatch = np.maximum(_rms(squares, counts), worst_segment / _ONE_SEGMENT) / tolerance
+
+    masses = np.array([each.mass_kg for each in measures], dtype=float)[:, None]
+    other_name = (names != names.T) & (names > 0) & (names.T > 0)
+    other_mass = (np.abs(masses - masses.T) > _SAME_MASS_KG) & ~named
+    too_few = counts < np.where(named, 1, _MIN_DISTANCES)
+    mismatch[other_name | other_mass | too_few] = NO_MATCH
+    np.fill_diagonal(mismatch, 0)
+    return np.asarray(np.minimum(mismatch, NO_MATCH))
+
+
+def same_pelvis(rows: Floats) -> Mask:
+    """For every two rows of distances, whether the pelvis markers were left as they were, as when shoes are put on."""
+    squares, counts = _differences(rows, _PELVIS)
+    return np.asarray((counts >= _MIN_PELVIS_DISTANCES) & (_rms(squares, counts) <= SAME_PLACEMENT_MM))
+
+
+def same_build(rows: Floats) -> Mask:
+    """For every two rows of distances, whether they could be one person's at all. It is no evidence that they are."""
+    feet, pelvis = (_rms(*_differences(rows, columns)) for columns in (~_PELVIS, _PELVIS))
+    return np.asarray((pelvis <= _SAME_BUILD_MM) & (feet <= 2 * _SAME_BUILD_MM))
+
+
+def mean_row(measures: Sequence[BodyMeasures]) -> Floats:
+    """The mean of each distance over some trials."""
+    rows = np.array([each.as_row() for each in measures])
+    counts = np.count_nonzero(~np.isnan(rows), axis=0)
+    return np.asarray(np.nansum(rows, axis=0) / np.where(counts, counts, np.nan))

@@ -61,7 +61,9 @@ def test_an_original_is_annotated_and_loses_nothing(tmp_path, name):
     ]
     if result.events:
         trial = gaitmark.read_c3d(copy)
-        assert_same_events([event for event in trial.events if trial.holds(event.time_s)], result.events, 0.01)
+        assert_same_events([event for event in trial.events if event.is_own], result.events, 0.01)
+        # This one lab's event lies where a toe marker is missing.
+        assert sum(not event.is_own for event in trial.events_in_range) == (name == "no-heel-markers.c3d")
     if opens_in_ezc3d(source):
         assert opens_in_ezc3d(copy)["data"]["points"].shape[2] == before.frames
     assert frames_in_c3d_package(source) in (None, frames_in_c3d_package(copy))

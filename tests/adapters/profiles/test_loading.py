@@ -15,7 +15,10 @@ BOMB = "a: &a [1,1,1,1,1,1,1,1,1]\n" + "".join(
 
 
 def test_default_yaml_states_the_classs_defaults():
-    assert gaitmark.load_profile().model_copy(update={"aliases": {}}) == gaitmark.Profile()
+    assert (
+        gaitmark.load_profile().model_copy(update={"aliases": {}, "study": gaitmark.Profile().study})
+        == gaitmark.Profile()
+    )
     assert set(yaml.safe_load(shipped_profiles()["default"])) == set(gaitmark.Profile.model_fields) - {"calibration"}
 
 

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
@@ -11,7 +12,7 @@ from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.table import EVENT
 from gaitmark.adapters.c3d.writer import event_row, head_with
-from gaitmark.events import SIDES
+from gaitmark.events import SIDES, STORED
 from gaitmark.trial import Floats, Plate, Trial
 
 _SHORT: Final = {
@@ -56,7 +57,8 @@ def create_c3d(path: Path, trial: Trial, points: Mapping[str, Floats] | None = N
     with tempfile.TemporaryDirectory() as folder:
         c3d.write(str(Path(folder, "new.c3d")))
         file = C3dFile.open(Path(folder, "new.c3d"), str(path))
-    rows = [event_row(event, trial.subject.encode()) for event in trial.events]
+    # They become the recording's own events, as if a lab had marked them.
+    rows = [event_row(replace(event, source=STORED), trial.subject.encode()) for event in trial.events]
     head = head_with(file, EVENT.rewrite(file, file.records, rows) if rows else file.records)
     files.write_bytes(path, head, memoryview(file.content)[file.data_at :])
 

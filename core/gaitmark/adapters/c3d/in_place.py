@@ -4,7 +4,6 @@ import os
 import shutil
 import stat
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 from gaitmark import limits
@@ -41,8 +40,7 @@ def replace_in_place(
 
 def _back_up(path: Path, content: bytes) -> None:
     """Keep `content` as NAME.bak, or NAME.bak2 and so on: no backup is ever overwritten."""
-    for number in count(1):
-        backup = path.with_name(f"{path.name}.bak{number if number > 1 else ''}")
+    for backup in files.backup_names(path):
         if not backup.exists():
             files.write_bytes(backup, content, durable=True)
             return
@@ -56,7 +54,7 @@ def _read_back(path: Path, partial: Path, original: C3dFile, annotated: Annotate
         sound = (
             memoryview(written.content)[written.data_at :] == annotated.data
             and (written.frames, written.first_frame) == (original.frames, original.first_frame)
-            and _untouched(written) == _untouched(original)
+            and untouched_records(written) == untouched_records(original)
             and len(EVENT.read(written)) == annotated.events
         )
     except InputError:
@@ -67,7 +65,8 @@ def _read_back(path: Path, partial: Path, original: C3dFile, annotated: Annotate
         )
 
 
-def _untouched(file: C3dFile) -> list[tuple[bytes, bytes]]:
+def untouched_records(file: C3dFile) -> list[tuple[bytes, bytes]]:
+    """The parameters that annotating a file leaves as they are."""
     return [
         (record.head, record.body)
         for record in file.records

@@ -14,7 +14,8 @@ _HEADER_SLOTS: Final = 18
 def mark_of(row: Row) -> Mark:
     """A row of the EVENT group; its time is NaN if it has none."""
     minutes, seconds = row.get("TIMES", (math.nan, math.nan))
-    return Mark(text_of(row, "SUBJECTS"), text_of(row, "CONTEXTS"), text_of(row, "LABELS"), 60 * minutes + seconds)
+    subject, context, label, note = (text_of(row, name) for name in ("SUBJECTS", "CONTEXTS", "LABELS", "DESCRIPTIONS"))
+    return Mark(subject, context, label, 60 * minutes + seconds, note)
 
 
 def read_marks(file: C3dFile) -> list[Mark]:

@@ -10,10 +10,12 @@ from gaitmark.adapters.assemble import JOINT_ANGLES, plausible_legs, plausible_m
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_header_marks, read_marks
 from gaitmark.adapters.c3d.plates import read_plates
+from gaitmark.adapters.circumstances import with_circumstances
 from gaitmark.adapters.enf import read_plate_marks
 from gaitmark.adapters.event_labels import gait_events
 from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, normalise, split_subjects
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.written_events import load_written, with_notes
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES, Side
 from gaitmark.profile import Profile
@@ -52,7 +54,7 @@ def point_labels(file: C3dFile) -> list[str]:
 
 
 def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with_plates: bool = True) -> list[Trial]:
-    """The walkers in an open file. `path` is where to look for the operator's plate marks."""
+    """The walkers in an open file. `path` is where to look for the operator's marks and notes."""
     labels = point_labels(file)
     vocabulary = vocabulary_of(profile)
     subjects = split_subjects(labels, vocabulary)
@@ -64,8 +66,9 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
     plates, warnings = _marked_plates(file, path) if with_plates else ([], [])
     if file.damaged_tail:
         warnings.append("The end of its parameter section is damaged; what stands there is not read.")
-    marks = read_marks(file)
+    marks = with_notes(read_marks(file), load_written(path) if path else ())
     alone = len(walkers) == 1
+    header_marks = read_header_marks(file) if alone else ()
     trials = []
     for prefix in walkers:
         subject = subject_name(file, prefix)
@@ -75,7 +78,7 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
             markers=found[prefix][0],
             first_frame=file.first_frame,
             plates=tuple(plates),
-            events=tuple(gait_events(own_marks, profile.event_labels, read_header_marks(file) if alone else ())),
+            events=tuple(gait_events(own_marks, profile.event_labels, header_marks, file.rate_hz)),
             subject=subject,
             name=file.name,
             # PROCESSING does not say whose values it holds.
@@ -89,7 +92,7 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
             warnings=tuple(warnings),
         )
         trials.append(standardise(raw, file.text("POINT:UNITS"), profile, file.text("POINT:Y_SCREEN")))
-    return trials
+    return [with_circumstances(trial, path, profile) for trial in trials] if path else trials
 
 
 def belongs_to(owner: str, subject: str, file: C3dFile, *, alone: bool) -> bool:

@@ -18,12 +18,12 @@ from gaitmark.adapters.c3d.reader import belongs_to
 from gaitmark.adapters.c3d.records import FLOAT, INTEGER, MAX_DIMENSION, Record, join_records
 from gaitmark.adapters.c3d.table import ANALYSIS, EVENT, EVENT_CONTEXT, Row, text_of
 from gaitmark.adapters.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, standard_event
+from gaitmark.adapters.origin import note_for
 from gaitmark.analysis.result import Result
 from gaitmark.errors import OutputError
-from gaitmark.events import FO, IC, Event
+from gaitmark.events import FO, IC, STORED, Event
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS
 
-_DESCRIPTIONS: Final = {IC: b"The foot lands", FO: b"The foot leaves the ground"}
 _ICONS: Final = {IC: 1, FO: 2}
 _CONTEXTS: Final[tuple[Row, ...]] = (
     {"LABELS": b"General", "DESCRIPTIONS": b"Other events", "ICON_IDS": (0,), "COLOURS": (255, 164, 0)},
@@ -55,7 +55,7 @@ def annotate_c3d(
 
 
 def annotate(file: C3dFile, results: Sequence[Result]) -> Annotated:
-    """The file with each result in place of that subject's gait events, for the feet that have any."""
+    """The file with each result in place of the stored gait events that it replaces."""
     events, values = EVENT.read(file), ANALYSIS.read(file)
     fresh: list[tuple[float, Row]] = []
     warnings = []
@@ -96,25 +96,16 @@ def _stored_name(file: C3dFile, subject: str) -> bytes:
 
 def _without_replaced(rows: list[Row], result: Result, file: C3dFile) -> tuple[list[Row], list[Event]]:
     """The rows that stay, and the events that none of them holds. A kept event keeps its row as it was."""
-    sides = {event.side for event in result.events}
-    kept = {(e.side, e.kind, round(e.time_s, 3)) for e in result.events if e.source == "stored"}
     staying, present = [], set()
     for row in rows:
         mark = mark_of(row)
         event = standard_event(mark)
-        if (
-            event
-            and event.side in sides
-            and belongs_to(mark.subject, result.trial.subject, file, alone=result.trial.alone)
-        ):
-            key = (event.side, event.kind, round(event.time_s, 3))
-            # An event outside the frames, left by cropping, has nothing to replace it.
-            if key not in kept and result.trial.holds(event.time_s):
+        if event and belongs_to(mark.subject, result.trial.subject, file, alone=result.trial.alone):
+            if result.replaces(event):
                 continue
-            present.add(key)
+            present.add(event.key)
         staying.append(row)
-    missing = [e for e in result.events if (e.side, e.kind, round(e.time_s, 3)) not in present]
-    return staying, missing
+    return staying, [event for event in result.events if event.key not in present]
 
 
 def event_row(event: Event, subject: bytes) -> Row:
@@ -122,7 +113,7 @@ def event_row(event: Event, subject: bytes) -> Row:
     return {
         "CONTEXTS": NEXUS_CONTEXT[event.side].encode(),
         "LABELS": NEXUS_LABEL[event.kind].encode(),
-        "DESCRIPTIONS": _DESCRIPTIONS[event.kind],
+        "DESCRIPTIONS": note_for(event).encode(),
         "SUBJECTS": subject,
         "TIMES": divmod(event.time_s, 60),
         "ICON_IDS": (_ICONS[event.kind],),
@@ -142,7 +133,7 @@ def _with_parameters(rows: list[Row], result: Result, subject: bytes, file: C3dF
         for side, values in result.nexus_parameters.items()
         for name, value in values.items()
     }
-    changed = {event.side for event in result.events if event.source != "stored"}
+    changed = {event.side for event in result.events if event.source != STORED or event.is_own}
     outdated = {(side, name.lower()) for side in changed for name in NEXUS_UNITS}
     staying: list[Row] = []
     stale = 0

@@ -43,7 +43,8 @@ def backups_of(trial: OpenTrial) -> dict[int, Path]:
 def save_backup(trial: OpenTrial, marks: Sequence[Mark]) -> Path:
     """Write the next backup."""
     path = trial.beside(f".gaitmark-events-{max(backups_of(trial), default=0) + 1}.json")
-    content = {"format_version": 1, "trial": trial.name, "events": [vars(mark) for mark in marks]}
+    events = [{name: getattr(mark, name) for name in _Event.model_fields} for mark in marks]
+    content = {"format_version": 1, "trial": trial.name, "events": events}
     files.write_text(path, json.dumps(content, indent=1), durable=True)
     return path
 

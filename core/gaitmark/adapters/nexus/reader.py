@@ -7,11 +7,13 @@ from typing import Final
 import numpy as np
 
 from gaitmark.adapters.assemble import JOINT_ANGLES, plausible_legs, plausible_mass, standardise, vocabulary_of
+from gaitmark.adapters.circumstances import with_circumstances
 from gaitmark.adapters.event_labels import Mark, gait_events
 from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, normalise
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import read_plates
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.adapters.written_events import load_written, with_notes
 from gaitmark.events import SIDES
 from gaitmark.profile import Profile
 from gaitmark.trial import Floats, Trial
@@ -65,6 +67,7 @@ def read_trials(
         wanted = f"subject '{subject}'" if subject else "subject"
         raise NexusError(f"{trial.name}: it has no active {wanted}. Tick one in the Subjects pane.")
     plates, warnings = read_plates(sdk, trial) if profile.plates.use else ([], [])
+    marks = with_notes(marks, load_written(trial.beside(".c3d")))
     walkers, labels = [], []
     seen: dict[str, Floats] = {}
     for name in subjects:
@@ -75,12 +78,13 @@ def read_trials(
         if not any(has_foot(tracks, side) for side in SIDES):
             continue
         angles = [output for output in points.outputs if profile.nexus.report and normalise(output) in JOINT_ANGLES]
+        own_marks = [mark for mark in marks if mark.subject == name]
         raw = Trial(
             rate_hz=trial.rate_hz,
             markers=tracks,
             first_frame=trial.region[0],
             plates=tuple(plates),
-            events=tuple(gait_events((mark for mark in marks if mark.subject == name), profile.event_labels)),
+            events=tuple(gait_events(own_marks, profile.event_labels, (), trial.rate_hz)),
             subject=name,
             name=trial.name,
             body_mass_kg=plausible_mass(sdk.value("GetSubjectParam", name, "Bodymass")),
@@ -91,7 +95,7 @@ def read_trials(
             labels=chosen,
             warnings=tuple(warnings),
         )
-        walkers.append(standardise(raw, "mm", profile))
+        walkers.append(with_circumstances(standardise(raw, "mm", profile), trial.beside(".c3d"), profile))
     if not walkers:
         raise no_feet_error(trial.name, labels, seen)
     return [replace(walker, alone=len(walkers) == 1) for walker in walkers]

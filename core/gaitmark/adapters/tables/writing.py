@@ -10,17 +10,19 @@ from typing import Any, Final, TextIO
 
 from gaitmark.adapters import files
 
-_FORMULA_STARTS: Final = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+FORMULA_STARTS: Final = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 DECIMALS: Final = 5
 
 
 def cell(value: Any) -> str:
     """A value as a cell: empty if unknown, and with a quote before text that would be a formula."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return f"{round(value, DECIMALS) + 0.0:.{DECIMALS}f}" if math.isfinite(value) else ""
     if isinstance(value, str):
         text = value.replace("\0", "")
-        return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) or text[:1] in ("\t", "\r") else text
+        return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) or text[:1] in ("\t", "\r") else text
     if isinstance(value, tuple):
         return cell(" ".join(value))
     return "" if value is None else str(value)
@@ -43,7 +45,12 @@ def open_text(path: Path) -> Iterator[TextIO]:
         yield file
 
 
-def write_table(path: Path, rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> None:
+def table_text(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> str:
     """A table from rows by column name. It has `columns` first, even with no rows."""
     names = list(dict.fromkeys([*columns, *(name for row in rows for name in row)]))
-    files.write_text(path, csv_text([names, *([row.get(name) for name in names] for row in rows)]))
+    return csv_text([names, *([row.get(name) for name in names] for row in rows)])
+
+
+def write_table(path: Path, rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> None:
+    """Write such a table to a file."""
+    files.write_text(path, table_text(rows, columns))

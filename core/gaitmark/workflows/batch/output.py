@@ -1,25 +1,31 @@
-"""A batch's tables, `run.json` and report, streamed from the stored outcomes one folder at a time."""
+"""A batch's tables, `run.json` and report, streamed from the stored results."""
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
-from typing import TextIO
+from dataclasses import dataclass, field, replace
+from typing import Final, TextIO
 
-from gaitmark.adapters.tables.writing import csv_text, open_text
+from gaitmark.adapters.output_folder import OutputFolder
+from gaitmark.adapters.tables import trials as trial_table
+from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.errors import OutputError
 from gaitmark.gait.summary import Summary
+from gaitmark.quality import Attention
 from gaitmark.report.card import TrialReport
 from gaitmark.report.pages import ReportWriter
-from gaitmark.study.measures import BodyMeasures
+from gaitmark.study.grouping import Grouping
 from gaitmark.version import VERSION
-from gaitmark.workflows.batch.rows import FILE_COLUMNS, SUMMARY_COLUMNS, TRIAL_TABLES, summary_rows
+from gaitmark.workflows.batch.rows import FILE_COLUMNS, SUMMARY_COLUMNS, TRIAL_TABLES, file_row, summary_rows
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure
-from gaitmark.workflows.shared.inputs import Input
+from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
+from gaitmark.workflows.shared.visits import stated_of
+
+TABLES: Final = {**TRIAL_TABLES, "files": FILE_COLUMNS, "summary": SUMMARY_COLUMNS}
 
 
 @dataclass
@@ -33,14 +39,22 @@ class BatchTotals:
     events: int = 0
     doubtful_events: int = 0
     strides: int = 0
+    counted_strides: int = 0
+    attention: Attention = field(default_factory=Attention)
+    warnings: list[str] = field(default_factory=list)
+    """Those about the run as a whole, such as a row of the trial table that fits no trial."""
+    kept: list[str] = field(default_factory=list)
+    """A message for each of the user's files that had to make room."""
 
 
 @dataclass
-class _Session:
-    first: BodyMeasures
-    summary: Summary = field(default_factory=Summary)
+class _Group:
+    """One person's trials on one visit in one condition."""
+
+    folder: str
+    subject: str
+    grouping: Grouping
     members: list[tuple[Input, int]] = field(default_factory=list)
-    mixed: bool = False
 
 
 class BatchOutput:
@@ -49,57 +63,82 @@ class BatchOutput:
     def __init__(self, job: BatchJob, tables: Mapping[str, TextIO], run: TextIO, report: ReportWriter | None) -> None:
         self._job, self._tables, self._run, self._report = job, tables, run, report
         self._separator = ""
+        self._groups: dict[tuple[str, ...], _Group] = {}
+        self.trials: list[tuple[str, str, Grouping]] = []
+        """The rows of the trial table."""
+        self.copies: list[str] = []
         self.tally = BatchTotals()
+
+    def add_warning(self, warning: str) -> None:
+        """Something about the whole run that needs a look."""
+        self.tally.warnings.append(warning)
+        self.tally.attention += Attention(other_warnings=1)
+        if self._report:
+            self._report.add_warning(warning)
 
     def add_folder(self, label: str, inputs: Sequence[Input], failures: Mapping[str, Failure]) -> None:
         """Write out one folder's files."""
-        sessions: dict[str, _Session] = {}
         for file in inputs:
             if failure := failures.get(file.name):
-                self._add_failure(file.name, failure.message)
+                self._add_failure(file, failure.message)
                 continue
-            outcome = self._outcome(file)
-            self._add_outcome(file.name, outcome)
-            for at, (card, wearer) in enumerate(zip(outcome.cards, outcome.wearers)):
-                if card.subject not in sessions:
-                    sessions[card.subject] = _Session(wearer)
-                session = sessions[card.subject]
-                session.summary.add(card.strides)
-                session.members.append((file, at))
-                session.mixed |= bool(card.strides) and not session.first.matches(wearer, slack=1.5)
-        for subject, session in sorted(sessions.items()):
-            self._tables["summary"].write(csv_text(summary_rows(label, subject, session.summary, mixed=session.mixed)))
-            if self._report:
-                self._report.add_session(label, subject, self._cards(session), mixed=session.mixed)
+            result = self._result(file)
+            self._add_result(file.name, result)
+            for at, card in enumerate(result.cards):
+                own = card.grouping
+                self.trials.append((file.name, card.subject * (len(result.cards) > 1), replace(own, notes=())))
+                key = own.key if own.person else (own.visit, card.subject)
+                group = self._groups.setdefault(key, _Group(label, card.subject, own))
+                group.grouping = replace(group.grouping, flags=tuple(sorted({*group.grouping.flags, *own.flags})))
+                group.members.append((file, at))
 
-    def _outcome(self, file: Input) -> FileResult:
-        outcome = records.load(self._job.record_path(file, "outcome"), FileResult)
-        if outcome is None:
+    def add_means(self) -> None:
+        """Write each group's means, once all folders are in."""
+        for group in sorted(self._groups.values(), key=lambda each: each.grouping.key):
+            summary = Summary()
+            for card in self._cards(group):
+                summary.add(card.strides)
+            rows = summary_rows(group.folder, group.subject, summary, grouping=group.grouping)
+            self._tables["summary"].write(csv_text(rows))
+            if self._report:
+                self._report.add_session(group.folder, group.subject, self._cards(group))
+
+    def _result(self, file: Input) -> FileResult:
+        result = records.load(self._job.record_path(file, "outcome"), FileResult)
+        if result is None:
             raise OutputError(
                 f"{self._job.output}: the result for {file.name} is not there. Every worker must see this folder "
                 "under the same path, and nothing may be deleted from it during a run."
             )
-        return outcome
+        return result
 
-    def _cards(self, session: _Session) -> Iterator[TrialReport]:
-        return (self._outcome(file).cards[at] for file, at in session.members)
+    def _cards(self, group: _Group) -> Iterator[TrialReport]:
+        return (self._result(file).cards[at] for file, at in group.members)
 
-    def _add_failure(self, name: str, message: str) -> None:
-        self.tally.files["failed"] += 1
-        self.tally.failures.append(message)
-        self._tables["files"].write(csv_text([(name, "failed", message, *[None] * (len(FILE_COLUMNS) - 3))]))
-        if self._report:
-            self._report.add_failure(message)
+    def _add_failure(self, file: Input, message: str) -> None:
+        left_out = stated_of(file, "", 1).include is False
+        self.tally.files["left_out" if left_out else "failed"] += 1
+        self._tables["files"].write(csv_text([file_row(file.name, "left_out" if left_out else "failed", message)]))
+        self.trials.append((file.name, "", Grouping(set_aside="trial_left_out" * left_out)))
+        if not left_out:
+            self.tally.failures.append(message)
+            self.tally.attention += Attention(failed_files=1)
+            if self._report:
+                self._report.add_failure(message)
 
-    def _add_outcome(self, name: str, outcome: FileResult) -> None:
-        for table, text in outcome.tables.items():
+    def _add_result(self, name: str, result: FileResult) -> None:
+        for table, text in result.tables.items():
             self._tables[table].write(text)
-        self.tally.files[outcome.status] += 1
-        self.tally.warned += outcome.status == "ok" and bool(outcome.message)
-        for card, corrections in zip(outcome.cards, outcome.corrections):
+        self.copies += [f"{COPIES_FOLDER}/{name}"] * (self._job.write == "copy")
+        self.tally.kept += result.kept
+        self.tally.files[result.status] += 1
+        self.tally.warned += any(card.warnings for card in result.cards)
+        for card, corrections in zip(result.cards, result.corrections):
             self.tally.events += card.events
             self.tally.doubtful_events += len(card.doubts)
             self.tally.strides += len(card.strides)
+            self.tally.counted_strides += sum(stride.counted for stride in card.strides)
+            self.tally.attention += card.attention
             if corrections:
                 entry = {"file": name, "subject": card.subject, "corrections": corrections}
                 self._run.write(f"{self._separator}\n  {json.dumps(entry, default=vars)}")
@@ -107,28 +146,35 @@ class BatchOutput:
 
 
 @contextmanager
-def batch_output(job: BatchJob, file_count: int) -> Iterator[BatchOutput]:
-    """Outputs that all appear when the block ends well, and not at all otherwise."""
-    columns = {**TRIAL_TABLES, "files": FILE_COLUMNS, "summary": SUMMARY_COLUMNS}
-    model = records.model_hash(job.profile)
+def batch_output(job: BatchJob, file_count: int, *, in_use: Collection[str] = ()) -> Iterator[BatchOutput]:
+    """Outputs that all appear when the block ends well, and not at all otherwise.
+
+    `in_use` names the files in the output folder that this run reads. They are neither replaced nor removed.
+    """
+    folder, model = OutputFolder(job.output), records.model_hash(job.profile)
     profile = job.profile.model_dump(mode="json")
-    options = {"write": job.write, "keep_existing": job.keep_existing, "subject": job.subject}
     head = {
         "version": VERSION,
-        "options": options,
+        "options": {"write": job.write, "keep_existing": job.keep_existing, "subject": job.subject},
         "profile": profile,
         "model_sha256": model,
         "offsets_ms": profile["offsets_ms"],
     }
-    report = ReportWriter(job.output / "report.html", job.profile, model, file_count) if job.report else None
+    report = ReportWriter(job.output / "report.html", job.profile, model, file_count, folder) if job.report else None
     with ExitStack() as stack:
-        tables = {name: stack.enter_context(open_text(job.output / f"{name}.csv")) for name in columns}
+        tables = {name: stack.enter_context(folder.open_text(f"{name}.csv")) for name in TABLES}
         for name, table in tables.items():
-            table.write(csv_text([columns[name]]))
-        run = stack.enter_context(open_text(job.output / "run.json"))
+            table.write(csv_text([TABLES[name]]))
+        run = stack.enter_context(folder.open_text("run.json"))
         # The corrections of a whole archive are streamed into the last member.
         run.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "patient_corrections": [')
-        yield BatchOutput(job, tables, run, report)
+        output = BatchOutput(job, tables, run, report)
+        yield output
+        output.add_means()
         run.write("\n ]\n}\n")
         if report:
             report.close()
+        if trial_table.FILE_NAME not in in_use:
+            folder.write_text(trial_table.FILE_NAME, trial_table.trial_table_text(output.trials))
+    folder.remove_stale([*output.copies, *in_use])
+    output.tally.kept += folder.kept

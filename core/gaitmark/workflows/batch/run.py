@@ -1,29 +1,33 @@
 """Folders of C3D files to tables, annotated copies and a report."""
 
-from collections import Counter, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
-from typing import Final, get_args
+from typing import get_args
 
 from gaitmark import limits
 from gaitmark.adapters import files
+from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
-from gaitmark.calibration.patient import Correction, FolderHits, PlateHits
+from gaitmark.adapters.tables.trials import TrialRow, read_trial_table
+from gaitmark.analysis.visit import VisitFindings
+from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import check_ready
-from gaitmark.errors import OutputError, UsageError, suggest
+from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
-from gaitmark.workflows.batch.output import BatchOutput, BatchTotals, batch_output
+from gaitmark.workflows.batch.first_release import take_over
+from gaitmark.workflows.batch.output import TABLES, BatchTotals, batch_output
 from gaitmark.workflows.batch.tasks import BatchJob, WriteMode
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure, as_failure
-from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs
+from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs, with_table_rows
 from gaitmark.workflows.shared.runner import Crash, Progress, Runner
-
-_FILES_PER_ROUND: Final = 400
+from gaitmark.workflows.shared.visits import judge_files
 
 
 def run_batch(
@@ -40,26 +44,28 @@ def run_batch(
     executor: Executor | None = None,
     timeout_s: float = limits.MAX_SECONDS_PER_FILE,
     progress: Progress | None = None,
+    trials: str | PathLike[str] | None = None,
 ) -> BatchTotals:
-    """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers."""
+    """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
+
+    `trials` is a table that states the trials' people, visits and conditions.
+    """
     profile = profile or default_profile()
     if write not in get_args(WriteMode):
         raise UsageError(f"'{write}' is no way to write. {suggest(write, get_args(WriteMode))}")
     check_ready(profile)
-    inputs = find_inputs(
-        [paths] if isinstance(paths, str | PathLike) else paths, Path(output).resolve() / COPIES_FOLDER
-    )
+    folder = OutputFolder(Path(output).resolve())
+    table = read_trial_table(Path(trials)) if trials else None
+    inputs = find_inputs([paths] if isinstance(paths, str | PathLike) else paths, folder.path / COPIES_FOLDER)
+    inputs = with_table_rows(inputs, table)
     job = BatchJob(
-        Path(output).resolve(),
-        profile,
-        records.settings_key(profile, subject),
-        write,
-        keep_existing,
-        subject,
-        report,
-        resume,
+        folder.path, profile, records.settings_key(profile, subject), write, keep_existing, subject, report, resume
     )
-    _make_state_folder(job.output)
+    folder.create()
+    folder.refuse_locked([f"{name}.csv" for name in TABLES])
+    take_over(folder, inputs)
+    read = [Path(file.path) for file in inputs] + ([table.path.resolve()] if table else [])
+    in_use = {path.relative_to(folder.path).as_posix() for path in read if path.is_relative_to(folder.path)}
     folders = [list(group) for _, group in groupby(inputs, key=lambda file: file.home)]
     halves_done = 0
 
@@ -67,23 +73,68 @@ def run_batch(
         nonlocal halves_done
         halves_done += 1
         if progress:
-            progress(halves_done / 2, len(inputs))
+            progress(min(halves_done / 2, len(inputs)), len(inputs))
 
     _tidy(job, folders)
     try:
-        with batch_output(job, len(inputs)) as out, Runner(jobs, executor, timeout_s) as runner:
-            for chosen in _rounds(list(zip(_folder_labels(folders), folders))):
-                _run_round(job, chosen, runner, out, advance)
+        with Runner(jobs, executor, timeout_s) as runner:
+            failures = _both_passes(job, inputs, runner, advance)
+        with batch_output(job, len(inputs), in_use=in_use) as out:
+            for warning in table.warnings if table else ():
+                out.add_warning(warning)
+            for label, own in zip(_folder_labels(folders), folders):
+                out.add_folder(label, own, failures)
+        _forget_other_files(job, inputs)
     finally:
         _tidy(job, folders)
     return out.tally
 
 
-def _make_state_folder(output: Path) -> None:
-    try:
-        (output / STATE_FOLDER).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"{output}: the output folder cannot be made: {files.explain(error)}") from error
+def _both_passes(
+    job: BatchJob, inputs: Sequence[Input], runner: Runner, advance: Callable[[], None]
+) -> dict[str, Failure]:
+    """Observe every file, group the trials, then finish every file. Gives the failures by name."""
+    failures: dict[str, Failure] = {}
+    walkers: dict[str, tuple[PlateHits, ...]] = {}
+
+    def first_pass(chosen: Sequence[Input]) -> dict[Input, tuple[VisitFindings, ...]]:
+        for file, answer in runner.map(job.survey, chosen):
+            advance()
+            if isinstance(answer, Failure | Crash):
+                failures[file.name] = as_failure(file, answer)
+                advance()
+            else:
+                walkers[file.name] = answer
+        return judge_files({file: walkers[file.name] for file in inputs if file.name not in failures})
+
+    visits = first_pass(inputs)
+    if job.profile.plates.threshold == "body_weight":
+        # A mass that is stated for one trial of a person sets the plates' threshold in the others too.
+        again = [
+            replace(
+                file,
+                rows=tuple(
+                    TrialRow(0, "", w.wearer.subject, v.grouping.stated) for w, v in zip(walkers[file.name], own)
+                ),
+            )
+            for file, own in visits.items()
+            if any(visit.grouping.stated.mass_kg for visit in own) and not any(row.stated.mass_kg for row in file.rows)
+        ]
+        visits = first_pass(again) if again else visits
+    for (file, _), failure in runner.map(job.finish, visits.items()):
+        advance()
+        if failure:
+            failures[file.name] = as_failure(file, failure)
+    return failures
+
+
+def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:
+    """What is stored about the files of an earlier run is as stale as their tables."""
+    current = {job.record_path(file, "").name.partition(".")[0] for file in inputs}
+    for path in (job.output / STATE_FOLDER).glob("?/*.json"):
+        if path.name.partition(".")[0] not in current:
+            with suppress(OSError):
+                path.unlink()
 
 
 def _tidy(job: BatchJob, folders: Sequence[Sequence[Input]]) -> None:
@@ -98,61 +149,3 @@ def _folder_labels(folders: Sequence[Sequence[Input]]) -> list[str]:
     """Each folder's name below the path given; where two would share one, its whole path."""
     counts = Counter(folder[0].folder for folder in folders)
     return [f[0].folder if counts[f[0].folder] == 1 else Path(f[0].home).as_posix() for f in folders]
-
-
-def _rounds(folders: Sequence[tuple[str, list[Input]]]) -> Iterator[list[tuple[str, list[Input]]]]:
-    """Whole folders, enough of them at a time to keep every worker busy."""
-    chosen, count = [], 0
-    for folder in folders:
-        chosen.append(folder)
-        count += len(folder[1])
-        if count >= _FILES_PER_ROUND:
-            yield chosen
-            chosen, count = [], 0
-    if chosen:
-        yield chosen
-
-
-def _run_round(
-    job: BatchJob,
-    folders: Sequence[tuple[str, list[Input]]],
-    runner: Runner,
-    out: BatchOutput,
-    advance: Callable[[], None],
-) -> None:
-    failures: dict[str, Failure] = {}
-    surveyed: dict[str, tuple[PlateHits, ...]] = {}
-    unfinished = Counter(file.home for _, inputs in folders for file in inputs)
-
-    def fail(file: Input, why: Failure | Crash) -> None:
-        failures[file.name] = as_failure(file, why)
-
-    for file, evidence in runner.map(job.survey, (file for _, inputs in folders for file in inputs)):
-        if isinstance(evidence, Failure | Crash):
-            fail(file, evidence)
-            unfinished[file.home] -= 1
-            advance()
-        else:
-            surveyed[file.name] = evidence
-        advance()
-
-    def with_corrections() -> Iterator[tuple[Input, tuple[tuple[Correction, ...], ...]]]:
-        for _, inputs in folders:
-            session = FolderHits(each for file in inputs for each in surveyed.get(file.name, ()))
-            for file in inputs:
-                if file.name in surveyed:
-                    yield file, tuple(session.corrections_for(each.wearer) for each in surveyed[file.name])
-
-    waiting = deque(folders)
-
-    def write_finished_folders() -> None:
-        while waiting and not unfinished[waiting[0][1][0].home]:
-            out.add_folder(*waiting.popleft(), failures)
-
-    for (file, _), failure in runner.map(job.finish, with_corrections()):
-        if failure:
-            fail(file, failure)
-        unfinished[file.home] -= 1
-        advance()
-        write_finished_folders()
-    write_finished_folders()

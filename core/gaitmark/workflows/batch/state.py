@@ -8,7 +8,7 @@ from gaitmark.calibration.patient import Correction
 from gaitmark.report.card import TrialReport
 from gaitmark.study.measures import BodyMeasures
 
-Status = Literal["ok", "no_gait", "failed"]
+Status = Literal["ok", "no_gait", "failed", "left_out"]
 
 
 @dataclass(frozen=True)
@@ -34,3 +34,5 @@ class FileResult:
     cards: tuple[TrialReport, ...] = ()
     wearers: tuple[BodyMeasures, ...] = ()
     corrections: tuple[tuple[Correction, ...], ...] = ()
+    kept: tuple[str, ...] = ()
+    """A message for each file that had to make room for its copy."""

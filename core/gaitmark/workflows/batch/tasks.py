@@ -5,27 +5,28 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.in_place import replace_in_place
 from gaitmark.adapters.c3d.reader import pick_subject, trials_of
-from gaitmark.adapters.c3d.writer import annotate
+from gaitmark.adapters.c3d.writer import Annotated, annotate
+from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import observe
 from gaitmark.analysis.result import Result
+from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits
 from gaitmark.errors import InputError, OutputError
-from gaitmark.events import SIDES
 from gaitmark.profile import Profile
-from gaitmark.report.card import TrialReport, trial_report
+from gaitmark.report.card import trial_report
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.trial import Trial
-from gaitmark.workflows.batch.rows import TRIAL_TABLES, trial_rows
+from gaitmark.workflows.batch.rows import TRIAL_TABLES, file_row, trial_rows
 from gaitmark.workflows.batch.state import FileResult, FirstPass, Status
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure, answer_or_failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input
+from gaitmark.workflows.shared.visits import stated_of
 
 WriteMode = Literal["copy", "in-place", "none"]
 
@@ -44,7 +45,7 @@ class BatchJob:
     resume: bool
 
     def record_path(self, file: Input, kind: str) -> Path:
-        """Where a file's survey or outcome is kept."""
+        """Where a file's first pass (`survey`) or its result (`outcome`) is kept."""
         name = records.digest(file.path, file.name)
         return self.output / STATE_FOLDER / name[0] / f"{name}.{kind}.json"
 
@@ -53,12 +54,14 @@ class BatchJob:
         return self.output / COPIES_FOLDER / file.name
 
     def survey(self, file: Input) -> tuple[PlateHits, ...] | Failure:
-        """Observe a file's walkers, and give what they add to their session."""
-        return answer_or_failure(file, lambda: tuple(each.evidence for each in self._survey(file).observations))
+        """The first pass over a file: observe its walkers, and give what they add to their visits."""
+        return answer_or_failure(file, lambda: tuple(each.evidence for each in self._first_pass(file).observations))
 
-    def finish(self, work: tuple[Input, tuple[tuple[Correction, ...], ...]]) -> Failure | None:
-        """Conclude a surveyed file with its session's corrections, write it, and store its outcome."""
-        return answer_or_failure(work[0], lambda: self._finish(*work))
+    def finish(self, work: tuple[Input, Sequence[VisitFindings | Sequence[Correction]]]) -> Failure | None:
+        """The second pass: finish each walker with their visit's findings or corrections, and write the file."""
+        file, given = work
+        visits = [each if isinstance(each, VisitFindings) else VisitFindings(corrections=tuple(each)) for each in given]
+        return answer_or_failure(file, lambda: self._finish(file, visits))
 
     def _read(self, file: Input, *, with_plates: bool) -> tuple[C3dFile, list[tuple[Trial, Motion]]]:
         if file.problem:
@@ -68,74 +71,96 @@ class BatchJob:
         chosen = trials if self.subject is None else [pick_subject(trials, self.subject)]
         return c3d, [(trial, prepare(trial, self.profile)) for trial in chosen]
 
-    def _survey(self, file: Input) -> FirstPass:
+    def _first_pass(self, file: Input) -> FirstPass:
         path, stamp = self.record_path(file, "survey"), records.stamp(Path(file.path))
-        survey = records.load(path, FirstPass) if self.resume else None
-        if survey is None or survey.settings != self.settings or stamp not in survey.stamps:
+        masses = [(row.subject, row.stated.mass_kg) for row in file.rows if row.stated.mass_kg]
+        settings = records.digest(self.settings, masses)
+        first = records.load(path, FirstPass) if self.resume else None
+        if first is None or first.settings != settings or stamp not in first.stamps:
             _, walkers = self._read(file, with_plates=True)
-            survey = FirstPass(self.settings, (stamp,), tuple(observe(*walker, self.profile) for walker in walkers))
-            records.save(path, survey)
-        return survey
+            observations = tuple(
+                observe(stated_of(file, trial.subject, len(walkers)).applied_to(trial), motion, self.profile)
+                for trial, motion in walkers
+            )
+            records.save(path, first := FirstPass(settings, (stamp,), observations))
+        return first
 
-    def _finish(self, file: Input, corrections: Sequence[Sequence[Correction]]) -> None:
-        source = Path(file.path)
-        survey = records.load(self.record_path(file, "survey"), FirstPass)
-        if survey is None or records.stamp(source) not in survey.stamps:
+    def _finish(self, file: Input, visits: Sequence[VisitFindings]) -> None:
+        source, result_path = Path(file.path), self.record_path(file, "outcome")
+        first = records.load(self.record_path(file, "survey"), FirstPass)
+        if first is None or records.stamp(source) not in first.stamps:
             raise InputError(f"{file.name}: it changed while the batch ran. Run again with --resume.")
-        if self.resume:
-            done = records.load(self.record_path(file, "outcome"), FileResult)
-            if done and done.key == self._key(file, survey, corrections):
-                return
+
+        def key(stamp: str) -> str:
+            copy = records.stamp(self.copy_path(file)) if self.write == "copy" else ""
+            return records.digest(first.settings, stamp, copy, visits, self.write, self.keep_existing, self.report)
+
+        done = records.load(result_path, FileResult) if self.resume else None
+        if done and done.key == key(records.stamp(source)):
+            return
         c3d, walkers = self._read(file, with_plates=self.report)
+        # The first pass also holds for a file annotated in place since, except for the events stored in it.
         results = [
-            finish_analysis(trial, motion, observation, own, keep_existing=self.keep_existing)
-            for (trial, motion), observation, own in zip(walkers, survey.observations, corrections)
+            finish_analysis(
+                trial,
+                motion,
+                replace(observation, stored_events=tuple(trial.events_in_range)),
+                keep_existing=self.keep_existing,
+                visit=visit,
+            )
+            for (trial, motion), observation, visit in zip(walkers, first.observations, visits)
         ]
-        cards = tuple(trial_report(file.name, result, figures=self.report) for result in results)
-        warnings = self._write(file, c3d, results, survey)
-        outcome = _outcome(file.name, results, cards, warnings)
-        wearers = tuple(observation.evidence.wearer for observation in survey.observations)
-        outcome = replace(outcome, key=self._key(file, survey, corrections), wearers=wearers)
-        records.save(self.record_path(file, "outcome"), outcome)
-
-    def _key(self, file: Input, survey: FirstPass, corrections: Sequence[Sequence[Correction]]) -> str:
-        copy = records.stamp(self.copy_path(file)) if self.write == "copy" else ""
-        now = records.stamp(Path(file.path))
-        return records.digest(survey.settings, now, copy, corrections, self.write, self.keep_existing, self.report)
-
-    def _write(self, file: Input, c3d: C3dFile, results: Sequence[Result], survey: FirstPass) -> tuple[str, ...]:
-        if self.write == "none":
-            return ()
-        source, annotated = Path(file.path), annotate(c3d, results)
-        if self.write == "copy":
-            if self.copy_path(file).resolve() == source.resolve():
-                raise OutputError(f"{file.name}: its copy would overwrite it. Choose another output folder.")
-            files.write_bytes(self.copy_path(file), annotated.head, annotated.data)
-            return annotated.warnings
+        annotated = None if self.write == "none" else annotate(c3d, results)
+        finished = _file_result(file.name, results, annotated.warnings if annotated else (), figures=self.report)
 
         def note_new_state(new_file: Path) -> None:
-            # Stored first, so that a resumed run knows the annotated file for its own work.
+            # Stored before the file is replaced, so that a resumed run knows it for its own work.
             stamps = (records.stamp(source), records.stamp(new_file, source))
-            records.save(self.record_path(file, "survey"), replace(survey, stamps=stamps))
+            records.save(self.record_path(file, "survey"), replace(first, stamps=stamps))
+            records.save(result_path, replace(finished, key=key(stamps[1])))
 
-        replace_in_place(source, c3d, annotated, note_new_state)
-        return annotated.warnings
+        if annotated and self.write == "in-place":
+            replace_in_place(source, c3d, annotated, note_new_state)
+            return
+        kept = self._write_copy(file, annotated) if annotated else ()
+        # With no key it is done again next time, and the message is given only once.
+        records.save(result_path, replace(finished, key="" if kept else key(records.stamp(source)), kept=kept))
+
+    def _write_copy(self, file: Input, annotated: Annotated) -> tuple[str, ...]:
+        folder, name, target = OutputFolder(self.output), f"{COPIES_FOLDER}/{file.name}", self.copy_path(file)
+        if target.resolve() == Path(file.path).resolve():
+            raise OutputError(f"{file.name}: its copy would overwrite it. Choose another output folder.")
+        if target.exists() and not folder.entry(name) and not _holds_same_samples(target, annotated):
+            raise OutputError(
+                f"{file.name}: its copy would replace {name}, a recording that gaitmark did not write. "
+                "Choose another output folder, or use --write none."
+            )
+        with folder.staged(name, file.path) as path, path.open("wb") as copy:
+            copy.writelines([annotated.head, annotated.data])
+        return tuple(folder.kept)
 
 
-def _outcome(
-    name: str, results: Sequence[Result], cards: tuple[TrialReport, ...], warnings: Sequence[str]
-) -> FileResult:
+def _holds_same_samples(path: Path, annotated: Annotated) -> bool:
+    try:
+        other = C3dFile.open(path)
+    except InputError:
+        return False
+    return other.content[other.data_at :] == bytes(annotated.data)
+
+
+def _file_result(name: str, results: Sequence[Result], write_warnings: Sequence[str], *, figures: bool) -> FileResult:
+    results = [replace(result, warnings=(*result.warnings, *write_warnings)) for result in results]
     rows = [trial_rows(name, result) for result in results]
     tables = {table: csv_text(row for each in rows for row in each[table]) for table in TRIAL_TABLES}
-    events = sum(len(result.events) for result in results)
-    remarks = [
-        *([] if events else ["No walking was found."]),
-        *(w for result in results for w in result.warnings),
-        *warnings,
-    ]
-    status: Status = "ok" if events else "no_gait"
+    status: Status = "ok" if any(result.events for result in results) else "no_gait"
+    remarks = [] if status == "ok" else ["No walking was found."]
+    remarks += [remark for result in results for remark in (*result.notes, *result.warnings)]
     message = " ".join(dict.fromkeys(remarks))
-    counts = (events, sum(len(r.doubtful) for r in results), sum(len(r.strides) for r in results))
-    tables["files"] = csv_text([(name, status, message, *counts, *map(results[0].belt_speed_m_s.get, SIDES))])
-    cards = tuple(replace(card, warnings=(*card.warnings, *warnings)) for card in cards)
-    return FileResult(status, message, tables=tables, cards=cards, corrections=tuple(r.corrections for r in results))
+    tables["files"] = csv_text([file_row(name, status, message, results)])
+    return FileResult(
+        status,
+        message,
+        tables=tables,
+        cards=tuple(trial_report(name, result, figures=figures) for result in results),
+        corrections=tuple(result.corrections for result in results),
+    )

@@ -12,16 +12,17 @@ from gaitmark.adapters.nexus.parameters import write_parameters
 from gaitmark.adapters.nexus.reader import read_trials
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import TimeBar, absent_from
+from gaitmark.adapters.origin import note_for
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.written_events import load_written, save_written, with_notes
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import observe
 from gaitmark.analysis.result import Result
-from gaitmark.calibration.patient import FolderHits
 from gaitmark.detectors import STORED, check_ready
 from gaitmark.errors import OutputError
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import prepare
-from gaitmark.workflows.button.session_hits import SessionHits
+from gaitmark.workflows.button.session_hits import SessionHits, judge_session
 from gaitmark.workflows.shared import records
 
 Action = Literal["detect", "redetect", "parameters"]
@@ -63,26 +64,27 @@ def press_button(
     session = None
     if profile.patient_correction and profile.plates.use and profile.method != STORED:
         session = SessionHits(press.trial.folder, profile)
-        evidence = session.with_open_trial(press.trial.name, evidence)
-    hits = FolderHits(evidence)
+        session.with_open_trial(press.trial.name, evidence)
+        visits, press.warnings = session.findings_for(press.trial.name)
+    else:
+        visits, press.warnings = judge_session(press.trial.folder, {press.trial.name: evidence}, press.trial.name)
     press.results = [
-        finish_analysis(
-            trial, motion, seen, hits.corrections_for(seen.evidence.wearer), keep_existing=action == "detect"
-        )
-        for trial, motion, seen in zip(trials, motions, observations)
+        finish_analysis(trial, motion, seen, keep_existing=action == "detect", visit=visit)
+        for trial, motion, seen, visit in zip(trials, motions, observations, visits)
     ]
 
     new = [
-        Mark(result.trial.subject, NEXUS_CONTEXT[event.side], NEXUS_LABEL[event.kind], event.time_s)
+        Mark(result.trial.subject, NEXUS_CONTEXT[event.side], NEXUS_LABEL[event.kind], event.time_s, note_for(event))
         for result in press.results
         for event in result.events
-        if event.source != STORED
+        if (event.source != STORED and not event.origin) or ("custom_label" in event.flags and action == "detect")
     ]
     if action == "redetect" and profile.method != STORED:
         press.warnings += warnings
         _replace(press, bar, present, [mark for mark in present if not _is_replaced(mark, press.results)], new)
     else:
         press.added = bar.add(new)
+    _note_written(press, present, new)
     for result in press.results:
         press.warnings += write_parameters(sdk, result)
     if session:
@@ -93,14 +95,22 @@ def press_button(
 
 
 def _is_replaced(mark: Mark, results: Sequence[Result]) -> bool:
-    """Whether a mark is a gait event within the region of interest, of a foot that has new ones."""
     event = standard_event(mark)
-    return event is not None and any(
-        result.trial.subject == mark.subject
-        and result.trial.holds(mark.time_s)
-        and any(new.side == event.side for new in result.events)
-        for result in results
-    )
+    return event is not None and any(r.trial.subject == mark.subject and r.replaces(event) for r in results)
+
+
+def _note_written(press: ButtonResult, before: Sequence[Mark], new: Sequence[Mark]) -> None:
+    """List our events beside the trial, so that they are never taken for the operator's."""
+    path = press.trial.beside(".c3d")
+    earlier = load_written(path)
+    # The earlier notes are still needed for the events that stay, and for those that a restore brings back.
+    in_use = {mark.note for mark in with_notes(before, earlier)}
+    marks = list(dict.fromkeys([*(mark for mark in new if mark.note), *(m for m in earlier if m.note in in_use)]))
+    if set(marks) != set(earlier) and new:
+        try:
+            save_written(path, marks)
+        except OutputError as error:
+            press.warnings.append(f"Later checks will take gaitmark's events in this trial for yours. {error}")
 
 
 def _replace(

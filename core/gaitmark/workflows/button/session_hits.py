@@ -1,21 +1,26 @@
 """The plate hits of a Nexus session's other trials, remembered in a file beside them."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
 from gaitmark.adapters.c3d.reader import read_c3d_subjects
+from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.analysis.first_pass import observe
+from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.errors import GaitmarkError
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import prepare
 from gaitmark.workflows.shared import records
+from gaitmark.workflows.shared.inputs import Input, with_table_rows
+from gaitmark.workflows.shared.visits import judge_files
 
 FILE_NAME: Final = "gaitmark-session.json"
+TABLE_NAME: Final = "gaitmark-trials.csv"
 _MAX_TRIALS: Final = 200
 """A session has some dozens. In a folder with more, the latest count."""
 
@@ -31,6 +36,18 @@ class _Remembered:
 class _Session:
     settings: str
     trials: dict[str, _Remembered]
+
+
+def judge_session(
+    folder: Path, trials: Mapping[str, Sequence[PlateHits]], name: str
+) -> tuple[tuple[VisitFindings, ...], list[str]]:
+    """Group a folder's trials as `run` would, by the trial table in the folder if there is one."""
+    table = read_trial_table(folder / TABLE_NAME) if (folder / TABLE_NAME).is_file() else None
+    names = sorted(trials)
+    inputs = [Input(str(folder / f"{trial}.c3d"), f"{trial}.c3d") for trial in names]
+    inputs = with_table_rows(inputs, table, complete=False)
+    findings = judge_files({file: trials[trial] for file, trial in zip(inputs, names)})
+    return findings[inputs[names.index(name)]], table.warnings if table else []
 
 
 class SessionHits:
@@ -62,6 +79,10 @@ class SessionHits:
             )
         self._trials[name] = _Remembered(records.stamp(self._folder / f"{name}.c3d"), tuple(evidence))
         return [each for remembered in self._trials.values() for each in remembered.evidence]
+
+    def findings_for(self, name: str) -> tuple[tuple[VisitFindings, ...], list[str]]:
+        """What the session shows of the walkers in one of its trials, and warnings about its trial table."""
+        return judge_session(self._folder, {trial: own.evidence for trial, own in self._trials.items()}, name)
 
     def _observe(self, path: Path) -> tuple[PlateHits, ...]:
         try:

@@ -28,18 +28,19 @@ def calibrate(
     fine_tune_steps: int = 0,
     jobs: int | None = None,
     progress: Progress | None = None,
+    trials: str | PathLike[str] | None = None,
 ) -> Calibration:
     """Survey an archive, then try every candidate on it; with `method`, only that one's settings."""
     base = (profile or default_profile()).with_method(method)
     if base.method == STORED:
         raise UsageError("Stored events cannot be calibrated. Name a detector, or use --reference stored.")
     check_ready(base)
-    archive = Archive.of(paths, reference)
+    archive = Archive.of(paths, reference, trials)
     notes = list(archive.notes)
     with Runner(jobs) as runner:
-        surveyed, failures = archive.study(setup_of, base, runner, progress)
+        surveyed, failures = archive.study(setup_of, base, runner, progress, notes)
         if not surveyed:
-            raise InputError(f"No trial could be read. {failures[0]}")
+            raise InputError(f"No trial could be read. {' '.join([*failures[:1], *notes])}")
         setup = Setup.of([each.value for each in surveyed])
         if base.plates.threshold == "newtons" and setup.lowest_threshold_n > max(10, base.plates.threshold_n):
             base = base.with_plates(threshold_n=setup.lowest_threshold_n)
@@ -51,7 +52,7 @@ def calibrate(
             partial(errors_of, profile=base, candidates=candidates), base, runner, progress
         )
     if not studied:
-        raise InputError(f"No trial could be scored. {failures[0]}")
+        raise InputError(f"No trial could be scored. {' '.join([*failures[:1], *notes])}")
     if fitted := sum(each.value.fitted for each in studied):
         notes.append(
             f"The model was trained on {fitted} of these trials, so its errors here are smaller than on new people."

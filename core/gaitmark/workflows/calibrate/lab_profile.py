@@ -116,6 +116,8 @@ def write_profile(calibration: Calibration, path: Path) -> Profile:
         model_sha256 = model_hash(Profile(model=str(tuned_model_path(path))))
     defaults = default_profile().model_dump(mode="json")
     own = {key: value for key, value in base.model_dump(mode="json").items() if value != defaults[key] and value != {}}
+    if not base.study.model_fields_set:
+        own.pop("study", None)
     if "aliases" in own:
         own["aliases"] = {
             part: labels for part, labels in own["aliases"].items() if labels != defaults["aliases"].get(part)

@@ -33,7 +33,7 @@ def check_site(
     with Runner(jobs) as runner:
         studied, failures = Archive.of(paths).study(partial(_look, profile=unbiased), unbiased, runner, progress)
     if not studied:
-        raise InputError(f"No trial could be read. {failures[0]}")
+        raise InputError(f"No trial could be read. {' '.join(failures[:1])}")
     findings = list(setup_findings(Setup.of([each.value[0] for each in studied]), profile))
     fitted_to, now = profile.calibration and profile.calibration.model_sha256, model_hash(profile)
     if fitted_to and now and fitted_to != now:

@@ -1,6 +1,5 @@
 """Trials with their reference events, for validating, calibrating and training."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,7 +10,9 @@ from typing import Any, Generic, TypeVar
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.reader import pick_subject, trials_of
 from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
+from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.agreement.scores import ReferenceEvent
+from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import STORED
 from gaitmark.errors import InputError, UsageError
 from gaitmark.events import Event, in_order
@@ -21,14 +22,16 @@ from gaitmark.gait.sequence import plate_events_of
 from gaitmark.plates.contacts import PlateFindings, find_contacts
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion, prepare
+from gaitmark.study.grouping import Grouping
 from gaitmark.study.measures import BodyMeasures
+from gaitmark.study.recording import Recording, Stated
 from gaitmark.trial import Trial
 from gaitmark.workflows.shared.failures import Failure, answer_or_failure, as_failure
-from gaitmark.workflows.shared.inputs import Input, find_inputs
+from gaitmark.workflows.shared.inputs import Input, find_inputs, with_table_rows
 from gaitmark.workflows.shared.runner import Crash, Progress, Runner
+from gaitmark.workflows.shared.visits import judge_files, stated_of
 
 PLATES = "plates"
-_MAX_VISITS = 8
 Value = TypeVar("Value")
 
 
@@ -63,13 +66,20 @@ class Archive:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, paths: Sequence[str | PathLike[str]], reference: str | PathLike[str] = PLATES) -> "Archive":
+    def of(
+        cls,
+        paths: Sequence[str | PathLike[str]],
+        reference: str | PathLike[str] = PLATES,
+        trials: str | PathLike[str] | None = None,
+    ) -> "Archive":
         """The files under some paths; with a reference table, those that it has rows for."""
-        inputs = find_inputs(paths)
+        stated = read_trial_table(Path(trials)) if trials else None
+        inputs = with_table_rows(find_inputs(paths), stated)
+        notes = list(stated.warnings) if stated else []
         if reference in (PLATES, STORED):
-            return cls([(file, ()) for file in inputs], str(reference))
+            return cls([(file, ()) for file in inputs], str(reference), tuple(notes))
         table = Path(reference)
-        rows = read_reference(table)
+        rows = read_reference(table, notes)
         names = {name.casefold(): name for name in rows}
         beside = {}
         for name in rows:
@@ -88,7 +98,8 @@ class Archive:
             "trial(s) have no row in the reference": len(inputs) - len(files),
             "file(s) of the reference are not among the trials": len(rows) - len(set(filter(None, matched.values()))),
         }
-        return cls(files, f"table {table.name}", tuple(f"{count} {what}." for what, count in counts.items() if count))
+        notes += [f"{count} {what}." for what, count in counts.items() if count]
+        return cls(files, f"table {table.name}", tuple(notes))
 
     def study(
         self,
@@ -96,8 +107,12 @@ class Archive:
         profile: Profile,
         runner: Runner | None = None,
         progress: Progress | None = None,
+        notes: list[str] | None = None,
     ) -> tuple[list[TrialAnswer[Value]], list[str]]:
-        """Some work's answer for every walker, in order, and the failures. Without a runner, in this process."""
+        """Some work's answer for every walker, in order, and the failures. Without a runner, in this process.
+
+        Copies and trials that are marked to be left out give no answer. Remarks on them are added to `notes`.
+        """
         task = _Task(work, profile, self.reference)
         answers: dict[Input, Any] = {}
         for (file, _), answer in (
@@ -106,20 +121,38 @@ class Archive:
             answers[file] = as_failure(file, answer) if isinstance(answer, Crash) else answer
             if progress:
                 progress(len(answers), len(self.files))
-        walkers = [
-            (file, listed, wearer, value)
-            for file, _ in self.files
-            if not isinstance(answers[file], Failure)
-            for listed, wearer, value in answers[file]
+        done = {file: answers[file] for file, _ in self.files if not isinstance(answers[file], Failure)}
+        visits = judge_files({file: [each.evidence for each in own] for file, own in done.items()})
+        walkers = [(file, *each) for file, own in done.items() for each in zip(own, visits[file])]
+        if notes is not None:
+            notes += _remarks([walker for _, walker, _ in walkers], [visit.grouping for _, _, visit in walkers])
+        studied = [
+            TrialAnswer(file, visit.grouping.person or file.name, walker.value)
+            for file, walker, visit in walkers
+            if not visit.grouping.set_aside
         ]
-        # Some systems store the marker set's name as the subject's.
-        homes = Counter(name for name, _ in {(wearer.subject, file.home) for file, _, wearer, _ in walkers})
-        unnamed: dict[str, list[BodyMeasures]] = {}
-        studied = []
-        for file, listed, wearer, value in walkers:
-            named = wearer.subject if homes[wearer.subject] <= _MAX_VISITS else ""
-            studied.append(TrialAnswer(file, listed or named or _unnamed_person(file, wearer, unnamed), value))
-        return studied, [answers[file].message for file, _ in self.files if isinstance(answers[file], Failure)]
+        failed = (file for file, _ in self.files if file not in done and stated_of(file, "", 1).include is not False)
+        return studied, [answers[file].message for file in failed]
+
+
+@dataclass(frozen=True)
+class _Walker(Generic[Value]):
+    evidence: PlateHits
+    value: Value
+    own_events: int
+    """How many of the stored events were not taken as a reference."""
+
+
+def _remarks(walkers: Sequence[_Walker[Any]], groupings: Sequence[Grouping]) -> Iterator[str]:
+    counts = {
+        "stored event(s) were written by gaitmark itself, so they are no reference": sum(w.own_events for w in walkers),
+        "trial(s) are marked to be left out": sum(each.set_aside == "trial_left_out" for each in groupings),
+        "trial(s) are copies of others, and count once": sum(each.set_aside == "duplicate_trial" for each in groupings),
+        "trial(s) could not be told for certain to be one person's or another's; state who is who with --trials": sum(
+            "grouping_guessed" in each.flags for each in groupings
+        ),
+    }
+    return (f"{count} {what}." for what, count in counts.items() if count)
 
 
 def _by_ending(file: Input, names: Mapping[str, str]) -> str | None:
@@ -133,25 +166,16 @@ def _by_ending(file: Input, names: Mapping[str, str]) -> str | None:
     )
 
 
-def _unnamed_person(file: Input, wearer: BodyMeasures, known: dict[str, list[BodyMeasures]]) -> str:
-    """Without a name, a folder is one person, unless the feet in it differ by more than new markers would make them."""
-    wearers = known.setdefault(file.home, [])
-    wearer = replace(wearer, subject="unnamed")
-    number = next((at for at, other in enumerate(wearers) if wearer.matches(other, slack=2.5)), len(wearers))
-    wearers += [wearer] * (number == len(wearers))
-    return f"{file.folder} #{number + 1}"
-
-
 @dataclass(frozen=True)
 class _Task(Generic[Value]):
     work: Callable[[LabelledTrial], Value]
     profile: Profile
     reference: str
 
-    def __call__(self, item: tuple[Input, Sequence[ReferenceRow]]) -> list[tuple[str, BodyMeasures, Value]] | Failure:
+    def __call__(self, item: tuple[Input, Sequence[ReferenceRow]]) -> list[_Walker[Value]] | Failure:
         return answer_or_failure(item[0], lambda: list(self._answers(*item)))
 
-    def _answers(self, file: Input, rows: Sequence[ReferenceRow]) -> Iterator[tuple[str, BodyMeasures, Value]]:
+    def _answers(self, file: Input, rows: Sequence[ReferenceRow]) -> Iterator[_Walker[Value]]:
         if file.problem:
             raise InputError(file.problem)
         trials = trials_of(C3dFile.open(Path(file.path), file.name), self.profile, Path(file.path))
@@ -160,19 +184,20 @@ class _Task(Generic[Value]):
         for trial in trials:
             own = [row for row in rows if trial.alone or row.subject.casefold() == trial.subject.casefold()]
             labelled = self._label(file, trial, own)
-            yield (
-                own[0].subject if own else "",
-                BodyMeasures.of(labelled.motion),
-                self.work(labelled),
-            )
+            motion = labelled.motion
+            recording = Recording.of(motion, has_gait=any(foot.swings for foot in motion.feet.values()))
+            recording = replace(recording, stated=Stated(person=own[0].subject or None) if own else Stated())
+            own_events = sum(event.is_own for event in trial.events_in_range) * (self.reference == STORED)
+            yield _Walker(PlateHits(BodyMeasures.of(motion), (), recording), self.work(labelled), own_events)
 
     def _label(self, file: Input, trial: Trial, rows: Sequence[ReferenceRow]) -> LabelledTrial:
         motion = prepare(trial, self.profile)
+        trial = stated_of(file, trial.subject, 2 - trial.alone).applied_to(trial)
         plates = find_contacts(trial, motion, self.profile.plates)
         if self.reference == PLATES:
             events = plate_events_of(plates.contacts)
         elif self.reference == STORED:
-            events = [event for event in trial.events if trial.holds(event.time_s)]
+            events = [event for event in trial.events_in_range if not event.is_own]
         else:
             events = in_order(row.event for row in rows)
             if outside := [event for event in events if not trial.holds(event.time_s)]:

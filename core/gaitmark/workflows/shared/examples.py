@@ -23,11 +23,11 @@ def example_of(labelled: LabelledTrial, *, with_plate_edges: bool) -> Example:
 
 
 def load_examples(
-    archive: Archive, profile: Profile, progress: Progress | None = None
+    archive: Archive, profile: Profile, progress: Progress | None = None, notes: list[str] | None = None
 ) -> tuple[list[Example], list[str]]:
     """An example for each trial with labels, and the files that could not be read."""
     studied, failures = archive.study(
-        partial(example_of, with_plate_edges=archive.reference == PLATES), profile, progress=progress
+        partial(example_of, with_plate_edges=archive.reference == PLATES), profile, progress=progress, notes=notes
     )
     return [
         replace(each.value, person=each.person) for each in studied if each.value.exact or each.value.reference

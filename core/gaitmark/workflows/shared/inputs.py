@@ -3,14 +3,15 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Final
 
 from gaitmark.adapters.files import explain
+from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.adapters.tables.trials import TrialRow, TrialTable
 from gaitmark.errors import UsageError
 
-STATE_FOLDER: Final = ".gaitmark"
 COPIES_FOLDER: Final = "c3d"
 
 
@@ -23,6 +24,8 @@ class Input:
     """Its path below the folder given, with `/`."""
     problem: str = ""
     """Why it cannot be read, if that is known already."""
+    rows: tuple[TrialRow, ...] = ()
+    """What the trial table says of it."""
 
     @property
     def folder(self) -> str:
@@ -38,7 +41,7 @@ class Input:
 def find_inputs(paths: Sequence[str | os.PathLike[str]], copies: Path | None = None) -> list[Input]:
     """Every C3D file once, folder by folder, in an order that does not depend on how they were given.
 
-    The folder `copies` is not searched, nor are the copies that any earlier run made.
+    The copies that an earlier run made, in the folder `copies` or in any other output folder, are passed over.
     """
     found: dict[str, tuple[int, str]] = {}
     for given in map(Path, paths):
@@ -50,9 +53,15 @@ def find_inputs(paths: Sequence[str | os.PathLike[str]], copies: Path | None = N
                 found[str(file)] = max(found.get(str(file), (0, "")), (depth, problem))
     if not found:
         raise UsageError(f"{', '.join(map(str, paths))}: there is no .c3d file there. Check the path.")
-    names = _distinct_names({path: depth for path, (depth, _) in found.items()})
+    names = distinct_names({path: depth for path, (depth, _) in found.items()})
     inputs = [Input(path, names[path], problem) for path, (_, problem) in found.items()]
     return sorted(inputs, key=lambda each: (each.home, each.name))
+
+
+def with_table_rows(inputs: Sequence[Input], table: TrialTable | None, *, complete: bool = True) -> list[Input]:
+    """The files, each with its rows of a trial table."""
+    rows = table.rows_by_file({file.name: file.path for file in inputs}, complete=complete) if table else {}
+    return [replace(file, rows=rows[file.name]) if file.name in rows else file for file in inputs]
 
 
 def _expanded(path: Path) -> list[Path]:
@@ -68,6 +77,7 @@ def _expanded(path: Path) -> list[Path]:
 def _walk(root: Path, copies: Path | None) -> Iterator[tuple[Path, str]]:
     unreadable: list[OSError] = []
     visited = set()
+    outputs: list[OutputFolder] = []
     for folder, below, names in os.walk(root, onerror=unreadable.append, followlinks=True):
         here = Path(folder)
         real = here.resolve()
@@ -75,13 +85,20 @@ def _walk(root: Path, copies: Path | None) -> Iterator[tuple[Path, str]]:
             below.clear()
             continue
         visited.add(real)
-        ours = (STATE_FOLDER, COPIES_FOLDER) if STATE_FOLDER in below else ()
-        below[:] = sorted(name for name in below if name not in ours and real / name != copies)
-        yield from ((here / name, "") for name in names if name.lower().endswith(".c3d") and not name.startswith("._"))
+        ours = [STATE_FOLDER]
+        if OutputFolder(here).has_entries:
+            outputs.append(OutputFolder(here))
+        elif STATE_FOLDER in below or (real / COPIES_FOLDER == copies and "run.json" in names):
+            ours.append(COPIES_FOLDER)  # Nothing says which of the files in it are copies, so all are taken to be.
+        below[:] = sorted(name for name in below if name not in ours)
+        around = [output for output in outputs if here.is_relative_to(output.path / COPIES_FOLDER)]
+        for name in (name for name in names if name.lower().endswith(".c3d") and not name.startswith("._")):
+            if not any(output.entry((here / name).relative_to(output.path).as_posix()) for output in around):
+                yield here / name, ""
     yield from ((Path(error.filename), f"{error.filename}: cannot be listed: {explain(error)}") for error in unreadable)
 
 
-def _distinct_names(depths: dict[str, int]) -> dict[str, str]:
+def distinct_names(depths: dict[str, int]) -> dict[str, str]:
     """Names that stay apart even where case is ignored, by taking in as many parent folders as that needs."""
 
     def name_of(path: str) -> str:

@@ -33,6 +33,7 @@ def train_model(
     profile: Profile | None = None,
     progress: Progress | None = None,
     tell: Callable[[str], None] | None = None,
+    trials: str | PathLike[str] | None = None,
 ) -> tuple[ModelFile, list[str]]:
     """Train and write a model; give it, and the files that could not be read. `start` is a file, or `default`."""
     import_extra("torch", "train")
@@ -41,14 +42,18 @@ def train_model(
 
     first = load_model(SHIPPED if start == "default" else start) if start else None
     chosen = recipe_for(recipe, markers=markers, width=width, steps=steps, start=first)
-    examples, failures = load_examples(Archive.of(paths, reference), profile or default_profile(), progress)
+    archive = Archive.of(paths, reference, trials)
+    notes = list(archive.notes)
+    examples, failures = load_examples(archive, profile or default_profile(), progress, notes)
     if not examples:
         raise InputError(
-            f"No trial has a labelled event ({reference}). {' '.join(failures[:1])} "
+            f"No trial has a labelled event ({reference}). {' '.join([*failures[:1], *notes])} "
             "Check them with `gaitmark inspect`, or choose another --reference."
         )
     fitting, validation = split_by_person(examples, validation_share, seed)
     if tell:
+        for note in notes:
+            tell(note)
         counts = (
             f"{sum(len(e.exact) for e in part)} events of {len({e.person for e in part})} people"
             for part in (fitting, validation)

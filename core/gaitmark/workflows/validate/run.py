@@ -26,16 +26,18 @@ def validate(
     *,
     jobs: int | None = None,
     progress: Progress | None = None,
+    trials: str | PathLike[str] | None = None,
 ) -> Validation:
     """Score methods on markers alone, each with every marker that it can be told to use."""
     profile = profile or default_profile()
     names = _method_names(methods, profile)
-    archive = Archive.of(paths, reference)
+    archive = Archive.of(paths, reference, trials)
+    notes = list(archive.notes)
     with Runner(jobs) as runner:
         studied, failures = archive.study(
-            partial(score_trial, methods=names, profile=profile), profile, runner, progress
+            partial(score_trial, methods=names, profile=profile), profile, runner, progress, notes
         )
-    total = Validation(archive.reference, failures=failures, notes=list(archive.notes))
+    total = Validation(archive.reference, failures=failures, notes=notes)
     for each in studied:
         people = {row.truth: replace(row.truth, person=each.person) for row in each.value.scored}
         total.scored += [replace(row, truth=people[row.truth]) for row in each.value.scored]
@@ -47,7 +49,7 @@ def validate(
         why = [
             *failures,
             *(row["reason"] for row in total.skipped),
-            f"No trial has a reference event ({archive.reference}).",
+            " ".join([f"No trial has a reference event ({archive.reference}).", *notes]),
         ]
         raise InputError(
             f"Nothing could be scored. {why[0]} Check with `gaitmark inspect`, or choose another --reference."

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gaitmark.adapters.tables.writing import write_table
+from gaitmark.adapters.output_folder import OutputFolder
+from gaitmark.adapters.tables.writing import table_text
 from gaitmark.agreement.comparison import audit_table, comparison_table, ranking_table
 from gaitmark.agreement.parameters import Pair, parameter_table
 from gaitmark.agreement.scores import GROUPINGS, Scored, score_table
@@ -43,8 +44,8 @@ class Validation:
         }
 
     def write(self, output: Path) -> None:
-        """The CSV tables and `validation.html`."""
-        from gaitmark.report.validation import write_validation_page
+        """The CSV tables and `validation.html`. A remark on each file that had to make room is added to the notes."""
+        from gaitmark.report.validation import validation_page
 
         first = {
             "parameters": ["parameter"],
@@ -52,16 +53,13 @@ class Validation:
             "audit": ["file", "frame"],
             "skipped": ["method", "file"],
         }
+        folder = OutputFolder(Path(output), "validate")
         for name, rows in self.tables.items():
-            write_table(output / f"{name}.csv", rows, first.get(name, ["event"] if name != "scores" else []))
-        write_table(output / "errors.csv", [_error_row(row) for row in self.scored if not row.marker])
-        write_validation_page(
-            output / "validation.html",
-            self.tables,
-            self.scored,
-            self.reference,
-            [*self.failures, *self.notes],
-        )
+            folder.write_text(f"{name}.csv", table_text(rows, first.get(name, ["event"] if name != "scores" else [])))
+        folder.write_text("errors.csv", table_text([_error_row(row) for row in self.scored if not row.marker]))
+        page = validation_page(self.tables, self.scored, self.reference, [*self.failures, *self.notes])
+        folder.write_text("validation.html", page)
+        self.notes += folder.kept
 
 
 def _error_row(row: Scored) -> dict[str, Any]:

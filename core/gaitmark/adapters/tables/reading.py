@@ -1,0 +1,93 @@
+"""A table that a user gives, as a script, Notepad or Excel in any language saves it."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Final
+
+from gaitmark.adapters.tables.writing import FORMULA_STARTS
+from gaitmark.errors import UsageError
+
+_DELIMITERS: Final = ",;\t|"
+_HEADER_LINES: Final = 20
+_NUMBER: Final = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+
+
+def column_name(cell: str) -> str:
+    """A header cell in lower case, with underscores between its words."""
+    return re.sub(r"[\W_]+", "_", cell.strip().lower()).strip("_")
+
+
+def number_in(cell: str) -> float:
+    """A number of zero or more, with a decimal point or comma; NaN for anything else."""
+    value = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def file_name(cell: str) -> str:
+    """A path in a cell, written with `/`."""
+    return cell.replace("\\", "/").removeprefix("./")
+
+
+def read_rows(
+    text: str, path: Path, required: Sequence[str], numbers: Sequence[str] = ()
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row that holds anything, by column, with its line. `numbers` are the columns that may hold decimals."""
+    lines = text.split("\n", _HEADER_LINES)
+    skipped, delimiter, header = _find_header(lines[:_HEADER_LINES], path, required)
+    body = io.StringIO("\n".join(lines[skipped + 1 :]))
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for row in reader:
+            line, cells = skipped + 1 + reader.line_num, [_plain(cell) for cell in row]
+            if (
+                not any(cells)
+                or (cells[0].startswith("#") and not any(cells[1:]))
+                or [*map(column_name, cells)] == header
+            ):
+                continue
+            if len(cells) > len(header) and (any(cells[len(header) :]) or _split_decimal(cells, header, numbers)):
+                raise UsageError(
+                    f"{path}, line {line}: it has more cells than the header. With decimal commas, "
+                    "separate the cells by semicolons."
+                )
+            yield line, dict.fromkeys(header, "") | dict(zip(header, cells))
+    except csv.Error as error:
+        raise UsageError(f"{path}: this is no CSV table ({error}). Save it as CSV.") from error
+
+
+def _find_header(lines: Sequence[str], path: Path, required: Sequence[str]) -> tuple[int, str, list[str]]:
+    """The first early line that names the required columns, under the delimiter that gives it the most cells."""
+    for skipped, line in enumerate(lines):
+        readings = []
+        for delimiter in _DELIMITERS:
+            try:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            except csv.Error:
+                continue
+            if set(required) <= set(header := [*map(column_name, cells)]):
+                readings.append((skipped, delimiter, header))
+        if readings:
+            found = max(readings, key=lambda reading: len(reading[2]))
+            if twice := [name for name in found[2] if name and found[2].count(name) > 1]:
+                raise UsageError(f"{path}, line {skipped + 1}: the column '{twice[0]}' is there twice. Keep one.")
+            return found
+    hint = (
+        "Save the workbook as CSV."
+        if lines[0].startswith("PK")
+        else f"Its first line must name the columns {', '.join(required)}."
+    )
+    raise UsageError(f"{path}: no header was found. {hint}")
+
+
+def _plain(cell: str) -> str:
+    """A cell without spaces around it, and without the quote that keeps a spreadsheet from running it."""
+    cell = cell.strip()
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
+
+
+def _split_decimal(cells: Sequence[str], header: Sequence[str], numbers: Sequence[str]) -> bool:
+    return any(cells[at].isdigit() and cells[at + 1].isdigit() for at, name in enumerate(header) if name in numbers)

@@ -1,0 +1,206 @@
+"""The table of `--trials`: what the user says of each trial's person, visit and condition."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from fnmatch import fnmatchcase
+from functools import reduce
+from pathlib import Path
+from typing import Any, Final
+
+from gaitmark import limits
+from gaitmark.adapters.files import read_text
+from gaitmark.adapters.tables import dates
+from gaitmark.adapters.tables.reading import file_name, number_in, read_rows
+from gaitmark.adapters.tables.writing import csv_text
+from gaitmark.errors import InputError, UsageError, suggest
+from gaitmark.study.grouping import Grouping
+from gaitmark.study.recording import Stated
+
+FILE_NAME: Final = "trials.csv"
+_STATED: Final = tuple(each.name for each in fields(Stated))
+COLUMNS: Final = ("file", *_STATED, "subject")
+_RANGES: Final = {
+    "age_years": (0.5, 120, "years"),
+    "mass_kg": (5, 350, "kilograms"),
+    "leg_length_m": (0.2, 1.4, "metres"),
+}
+_YES: Final = (
+    "yes",
+    "y",
+    "true",
+    "1",
+    "ja",
+    "oui",
+    "si",
+    "sí",
+    "sì",
+    "sim",
+    "wahr",
+    "vrai",
+    "verdadero",
+    "vero",
+    "waar",
+)
+_NO: Final = ("no", "n", "false", "0", "nein", "non", "nee", "não", "falsch", "faux", "falso", "onwaar")
+
+
+@dataclass(frozen=True)
+class TrialRow:
+    """A row of the table."""
+
+    line: int
+    file: str
+    subject: str
+    """Which walker it is about, in a file with several."""
+    stated: Stated
+
+
+@dataclass
+class TrialTable:
+    """The rows, and warnings about the table itself."""
+
+    path: Path
+    rows: Sequence[TrialRow]
+    warnings: list[str] = field(default_factory=list)
+
+    def rows_by_file(self, paths: Mapping[str, str], *, complete: bool = True) -> dict[str, tuple[TrialRow, ...]]:
+        """Each file's rows, patterns first, given the files' paths by name. Rows that fit no file give a warning."""
+        spellings = {name: _spellings(name, path) for name, path in paths.items()}
+        exact: dict[str, list[str]] = {}
+        by_ending: dict[str, list[str]] = {}
+        for name, own in spellings.items():
+            exact.setdefault(_folded(name), []).append(name)
+            for spelling in own:
+                by_ending.setdefault(spelling, []).append(name)
+        found: dict[str, list[tuple[bool, TrialRow]]] = {}
+        unused = []
+        for row in self.rows:
+            wanted = _folded(row.file)
+            names = exact.get(wanted) or by_ending.get(wanted, [])
+            if len(names) > 1:
+                raise UsageError(
+                    f"{self.path}, line {row.line}: '{row.file}' could be {names[0]} or {names[1]}. "
+                    "Give its folder too, or a pattern such as */walk01.c3d."
+                )
+            is_pattern = not names
+            if is_pattern:
+                patterns = (wanted.replace("[", "[[]"), f"{wanted.replace('[', '[[]').rstrip('/')}/*")
+                names = [n for n, own in spellings.items() if any(fnmatchcase(s, p) for s in own[:4] for p in patterns)]
+            unused += [] if names else [row]
+            for name in names:
+                found.setdefault(name, []).append((not is_pattern, row))
+        if complete and unused:
+            first = f"'{unused[0].file}' in line {unused[0].line}"
+            if not found:
+                raise UsageError(
+                    f"{self.path}: none of its files, such as {first}, is among the trials, such as "
+                    f"'{next(iter(paths))}'. Write the names as files.csv has them."
+                )
+            self.warnings.append(f"{self.path.name}: {len(unused)} row(s) fit no trial; the first is {first}.")
+        for name, own_rows in found.items():
+            self._refuse_conflicts(name, [row for is_exact, row in own_rows if is_exact])
+        return {name: tuple(row for _, row in sorted(own, key=lambda each: each[0])) for name, own in found.items()}
+
+    def _refuse_conflicts(self, name: str, rows: Sequence[TrialRow]) -> None:
+        for before, row in zip(rows, rows[1:]):
+            if row.subject == before.subject and row.stated.over(before.stated) != before.stated.over(row.stated):
+                raise UsageError(f"{self.path}: lines {before.line} and {row.line} disagree about {name}. Keep one.")
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _spellings(name: str, path: str) -> list[str]:
+    """Its name in the run and its bare name, each with and without the ending, then longer endings of its path."""
+    parts = _folded(Path(path).as_posix()).split("/")
+    longer = ("/".join(parts[-count:]) for count in range(name.count("/") + 2, len(parts) + 1))
+    return [*dict.fromkeys(s for each in (_folded(name), parts[-1]) for s in (each, each.rpartition(".")[0])), *longer]
+
+
+def stated_in(rows: Iterable[TrialRow], subject: str | None = None) -> Stated:
+    """What a file's rows say of one walker, or with None of its only one. A later row goes before an earlier one."""
+    own = [row.stated for row in rows if subject is None or row.subject.casefold() in ("", subject.casefold())]
+    return reduce(Stated.over, reversed(own), Stated())
+
+
+def read_trial_table(path: Path) -> TrialTable:
+    """Read and check the table."""
+    try:
+        rows = list(read_rows(read_text(path, limits.MAX_TABLE_BYTES), path, ["file"], list(_RANGES)))
+    except InputError as error:
+        raise UsageError(str(error)) from error
+    if not rows:
+        raise UsageError(f"{path}: it has no rows under its header. Check the file.")
+    warnings = [
+        f"{path.name}: the column '{name}' is not used. {suggest(name, COLUMNS)}"
+        for name in rows[0][1]
+        if name and name not in COLUMNS and _resembles_a_column(name)
+    ]
+    if not set(_STATED) & set(rows[0][1]):
+        raise UsageError(f"{path}: besides 'file' it needs one of the columns {', '.join(_STATED)}.")
+    day_first = dates.is_day_first({cells.get("date", "") for _, cells in rows})
+    checked, unclear = [], []
+    for line, cells in rows:
+        where = f"{path}, line {line}"
+        if not cells["file"]:
+            raise UsageError(f"{where}: it names no file. Give a name as files.csv has it, or a pattern such as *.")
+        values: dict[str, Any] = {name: _value(name, cells[name], where) for name in _STATED if cells.get(name)}
+        if "date" in values:
+            days = dates.readings(cells["date"], day_first)
+            if not days:
+                raise UsageError(f"{where}: '{cells['date'][:30]}' is no date. Write it as 2024-03-31.")
+            unclear += [f"'{cells['date']}' in line {line}"] * (len(days) > 1)
+            values["date"] = days.pop() if len(days) == 1 else None
+        checked.append(TrialRow(line, file_name(cells["file"]), cells.get("subject", ""), Stated(**values)))
+    if unclear:
+        warnings.append(
+            f"{path.name}: a date such as {unclear[0]} could have the day or the month first, so it is not used. "
+            "Write it as 2024-03-31 or 31 Mar 2024."
+        )
+    return TrialTable(path, _spelled_alike(checked), warnings)
+
+
+def _resembles_a_column(name: str) -> bool:
+    """A lab may keep columns of its own, but one such as `mass` or `conditon` was meant for us."""
+    return bool(difflib.get_close_matches(name, COLUMNS, cutoff=0.7)) or any(name in each for each in COLUMNS)
+
+
+def _value(name: str, cell: str, where: str) -> Any:
+    if name == "include":
+        if cell.casefold() not in (*_YES, *_NO):
+            raise UsageError(f"{where}: include is '{cell[:30]}'. Write yes or no.")
+        return cell.casefold() in _YES
+    if name in _RANGES:
+        low, high, unit = _RANGES[name]
+        if not low <= number_in(cell) <= high:
+            raise UsageError(f"{where}: {name} is '{cell[:30]}'. Give a number of {unit} from {low} to {high}.")
+        return number_in(cell)
+    return " ".join(unicodedata.normalize("NFC", cell).replace("\0", "").split())
+
+
+def _spelled_alike(rows: Sequence[TrialRow]) -> list[TrialRow]:
+    """Names that differ only in capitals are one name, as it is first written."""
+    first: dict[tuple[str, str], str] = {}
+
+    def alike(stated: Stated) -> Stated:
+        texts: dict[str, Any] = {
+            name: text for name in ("person", "visit", "condition") if (text := getattr(stated, name))
+        }
+        texts = {name: first.setdefault((name, text.casefold()), text) for name, text in texts.items()}
+        return replace(stated, **texts)
+
+    return [replace(row, stated=alike(row.stated)) for row in rows]
+
+
+def trial_table_text(trials: Iterable[tuple[str, str, Grouping]]) -> str:
+    """The table for some files, walkers and groupings. Excel needs the byte-order mark to show accents."""
+    rows: list[Sequence[Any]] = [COLUMNS]
+    for name, subject, grouping in trials:
+        stated = grouping.stated
+        numbers = (None if value is None else f"{value:g}" for value in map(vars(stated).get, _RANGES))
+        rows.append((name, *grouping.key, grouping.set_aside != "trial_left_out", stated.date, *numbers, subject))
+    text = csv_text(rows)
+    return text if text.isascii() else f"\ufeff{text}"

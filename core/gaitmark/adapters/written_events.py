@@ -1,0 +1,73 @@
+"""A list, beside a trial, of the events that the button wrote. Nexus's SDK cannot give an event a description."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Final, Literal
+
+from pydantic import BaseModel, FiniteFloat, ValidationError
+
+from gaitmark import limits
+from gaitmark.adapters import files
+from gaitmark.adapters.event_labels import Mark
+from gaitmark.adapters.origin import is_in_place
+from gaitmark.containers import grouped
+from gaitmark.errors import InputError
+from gaitmark.events import SAME_EVENT_S
+
+SUFFIX: Final = ".gaitmark-written.json"
+
+
+class _Event(BaseModel, defer_build=True):
+    subject: str
+    context: str
+    label: str
+    time_s: FiniteFloat
+    note: str
+
+
+class _Written(BaseModel, defer_build=True):
+    format_version: Literal[1]
+    events: list[_Event]
+
+
+def load_written(recording: Path) -> list[Mark]:
+    """The events that the button wrote into a trial, with their notes."""
+    path = recording.with_suffix(SUFFIX)
+    with suppress(InputError, ValidationError):
+        written = _Written.model_validate_json(files.read_text(path, limits.MAX_TABLE_BYTES))
+        return [Mark(**event.model_dump()) for event in written.events]
+    return []
+
+
+def save_written(recording: Path, marks: Sequence[Mark]) -> None:
+    """Replace a trial's list."""
+    content = {"format_version": 1, "events": [vars(mark) for mark in marks]}
+    files.write_text(recording.with_suffix(SUFFIX), json.dumps(content, indent=1))
+
+
+def with_notes(marks: Sequence[Mark], written: Sequence[Mark]) -> list[Mark]:
+    """Marks with the note of the written event that each is, or that each was before someone moved it."""
+    if not written:
+        return list(marks)
+    by_label = grouped(written, lambda mark: (mark.subject, mark.context, mark.label))
+    twins = {}
+    for mark in marks:
+        own = by_label.get((mark.subject, mark.context, mark.label), ())
+        twin = min(own, key=lambda each: abs(each.time_s - mark.time_s), default=None)
+        if twin and abs(twin.time_s - mark.time_s) <= SAME_EVENT_S and not mark.note.startswith("gaitmark/"):
+            twins[mark] = twin
+    unmoved = {mark: twin for mark, twin in twins.items() if is_in_place(mark.time_s, twin.time_s)}
+    if not unmoved:
+        return list(marks)
+    # The trial may have been closed without saving, or marked anew. Plate events tell nothing about that, since
+    # Nexus puts its own at the same instants.
+    taken, twinned = set(unmoved.values()), set(twins.values())
+    telling = [twin for twin in written if " plate" not in twin.note]
+    telling = [twin for twin in telling if twin in twinned] or telling
+    if 2 * sum(twin in taken for twin in telling) < len(telling):
+        return list(marks)
+    noted = unmoved | {mark: twin for mark, twin in twins.items() if twin not in taken}
+    return [replace(mark, note=noted[mark].note) if mark in noted else mark for mark in marks]

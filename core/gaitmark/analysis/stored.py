@@ -1,0 +1,67 @@
+"""The events that came with a recording: checking them, and deciding which of them stay."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.events import IC, MANUAL, SAME_EVENT_S, Event, select
+from gaitmark.gait.bouts import Bout, bout_at
+from gaitmark.gait.sequence import DISAGREEMENT_S, EventIndex
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import Trial
+
+_SEEN_AROUND_S: Final = 0.1
+_FROM_MARKERS_S: Final = 0.07
+_USUAL_STRIDE_S: Final = 1.2
+_UNSURE_FACTOR: Final = 3.0
+
+
+def is_at_an_end(event: Event, trial: Trial) -> bool:
+    """Whether the recording shows too little of the step before or after an event."""
+    return not trial.start_s + _SEEN_AROUND_S <= event.time_s <= trial.end_s - _SEEN_AROUND_S
+
+
+def is_visible(event: Event, motion: Motion, bouts: Sequence[Bout]) -> bool:
+    """Whether gaitmark would have found an event here: the person walks, and the foot is seen before and after."""
+    foot = motion.feet.get(event.side)
+    if foot is None or is_at_an_end(event, motion.trial) or bout_at(bouts, event.time_s) is None:
+        return False
+    first, last = motion.trial.nearest_index([event.time_s - _SEEN_AROUND_S, event.time_s + _SEEN_AROUND_S])
+    return bool(foot.tracked[first : last + 1].all())
+
+
+def with_checks(
+    stored: Iterable[Event],
+    by_plates: Sequence[Event],
+    by_markers: Sequence[Event],
+    motion: Motion,
+    bouts: Sequence[Bout],
+) -> list[Event]:
+    """Stored events, flagged where a plate, or without one the markers, clearly put them elsewhere."""
+    plates, markers = EventIndex(by_plates), EventIndex(by_markers)
+    stride_s = np.concatenate([np.diff([e.time_s for e in select(by_markers, side, IC)]) for side in motion.feet])
+    # A slow foot lands and lifts less sharply, for the eye and for the model alike.
+    allowed_s = _FROM_MARKERS_S * max(1.0, float(np.median(stride_s)) / _USUAL_STRIDE_S if len(stride_s) else 1.0)
+
+    def is_contradicted(event: Event) -> bool:
+        if measured := plates.twin_of(event):
+            return abs(measured.time_s - event.time_s) > DISAGREEMENT_S
+        if found := markers.twin_of(event, 2 * SAME_EVENT_S):
+            # A shuffling foot has no sharp landing, and the model's confidence shows that.
+            unsure = 0.4 if found.doubts or found.confidence is None else 1 - found.confidence
+            return abs(found.time_s - event.time_s) > allowed_s * (1 + _UNSURE_FACTOR * unsure)
+        return is_visible(event, motion, bouts)
+
+    checked = []
+    for event in stored:
+        # The neighbours may have been mended since this flag was written; if not, it is set again.
+        event = replace(event, flags=tuple(flag for flag in event.flags if flag != "not_alternating"))
+        checked.append(event.flagged("stored_contradicted") if is_contradicted(event) else event)
+    return checked
+
+
+def moved_by_hand(stored: Iterable[Event]) -> list[Event]:
+    """The events that someone has corrected. They stay whatever the options."""
+    return [event for event in stored if event.source == MANUAL]

@@ -1,0 +1,98 @@
+"""Conditions, and marks such as "do not use", from the words in notes and names."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import PurePath
+from typing import Final
+
+from gaitmark.profile import StudySettings
+from gaitmark.trial import Circumstances
+
+# A word is a run of letters, and a capital starts a new one: "WalkAFO02" is Walk and AFO.
+_WORD: Final = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")
+_SEPARATORS: Final = " _-+,.()[]&"
+_LEAVE_OUT, _NEGATION = "leave out", "negation"
+
+
+@dataclass(frozen=True)
+class _Phrase:
+    topic: str
+    condition: str
+    start: int
+    end: int
+    negated: bool
+
+
+def _plain(text: str) -> str:
+    """Text without accents, letter for letter, so that positions stay as they are."""
+    return "".join("s" if letter == "ß" else unicodedata.normalize("NFD", letter)[0] for letter in text)
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> tuple[str, ...]:
+    """The words of a text, in lower case and without accents."""
+    return tuple(word.casefold() for word in _WORD.findall(_plain(unicodedata.normalize("NFC", text))))
+
+
+class ConditionWords:
+    """A profile's words, ready to be looked for."""
+
+    def __init__(self, settings: StudySettings) -> None:
+        listed = [
+            *((topic, name, words) for topic, named in settings.conditions.items() for name, words in named.items()),
+            (_LEAVE_OUT, "", settings.leave_out),
+            (_NEGATION, "", settings.negations),
+        ]
+        self._topics = list(settings.conditions)
+        self._meanings = {words_of(phrase): (topic, name) for topic, name, phrases in listed for phrase in phrases}
+        self._longest = max(map(len, self._meanings), default=0)
+
+    def circumstances(self, path: PurePath, notes: str = "", subject: str = "") -> Circumstances:
+        """What a trial's notes, file name and folders say. The subject's own name is no condition: some are Walker."""
+        texts = {"its notes": notes, "its file name": path.stem}
+        found = {place: self._find(text, subject) for place, text in texts.items()}
+        folder = path.parent
+        while folder.name and (phrases := self._find(folder.name, subject)):
+            rest = _without(folder.name, phrases)
+            # A folder that says more than a condition is a visit, and no visit is left out for a word in its name.
+            found[f"the name of its folder '{folder.name}'"] = [p for p in phrases if not rest or p.topic != _LEAVE_OUT]
+            folder = folder.parent / rest
+            if rest:
+                break
+        marked = (place for place, own in found.items() if any(p.topic == _LEAVE_OUT and not p.negated for p in own))
+        return Circumstances(str(folder), tuple(self._conditions(found.values())), next(marked, ""))
+
+    def _conditions(self, sources: Iterable[Sequence[_Phrase]]) -> Iterator[str]:
+        sources = list(sources)
+        for topic in self._topics:
+            spoken = next((own for each in sources if (own := [p for p in each if p.topic == topic])), [])
+            named = {phrase.condition for phrase in spoken if not phrase.negated}
+            # "Without AFO" must not fall in with trials that say nothing, which may be with it.
+            yield from sorted(named or {f"no {phrase.condition}" for phrase in spoken})
+
+    def _find(self, text: str, subject: str) -> list[_Phrase]:
+        matches = list(_WORD.finditer(_plain(unicodedata.normalize("NFC", text))))
+        words, own_name = [match[0].casefold() for match in matches], set(words_of(subject))
+        phrases, at, negated_from = [], 0, None
+        while at < len(words):
+            spans = (tuple(words[at : at + count]) for count in range(self._longest, 0, -1))
+            known = next((span for span in spans if span in self._meanings and not own_name.issuperset(span)), ())
+            topic, condition = self._meanings[known] if known else ("", "")
+            if topic and topic != _NEGATION:
+                start = matches[at].start() if negated_from is None else negated_from
+                phrases.append(
+                    _Phrase(topic, condition, start, matches[at + len(known) - 1].end(), start == negated_from)
+                )
+            negated_from = matches[at].start() if topic == _NEGATION else None
+            at += len(known) or 1
+        return phrases
+
+
+def _without(text: str, phrases: Sequence[_Phrase]) -> str:
+    text = unicodedata.normalize("NFC", text)
+    for phrase in reversed(phrases):
+        text = text[: phrase.start].rstrip(_SEPARATORS) + text[phrase.end :]
+    return text.strip(_SEPARATORS)

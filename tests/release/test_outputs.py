@@ -1,0 +1,91 @@
+"""The commands, flags, columns and output folders of release 0.1.0, against that release's own code."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import typer
+
+from gaitmark import quality
+from gaitmark.cli.app import app
+from helpers import cli, edit_events, later, outputs, read_csv, record, run_here, walk
+
+OPTIONS = {
+    "": "--version",
+    "demo": "-o --output",
+    "run": "-o --output --site --method --no-plates --no-report --write --keep-existing --subject --jobs "
+    "--resume --scheduler --timeout",
+    "inspect": "--site",
+    "methods": "--settings",
+    "validate": "-o --output --reference --method --site --jobs --full",
+    "calibrate": "-o --output --reference --method --site --fine-tune --steps --force --jobs",
+    "train": "-o --output --recipe --from --reference --markers --width --steps --seed "
+    "--validation-share --patience --resume --site --force",
+    "site list": "",
+    "site show": "",
+    "site init": "--from --force",
+    "site check": "--jobs",
+    "nexus install": "--dir --site",
+    "nexus run": "--mode --site --subject",
+    "nexus check": "--site",
+    "nexus restore": "--site",
+}
+FLAGS = (
+    "near_gap marker_spike labels_repaired sides_swapped backwards substitute_marker low_confidence near_edge "
+    "not_alternating plate_marker_disagree other_foot_pattern irregular no_double_support opposite_events_missing "
+    "custom_label mixed_markers"
+)
+
+
+@pytest.mark.parametrize("name", OPTIONS)
+def test_a_command_has_its_options(name):
+    command = typer.main.get_command(app)
+    for word in name.split():
+        command = command.commands[word]
+    assert set(OPTIONS[name].split()) <= {option for parameter in command.params for option in parameter.opts}
+
+
+def test_the_flags_are_still_known():
+    assert set(FLAGS.split()) <= set(quality.FLAGS)
+
+
+def test_the_columns_stand_first_and_in_their_order(tmp_path):
+    record(
+        tmp_path / "in",
+        {f"{seed}.c3d": replace(walk(seed=seed, plates=3).trial, subject=f"P{seed}") for seed in range(4)},
+    )
+    run_here([tmp_path / "in"], tmp_path / "out")
+    cli("validate", tmp_path / "in", "-o", tmp_path / "out", "--method", "zeni,bonci,model")
+    for name, header in json.loads(Path(__file__).with_name("columns-0.1.0.json").read_text()).items():
+        assert (tmp_path / "out" / name).read_text("utf-8").startswith(header), name
+
+
+@pytest.fixture
+def old_run(released_gaitmark, tmp_path):
+    """A folder of trials, and the output folder that the release wrote for it."""
+    record(
+        tmp_path / "in",
+        {"a.c3d": walk(plates=2).trial, "sub/b.c3d": walk(seed=2).trial, "c.c3d": walk("standing").trial},
+    )
+    (tmp_path / "in" / "empty.c3d").write_bytes(b"")
+    assert released_gaitmark("run", tmp_path / "in", "-o", tmp_path / "out", "--jobs", 1).returncode == 1
+    assert "person" not in read_csv(tmp_path / "out" / "events.csv")[0]
+    return tmp_path / "in", tmp_path / "out"
+
+
+def test_its_output_folder_is_resumed(old_run, tmp_path):
+    assert run_here([old_run[0]], old_run[1], resume=True).kept == []
+    run_here([old_run[0]], tmp_path / "fresh")
+    assert outputs(old_run[1]) == outputs(tmp_path / "fresh")
+
+
+def test_what_was_changed_in_its_output_folder_is_kept(old_run):
+    trials, out = old_run
+    edit_events(out / "c3d" / "a.c3d", lambda rows: [later(rows[0], 0.01), *rows[1:]])
+    for name in ("strides.csv", "summary.csv"):
+        (out / name).write_bytes((out / name).read_bytes().replace(b"left", b"LEFT", 1))
+    changed = {f"{name}.bak": outputs(out)[name] for name in ("c3d/a.c3d", "strides.csv", "summary.csv")}
+    run_here([trials], out, resume=True, report=False)
+    assert {name: content for name, content in outputs(out).items() if ".bak" in name} == changed
+    assert "report.html" not in outputs(out)
