@@ -20,6 +20,8 @@ plates:
   body_weight_share: 0.03
   peak_share: 0.02
   force: vertical           # or resultant, as Nexus has it
+  shift_ms: 0.0             # added to the forces' times: -45 mends forces that are 45 ms late
+  write_enf: false          # write each plate's foot into the trial's .enf file, where it is Auto or absent
 
 treadmill:
   belt_speed_m_s: null      # estimated when null; a number, {left: 1.0, right: 0.5}, or 0 for the floor
@@ -39,11 +41,14 @@ event_labels:               # your own labels for events on the time bar
 
 nexus:
   report: false             # the button also writes the report beside the trial
+  whole_frames: false       # the button puts events on whole frames, for tools that ignore the part of a frame
+
+norms: null                 # a file from `gaitmark norms`, relative to this profile, or `children`
 
 # Labels of the common marker sets, best first. Case, separators and subject prefixes do not matter,
 # and the side (L, R, Left, Right, Lt, Rt) may stand before or after.
 aliases:
-  heel: [HEE, HEEL, FCC, CAL, CALC, CA, CALCANEUS, HEL, HEELBACK, PCAL, POSTHEEL, PCA, TALON]
+  heel: [HEE, HEEL, FCC, CAL, CALC, CA, CALCANEUS, HEL, HEELBACK, PCAL, POSTHEEL, PCA, TALON, HEELBOTTOM, HEELB]
   toe: [SMH, FM2, MT2, SM, MTH2, 2MT, 2MTH, D2M, D2MT, DMT2, MET2, META2, MTP2, MH2, 2MH, FOREFOOT2]
   # The metatarsal head in some sets and the hallux in others: the foot's shape decides.
   toe_or_hallux: [TOE, TOES, TO, FOREFOOT]

@@ -52,6 +52,8 @@ class PlateSettings(Settings):
     body_weight_share: Share = 0.03
     peak_share: Share = 0.02
     force: Literal["vertical", "resultant"] = "vertical"
+    shift_ms: Annotated[Number, Field(ge=-1000, le=1000)] = 0.0
+    write_enf: bool = False
 
 
 class TreadmillSettings(Settings):
@@ -95,6 +97,7 @@ class NexusSettings(Settings):
     """What the Nexus button does besides writing events."""
 
     report: bool = False
+    whole_frames: bool = False
 
 
 class Accuracy(Settings):
@@ -146,6 +149,7 @@ class Profile(Settings):
     nexus: NexusSettings = Field(default_factory=NexusSettings)
     calibration: Provenance | None = None
     study: StudySettings = Field(default_factory=StudySettings)
+    norms: str | None = None
 
     def expects_rate(self, rate_hz: float) -> bool:
         """Whether a capture rate is the profile's, if it sets one. 59.94 Hz counts as 60."""

@@ -35,9 +35,11 @@ class Plate:
     force_n: Floats
     """Shape (samples, 3): two shear components, then the normal one, of either sign and with its baseline."""
     corners_m: Floats
-    """Shape (4, 3), in order round the plate."""
+    """Shape (4, 3), in order round the plate; NaN if the recording does not say where it lies."""
     mark: PlateMark | None = None
     """What the operator said of it."""
+    centre_of_pressure_m: Floats | None = None
+    """Shape (samples, 3), in the axes of the markers. It means nothing while the plate is unloaded."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class Circumstances:
     """Where it is marked as not to be used, if it is."""
     patient_folder: str = ""
     """A folder above it that is known to hold one patient's visits."""
+    date: str = ""
+    """The day of the recording as year-month-day, if a file says it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +81,12 @@ class Trial:
     """Whether this is the only walker in the recording."""
     warnings: tuple[str, ...] = ()
     circumstances: Circumstances = Circumstances()
+    derived: frozenset[str] = frozenset()
+    """The roles whose tracks were worked out from other points, so that events from them are less exact."""
+    moments_nm_kg: Mapping[tuple[Side, str], Floats] = field(default_factory=dict)
+    """Joint moments over body mass, by side and joint, each of shape (frames, 3)."""
+    powers_w_kg: Mapping[tuple[Side, str], Floats] = field(default_factory=dict)
+    """Joint powers over body mass, by side and joint, each of shape (frames,)."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate_hz", float(self.rate_hz))

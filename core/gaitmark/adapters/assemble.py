@@ -13,18 +13,21 @@ from gaitmark.events import SIDES, Side
 from gaitmark.profile import Profile
 from gaitmark.signals.axes import find_vertical_axis, turn_to_z_up
 from gaitmark.signals.geometry import length, median_distance
-from gaitmark.trial import FOREFOOT_PARTS, Trial
+from gaitmark.trial import FOREFOOT_PARTS, Plate, Trial
 
 JOINT_ANGLES: Final[dict[str, tuple[Side, str]]] = {
     f"{side[0]}{joint}Angles".upper(): (side, joint.lower())
     for side in SIDES
-    for joint in ("Pelvis", "Hip", "Knee", "Ankle")
+    for joint in ("Pelvis", "Hip", "Knee", "Ankle", "FootProgress")
 }
 """Normalised labels of the joint angles that the report draws."""
 
 _METRES_PER_UNIT: Final = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254}
 _UNIT_SPELLINGS: Final = {"millimet": "mm", "centimet": "cm", "met": "m", "inch": "in"}
 _FOOT_LENGTH_M: Final = (0.045, 0.45)
+_USUAL_FOOT_M: Final = 0.165
+_TODDLERS_FOOT_M: Final = 0.08
+_FOOT_PER_LEG: Final = 0.21
 _BODY_MASS_KG: Final = (5.0, 350.0)
 _LEG_LENGTH_MM: Final = (200.0, 1400.0)
 
@@ -46,7 +49,7 @@ def plausible_legs(lengths_mm: Mapping[Side, float | None]) -> dict[Side, float]
 
 
 def standardise(raw: Trial, unit: str, profile: Profile, axis_hint: str = "") -> Trial:
-    """A trial whose markers and plate corners are in `unit` and any axes, in metres with Z up."""
+    """A trial whose markers, plate corners and centres of pressure are in `unit` and any axes, in metres with Z up."""
     scale, warnings = _metres_per_unit(raw, unit)
     markers = {role: track * scale for role, track in raw.markers.items()}
     axis = find_vertical_axis(markers, axis_hint.lower())
@@ -54,15 +57,22 @@ def standardise(raw: Trial, unit: str, profile: Profile, axis_hint: str = "") ->
         warnings.append(f"The profile says that {profile.vertical_axis} is up, but the markers suggest {axis}.")
         axis = profile.vertical_axis
     # Some exports give markers and plate corners in different units.
-    plate_scale = min((scale, 0.001, 1.0), key=lambda each: _misfit(raw, each))
+    plate_scale = min((scale, 0.001, 1.0, 0.01, 0.0254), key=lambda each: _misfit(raw, each))
     return replace(
         raw,
         markers={role: turn_to_z_up(track, axis) for role, track in markers.items()},
-        plates=tuple(
-            replace(plate, corners_m=turn_to_z_up(plate.corners_m * plate_scale, axis)) for plate in raw.plates
-        ),
+        plates=tuple(_placed(plate, plate_scale, axis) for plate in raw.plates),
         vertical_axis=axis,
         warnings=(*raw.warnings, *warnings),
+    )
+
+
+def _placed(plate: Plate, scale: float, axis: str) -> Plate:
+    centre = plate.centre_of_pressure_m
+    return replace(
+        plate,
+        corners_m=turn_to_z_up(plate.corners_m * scale, axis),
+        centre_of_pressure_m=None if centre is None else turn_to_z_up(centre * scale, axis),
     )
 
 
@@ -80,6 +90,8 @@ def _metres_per_unit(raw: Trial, unit: str) -> tuple[float, list[str]]:
     fitting = [
         name for name, scale in _METRES_PER_UNIT.items() if _FOOT_LENGTH_M[0] <= foot * scale <= _FOOT_LENGTH_M[1]
     ]
+    if len(fitting) > 1 and foot * _METRES_PER_UNIT[fitting[0]] < _TODDLERS_FOOT_M:
+        del fitting[0]
     if unit in fitting or np.isnan(foot):
         return _METRES_PER_UNIT.get(unit, 0.001), []
     if not fitting:
@@ -87,8 +99,19 @@ def _metres_per_unit(raw: Trial, unit: str) -> tuple[float, list[str]]:
             f"{raw.name}: heel and toe markers lie {foot:.3g} {unit or 'units'} apart, which is no foot. "
             "Check their labels."
         )
+    if len(fitting) > 1:
+        # A foot in inches would also pass for a small child's in centimetres, so the likelier size decides.
+        fitting.sort(key=lambda name: _oddness(raw, foot, _METRES_PER_UNIT[name]))
     said = f"says '{unit}'" if unit else "states no unit"
-    return _METRES_PER_UNIT[fitting[0]], [f"The recording {said}, but the foot's length shows it is in {fitting[0]}."]
+    found = "inches" if fitting[0] == "in" else fitting[0]
+    return _METRES_PER_UNIT[fitting[0]], [f"The recording {said}, but the foot's length shows it is in {found}."]
+
+
+def _oddness(raw: Trial, foot: float, scale: float) -> float:
+    """How far a unit makes the body from a usual one: by a stated leg length if there is one, else by the foot."""
+    legs = list(raw.leg_length_m.values())
+    usual_m = _FOOT_PER_LEG * sum(legs) / len(legs) if legs else _USUAL_FOOT_M
+    return abs(float(np.log(foot * scale / usual_m)))
 
 
 def _foot_length(raw: Trial) -> float:

@@ -8,9 +8,10 @@ from typing import Final
 
 import numpy as np
 
+from gaitmark.containers import grouped
 from gaitmark.errors import MissingMarkerError
 from gaitmark.events import SIDES, Side
-from gaitmark.signals.geometry import median_distance
+from gaitmark.signals.geometry import median_distance, seen
 from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import CENTRAL_ROLES, FOREFOOT_PARTS, Floats
 
@@ -18,6 +19,9 @@ AMBIGUOUS_TOE: Final = "toe_or_hallux"
 _SIDE_SPELLINGS: Final = {"left": ("L", "LEFT", "LT"), "right": ("R", "RIGHT", "RT")}
 _HALLUX_REACH: Final = 1.15
 """A marker this much further from the heel than a metatarsal head sits on the toes."""
+_OVERLAP_SHARE: Final = 0.2
+_SAME_MARKER_SHARE: Final = 0.005
+"""Of the distance that a marker covers in the trial, since its unit is not yet known."""
 _SEPARATORS: Final = re.compile(r"[\W_]+")
 
 
@@ -91,9 +95,7 @@ def assign_roles(
     claimed = {normalise(label): role for role, own in vocabulary.own.items() for label in own}
     tracks, chosen = {}, {}
     for role, words in vocabulary.candidates().items():
-        present = (
-            at for word in words if word in positions and claimed.get(word, role) == role for at in positions[word]
-        )
+        present = (positions[word] for word in words if word in positions and claimed.get(word, role) == role)
         best = _best_seen(present, load)
         if best:
             tracks[role], chosen[role] = best[1], labels[best[0]]
@@ -107,15 +109,55 @@ def assign_roles(
     return tracks, chosen
 
 
+def joined(pieces: Sequence[Floats]) -> Floats:
+    """One track from those under one label. Where two are seen at once, the one that is seen for longer counts."""
+    track, *others = sorted(pieces, key=_seen, reverse=True) if len(pieces) > 1 else pieces
+    for piece in (piece for piece in others if not _are_apart(track, piece)):
+        track = np.where(np.isnan(track), piece, track)
+    return track
+
+
+def _are_apart(first: Floats, second: Floats) -> bool:
+    """Whether two tracks are mostly seen together, in different places: they are then two markers."""
+    together = seen(first) & seen(second)
+    if np.count_nonzero(together) <= _OVERLAP_SHARE * min(_seen(first), _seen(second)):
+        return False
+    reach = np.ptp(first[seen(first)], axis=0).max()
+    return bool(median_distance(first, second) > _SAME_MARKER_SHARE * reach)
+
+
+def split_repeated(
+    labels: Mapping[int, str], load: Callable[[int], Floats], vocabulary: Vocabulary
+) -> list[dict[int, str]]:
+    """The labels of each person, where a recording holds the same marker set more than once.
+
+    The first of each repeated label goes to the first person, and so on.
+    """
+    candidates = vocabulary.candidates()
+    known = {word for words in candidates.values() for word in words}
+    positions = grouped(
+        (at for at, label in labels.items() if normalise(label) in known), lambda at: normalise(labels[at])
+    )
+    tracks = {at: blank_invalid(load(at)) for own in positions.values() if len(own) > 1 for at in own}
+    doubled = [own for own in positions.values() if len(own) > 1 and _are_apart(tracks[own[0]], tracks[own[1]])]
+    if 2 * len(doubled) <= len(positions):
+        return [dict(labels)]
+    people: list[dict[int, str]] = [{} for _ in range(min(map(len, doubled)))]
+    for own in grouped(labels, lambda at: normalise(labels[at])).values():
+        for person, at in zip(people, own):
+            person[at] = labels[at]
+    return people
+
+
 def _seen(track: Floats) -> int:
     return len(track) - int(np.count_nonzero(np.isnan(track[:, 0])))
 
 
-def _best_seen(positions: Iterable[int], load: Callable[[int], Floats]) -> tuple[int, Floats] | None:
-    """The first candidate with data, unless a later one is seen in twice as many frames."""
+def _best_seen(labels: Iterable[Sequence[int]], load: Callable[[int], Floats]) -> tuple[int, Floats] | None:
+    """The first label with data, given the positions of each, unless a later one is seen in twice as many frames."""
     best, best_seen = None, 0
-    for index in positions:
-        track = blank_invalid(load(index))
+    for positions in labels:
+        index, track = positions[0], joined([blank_invalid(load(at)) for at in positions])
         if _seen(track) > 2 * best_seen:
             best, best_seen = (index, track), _seen(track)
         if 2 * best_seen >= len(track):

@@ -109,7 +109,7 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
             "near_gap": np.any([~seen(markers[role]) for role in used], axis=0),
             "marker_spike": np.any([faults[role] for role in used], axis=0),
             "labels_repaired": swapped,
-            "substitute_marker": np.full(trial.frames, rear != "heel"),
+            "substitute_marker": np.full(trial.frames, rear != "heel" or not trial.derived.isdisjoint(used)),
         }
         if rear != "heel":
             warnings.append(f"No {side} heel marker: the ankle stands in, and the events are less exact.")

@@ -186,3 +186,40 @@ def test_plate_contact_marks_do_not_double_gait_events():
 def test_enf_files_that_break_ini_parsers():
     text = "[Node Information]\nFP9=Left\n[TRIAL_INFO]\n=\nFP1=Left\nFP1=Left\nfp2 = invalid\nFP3=Auto\nFP4=Links\n"
     assert parse_plate_marks(text) == ({1: "left", 2: "invalid"}, ["FP4=Links"])
+
+
+def test_pieces_of_a_track_under_one_label_are_joined(tmp_path):
+    trial = walk().trial
+    points = points_of(trial)
+    early, late = points["LHEE"].copy(), points["LHEE"].copy()
+    early[260:], late[:255] = np.nan, np.nan
+    create_c3d(tmp_path / "a.c3d", trial, {**points, "LHEE": early, "lhee": late})
+    np.testing.assert_allclose(
+        gaitmark.read_c3d(tmp_path / "a.c3d").markers["left_heel"], trial.markers["left_heel"], atol=1e-6
+    )
+
+
+def test_two_people_under_the_same_labels_are_kept_apart(tmp_path):
+    trial = walk().trial
+    child = {label.lower(): 0.6 * track + [0, 900, 0] for label, track in points_of(trial).items()}
+    adult = {
+        label: np.where(np.arange(trial.frames)[:, None] < 100 * (label == "LTOE"), np.nan, track)
+        for label, track in points_of(trial).items()
+    }
+    create_c3d(tmp_path / "a.c3d", trial, adult | child)
+    results = gaitmark.analyse_session(gaitmark.read_c3d_subjects(tmp_path / "a.c3d"))
+    assert [result.summary.spread("stride_length_m", "left").mean for result in results] == pytest.approx(
+        [1.29, 0.77], abs=0.02
+    )
+    assert "more than once" in results[0].warnings[0] and results[0].grouping.person != results[1].grouping.person
+
+
+@pytest.mark.parametrize(
+    ("per_mm", "size"), [(1 / 25.4, 1.0), (1 / 25.4, 1.25), (1 / 25.4, 0.65), (0.1, 1.0), (0.1, 0.65)]
+)
+def test_inches_are_told_from_centimetres(tmp_path, per_mm, size):
+    trial = replace(walk().trial, leg_length_m={})
+    create_c3d(tmp_path / "a.c3d", trial, {label: size * per_mm * track for label, track in points_of(trial).items()})
+    np.testing.assert_allclose(
+        gaitmark.read_c3d(tmp_path / "a.c3d").markers["left_toe"], size * trial.markers["left_toe"], atol=1e-5
+    )

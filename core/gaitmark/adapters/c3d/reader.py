@@ -1,26 +1,24 @@
 """From a C3D file to trials."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from gaitmark.adapters.assemble import JOINT_ANGLES, plausible_legs, plausible_mass, standardise, vocabulary_of
+from gaitmark.adapters.assemble import plausible_legs, plausible_mass, standardise, vocabulary_of
+from gaitmark.adapters.c3d.curves import with_curves
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_header_marks, read_marks
 from gaitmark.adapters.c3d.plates import read_plates
 from gaitmark.adapters.circumstances import with_circumstances
 from gaitmark.adapters.enf import read_plate_marks
 from gaitmark.adapters.event_labels import gait_events
-from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, normalise, split_subjects
+from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, split_repeated, split_subjects
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.written_events import load_written, with_notes
 from gaitmark.errors import InputError
-from gaitmark.events import SIDES, Side
+from gaitmark.events import SIDES
 from gaitmark.profile import Profile
-from gaitmark.signals.repair import blank_invalid
-from gaitmark.trial import Floats, Plate, Trial
+from gaitmark.trial import Plate, Trial
 
 
 def read_c3d(path: str | PathLike[str], profile: Profile | None = None, *, subject: str | None = None) -> Trial:
@@ -58,12 +56,25 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
     labels = point_labels(file)
     vocabulary = vocabulary_of(profile)
     subjects = split_subjects(labels, vocabulary)
+    repeated = {prefix: split_repeated(own, file.point, vocabulary) for prefix, own in subjects.items()}
+    names = {prefix: subject_name(file, prefix) for prefix in subjects}
+    for prefix, people in repeated.items():
+        if len(people) > 1:
+            name = names[prefix]
+            del subjects[prefix]
+            for number, own in enumerate(people, start=1):
+                subjects[f"{prefix} {number}"], names[f"{prefix} {number}"] = own, f"{name or 'Walker'} {number}"
     found = {prefix: assign_roles(own, file.point, vocabulary) for prefix, own in subjects.items()}
     walkers = [prefix for prefix, (tracks, _) in found.items() if any(has_foot(tracks, side) for side in SIDES)]
     if not walkers:
         raise no_feet_error(file.name, labels, {role: t for tracks, _ in found.values() for role, t in tracks.items()})
 
     plates, warnings = _marked_plates(file, path) if with_plates else ([], [])
+    if any(len(people) > 1 for people in repeated.values()):
+        warnings.append(
+            "It holds the same marker labels more than once, in different places. Each set is taken as another "
+            "person; check which one is the patient."
+        )
     if file.damaged_tail:
         warnings.append("The end of its parameter section is damaged; what stands there is not read.")
     marks = with_notes(read_marks(file), load_written(path) if path else ())
@@ -71,7 +82,7 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
     header_marks = read_header_marks(file) if alone else ()
     trials = []
     for prefix in walkers:
-        subject = subject_name(file, prefix)
+        subject = names[prefix]
         own_marks = [mark for mark in marks if belongs_to(mark.subject, subject, file, alone=alone)]
         raw = Trial(
             rate_hz=file.rate_hz,
@@ -86,11 +97,11 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
             leg_length_m=plausible_legs(
                 {side: file.number(f"PROCESSING:{side[0].upper()}LEGLENGTH") for side in SIDES if alone}
             ),
-            angles_deg=_angles(file, subjects[prefix]),
             labels=found[prefix][1],
             alone=alone,
             warnings=tuple(warnings),
         )
+        raw = with_curves(raw, file, subjects[prefix])
         trials.append(standardise(raw, file.text("POINT:UNITS"), profile, file.text("POINT:Y_SCREEN")))
     return [with_circumstances(trial, path, profile) for trial in trials] if path else trials
 
@@ -115,12 +126,3 @@ def subject_name(file: C3dFile, prefix: str) -> str:
         return names[0] if len(names) == 1 else ""
     by_prefix = {stored.rstrip(" _.-:"): name for stored, name in zip(file.texts("SUBJECTS:LABEL_PREFIXES"), names)}
     return by_prefix.get(prefix) or prefix
-
-
-def _angles(file: C3dFile, labels: Mapping[int, str]) -> dict[tuple[Side, str], Floats]:
-    to_degrees = 180 / math.pi if file.text("POINT:ANGLE_UNITS").lower().startswith("rad") else 1.0
-    return {
-        JOINT_ANGLES[normalise(label)]: blank_invalid(file.point(index)) * to_degrees
-        for index, label in labels.items()
-        if normalise(label) in JOINT_ANGLES
-    }

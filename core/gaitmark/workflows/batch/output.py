@@ -129,7 +129,7 @@ class BatchOutput:
     def _add_result(self, name: str, result: FileResult) -> None:
         for table, text in result.tables.items():
             self._tables[table].write(text)
-        self.copies += [f"{COPIES_FOLDER}/{name}"] * (self._job.write == "copy")
+        self.copies += [f"{COPIES_FOLDER}/{name}"] * result.copied
         self.tally.kept += result.kept
         self.tally.files[result.status] += 1
         self.tally.warned += any(card.warnings for card in result.cards)

@@ -36,3 +36,4 @@ class FileResult:
     corrections: tuple[tuple[Correction, ...], ...] = ()
     kept: tuple[str, ...] = ()
     """A message for each file that had to make room for its copy."""
+    copied: bool = False

@@ -7,9 +7,10 @@ from typing import Literal
 
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.in_place import replace_in_place
-from gaitmark.adapters.c3d.reader import pick_subject, trials_of
+from gaitmark.adapters.c3d.reader import pick_subject
 from gaitmark.adapters.c3d.writer import Annotated, annotate
 from gaitmark.adapters.output_folder import OutputFolder
+from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import observe
@@ -63,11 +64,11 @@ class BatchJob:
         visits = [each if isinstance(each, VisitFindings) else VisitFindings(corrections=tuple(each)) for each in given]
         return answer_or_failure(file, lambda: self._finish(file, visits))
 
-    def _read(self, file: Input, *, with_plates: bool) -> tuple[C3dFile, list[tuple[Trial, Motion]]]:
+    def _read(self, file: Input, *, with_plates: bool) -> tuple[C3dFile | None, list[tuple[Trial, Motion]]]:
         if file.problem:
             raise InputError(file.problem)
-        c3d = C3dFile.open(Path(file.path), file.name)
-        trials = trials_of(c3d, self.profile, Path(file.path), with_plates=with_plates and self.profile.plates.use)
+        with_plates = with_plates and self.profile.plates.use
+        c3d, trials = open_recording(Path(file.path), file.name, self.profile, with_plates=with_plates)
         chosen = trials if self.subject is None else [pick_subject(trials, self.subject)]
         return c3d, [(trial, prepare(trial, self.profile)) for trial in chosen]
 
@@ -110,7 +111,7 @@ class BatchJob:
             )
             for (trial, motion), observation, visit in zip(walkers, first.observations, visits)
         ]
-        annotated = None if self.write == "none" else annotate(c3d, results)
+        annotated = annotate(c3d, results) if c3d and self.write != "none" else None
         finished = _file_result(file.name, results, annotated.warnings if annotated else (), figures=self.report)
 
         def note_new_state(new_file: Path) -> None:
@@ -119,12 +120,15 @@ class BatchJob:
             records.save(self.record_path(file, "survey"), replace(first, stamps=stamps))
             records.save(result_path, replace(finished, key=key(stamps[1])))
 
-        if annotated and self.write == "in-place":
+        if c3d and annotated and self.write == "in-place":
             replace_in_place(source, c3d, annotated, note_new_state)
             return
         kept = self._write_copy(file, annotated) if annotated else ()
         # With no key it is done again next time, and the message is given only once.
-        records.save(result_path, replace(finished, key="" if kept else key(records.stamp(source)), kept=kept))
+        records.save(
+            result_path,
+            replace(finished, key="" if kept else key(records.stamp(source)), kept=kept, copied=bool(annotated)),
+        )
 
     def _write_copy(self, file: Input, annotated: Annotated) -> tuple[str, ...]:
         folder, name, target = OutputFolder(self.output), f"{COPIES_FOLDER}/{file.name}", self.copy_path(file)

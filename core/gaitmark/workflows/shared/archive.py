@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import Any, Generic, TypeVar
 
-from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.c3d.reader import pick_subject, trials_of
+from gaitmark.adapters.c3d.reader import pick_subject
+from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
 from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.agreement.scores import ReferenceEvent
@@ -178,7 +178,7 @@ class _Task(Generic[Value]):
     def _answers(self, file: Input, rows: Sequence[ReferenceRow]) -> Iterator[_Walker[Value]]:
         if file.problem:
             raise InputError(file.problem)
-        trials = trials_of(C3dFile.open(Path(file.path), file.name), self.profile, Path(file.path))
+        _, trials = open_recording(Path(file.path), file.name, self.profile)
         if rows and len(trials) > 1:
             trials = [pick_subject(trials, subject) for subject in dict.fromkeys(row.subject for row in rows)]
         for trial in trials:
