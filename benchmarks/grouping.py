@@ -87,7 +87,7 @@ if __name__ == "__main__":
         ),
     ]
     publish(
-        "accuracy.md",
+        "people.md",
         "grouping",
         table(["Test", "Pairs of strangers pooled", "Pairs of one person kept together"], rows),
     )

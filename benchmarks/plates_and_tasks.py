@@ -18,8 +18,9 @@ def plates() -> str:
     hits = sum(len(match(events, each.reference, 0.003)[0]) for events, each in zip(found, with_plates))
     total = sum(len(each.reference) for each in with_plates)
     return (
-        f"{hits} of the {total} plate events in the walks' reference ({100 * hits / total:.1f}%) are found "
-        f"within 3 ms, on the right side. {sum(map(len, found)) - hits} more are accepted that it does not list."
+        f"{hits} of the {total} plate events in the walks' reference ({100 * hits / total:.1f}%) pass "
+        f"the checks of force and foot, and are within 3 ms. {sum(map(len, found)) - hits} more "
+        "are accepted that it does not list."
     )
 
 
@@ -63,5 +64,5 @@ def contact_types() -> str:
 
 
 if __name__ == "__main__":
-    for section in (plates, treadmills, turns, contact_types):
-        publish("accuracy.md", section.__name__.replace("_", "-"), section())
+    for page, section in (("checks", plates), ("checks", treadmills), ("methods", turns), ("methods", contact_types)):
+        publish(f"{page}.md", section.__name__.replace("_", "-"), section())

@@ -72,6 +72,7 @@ def test_an_unusually_slow_stride_is_flagged_and_counted():
     markers = {
         r: np.stack([np.interp(slowed, np.arange(trial.frames), x) for x in t.T], 1) for r, t in trial.markers.items()
     }
+    markers = {role: track + np.random.default_rng(0).normal(0, 1e-4, track.shape) for role, track in markers.items()}
     result = gaitmark.analyse(replace(trial, markers=markers))
     assert [stride.counted for stride in result.strides if "irregular" in stride.flags] == [True, True]
     assert result.attention.strides == 2

@@ -11,7 +11,9 @@ Side = Literal["left", "right"]
 Kind = Literal["initial_contact", "foot_off"]
 ContactType = Literal["heel", "midfoot", "forefoot"]
 Context = Literal["straight", "turn", "step", "slope", "run"]
-Verdict = Literal["clean", "partly_off", "both_feet", "cut", "noisy", "no_foot", "marked_invalid"]
+Verdict = Literal[
+    "clean", "partly_off", "both_feet", "cut", "noisy", "no_foot", "marked_invalid", "untimed", "contradicted", "summed"
+]
 
 SIDES: Final[tuple[Side, Side]] = ("left", "right")
 IC: Final = "initial_contact"
@@ -95,16 +97,23 @@ class Contact:
     landing: Side | None = None
     """The foot that alone began the load, wholly on the plate, whatever happened later."""
     lifting: Side | None = None
-    """The foot that alone ended it."""
+    """The foot that alone ended it, with its toes on the plate."""
+    suspect: tuple[Kind, ...] = ()
+    """The ends at which the force or the foot's place looks odd, so that the markers must agree closely."""
+    refused: tuple[Kind, ...] = ()
+    """The ends that the markers contradict."""
 
     def events(self) -> list[Event]:
-        """The initial contact and foot off of a clean contact; none for any other."""
-        if self.verdict != "clean" or self.side is None:
-            return []
+        """The event at each end that can be used. A clean contact has both."""
+        feet = (self.side, self.side) if self.verdict == "clean" else (self.landing, self.lifting)
+        ends = zip(feet, KINDS, (self.start_s, self.end_s))
         return [
-            Event(self.side, IC, self.start_s, "plate", 1.0),
-            Event(self.side, FO, self.end_s, "plate", 1.0),
+            Event(side, kind, time_s, PLATE, 1.0) for side, kind, time_s in ends if side and kind not in self.refused
         ]
+
+    def without_events(self, verdict: Verdict, reason: str) -> "Contact":
+        """This contact with another verdict, and neither end in use."""
+        return replace(self, verdict=verdict, reason=reason, landing=None, lifting=None)
 
 
 def in_order(events: Iterable[Event]) -> list[Event]:

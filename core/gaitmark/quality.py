@@ -34,10 +34,10 @@ _OF_EVENTS: Final = {
     "low_confidence": Flag(Effect.CHECK, "the foot's motion does not show the exact moment clearly"),
     "near_edge": Flag(Effect.CHECK, "it is too near the start or end of the trial to be sure"),
     "other_foot_pattern": Flag(Effect.CHECK, "it was found from the other foot's plate hit, since this foot has none"),
+    "plate_marker_disagree": Flag(Effect.CHECK, "a plate gave a clearly different time for it, and was not used"),
     "sides_swapped": Flag(Effect.REJECT, "the left foot walks on the right, so the labels may be exchanged"),
     "backwards": Flag(Effect.REJECT, "the foot moves heel first: backward walking, or heel and toe labels exchanged"),
     "not_alternating": Flag(Effect.REJECT, "the same foot's event before or after it is missing"),
-    "plate_marker_disagree": Flag(Effect.REJECT, "the plate and the markers give clearly different times for it"),
     "stored_contradicted": Flag(Effect.REJECT, "it came with the file, and the plates or markers show another time"),
     "custom_label": Flag(Effect.NOTE, "it is stored under a label other than the standard one"),
     "moved_by_hand": Flag(Effect.NOTE, "gaitmark wrote it, and someone has moved it since"),
@@ -46,6 +46,9 @@ _OF_STRIDES: Final = {
     "irregular": Flag(Effect.CHECK, "the stride takes a far longer or shorter time than its neighbours"),
     "opposite_events_missing": Flag(Effect.CHECK, "the other foot does not land and lift once within the stride"),
     "no_double_support": Flag(Effect.REJECT, "both feet are in the air at once, which cannot be in walking"),
+    "sideways": Flag(Effect.REJECT, "the person steps to the side, and does not walk forwards"),
+    "belt_unsteady": Flag(Effect.REJECT, "the belt's speed changes abruptly, so the stride's length is not known"),
+    "feet_together": Flag(Effect.NOTE, "both feet swing together, so the stride has no step or support phases"),
     "impossible": Flag(Effect.REJECT, "nobody can take a stride with these times and lengths"),
 }
 _OF_TRIALS: Final = {
@@ -57,7 +60,8 @@ _OF_SUMMARIES: Final = {
     "mixed_markers": Flag(Effect.CHECK, "you grouped these trials together, but their markers sit differently"),
 }
 FLAGS: Final = _OF_EVENTS | _OF_STRIDES | _OF_TRIALS | _OF_SUMMARIES
-STRIDE_FLAGS: Final = frozenset(_OF_STRIDES)
+STRIDE_FLAGS: Final = frozenset(name for name, flag in _OF_STRIDES.items() if flag.effect is not Effect.NOTE)
+"""The doubts that a stride can earn by itself."""
 
 
 def flags_with(*effects: Effect) -> frozenset[str]:

@@ -40,6 +40,8 @@ class Plate:
     """What the operator said of it."""
     centre_of_pressure_m: Floats | None = None
     """Shape (samples, 3), in the axes of the markers. It means nothing while the plate is unloaded."""
+    other_rate_hz: float | None = None
+    """A second rate, if the recording contradicts itself."""
 
 
 @dataclass(frozen=True)

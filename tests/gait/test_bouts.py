@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import gaitmark
+from gaitmark.simulation import traits
 from helpers import (
     LEFT_FOOT,
     assert_same_events,
@@ -35,3 +37,31 @@ def test_hopping_on_both_feet_gives_no_strides():
         for role in trial.markers
     }
     assert gaitmark.analyse(replace(trial, markers=hopping)).strides == ()
+
+
+@pytest.mark.parametrize("wait_s", [0.8, 2.0])
+def test_waiting_to_move_a_frame_is_part_of_each_stride(wait_s):
+    simulated = walk(speed_m_s=0.6)
+    landings = [
+        event.time_s + 0.07 for event in simulated.events if (event.side, event.kind) == ("left", "initial_contact")
+    ]
+    strides = gaitmark.analyse(traits.waiting(simulated.trial, wait_s, landings)).strides
+    usual = gaitmark.analyse(simulated.trial).strides
+    assert [s.stride_time_s for s in strides if s.counted] == pytest.approx(
+        [s.stride_time_s + wait_s for s in usual], abs=0.06
+    )
+
+
+@pytest.mark.parametrize(("rise_m", "strides"), [(0.0, 10), (0.2, 0)])
+def test_both_feet_together_are_gait_unless_the_body_flies(rise_m, strides):
+    trial = walk(speed_m_s=0.5).trial
+    markers = {
+        role: trial.markers[role.replace("right", "left")] - np.array([0, 0.2, 0]) * ("right" in role)
+        for role in trial.markers
+    }
+    lift = trial.markers["left_toe"][:, 2] - trial.markers["left_toe"][:, 2].min()
+    markers |= {role: markers[role] + np.outer(lift / lift.max(), [0, 0, rise_m]) for role in markers if "sis" in role}
+    result = gaitmark.analyse(replace(trial, markers=markers))
+    assert [(s.flags, s.counted, s.step_length_m) for s in result.strides] == [
+        (("feet_together",), True, None)
+    ] * strides

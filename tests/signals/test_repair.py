@@ -7,9 +7,11 @@ import pytest
 
 import gaitmark
 from gaitmark.events import IC
+from gaitmark.simulation import traits
 from helpers import (
     LEFT_FOOT,
     assert_same_events,
+    keeping,
     walk,
     with_gap,
 )
@@ -61,11 +63,40 @@ def test_exchanged_labels_are_repaired_or_flagged(parts, span):
         assert any("labels_repaired" in event.flags for event in result.events)
 
 
-def test_feet_that_are_exchanged_across_a_gap_are_flagged():
-    trial = with_gap(walk(steps=14).trial, walk().trial.markers, 4.0, 4.3)
-    markers = {role: track.copy() for role, track in trial.markers.items()}
-    for left in LEFT_FOOT:
-        right = left.replace("left", "right")
-        markers[left][420:], markers[right][420:] = trial.markers[right][420:], trial.markers[left][420:]
-    late = [stride for stride in gaitmark.analyse(replace(trial, markers=markers)).strides if stride.end_s > 4.0]
-    assert late and all("sides_swapped" in stride.flags for stride in late)
+@pytest.mark.parametrize("gap_s", [0.01, 0.05, 0.3])
+@pytest.mark.parametrize("at_s", [0.9, 4.0, 4.25])
+def test_labels_are_followed_across_a_gap(gap_s, at_s):
+    trial = walk(steps=14).trial
+    result = gaitmark.analyse(traits.swapped_after_gap(trial, gap_s, at_s))
+    assert np.nanmax(np.abs(result.motion.trial.markers["left_heel"] - trial.markers["left_heel"])) < 0.01
+    assert any("labels_repaired" in event.flags for event in result.events)
+
+
+@pytest.mark.parametrize("straight_line", [False, True])
+def test_frames_that_another_program_filled_in_are_a_gap(straight_line):
+    trial, end_s = walk().trial, walk().events[8].time_s + 0.03
+    filled = traits.frozen_foot(trial, 0.3, "left", end_s)
+    first, last = trial.nearest_index([end_s - 0.3, end_s])
+    for role in LEFT_FOOT * straight_line:
+        filled.markers[role][first:last] = np.linspace(
+            *trial.markers[role][[first, last]], last - first, endpoint=False
+        )
+    result = gaitmark.analyse(filled)
+    assert not result.motion.feet["left"].tracked[first + 1 : last].any()
+    assert [s.step_length_m for s in result.strides if s.step_length_m] == pytest.approx([0.645] * 6, abs=0.04)
+
+
+def test_a_standing_foot_without_noise_is_not_frozen():
+    assert all(foot.tracked.all() for foot in gaitmark.analyse(walk(noise_m=0).trial).motion.feet.values())
+
+
+@pytest.mark.parametrize("task", ["straight", "treadmill"])
+@pytest.mark.parametrize("part", ["toe", "heel"])
+def test_a_fallen_marker_costs_only_the_time_after_it(task, part):
+    trial = keeping(walk(task, steps=20).trial, lambda role: "fifth" not in role and "ankle" not in role)
+    result = gaitmark.analyse(traits.fallen_marker(trial, f"left_{part}", 3.65))
+    whole = [s for s in gaitmark.analyse(trial).strides if s.side == "right" or s.end_s < 3.65]
+    assert [s.stride_length_m for s in result.strides if s.counted] == pytest.approx(
+        [s.stride_length_m for s in whole], rel=0.01
+    )
+    assert f"left {part} marker stops following the body" in result.warnings[0]

@@ -68,7 +68,7 @@ def test_named_conditions_need_no_guess(tmp_path):
         "2.c3d": "yes",
         "3.c3d": "no",
     }
-    assert not totals.attention and not read_csv(tmp_path / "out" / "corrections.csv")
+    assert not totals.attention and set(column(tmp_path / "out" / "corrections.csv", "hits")) == {"3.c3d"}
 
 
 def test_treadmill_and_floor_are_never_pooled_nor_are_belt_speeds(tmp_path):

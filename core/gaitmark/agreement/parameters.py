@@ -1,7 +1,7 @@
 """How errors in events carry into the parameters."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -31,8 +31,22 @@ def parameter_values(
 ) -> Iterator[tuple[str, float, float]]:
     """Each parameter with both of its values, wherever the reference has the events and the method found them."""
     near = {truth: found for truth, found in matches.items() if abs(found.time_s - truth.time_s) <= SAME_EVENT_S}
+
+    def twin(event: Event | None) -> Event | None:
+        return near.get(event) if event else None
+
     whole = [cycle for cycle in cycles if all(event in near for event in (cycle.start, cycle.foot_off, cycle.end))]
-    detected = [replace(cycle, **{name: near.get(event) for name, event in vars(cycle).items()}) for cycle in whole]  # type: ignore[arg-type]
+    detected = [
+        GaitCycle(
+            near[c.start],
+            near[c.foot_off],
+            near[c.end],
+            twin(c.opposite_off),
+            twin(c.opposite_contact),
+            c.feet_together,
+        )
+        for c in whole
+    ]
     for expected, got in zip(measure_strides(whole, motion), measure_strides(detected, motion)):
         for name in PARAMETERS:
             if name != "stance_time_s" and getattr(expected, name) is not None and getattr(got, name) is not None:

@@ -9,7 +9,7 @@ from gaitmark.analysis import stored
 from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
-from gaitmark.calibration.patient import Correction, apply_corrections
+from gaitmark.calibration.patient import Correction, apply_corrections, warnings_about
 from gaitmark.events import PLATE, SAME_EVENT_S, SHORT_NAME, Event
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
@@ -18,6 +18,8 @@ from gaitmark.gait.context import find_turns, with_context
 from gaitmark.gait.gait_cycles import find_cycles, why_no_cycles
 from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
+from gaitmark.plates.rate import with_true_rate
+from gaitmark.plates.timing import PlateRuling, needs_a_look
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Trial
 
@@ -36,15 +38,17 @@ def finish_analysis(
     """A trial's result. `visit` is what its visit's trials show together; without it, give the corrections."""
     visit = visit or VisitFindings(corrections=tuple(corrections))
     grouping, bouts = visit.grouping, observation.bouts
-    trial = grouping.stated.applied_to(trial)
+    trial = with_true_rate(grouping.stated.applied_to(trial), motion)[0]
     if trial.leg_length_m != motion.trial.leg_length_m:
         motion = replace(motion, trial=replace(motion.trial, leg_length_m=trial.leg_length_m))
     sources = {event.source for event in observation.marker_events}
     applied = [correction for correction in visit.corrections if correction.source in sources]
+    observation = replace(observation, contacts=visit.plates.applied_to(observation.contacts))
     events = _joined(trial, motion, observation, applied, keep_existing=keep_existing)
+    events = _with_disagreement_flags(events, visit.plates)
     events = with_contact_types(sequence.with_marker_flags(events, motion), motion)
     turns = find_turns(motion, events) if events else []
-    events = with_context(sequence.with_alternation_flags(events), motion, turns)
+    events = with_context(sequence.with_alternation_flags(events, motion), motion, turns)
     cycles = find_cycles(events, motion, bouts)
     strides = [stride.flagged(*filter(None, [grouping.set_aside])) for stride in measure_strides(cycles, motion)]
     sound = [cycle for cycle, stride in zip(cycles, strides) if quality.gives_parameters(stride.flags)]
@@ -58,9 +62,10 @@ def finish_analysis(
         bouts=bouts,
         nexus_parameters=nexus_parameters(sound, motion),
         corrections=tuple(applied),
-        warnings=observation.warnings,
+        warnings=(*observation.warnings, *visit.plates.warnings, *warnings_about(applied)),
         grouping=grouping,
         notes=grouping.notes,
+        force_shift_ms=observation.force_shift_ms,
     )
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
     return replace(result, warnings=(*result.warnings, *warnings))
@@ -72,17 +77,27 @@ def _joined(
     """Stored events where they are kept, then plate events, then marker events."""
     kept = seen.stored_events if keep_existing or not seen.detected else stored.moved_by_hand(seen.stored_events)
     checks = apply_corrections(seen.check_events, corrections)
-    measured = sequence.with_plate_events([], seen.contacts, checks)
-    kept = stored.with_checks(kept, [e for e in measured if not e.doubts], checks, motion, seen.bouts) if kept else []
+    measured = sequence.plate_events_of(seen.contacts)
+    kept = stored.with_checks(kept, measured, checks, motion, seen.bouts) if kept else []
     if not seen.detected:
         return kept
     found = [
         event
-        for event in sequence.prefer(measured, apply_corrections(seen.marker_events, corrections))
+        for event in sequence.with_plate_events(apply_corrections(seen.marker_events, corrections), seen.contacts)
         if trial.start_s <= event.time_s <= trial.end_s
         and (event.source != PLATE or bout_at(seen.bouts, event.time_s) is not None)
     ]
     return sequence.fill_in(kept, found)
+
+
+def _with_disagreement_flags(events: Sequence[Event], ruling: PlateRuling) -> list[Event]:
+    index = sequence.EventIndex(event for event in events if event.source != PLATE)
+    disputed = {
+        index.twin_of(Event(check.side, check.kind, check.time_s), 2 * SAME_EVENT_S)
+        for check in ruling.refused
+        if needs_a_look(check)
+    }
+    return [event.flagged("plate_marker_disagree") if event in disputed else event for event in events]
 
 
 def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:

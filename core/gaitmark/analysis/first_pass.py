@@ -2,24 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Final
 
-import numpy as np
-
+from gaitmark.analysis.stored import is_visible
 from gaitmark.calibration.patient import Hit, PlateHits, find_hits
 from gaitmark.detectors import STORED, method_named, methods_of, run_method
 from gaitmark.events import FO, IC, Contact, Event, in_order
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import Bout, bout_at, find_bouts
 from gaitmark.gait.contact_type import stance_contacts, with_contact_types
+from gaitmark.gait.running import is_running
 from gaitmark.plates.contacts import PlateFindings, find_contacts
+from gaitmark.plates.timing import EndCheck, end_checks
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording
 from gaitmark.trial import Trial
-
-_SMEARED_MS: Final = 15.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +34,7 @@ class Observation:
     """The default method's events, against which plates and stored events are checked whatever the method."""
     detected: bool = True
     """False if `marker_events` are the stored ones."""
+    force_shift_ms: float = 0.0
 
 
 def learns_from_plates(profile: Profile) -> bool:
@@ -48,9 +47,9 @@ def marker_events(
 ) -> list[Event]:
     """The profile's method within the walking bouts: typed, moved by the lab's offsets, and flagged."""
     examples = sequence.plate_events_of(contacts)
-    events = run_method(profile.method, motion, profile, examples)
+    events = run_method(profile.method, motion.levelled, profile, examples)
     if profile.foot_off_method not in (None, profile.method):
-        lifts = run_method(str(profile.foot_off_method), motion, profile, examples)
+        lifts = run_method(str(profile.foot_off_method), motion.levelled, profile, examples)
         events = [event for event in events if event.kind == IC] + [event for event in lifts if event.kind == FO]
     events = with_contact_types((event for event in events if bout_at(bouts, event.time_s) is not None), motion)
     adjusted = []
@@ -60,6 +59,13 @@ def marker_events(
         unsure = event.confidence is not None and event.confidence < profile.min_confidence
         adjusted.append(event.flagged("low_confidence") if unsure else event)
     return in_order(sequence.with_marker_flags(adjusted, motion))
+
+
+def plate_checks(
+    contacts: Sequence[Contact], events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]
+) -> tuple[EndCheck, ...]:
+    """Each end of some contacts beside the default method's events."""
+    return tuple(end_checks(contacts, events, lambda event: is_visible(event, motion, bouts))) if contacts else ()
 
 
 def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
@@ -81,17 +87,12 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
     if methods_of(profile) != {"auto"}:
         wanted = bouts and (stored or plates.contacts)
         checks = marker_events(motion, profile.with_method("auto"), bouts) if wanted else []
-    if _smeared(hits):
-        warnings.append(
-            "The plates' contacts begin well before the markers' and end well after. If the forces were "
-            "low-pass filtered, their events are off by as much: use --no-plates. "
-            "These plate events are not used to correct the marker events."
-        )
-        hits = []
     evidence = PlateHits(
         BodyMeasures.of(motion),
         tuple(hits) if profile.patient_correction else (),
         Recording.of(motion, has_gait=bool(events)),
+        plate_checks(plates.contacts, checks, motion, bouts),
+        is_running(checks or events),
     )
     return Observation(
         tuple(events),
@@ -102,12 +103,5 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
         (*warnings, *plates.warnings),
         tuple(checks),
         profile.method != STORED,
+        profile.plates.shift_ms,
     )
-
-
-def _smeared(hits: Sequence[Hit]) -> bool:
-    """Filtering spreads a force outwards at both ends, which no bias of the model is known to do."""
-    contacts, lifts = (
-        [hit.error_ms for hit in hits if hit.kind == kind and hit.source == "model"] for kind in (IC, FO)
-    )
-    return min(len(contacts), len(lifts)) >= 2 and bool(min(np.median(contacts), -np.median(lifts)) > _SMEARED_MS)

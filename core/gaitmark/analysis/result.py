@@ -36,6 +36,8 @@ class Result:
     """Whose trial it is, on which visit and in which condition."""
     notes: tuple[str, ...] = ()
     """Remarks that need no second look."""
+    force_shift_ms: float = 0.0
+    """What the profile added to the times of the forces."""
 
     @property
     def doubtful(self) -> list[Event]:

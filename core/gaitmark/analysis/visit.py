@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gaitmark.calibration.patient import Correction, PlateHits, estimate
+from gaitmark.calibration.patient import Correction, Hit, PlateHits, estimate
 from gaitmark.containers import grouped
+from gaitmark.plates.timing import PlateRuling, contradicted, why_out_of_time
 from gaitmark.study.grouping import Grouping, group_trials
 
 
@@ -14,13 +15,33 @@ class VisitFindings:
 
     grouping: Grouping = Grouping()  # noqa: RUF009
     corrections: tuple[Correction, ...] = ()
+    plates: PlateRuling = PlateRuling()  # noqa: RUF009
 
 
 def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
-    """For each trial, whose it is, and the corrections from that person's plate hits in the same condition."""
+    """For each trial: whose it is, which of its plate events hold, and the corrections from that person's hits."""
     groupings = group_trials([each.wearer for each in trials], [each.recording for each in trials])
-    corrections = {
-        key: estimate(hit for at in own if not groupings[at].set_aside for hit in trials[at].hits)
-        for key, own in grouped(range(len(trials)), lambda at: groupings[at].key).items()
-    }
-    return [VisitFindings(grouping, corrections[grouping.key]) for grouping in groupings]
+    everyone = range(len(trials))
+
+    def voice(at: int) -> tuple[int, ...]:
+        """A trial that is set aside has no say about the others."""
+        return (at,) if groupings[at].set_aside else ()
+
+    untimed = [""] * len(trials)
+    for own in grouped(everyone, lambda at: (groupings[at].key[:2], voice(at))).values():
+        of_the_visit = why_out_of_time([trials[at].checks for at in own])
+        for at in (at for at in own if trials[at].checks):
+            # A single trial can be out of step too, when its devices started late.
+            untimed[at] = of_the_visit or why_out_of_time([trials[at].checks], caution=1.3)
+    findings: dict[int, VisitFindings] = {}
+    for own in grouped(everyone, lambda at: (groupings[at].key, trials[at].running, voice(at))).values():
+        refusals = contradicted([() if untimed[at] else trials[at].checks for at in own])
+        rulings = {at: PlateRuling(untimed[at], refused) for at, refused in zip(own, refusals)}
+        corrections = estimate(hit for at, ruling in rulings.items() for hit in _sound_hits(trials[at], ruling))
+        findings |= {at: VisitFindings(groupings[at], corrections, ruling) for at, ruling in rulings.items()}
+    return [findings[at] for at in everyone]
+
+
+def _sound_hits(trial: PlateHits, ruling: PlateRuling) -> list[Hit]:
+    refused = {(check.kind, check.time_s) for check in ruling.refused}
+    return [] if ruling.untimed else [hit for hit in trial.hits if (hit.kind, hit.time_s) not in refused]

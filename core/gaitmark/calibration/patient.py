@@ -6,8 +6,9 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.events import FO, IC, KINDS, SIDES, Contact, Event, Kind, Side, other, select
+from gaitmark.events import FO, IC, KINDS, SHORT_NAME, SIDES, Contact, Event, Kind, Side, other, select
 from gaitmark.gait.sequence import nearest, plate_events_of
+from gaitmark.plates.timing import EndCheck
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording
 from gaitmark.trial import Floats
@@ -21,6 +22,9 @@ _WIDE_BIAS_SHARE: Final = 0.15
 _TIMELY_FLAGS: Final = {"low_confidence", "substitute_marker", "sides_swapped"}
 """These leave an event as good an example of its detector's bias as any."""
 _RULE_SCALE: Final = 1.6
+_MOST_PER_HIT: Final = 1.3
+_LARGE_MS: Final = {IC: 18.0, FO: 25.0}
+_LARGE_RULE_MS: Final = 60.0
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Hit:
     side: Side
     kind: Kind
     error_ms: float
+    time_s: float = 0.0
+    """When the plate had the event."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,9 @@ class PlateHits:
     wearer: BodyMeasures
     hits: tuple[Hit, ...]
     recording: Recording = Recording()  # noqa: RUF009
+    checks: tuple[EndCheck, ...] = ()
+    running: bool = False
+    """A detector's bias in running is not its bias in walking."""
 
 
 @dataclass(frozen=True)
@@ -68,14 +77,14 @@ class Correction:
 
 
 def find_hits(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> list[Hit]:
-    """A hit for each clean plate event with a marker event near it whose markers were sound."""
+    """A hit for each usable plate event with a marker event near it whose markers were sound."""
     by_foot = {(side, kind): select(marker_events, side, kind) for side in SIDES for kind in KINDS}
     hits = []
     for measured in plate_events_of(contacts):
         detected = nearest(by_foot[measured.side, measured.kind], measured.time_s, MAX_ERROR_MS / 1000)
         if detected and not set(detected.flags) - _TIMELY_FLAGS:
             error_ms = round(1000 * (detected.time_s - measured.time_s), 3)
-            hits.append(Hit(detected.source, measured.side, measured.kind, error_ms))
+            hits.append(Hit(detected.source, measured.side, measured.kind, error_ms, measured.time_s))
     return hits
 
 
@@ -112,6 +121,9 @@ def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
             belief = np.cumsum(fits[side] * np.convolve(person, blur, "same"))
             bias = float(np.interp(belief[-1] / 2, belief, _BIASES_MS + 0.125))
             count = len(by_side["left"]) + len(by_side["right"])
+            # One hit cannot show whether it is itself wrong, so it is never followed far.
+            most = scale * _MOST_PER_HIT * scatter.person * (count + len(by_side[side])) / 2 * (1 if count < 3 else 2)
+            bias = min(most, max(-most, bias))
             corrections.append(Correction(source, side, kind, round(-bias, 2) + 0.0, count, len(by_side[side])))
     return tuple(corrections)
 
@@ -126,6 +138,17 @@ def _likelihood(errors_ms: Sequence[float], sd_ms: float) -> Floats:
     each = (1 - _WRONG_HIT_SHARE) * _bell(residuals, sd_ms) + _WRONG_HIT_SHARE / (2 * MAX_ERROR_MS)
     total = np.log(each).sum(axis=0)
     return np.asarray(np.exp(np.maximum(total - total.max(), -200)))
+
+
+def warnings_about(corrections: Iterable[Correction]) -> list[str]:
+    """A correction beyond any usual bias of its detector may come from a fault of the plates or markers."""
+    large = [
+        f"{each.side} {SHORT_NAME[each.kind]} by {each.shift_ms:+.0f} ms"
+        for each in corrections
+        if abs(each.shift_ms) > (_LARGE_MS[each.kind] if each.source == "model" else _LARGE_RULE_MS)
+    ]
+    advice = "That is unusually much, so check the plates' synchronisation and the places of the foot markers."
+    return [f"The plate hits move the marker events: {', '.join(large)}. {advice}"] if large else []
 
 
 def apply_corrections(events: Iterable[Event], corrections: Iterable[Correction]) -> list[Event]:

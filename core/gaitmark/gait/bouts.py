@@ -8,10 +8,10 @@ from typing import Final
 import numpy as np
 
 from gaitmark.events import Side, other
-from gaitmark.signals.geometry import quantile
+from gaitmark.signals.geometry import length, quantile, seen
 from gaitmark.signals.motion import Motion
 from gaitmark.signals.swings import Swing
-from gaitmark.trial import Mask
+from gaitmark.trial import GRAVITY_M_S2, Mask
 
 _MIN_PAUSE_S: Final = 0.8
 _MIN_PAUSE_ONE_FOOT_S: Final = 1.6
@@ -20,6 +20,11 @@ _MARGIN_S: Final = 0.3
 _MIN_BOUT_PATH_M: Final = 0.25
 _SEATED_SHARE: Final = 0.75
 _TOGETHER_SHARE: Final = 0.7
+_MIN_SWING_THROUGH_M: Final = 0.15
+_MIN_SWING_THROUGH_S: Final = 0.53
+"""A hop is over sooner than the body can swing between crutches."""
+_AIRBORNE_SHARE: Final = 0.55
+_MAX_SUPPORTED_RISE_M: Final = 0.15
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,9 @@ def find_bouts(motion: Motion, max_pause_s: float) -> list[Bout]:
     any_seen = np.any([foot.tracked for foot in motion.feet.values()], axis=0)
     ends = np.maximum.accumulate([swing.end for swing in steps])
     rests = np.array([swing.start for swing in steps[1:]]) - ends[:-1]
-    usual_s = _PAUSE_FACTOR * quantile(rests.astype(float), 0.4) / rate_hz if len(rests) > 2 else max_pause_s / 2
+    # With a frame or crutches, one rest in every stride is long, and belongs to the gait.
+    longest = np.maximum(rests[:-1], rests[1:]).astype(float)
+    usual_s = _PAUSE_FACTOR * quantile(longest, 0.4) / rate_hz if len(rests) > 2 else max_pause_s / 2
 
     def is_pause(first: int, last: int) -> bool:
         # Where a foot is hidden it may be stepping, so the rest of the other may last a whole stance.
@@ -87,7 +94,28 @@ def _jumps(motion: Motion) -> list[tuple[float, float]]:
 
 
 def _is_jump(swing: Swing, side: Side, motion: Motion) -> bool:
-    """Both feet travel together. In running their swings overlap too, but by less."""
+    """Both feet travel together, and nothing such as crutches holds the body up meanwhile."""
+    if not _is_together(swing, side, motion):
+        return False
+    foot, span = motion.feet[side], slice(swing.start, swing.end + 1)
+    if (
+        swing.path_m < _MIN_SWING_THROUGH_M
+        or length(
+            foot.toe[swing.end] - foot.toe[swing.start] - np.diff(foot.belt_travel[[swing.start, swing.end]], axis=0)[0]
+        )
+        < _MIN_SWING_THROUGH_M
+    ):
+        return True
+    if swing.end - swing.start < _MIN_SWING_THROUGH_S * motion.rate_hz and not (swing.cut_start or swing.cut_end):
+        return True
+    # A body in free flight rises and falls by g t^2 / 8.
+    flight_m = GRAVITY_M_S2 * (_AIRBORNE_SHARE * (swing.end - swing.start) / motion.rate_hz) ** 2 / 8
+    height = (foot.toe if motion.pelvis is None or not seen(motion.pelvis[span]).all() else motion.pelvis)[span, 2]
+    return bool(np.ptp(height) > min(flight_m, _MAX_SUPPORTED_RISE_M))
+
+
+def _is_together(swing: Swing, side: Side, motion: Motion) -> bool:
+    """In running the swings overlap too, but by less."""
     opposite = motion.feet.get(other(side))
     if opposite is None or swing.end - swing.start < 0.15 * motion.rate_hz:
         return False

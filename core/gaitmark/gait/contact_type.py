@@ -10,19 +10,25 @@ from gaitmark.events import IC, SIDES, ContactType, Event, in_order
 from gaitmark.signals.foot import Foot
 from gaitmark.signals.geometry import at_indices, length, median, quantile
 from gaitmark.signals.motion import Motion
+from gaitmark.trial import Floats
 
 # Half-way between the thesis's group means of 7.5, -0.7 and -20.7 degrees.
 HEEL_ABOVE_DEG: Final = 3.4
 FOREFOOT_BELOW_DEG: Final = -10.7
-_LOWEST_FLAT_DEG: Final = -10.0
+_LOWEST_FLAT_DEG: Final = -6.0
 
 
 def flat_pitch_deg(foot: Foot) -> float:
     """The pitch of the markers' line when the foot is flat, which depends on how high each was stuck."""
     turning = np.where(foot.planted, length(foot.heel_velocity - foot.toe_velocity), np.nan)
     calm = median(foot.pitch_deg[turning <= quantile(turning, 0.3)])
-    # A toe walker's heel never comes down, so a steep resting pitch is no flat foot.
-    return 0.0 if foot.has_heel and not calm > _LOWEST_FLAT_DEG else calm
+    # A toe walker's heel never comes down, so only so much of a resting pitch can be due to the markers.
+    return max(float(np.nan_to_num(calm)), _LOWEST_FLAT_DEG) if foot.has_heel else calm
+
+
+def landing_angles_deg(foot: Foot, indices: Floats) -> Floats:
+    """The foot's angle to the ground at some instants, toes up positive."""
+    return np.asarray(at_indices(foot.pitch_deg, indices) - flat_pitch_deg(foot))
 
 
 def contact_type(angle_deg: float) -> ContactType | None:
@@ -35,11 +41,11 @@ def contact_type(angle_deg: float) -> ContactType | None:
 def with_contact_types(events: Iterable[Event], motion: Motion) -> list[Event]:
     """Events in order, each initial contact with a type unless its method gave one."""
     typed = in_order(events)
-    for side, foot in motion.feet.items():
+    for side, foot in motion.levelled.feet.items():
         untyped = [at for at, e in enumerate(typed) if e.side == side and e.kind == IC and e.contact is None]
         if untyped:
             indices = motion.trial.index_at([typed[at].time_s for at in untyped])
-            for at, angle in zip(untyped, at_indices(foot.pitch_deg, indices) - flat_pitch_deg(foot)):
+            for at, angle in zip(untyped, landing_angles_deg(foot, indices)):
                 typed[at] = replace(typed[at], contact=contact_type(angle))
     return typed
 

@@ -1,22 +1,24 @@
-"""Turns and steps, by the rules of Bonci et al. 2022."""
+"""Turns, by the rules of Bonci et al. 2022, and each event's context."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
 import numpy as np
 
 from gaitmark.events import IC, Context, Event
+from gaitmark.gait.ground import ground_contexts
+from gaitmark.gait.running import running_events
 from gaitmark.signals.filters import derivative, smooth
-from gaitmark.signals.geometry import at_indices, runs, seen
+from gaitmark.signals.geometry import runs, seen
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats
 
 MIN_TURN_DEG: Final = 45.0
 MIN_PEAK_DEG_S: Final = 15.0
 TURN_DURATION_S: Final = (0.5, 10.0)
-MIN_STEP_M: Final = 0.15
+_PRECEDENCE: Final[tuple[Context, ...]] = ("run", "step", "turn", "slope")
 _TURNING_DEG_S: Final = 5.0
 _LULL_SHARE: Final = 0.2
 _BRISK_SHARE: Final = 0.4
@@ -74,17 +76,17 @@ def _parts(speed: Floats) -> Iterator[tuple[int, int, Floats]]:
 
 
 def with_context(events: Sequence[Event], motion: Motion, turns: Sequence[Turn]) -> list[Event]:
-    """Events in order, labelled. The contact on a new level, and the foot off before it, are a step."""
-    stepping = set()
-    for side, foot in motion.feet.items():
-        own = [at for at, event in enumerate(events) if event.side == side]
-        contacts = [place for place, at in enumerate(own) if events[at].kind == IC]
-        heights = at_indices(foot.heel[:, 2], motion.trial.index_at([events[own[p]].time_s for p in contacts]))
-        for rise in np.flatnonzero(np.abs(np.diff(heights)) > MIN_STEP_M):
-            stepping.update(own[contacts[rise] + 1 : contacts[rise + 1] + 1])
+    """Events in order, labelled. The contact on a new level, and the foot off before it, are a step or a slope."""
+    ground, running = ground_contexts(events, motion), running_events(events)
 
     def context(at: int, time_s: float) -> Context:
         turn = bisect_right(turns, time_s, key=lambda each: each.start_s) - 1
-        return "step" if at in stepping else "turn" if turn >= 0 and time_s <= turns[turn].end_s else "straight"
+        turning = turn >= 0 and time_s <= turns[turn].end_s
+        return leading_context(["run" * (at in running), ground.get(at), "turn" * turning])
 
     return [replace(event, context=context(at, event.time_s)) for at, event in enumerate(events)]
+
+
+def leading_context(contexts: Collection[str | None]) -> Context:
+    """Of several contexts, the one that changes a stride the most."""
+    return next((context for context in _PRECEDENCE if context in contexts), "straight")

@@ -3,10 +3,15 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Final
 
-from gaitmark.events import FO, IC, MANUAL, PLATE, SIDES, STORED, Event, Side, other, select
+from gaitmark.events import FO, IC, MANUAL, PLATE, SIDES, STORED, Context, Event, Side, other, select
 from gaitmark.gait.bouts import Bout, bout_at
+from gaitmark.gait.context import leading_context
+from gaitmark.gait.sequence import nearest
 from gaitmark.signals.motion import Motion
+
+_TOGETHER_SHARE: Final = 0.25
 
 
 @dataclass(frozen=True)
@@ -18,11 +23,18 @@ class GaitCycle:
     end: Event
     opposite_off: Event | None
     opposite_contact: Event | None
+    feet_together: bool = False
+    """Whether the other foot swings at the same time, as between crutches."""
 
     @property
     def side(self) -> Side:
         """Whose cycle it is."""
         return self.start.side
+
+    @property
+    def context(self) -> Context:
+        """That of either of its contacts."""
+        return leading_context((self.start.context, self.end.context))
 
     @property
     def duration_s(self) -> float:
@@ -59,6 +71,10 @@ def _candidates(events: Sequence[Event]) -> Iterator[GaitCycle]:
         offs, contacts = select(events, other(side), FO), select(events, other(side), IC)
         for start, foot_off, end in zip(own, own[1:], own[2:]):
             if (start.kind, foot_off.kind, end.kind) != (IC, FO, IC) or end.time_s - start.time_s < 0.2:
+                continue
+            near_s = _TOGETHER_SHARE * (end.time_s - foot_off.time_s)
+            if nearest(offs, foot_off.time_s, near_s) and nearest(contacts, end.time_s, near_s):
+                yield GaitCycle(start, foot_off, end, None, None, True)
                 continue
             opposite_offs = _between(offs, start.time_s, end.time_s)
             opposite_contacts = _between(contacts, start.time_s, end.time_s)

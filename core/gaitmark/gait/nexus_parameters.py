@@ -7,7 +7,7 @@ import numpy as np
 
 from gaitmark.events import SIDES, Side, other
 from gaitmark.gait.gait_cycles import GaitCycle
-from gaitmark.gait.strides import on_the_ground
+from gaitmark.gait.shape import on_the_ground
 from gaitmark.signals.geometry import length, unit
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats

@@ -35,18 +35,9 @@ def prefer(better: Iterable[Event], others: Iterable[Event]) -> list[Event]:
     return in_order([*better, *(event for event in others if not index.twin_of(event))])
 
 
-def with_plate_events(
-    marker_events: Sequence[Event], contacts: Iterable[Contact], check_events: Sequence[Event] | None = None
-) -> list[Event]:
-    """Each clean contact's events in place of the marker events of that step, flagged if `check_events` disagree."""
-    index = EventIndex(marker_events if check_events is None else check_events)
-    plate_events = []
-    for event in plate_events_of(contacts):
-        twin = index.twin_of(event)
-        if twin and abs(twin.time_s - event.time_s) > DISAGREEMENT_S:
-            event = event.flagged("plate_marker_disagree")
-        plate_events.append(event)
-    return prefer(plate_events, marker_events)
+def with_plate_events(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> list[Event]:
+    """The events of the contacts' usable ends, in place of the marker events of those steps."""
+    return prefer(plate_events_of(contacts), marker_events)
 
 
 def fill_in(existing: Sequence[Event], found: Sequence[Event]) -> list[Event]:
@@ -62,7 +53,7 @@ def fill_in(existing: Sequence[Event], found: Sequence[Event]) -> list[Event]:
 
 
 def plate_events_of(contacts: Iterable[Contact]) -> list[Event]:
-    """The events of clean contacts in order; where plates overlap, each step once, from the lowest number."""
+    """The events of the contacts in order; where plates overlap, each step once, from the lowest number."""
     contacts = list(contacts)
     events: list[Event] = []
     for plate in sorted({contact.plate for contact in contacts}):
@@ -84,12 +75,19 @@ def with_marker_flags(events: Iterable[Event], motion: Motion) -> list[Event]:
     return flagged
 
 
-def with_alternation_flags(events: Sequence[Event]) -> list[Event]:
-    """Events in order, flagged where one foot has two of a kind in a row."""
+def with_alternation_flags(events: Sequence[Event], motion: Motion | None = None) -> list[Event]:
+    """Events in order, flagged where one foot has two of a kind in a row, unless a marker gap between explains it."""
+
+    def is_hidden_between(first: Event, second: Event) -> bool:
+        if motion is None or first.side not in motion.feet or second.time_s - first.time_s < 2 * SAME_EVENT_S:
+            return False
+        start, end = motion.trial.nearest_index([first.time_s, second.time_s])
+        return not motion.feet[first.side].tracked[start:end].all()
+
     broken = set()
     for side in SIDES:
         own = [at for at, event in enumerate(events) if event.side == side]
         for before, after in zip(own, own[1:]):
-            if events[before].kind == events[after].kind:
+            if events[before].kind == events[after].kind and not is_hidden_between(events[before], events[after]):
                 broken |= {before, after}
     return [event.flagged("not_alternating") if at in broken else event for at, event in enumerate(events)]

@@ -6,17 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Final
 
-import numpy as np
-
 from gaitmark import quality
 from gaitmark.events import Context, Side, other
 from gaitmark.gait.gait_cycles import GaitCycle
-from gaitmark.signals.geometry import at_indices, cross, length, unit
+from gaitmark.gait.running import FootStrike, foot_strike
+from gaitmark.gait.shape import StrideShape, stride_shapes
 from gaitmark.signals.motion import Motion
-from gaitmark.trial import GRAVITY_M_S2, Floats
+from gaitmark.trial import GRAVITY_M_S2
 
 _IRREGULAR_FACTOR: Final = 1.5
-_MIN_DIRECTION_M: Final = 0.02
 # Wide enough for a sprinter, a shuffle and a walking frame: only a wrong event or marker falls outside.
 _POSSIBLE: Final = {
     "stance_time_s": (0.06, math.inf),
@@ -67,6 +65,13 @@ class Stride:
     step_time_hof: float | None
     speed_hof: float | None
     cadence_hof: float | None
+    foot_progression_deg: float | None = None
+    min_toe_clearance_m: float | None = None
+    walk_ratio_mm_per_step_min: float | None = None
+    contact_time_s: float | None = None
+    flight_time_s: float | None = None
+    duty_factor: float | None = None
+    foot_strike: FootStrike | None = None
 
     @property
     def end_s(self) -> float:
@@ -83,55 +88,34 @@ class Stride:
         return replace(self, flags=tuple(sorted({*self.flags, *flags}))) if flags else self
 
 
-PARAMETERS: Final = tuple(field.name for field in fields(Stride))[4:]
+PARAMETERS: Final = tuple(field.name for field in fields(Stride))[4:-1]
 
 
 def measure_strides(cycles: Sequence[GaitCycle], motion: Motion) -> list[Stride]:
     """The strides of cycles, each carrying the doubts of its events."""
-    lengths = {side: iter(_lengths([c for c in cycles if c.side == side], motion, side)) for side in motion.feet}
-    unknown = (math.nan,) * 3
+    shapes = {side: iter(stride_shapes([c for c in cycles if c.side == side], motion, side)) for side in motion.feet}
     strides = [
-        _stride(cycle, next(lengths[cycle.side]) if cycle.side in lengths else unknown, motion) for cycle in cycles
+        _stride(cycle, next(shapes[cycle.side]) if cycle.side in shapes else StrideShape(), motion) for cycle in cycles
     ]
     return _with_irregular_flags(strides)
 
 
-def on_the_ground(motion: Motion, side: Side, track: Floats, indices: Floats, as_at: Floats) -> Floats:
-    """Where the spot that a marker stood on has got to by the frames `as_at`: on a belt it travels."""
-    travel = motion.feet[side].belt_travel
-    return at_indices(track, indices) + at_indices(travel, as_at) - at_indices(travel, indices)
-
-
-def _lengths(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> list[tuple[float, float, float]]:
-    """Stride length, step length and width along each stride's own direction; NaN where unknown."""
-    index_at = motion.trial.index_at
-    ends = index_at([cycle.end.time_s for cycle in cycles])
-    heel = motion.feet[side].heel
-    first = on_the_ground(motion, side, heel, index_at([cycle.start.time_s for cycle in cycles]), ends)[:, :2]
-    third = at_indices(heel, ends)[:, :2]
-    second = np.full_like(third, np.nan)
-    if other(side) in motion.feet:
-        known = np.array([cycle.opposite_contact is not None for cycle in cycles], dtype=bool)
-        between = index_at([(cycle.opposite_contact or cycle.start).time_s for cycle in cycles])
-        second[known] = on_the_ground(motion, other(side), motion.feet[other(side)].heel, between, ends)[known, :2]
-    stride = length(third - first)
-    direction = np.where((stride > _MIN_DIRECTION_M)[:, None], unit(third - first), np.nan)
-    step = np.sum((third - second) * direction, axis=1)
-    width = cross(direction, second - first) * (1 if side == "right" else -1)
-    return list(zip(stride.tolist(), step.tolist(), width.tolist()))
-
-
-def _stride(cycle: GaitCycle, lengths_m: Sequence[float], motion: Motion) -> Stride:
+def _stride(cycle: GaitCycle, shape: StrideShape, motion: Motion) -> Stride:
     start_s, duration = cycle.start.time_s, cycle.duration_s
     stance = cycle.foot_off.time_s - start_s
     opposite_off = cycle.opposite_off.time_s - start_s if cycle.opposite_off else math.nan
     opposite_contact = cycle.opposite_contact.time_s - start_s if cycle.opposite_contact else math.nan
     flags = {flag for event in cycle.events for flag in event.doubts}
-    if opposite_off > opposite_contact or opposite_contact > stance:
+    context = cycle.context
+    airborne = opposite_off > opposite_contact or opposite_contact > stance
+    running = context == "run" and not cycle.feet_together and not opposite_contact <= stance
+    if cycle.feet_together:
+        flags.add("feet_together")
+    elif airborne and not running:
         flags.add("no_double_support")
     elif math.isnan(opposite_off + opposite_contact) and _opposite_foot_seen(cycle, motion):
         flags.add("opposite_events_missing")
-    walking = math.nan if "no_double_support" in flags else 1.0
+    walking = math.nan if airborne else 1.0
     first_double, second_double = walking * opposite_off, walking * (stance - opposite_contact)
     phases = {
         "single_support": walking * (opposite_contact - opposite_off),
@@ -141,7 +125,7 @@ def _stride(cycle: GaitCycle, lengths_m: Sequence[float], motion: Motion) -> Str
         "opposite_foot_off": opposite_off,
         "opposite_contact": opposite_contact,
     }
-    stride_m, step_m, width_m = lengths_m
+    stride_m, step_m, width_m = shape.length_m, shape.step_m, shape.width_m
     leg_m = motion.trial.leg_length_m.get(cycle.side, math.nan)
     leg_s = math.sqrt(leg_m / GRAVITY_M_S2)
     values = {
@@ -165,13 +149,26 @@ def _stride(cycle: GaitCycle, lengths_m: Sequence[float], motion: Motion) -> Str
         "step_time_hof": (duration - opposite_contact) / leg_s,
         "speed_hof": stride_m / duration * leg_s / leg_m,
         "cadence_hof": 2 / duration * leg_s,
+        "foot_progression_deg": shape.progression_deg,
+        "min_toe_clearance_m": shape.clearance_m,
+        "walk_ratio_mm_per_step_min": math.nan if running else 1000 * step_m / (120 / duration),
+        "contact_time_s": stance if running else math.nan,
+        "flight_time_s": opposite_contact - stance if running else math.nan,
+        "duty_factor": stance / duration if running else math.nan,
     }
+    flags |= {"sideways"} if shape.sideways and context != "turn" else set()
+    flags |= {"belt_unsteady"} if shape.belt_unsteady else set()
     if _is_impossible(values):
         flags.add("impossible")
-    contexts = (cycle.start.context, cycle.end.context)
-    context: Context = "step" if "step" in contexts else "turn" if "turn" in contexts else "straight"
     known: dict[str, Any] = {name: None if math.isnan(value) else value for name, value in values.items()}
-    return Stride(cycle.side, start_s, context, tuple(sorted(flags)), **known)
+    return Stride(
+        cycle.side,
+        start_s,
+        context,
+        tuple(sorted(flags)),
+        **known,
+        foot_strike=foot_strike(shape.landing_deg) if running else None,
+    )
 
 
 def _is_impossible(values: dict[str, float]) -> bool:

@@ -1,31 +1,25 @@
-"""Each plate contact with its side and verdict."""
+"""Each plate contact of a trial, with its side and verdict. No marker event is used for these."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
 import numpy as np
 
-from gaitmark.events import Contact, Side, Verdict, other
-from gaitmark.plates.load import Load, LoadPeriod, find_load_periods, load_of
-from gaitmark.plates.placement import Placement, place, why_misplaced
+from gaitmark.events import Contact
+from gaitmark.plates.load import Load, find_load_periods, load_of
+from gaitmark.plates.neighbours import with_shared_steps
+from gaitmark.plates.placement import place, why_misplaced
+from gaitmark.plates.rate import with_true_rate
+from gaitmark.plates.signal_faults import why_other_units, why_untimed
+from gaitmark.plates.verdict import judge_contact
 from gaitmark.profile import PlateSettings
-from gaitmark.signals.foot import Foot
-from gaitmark.signals.geometry import median, quantile
 from gaitmark.signals.motion import Motion
-from gaitmark.trial import Floats, Mask, PlateMark, Trial
+from gaitmark.trial import PlateMark, Trial
 
-_LOOKS: Final = 32
-_OVERHANG_M: Final = -0.008
-_INTRUSION_M: Final = 0.02
-# How far a foot may travel under load as it lands and as it lifts: twice what clean contacts mostly show.
-_LANDING_TRAVEL_M: Final = 0.1
-_LIFTING_TRAVEL_M: Final = 0.15
-_UNLOADED_REST_S: Final = 0.12
-_END_S: Final = 0.32
-_NOISE_MARGIN: Final = 2.5
-_SHARED_S: Final = 0.1
-_WHOLE_FOOT: Final = "one whole foot"
+_WELL_INSIDE_M: Final = 0.02
+_STANDS_S: Final = 0.2
+_LOOK_EVERY_S: Final = 0.05
 
 
 @dataclass(frozen=True)
@@ -40,12 +34,16 @@ class PlateFindings:
 def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> PlateFindings:
     """Judge every contact. A plate that cannot be used gives a warning."""
     contacts: list[Contact] = []
-    warnings, noise = [], []
+    sound: list[Load] = []
+    faults: dict[str, list[int]] = {}
+    noise = []
+    trial, warnings = with_true_rate(trial, motion)
     if trial.plates and settings.threshold == "body_weight" and not trial.body_mass_kg:
         warnings.append(f"The body mass is unknown, so the plates' threshold is {settings.threshold_n:g} N.")
     for plate in trial.plates:
         misplaced = why_misplaced(plate, list(motion.feet.values()))
-        if misplaced and not plate.mark:
+        by_pressure = plate.centre_of_pressure_m is not None and np.isnan(plate.corners_m).all()
+        if misplaced and not (plate.mark or by_pressure):
             warnings.append(f"Plate {plate.number} is not used: {misplaced}.")
             continue
         load = load_of(plate, settings)
@@ -53,107 +51,85 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
             warnings.append(f"Plate {plate.number} is not used: it holds no valid samples.")
             continue
         noise.append(load.noise_n)
-        periods = find_load_periods(load, settings, trial.body_mass_kg)
-        judged = [_judge(period, load, motion, placed=not misplaced) for period in periods]
+        judged, fault = _contacts_of(load, trial, motion, settings, placed=not misplaced)
         if plate.mark:
             judged, remarks = _take_operators_word(judged, plate.mark)
             warnings += remarks
-        elif judged and all(contact.verdict == "noisy" for contact in judged):
-            warnings.append(f"Plate {plate.number} gives no events: {judged[0].reason}.")
+        if fault and plate.mark != "invalid":
+            faults.setdefault(fault, []).append(plate.number)
+        elif not misplaced and plate.mark != "invalid":
+            sound.append(load)
+        lost = (contact for contact in judged if not fault and contact.verdict == "noisy" and contact.side)
+        warnings += list(dict.fromkeys(f"A step on plate {plate.number} gives no events: {c.reason}." for c in lost))
         contacts += judged
+    warnings += [f"{_named(numbers)} no events: {fault}." for fault, numbers in faults.items()]
     contacts.sort(key=lambda contact: (contact.start_s, contact.plate))
-    return PlateFindings(tuple(_refuse_shared_steps(contacts)), tuple(warnings), tuple(noise))
+    if motion.belt_speed_m_s and any(contact.plate in numbers for contact in contacts for numbers in faults.values()):
+        # Plate events on one belt and marker events on the other would show as a limp.
+        reason = "another plate of the treadmill gives no events, so both feet keep to the markers"
+        contacts = list(without_timing(contacts, reason))
+    return PlateFindings(tuple(with_shared_steps(contacts, sound, motion, settings)), tuple(warnings), tuple(noise))
 
 
-def _judge(period: LoadPeriod, load: Load, motion: Motion, *, placed: bool) -> Contact:
-    trial, plate = motion.trial, load.plate
-    start_s, end_s = (trial.start_s + sample / plate.rate_hz for sample in (period.start, period.end))
-    times = np.linspace(start_s, end_s, max(_LOOKS, min(400, round(20 * (end_s - start_s)))))
-    places = {side: place(foot, plate, trial.nearest_index(times)) for side, foot in motion.feet.items() if placed}
-    on_plate = {side: at.planted & (at.most_m > _INTRUSION_M) for side, at in places.items()}
-    standing = [side for side in places if on_plate[side].any()]
-    side = max(standing, key=lambda each: np.sum(places[each].most_m[on_plate[each]]), default=None)
-
-    fault, span = _signal_fault(period, load), trial.index_at([start_s, end_s])
-    cut_start, cut_end = period.start == 0, period.end >= len(load.force_n)
-    verdict: Verdict
-    if cut_start or cut_end:
-        verdict, reason = "cut", f"cut by the trial's {'start' if cut_start else 'end'}"
-    elif fault:
-        verdict, reason = "noisy", fault
-    elif side is None:
-        verdict, reason = "no_foot", "no tracked foot stands on the plate"
-    elif len(standing) > 1:
-        verdict, reason = "both_feet", "both feet touch the plate"
-    else:
-        verdict, reason = _judge_lone_foot(motion.feet[side], places, span)
-    contact = Contact(plate.number, start_s, end_s, period.peak_n, side, verdict, reason)
-    if fault:
-        return contact
-    early, late = times < start_s + _END_S, times > end_s - _END_S
-    return replace(
-        contact,
-        landing=None if cut_start else _alone(places, early, span, motion, landing=True),
-        lifting=None if cut_end else _alone(places, late, span, motion, landing=False),
-    )
+def _named(numbers: Sequence[int]) -> str:
+    return f"Plate {numbers[0]} gives" if len(numbers) == 1 else f"Plates {', '.join(map(str, numbers))} give"
 
 
-def _signal_fault(period: LoadPeriod, load: Load) -> str | None:
-    if _NOISE_MARGIN * load.noise_n > period.threshold_n:
-        return f"too noisy: {load.noise_n:.0f} N at rest, against a threshold of {period.threshold_n:.0f} N"
-    if period.broken or load.dropped[max(period.start - 1, 0) : period.end + 1].any():
-        return "too noisy: the force drops out during the contact"
-    return None
+def _untimed(contact: Contact, reason: str) -> Contact:
+    """A contact whose foot may be well placed, but whose times cannot be used."""
+    clean = contact.verdict == "clean"
+    return contact.without_events("untimed" if clean else contact.verdict, reason if clean else contact.reason)
 
 
-def _judge_lone_foot(foot: Foot, places: Mapping[Side, Placement], span: Floats) -> tuple[Verdict, str]:
-    at = places[foot.side]
-    if at.seen.mean() < 0.5:
-        return "no_foot", "the foot's markers are hidden for most of the contact"
-    overhang = quantile(at.least_m[at.planted], 0.25)
-    if overhang < _OVERHANG_M:
-        return "partly_off", f"foot partly off the plate, by about {-100 * overhang:.0f} cm"
-    return _misfit(foot, span, landing=True) or _misfit(foot, span, landing=False) or ("clean", _WHOLE_FOOT)
+def without_timing(contacts: Sequence[Contact], reason: str) -> tuple[Contact, ...]:
+    """Contacts that give no events, since their forces' times cannot be trusted."""
+    return tuple(_untimed(contact, reason) for contact in contacts)
 
 
-def _misfit(foot: Foot, span: Floats, *, landing: bool) -> tuple[Verdict, str] | None:
-    """What is wrong at one end of a load, if the foot does not land or lift there."""
-    first, last = np.clip(np.round(span).astype(int), 0, len(foot.planted) - 1).tolist()
-    resting = np.flatnonzero(foot.planted[first : last + 1]) + first
-    if not len(resting):
-        return "no_foot", "no tracked foot stands on the plate"
-    moving = slice(first, resting[0]) if landing else slice(resting[-1], last)
-    if np.nansum(foot.speed_m_s[moving]) / foot.rate_hz > (_LANDING_TRAVEL_M if landing else _LIFTING_TRAVEL_M):
-        return "both_feet", "the plate is loaded while this foot swings: by the other foot, a drag, or out of sync"
-    reach = round(_UNLOADED_REST_S * foot.rate_hz)
-    unloaded = foot.planted[max(0, first - reach) : first] if landing else foot.planted[last : last + reach]
-    if len(unloaded) == reach and unloaded.all():
-        return "partly_off", "the foot stands for longer than the plate is loaded: partly off it, or out of sync"
-    return None
+def _contacts_of(
+    load: Load, trial: Trial, motion: Motion, settings: PlateSettings, *, placed: bool
+) -> tuple[list[Contact], str | None]:
+    """One plate's contacts, and why none of them gives events, if that is so."""
+    periods = find_load_periods(load, settings, trial.body_mass_kg)
+    judged = [judge_contact(period, load, motion, placed=placed) for period in periods]
+    if not judged:
+        stood_on = placed and any(_stands_on(load, motion))
+        return (
+            [],
+            "there is no load although a foot stood there, so check the units and that the amplifier was on" * stood_on
+            or None,
+        )
+    foot_m = max(foot.length_m for foot in motion.feet.values())
+    whole = any(contact.verdict in ("clean", "both_feet") for contact in judged)
+    if fault := why_other_units(max(contact.peak_n for contact in judged), trial.body_mass_kg, foot_m, whole=whole):
+        return [contact.without_events("noisy", fault) for contact in judged], fault
+    noisy = [contact for contact in judged if contact.verdict == "noisy"]
+    if noisy and all(contact.verdict in ("noisy", "cut") for contact in judged):
+        return judged, noisy[0].reason
+    used = [period for period, contact in zip(periods, judged) if contact.events() or load.plate.mark]
+    fault = why_untimed(used, load)
+    return list(without_timing(judged, fault)) if fault else judged, fault
 
 
-def _alone(
-    places: Mapping[Side, Placement], looks: Mask, span: Floats, motion: Motion, *, landing: bool
-) -> Side | None:
-    """The foot that lands or lifts at one end of a load, with the part that matters on the plate, and alone."""
-    edge = slice(0, 3) if landing else slice(-3, None)
-    for side, at in places.items():
-        depth = median((at.least_m if landing else at.forefoot_m)[at.planted & looks])
-        opposite = places.get(other(side))
-        if not depth > 0 or opposite is None or not (opposite.seen[edge].all() and at.seen[edge].all()):
-            continue
-        crowded = np.any(opposite.planted[edge] & (opposite.most_m[edge] > -_INTRUSION_M))
-        if not crowded and not _misfit(motion.feet[side], span, landing=landing):
-            return side
-    return None
+def _stands_on(load: Load, motion: Motion) -> Iterator[bool]:
+    """For each foot, whether it rests wholly on the plate for a while."""
+    every = max(1, round(_LOOK_EVERY_S * motion.rate_hz))
+    frames = np.arange(0, motion.trial.frames, every)
+    for foot in motion.feet.values():
+        at = place(foot, load.plate, frames)
+        low = foot.toe[frames, 2] < load.plate.corners_m[:, 2].max() + 0.12
+        yield bool(
+            foot.swings
+            and every * np.count_nonzero(at.planted & low & (at.least_m > _WELL_INSIDE_M)) >= _STANDS_S * motion.rate_hz
+        )
 
 
 def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list[Contact], list[str]]:
     """A mark speaks of a plate, so of its contacts it names those of that foot, or else the longest."""
     if mark == "invalid":
         reason = "the operator marked the plate Invalid"
-        return [replace(c, verdict="marked_invalid", reason=reason, landing=None, lifting=None) for c in contacts], []
-    whole = [contact for contact in contacts if contact.verdict not in ("cut", "noisy")]
+        return [contact.without_events("marked_invalid", reason) for contact in contacts], []
+    whole = [contact for contact in contacts if contact.verdict not in ("cut", "noisy", "untimed")]
     own = [contact for contact in whole if contact.side == mark]
     # On a treadmill or a long plate one mark cannot vouch for every step.
     meant = [c for c in own if c.verdict == "clean"] or sorted(own or whole, key=lambda c: c.start_s - c.end_s)[:1]
@@ -169,25 +145,6 @@ def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list
         if contact in vouched:
             contact = replace(contact, side=mark, verdict="clean", reason=said, landing=mark, lifting=mark)
         elif contact.verdict == "clean":
-            contact = replace(contact, verdict="marked_invalid", reason=said, landing=None, lifting=None)
+            contact = contact.without_events("marked_invalid", said)
         judged.append(contact)
     return judged, remarks
-
-
-def _refuse_shared_steps(contacts: list[Contact]) -> list[Contact]:
-    """A foot whose load also shows on a neighbouring plate or belt is on neither wholly."""
-    judged = list(contacts)
-    for at, contact in enumerate(contacts):
-        if contact.verdict != "clean" or contact.reason != _WHOLE_FOOT:
-            continue
-        for near in contacts[max(0, at - 8) : at + 9]:
-            overlap_s = min(contact.end_s, near.end_s) - max(contact.start_s, near.start_s)
-            if (
-                near.side == contact.side
-                and near.verdict == "partly_off"
-                and overlap_s > _SHARED_S
-                and near.peak_n < 0.8 * contact.peak_n
-            ):
-                reason = f"foot partly off the plate: plate {near.plate} bears part of it"
-                judged[at] = replace(contact, verdict="partly_off", reason=reason, landing=None, lifting=None)
-    return judged

@@ -5,6 +5,7 @@ from typing import Final
 
 import numpy as np
 
+from gaitmark.plates.baseline import find_drift
 from gaitmark.profile import PlateSettings
 from gaitmark.signals.geometry import length, mask_of, median, quantile, robust_sd, runs
 from gaitmark.trial import GRAVITY_M_S2, Floats, Mask, Plate
@@ -14,6 +15,11 @@ _MIN_CONTACT_S: Final = 0.1
 _MAX_DIP_S: Final = 0.05
 _BASELINE_BAND_N: Final = 15.0
 _MIN_QUIET_S: Final = 0.05
+NOISE_MARGIN: Final = 2.5
+"""A threshold must be this many times the noise at rest."""
+_DENOISING_S: Final = 0.006
+_DROP_SHARE: Final = 0.45
+_MAX_DROPOUT_S: Final = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +31,8 @@ class Load:
     noise_n: float
     dropped: Mask
     """Samples that the device did not deliver."""
+    centre_m: Floats | None = None
+    """The centre of pressure in the floor plane, shape (samples, 2)."""
 
 
 @dataclass(frozen=True)
@@ -41,24 +49,65 @@ class LoadPeriod:
 
 def load_of(plate: Plate, settings: PlateSettings) -> Load:
     """Remove the baseline and find which sign is load: vendors differ, and often misstate it."""
-    raw = np.asarray(plate.force_n, dtype=np.float64)
+    raw = _shifted(np.asarray(plate.force_n, dtype=np.float64), plate.rate_hz, settings.shift_ms)
     dropped = ~(np.abs(raw[:, 2]) < 1e7)
+    dropped |= _dropouts(np.where(dropped, 0.0, raw[:, 2]), plate.rate_hz)
     if dropped.any():
         raw = np.where(dropped[:, None], np.nan, raw)
     every = max(1, round(plate.rate_hz / 250))
     sparse = raw[::every]
     low, high = quantile(sparse[:, 2], 0.005), quantile(sparse[:, 2], 0.995)
     sign = _load_sign(sparse[:, 2], low, high)
-    quiet = _quiet(sign * sparse[:, 2], min(sign * low, sign * high))
-    baseline = median(sparse[quiet, 2])
+    upwards = sign * sparse[:, 2]
+    quiet = _quiet(upwards, min(sign * low, sign * high))
+    level = median(upwards[quiet])
+    baseline: Floats | float = level
     if np.count_nonzero(quiet) < _MIN_QUIET_S * plate.rate_hz / every:
-        baseline = baseline if abs(baseline) < _BASELINE_BAND_N else 0.0
-    force = sign * (raw[:, 2] - baseline)
+        baseline = level if abs(level) < _BASELINE_BAND_N else 0.0
+    elif drift := find_drift(upwards, plate.rate_hz / every):
+        places, levels, quiet = drift
+        baseline = np.interp(np.arange(len(raw)), every * places, levels)
+    force = sign * raw[:, 2] - baseline
+    noise = robust_sd(force[::every][quiet])
+    if NOISE_MARGIN * noise > settings.threshold_n and plate.rate_hz * _DENOISING_S >= 1:
+        from scipy.ndimage import median_filter
+
+        # Unlike an average, a running median leaves a rising or falling edge where it is.
+        force = median_filter(np.nan_to_num(force), 2 * round(_DENOISING_S * plate.rate_hz) + 1)
+        noise = robust_sd(force[::every][quiet])
     if settings.force == "resultant":
         shear = raw[:, :2] - [median(sparse[quiet, 0]), median(sparse[quiet, 1])]
         force = np.hypot(np.maximum(force, 0), length(np.nan_to_num(shear, posinf=0, neginf=0)))
-    noise = robust_sd(sparse[quiet, 2])
-    return Load(plate, np.where(np.isnan(force), 0.0, force), 0.0 if np.isnan(noise) else noise, dropped)
+    centre = plate.centre_of_pressure_m
+    centre = (
+        None if centre is None or len(centre) != len(raw) else _shifted(centre[:, :2], plate.rate_hz, settings.shift_ms)
+    )
+    return Load(plate, np.where(np.isnan(force), 0.0, force), 0.0 if np.isnan(noise) else noise, dropped, centre)
+
+
+def _shifted(samples: Floats, rate_hz: float, shift_ms: float) -> Floats:
+    """Samples moved in time. Those that move in from beyond the recording are unknown."""
+    count = round(shift_ms * rate_hz / 1000)
+    if not count:
+        return samples
+    moved = np.roll(samples, count, axis=0)
+    moved[slice(count) if count > 0 else slice(count, None)] = np.nan
+    return moved
+
+
+def _dropouts(force: Floats, rate_hz: float) -> Mask:
+    """Where a force falls from a full load to exactly zero, which is how some systems store a lost sample."""
+    zeros = runs(force == 0)
+    if not len(zeros) or len(force) < 2:
+        return np.zeros(len(force), dtype=bool)
+    size = np.abs(np.r_[0.0, force, 0.0])
+    before, after = size[zeros[:, 0]], size[zeros[:, 1] + 1]
+    heavy = max(_MIN_PEAK_N, _DROP_SHARE * size.max())
+    brief = zeros[:, 1] - zeros[:, 0] < _MAX_DROPOUT_S * rate_hz
+    lost = zeros[(before > heavy) | (brief & (np.minimum(before, after) > max(_MIN_PEAK_N, heavy / 3)))]
+    return mask_of(
+        np.stack([lost[:, 0], np.minimum(lost[:, 1], lost[:, 0] + round(_MAX_DROPOUT_S * rate_hz))], 1), len(force)
+    )
 
 
 def _load_sign(force: Floats, low: float, high: float) -> float:
@@ -83,6 +132,11 @@ def find_load_periods(load: Load, settings: PlateSettings, body_mass_kg: float |
     """Each period of real load. Noise that crosses the threshold by itself is none."""
     force, rate_hz = load.force_n, load.plate.rate_hz
     firm = force >= max(_MIN_PEAK_N, 6 * load.noise_n)
+    if load.dropped.any():
+        # A dropout within a stance does not part it into two contacts.
+        lost = runs(load.dropped)
+        lost = lost[(lost[:, 0] > 0) & (lost[:, 1] < len(force))]
+        firm |= mask_of(lost[firm[lost[:, 0] - 1] & firm[lost[:, 1]]], len(force))
     dips = runs(~firm)
     dips = dips[(dips[:, 1] - dips[:, 0] < _MAX_DIP_S * rate_hz) & (dips[:, 0] > 0) & (dips[:, 1] < len(force))]
     cores = runs(firm | mask_of(dips, len(force)))

@@ -1,19 +1,26 @@
 """Where a foot's sole lies on a plate."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Final
 
 import numpy as np
 
 from gaitmark.signals.foot import Foot
-from gaitmark.signals.geometry import cross, length, quantile, unit
+from gaitmark.signals.geometry import cross, dot, length, quantile, unit
 from gaitmark.trial import Floats, Indices, Mask, Plate
 
 # The sole in lengths of the line from heel marker to toe marker.
 _HEEL_PAD: Final = 0.17
 _TOE_TIP: Final = 0.22
+_TOES: Final = 0.31
+"""Toes reach at least this far beyond the toe marker, and the last load is at their tip."""
+_MIN_TOES_M: Final = 0.045
+_SEAM_M: Final = 0.012
+_UNDER_THE_FOOT_M: Final = 0.09
 _HALF_WIDTH: Final = 0.15
 _HEEL_RAISED_DEG: Final = -17.0
+_HEEL_FIRST_DEG: Final = 0.0
 _MAX_HEIGHT_M: Final = 0.13
 _MAX_TILT: Final = 0.5
 
@@ -30,6 +37,10 @@ class Placement:
     """Of the part that is furthest in."""
     forefoot_m: Floats
     """Of the part of the forefoot that is furthest out."""
+    tip_m: Floats = field(default_factory=lambda: np.empty(0))
+    """Of the tip of the toes, which is the hallux marker where there is one."""
+    first_m: Floats = field(default_factory=lambda: np.empty(0))
+    """Of the part that lands first: the heel, or with the heel raised the forefoot."""
 
 
 def sole(foot: Foot, frames: Indices) -> Floats:
@@ -43,26 +54,63 @@ def sole(foot: Foot, frames: Indices) -> Floats:
     return np.stack([pad, ball + across, ball - across, ball + _TOE_TIP * ahead], axis=1)
 
 
-def place(foot: Foot, plate: Plate, frames: Indices) -> Placement:
-    """A foot's place on a plate in the given frames."""
-    corners = plate.corners_m[:, :2]
-    edges = unit(np.roll(corners, -1, axis=0) - corners)
-    inward = np.sign(cross(edges[0], edges[1]))
-    depth = (inward * cross(edges, sole(foot, frames)[:, :, None] - corners)).min(axis=2)
+def place(foot: Foot, plate: Plate, frames: Indices, neighbours: Sequence[Plate] = ()) -> Placement:
+    """A foot's place in the given frames, on a plate or on it and its neighbours taken as one."""
+    outline = sole(foot, frames)
+    beside = (outline[:, 1] - outline[:, 2]) * 0.4
+    points = np.concatenate(
+        [outline, np.stack([_tip(foot, frames), outline[:, 0] + beside, outline[:, 0] - beside], 1)], 1
+    )
+    depth = depth_m(plate, points)
+    for each in (depth_m(neighbour, points) for neighbour in neighbours):
+        depth = np.where(np.minimum(depth, each) > -_SEAM_M, 0.05, np.maximum(depth, each))
+    heel_first = foot.has_heel and foot.pitch_deg[frames[0]] > _HEEL_FIRST_DEG
     return Placement(
         foot.planted[frames],
         foot.tracked[frames],
-        depth.min(axis=1),
-        depth.max(axis=1),
-        depth[:, 1:].min(axis=1),
+        depth[:, :4].min(axis=1),
+        depth[:, :4].max(axis=1),
+        depth[:, 1:4].min(axis=1),
+        depth[:, 4],
+        depth[:, [0, 5, 6] if heel_first else [0, 1, 2, 3]].min(axis=1),
     )
+
+
+def _tip(foot: Foot, frames: Indices) -> Floats:
+    tip = foot.toe[frames, :2] + foot.pointing[frames] * max(_TOES * foot.length_m, _MIN_TOES_M)
+    hallux = foot.parts.get("hallux")
+    if hallux is None:
+        return np.asarray(tip)
+    return np.where(np.isnan(hallux[frames, :2]), tip, hallux[frames, :2])
+
+
+def depth_m(plate: Plate, points: Floats) -> Floats:
+    """How far inside a plate's edge some points of the floor lie."""
+    corners = plate.corners_m[:, :2]
+    edges = unit(corners[[1, 2, 3, 0]] - corners)
+    return np.asarray((np.sign(cross(edges[0], edges[1])) * cross(edges, points[..., None, :] - corners)).min(axis=-1))
+
+
+def distance_from_foot_m(foot: Foot, frames: Indices, points: Floats) -> Floats:
+    """How far some points of the floor lie from the line between heel and toe tip."""
+    heel, ahead = foot.heel[frames, :2], foot.pointing[frames]
+    along = np.clip(dot(points - heel, ahead), 0, (1 + _TOES) * foot.length_m)
+    return length(points - heel - along[:, None] * ahead)
+
+
+def place_by_pressure(foot: Foot, centres_m: Floats, frames: Indices) -> Placement:
+    """For a plate without an outline: a foot is on it wherever the centre of pressure lies under that foot."""
+    depth = np.where(distance_from_foot_m(foot, frames, centres_m) < _UNDER_THE_FOOT_M + 0.2 * foot.length_m, 0.1, -0.1)
+    # Where the load is too light to show a centre, the foot is taken to be where it was found.
+    depth = np.where(np.isnan(centres_m[:, 0]), np.sign(depth[~np.isnan(centres_m[:, 0])].sum()) * 0.1, depth)
+    return Placement(foot.planted[frames], foot.tracked[frames], depth, depth, depth, depth, depth)
 
 
 def why_misplaced(plate: Plate, feet: list[Foot]) -> str | None:
     """Why a plate's corners cannot be where the markers walk, if they cannot."""
     corners = plate.corners_m
     if not np.all(np.abs(corners) < 1e3):
-        return "its corners are not valid"
+        return "the recording does not say where it lies" if np.isnan(corners).all() else "its corners are not valid"
     normal = np.cross(corners[2] - corners[0], corners[3] - corners[1])
     if not 0.02 < length(normal) < 100:
         return "its corners enclose no plate, or are in other units than the markers"

@@ -33,7 +33,7 @@ def timeline_rows(result: Result) -> tuple[list[dict[str, Any]], bool]:
     doubts = np.histogram([event.time_s for event in result.doubtful], edges)[0]
     shown = sorted({0, *(1 + np.argsort(-doubts[1:], kind="stable")[: _MAX_ROWS - 1]).tolist()})
     loads = [
-        load_of(plate, PlateSettings())
+        load_of(plate, PlateSettings(shift_ms=result.force_shift_ms))
         for plate in trial.plates
         if any(c.plate == plate.number for c in result.contacts)
     ]
@@ -81,7 +81,7 @@ def _force_traces(result: Result, load: Load, x: Scale, y: Scale) -> Iterator[tu
                 step,
             )
             line = path(x.pixels(start_s + samples / rate_hz), y.pixels(np.clip(load.force_n[samples], 0, y.high)))
-            style = contact.side if contact.verdict == "clean" and contact.side else "unused"
+            style = contact.side if contact.events() and contact.side else "unused"
             yield style, line, x((first_s + last_s) / 2), y(0) - 4, contact.plate
 
 

@@ -29,6 +29,8 @@ class Foot:
     belt_velocity: Floats | None
     troubles: dict[str, Mask]
     """For each flag, the frames in which an event earns it."""
+    belt_unsteady: Mask | None = None
+    """The frames in which the belt's speed changes too abruptly to be followed."""
 
     @property
     def has_heel(self) -> bool:

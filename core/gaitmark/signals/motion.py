@@ -10,18 +10,24 @@ import numpy as np
 from gaitmark.errors import MissingMarkerError
 from gaitmark.events import SIDES, Side
 from gaitmark.profile import Profile
-from gaitmark.signals.belt import estimate_belt, stated_belt
+from gaitmark.signals.belt import running_speed
+from gaitmark.signals.faults import find_faults
 from gaitmark.signals.filters import butterworth, derivative, smooth, widen
 from gaitmark.signals.foot import Foot
 from gaitmark.signals.gaps import bridge
-from gaitmark.signals.geometry import cross, dot, length, mask_of, median, seen, unit
+from gaitmark.signals.geometry import cross, dot, mask_of, runs, seen, unit
 from gaitmark.signals.heading import pelvis_heading, pelvis_position, travel_heading
-from gaitmark.signals.repair import blank_invalid, find_spikes, find_strays, undo_swaps
+from gaitmark.signals.levelling import made_level, uphill
+from gaitmark.signals.repair import blank_invalid, find_filled
+from gaitmark.signals.swaps import undo_swaps
+from gaitmark.signals.treadmill import on_belts
 from gaitmark.trial import FOOT_PARTS, FOREFOOT_PARTS, Floats, Mask, Trial
 
 _NEAR_S: Final = 0.06
 _VELOCITY_SIGMA_S: Final = 0.018
+_STEEP_DEG: Final = -50.0
 _CROSSED_M: Final = -0.02
+_FOR_GOOD_S: Final = 0.5
 _MIN_TRACK_S: Final = 0.15
 
 
@@ -62,6 +68,16 @@ class Motion:
         return self.trial.rate_hz
 
     @cached_property
+    def _on_level_ground(self) -> "Motion | None":
+        slope = uphill(self.feet.values())
+        return None if slope is None else Motion(*made_level(slope, self.trial, self.feet), self.warnings)
+
+    @property
+    def levelled(self) -> "Motion":
+        """The motion as it would be on level ground; itself, unless all of it is on one slope."""
+        return self._on_level_ground or self
+
+    @cached_property
     def pelvis(self) -> Floats | None:
         """A point on the pelvis, if any is seen."""
         return pelvis_position(self.trial.markers)
@@ -82,23 +98,33 @@ class Motion:
 
     @cached_property
     def belt_speed_m_s(self) -> dict[Side, float]:
-        """Each belt's usual speed; empty on the floor."""
-        belts = {side: foot.belt_velocity for side, foot in self.feet.items()}
-        return {side: median(length(belt)) for side, belt in belts.items() if belt is not None}
+        """Each belt's usual speed while it runs; empty on the floor."""
+        return {
+            side: running_speed(foot.belt_velocity)
+            for side, foot in self.feet.items()
+            if foot.belt_velocity is not None
+        }
 
 
 def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
     """Repair a trial's markers, bridge their short gaps and take out a belt's motion."""
     profile = profile or Profile()
-    markers, swapped = undo_swaps({role: blank_invalid(track) for role, track in trial.markers.items()})
-    faults = _faults(markers, trial.rate_hz)
-    kept = {
-        role: np.where(faults[role][:, None], np.nan, t) if faults[role].any() else t for role, t in markers.items()
-    }
+    markers = {role: blank_invalid(track) for role, track in trial.markers.items()}
+    filled = {role: find_filled(track, trial.rate_hz) for role, track in markers.items()}
+    markers = {role: _without(track, filled[role]) for role, track in markers.items()}
+    markers, swapped = undo_swaps(markers, trial.rate_hz)
+    found = find_faults(markers, trial.rate_hz)
+    faults = found.frames
+    kept = {role: _without(track, faults[role]) for role, track in markers.items()}
     bridged = {role: bridge(track, trial.rate_hz, profile.max_gap_s) for role, track in kept.items()}
     near = round(_NEAR_S * trial.rate_hz)
 
-    feet, warnings = {}, []
+    feet = {}
+    warnings = [
+        f"The {role.replace('_', ' ')} marker stops following the body at {trial.time_at(since):.1f} s. "
+        "It is not used after that."
+        for role, since in (found.falls | _frozen_for_good(filled, trial.rate_hz)).items()
+    ]
     for side in SIDES:
         rear, fronts = _choose_parts(bridged, side, trial.rate_hz)
         if not rear or not fronts:
@@ -125,24 +151,20 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
             f"{trial.name}: neither foot has a heel and a forefoot marker a foot's length apart. "
             "Check their labels, gaps and units, or name them under 'markers' in your profile."
         )
-    feet = _with_label_checks(_on_belts(feet, profile))
+    feet, remarks = on_belts(feet, profile.treadmill.belt_speed_m_s)
+    feet, warnings = _with_label_checks(feet), warnings + remarks
     if any("sides_swapped" in foot.troubles for foot in feet.values()):
         warnings.append("The left foot walks to the right of the right one. Check the labels.")
     return Motion(replace(trial, markers=bridged, plates=(), events=()), feet, tuple(warnings))
 
 
-def _faults(markers: Mapping[str, Floats], rate_hz: float) -> dict[str, Mask]:
-    """For each marker, the frames in which it spikes or has left its foot."""
-    faults = {role: find_spikes(track, rate_hz) for role, track in markers.items()}
-    for side in SIDES:
-        roles = [role for part in FOOT_PARTS if (role := f"{side}_{part}") in markers]
-        strays = {role: find_strays(markers[roles[0]], markers[role]) & ~faults[roles[0]] for role in roles[1:]}
-        for role, frames in strays.items():
-            faults[role] = faults[role] | frames
-        if strays:
-            # Where it disagrees with every other marker, the first one may be the stray itself.
-            faults[roles[0]] = faults[roles[0]] | np.all(list(strays.values()), axis=0)
-    return faults
+def _frozen_for_good(filled: Mapping[str, Mask], rate_hz: float) -> dict[str, int]:
+    last = {role: int(runs(frames)[-1, 0]) for role, frames in filled.items() if frames[-1]}
+    return {role: since for role, since in last.items() if len(filled[role]) - since > _FOR_GOOD_S * rate_hz}
+
+
+def _without(track: Floats, frames: Mask) -> Floats:
+    return np.where(frames[:, None], np.nan, track) if frames.any() else track
 
 
 def _choose_parts(markers: Mapping[str, Floats], side: Side, rate_hz: float) -> tuple[str, tuple[str, ...]]:
@@ -164,34 +186,20 @@ def _choose_parts(markers: Mapping[str, Floats], side: Side, rate_hz: float) -> 
     return rear, next((parts for parts, frames in zip(choices, counts) if frames > 0.8 * max(counts)), ())
 
 
-def _on_belts(feet: Mapping[Side, Foot], profile: Profile) -> dict[Side, Foot]:
-    stated = profile.treadmill.belt_speed_m_s
-    placed = {}
-    for side, foot in feet.items():
-        belt = estimate_belt(foot.heel_velocity, foot.toe_velocity, foot.rate_hz)
-        speed = stated.get(side) if isinstance(stated, dict) else stated
-        if speed is not None:
-            belt = stated_belt(speed, belt, np.nansum([each.pointing for each in feet.values()], axis=0))
-        placed[side] = (
-            foot
-            if belt is None
-            else replace(
-                foot,
-                heel_velocity=foot.heel_velocity - belt,
-                toe_velocity=foot.toe_velocity - belt,
-                belt_velocity=belt,
-            )
-        )
-    return placed
-
-
 def _with_label_checks(feet: dict[Side, Foot]) -> dict[Side, Foot]:
     """Flag what a wrong label would look like, where it cannot safely be put right."""
     crossed = _crossed(feet["left"], feet["right"]) if len(feet) == 2 else None
     for foot in feet.values():
         troubles = {} if crossed is None else {"sides_swapped": crossed}
         ahead = np.nan_to_num(dot(foot.toe_velocity[:, :2], foot.pointing)) / foot.rate_hz
-        backwards = [s for s in foot.swings if ahead[s.start : s.end].sum() < -max(0.1, 0.5 * s.path_m)]
+        # A runner's foot turns over behind the body, and then points backwards itself.
+        ahead[foot.pitch_deg < _STEEP_DEG] = 0
+        backwards = [
+            s
+            for s in foot.swings
+            if ahead[s.start : s.end].sum() < -max(0.1, 0.4 * s.path_m)
+            and foot.pitch_deg[s.start : s.end + 1].min() > 1.5 * _STEEP_DEG
+        ]
         if backwards:
             troubles["backwards"] = mask_of(np.array([(s.opens, s.closes + 1) for s in backwards]), len(ahead))
         foot.troubles.update(troubles)

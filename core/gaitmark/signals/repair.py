@@ -1,20 +1,22 @@
-"""Faults of reconstruction and labelling: zeros for gaps, spikes, and exchanged labels."""
+"""Faults of reconstruction and labelling: made-up frames, spikes, and markers that leave their foot."""
 
-from collections.abc import Mapping
 from typing import Final
 
 import numpy as np
 
-from gaitmark.events import SIDES
-from gaitmark.signals.geometry import cross, dot, length, median, robust_sd, seen
-from gaitmark.trial import FOOT_PARTS, FOREFOOT_PARTS, Floats, Mask
+from gaitmark.signals.geometry import dot, length, mask_of, median, runs, seen
+from gaitmark.trial import Floats, Mask
 
 _FAR_AWAY: Final = 1e8
 _SPIKE_M: Final = 0.012
 _FOOT_ACCELERATION_M_S2: Final = 120.0
-_SWAP_JUMP_M: Final = 0.03
 _STRETCH_SHARE: Final = 0.4
 _LONGEST_FOOT_M: Final = 0.5
+_RIGID_M: Final = 0.02
+_FALLEN_S: Final = 0.4
+_RIGID_AGAIN_S: Final = 1.2
+_EXACT_M: Final = 3e-6
+_KINK_M_S: Final = 0.45
 
 
 def blank_invalid(track: Floats) -> Floats:
@@ -42,49 +44,53 @@ def find_spikes(track: Floats, rate_hz: float) -> Mask:
     return spikes
 
 
-def undo_swaps(markers: Mapping[str, Floats]) -> tuple[dict[str, Floats], Mask]:
-    """Markers with exchanged left and right labels put back, and the frames in which they were."""
-    repaired = dict(markers)
-    changed = np.zeros(len(next(iter(markers.values()))), dtype=bool)
+def find_filled(track: Floats, rate_hz: float) -> Mask:
+    """Frames that another program made up for a gap, by holding the last position or drawing a straight line.
 
-    def exchange(part: str, frames: Mask) -> None:
-        left, right = repaired[f"left_{part}"], repaired[f"right_{part}"]
-        repaired[f"left_{part}"] = np.where(frames[:, None], right, left)
-        repaired[f"right_{part}"] = np.where(frames[:, None], left, right)
-        changed[frames] = True
-
-    pairs = [part for part in FOOT_PARTS if all(f"{side}_{part}" in markers for side in SIDES)]
-    for part in pairs:
-        frames = _between_jumps(repaired[f"left_{part}"], repaired[f"right_{part}"])
-        if frames is not None:
-            exchange(part, frames)
-    fronts = [part for part in pairs if part in FOREFOOT_PARTS]
-    if "heel" in pairs and fronts and _tied_to_other_heel(repaired, fronts[0]):
-        heel, toe = repaired["left_heel"], repaired[f"right_{fronts[0]}"]
-        left_heel_is_left = median(cross(toe - heel, heel - repaired["right_heel"])) > 0
-        exchange(fronts[0] if left_heel_is_left else "heel", np.ones_like(changed))
-    return repaired, changed
-
-
-def _between_jumps(left: Floats, right: Floats) -> Mask | None:
-    """The frames after each marker jumps onto the other's path, until they jump back."""
-    apart = left - right
-    change = apart[1:] - apart[:-1]
-    # An exchange turns the vector between the two round within one frame; walking cannot.
-    jumps = (length(change) > 2 * _SWAP_JUMP_M) & (length(apart[1:] + apart[:-1]) < 0.6 * length(change))
-    if not jumps.any():
-        return None
-    exchanged = np.concatenate([[False], np.cumsum(jumps) % 2 == 1])
-    return exchanged if 2 * np.count_nonzero(exchanged) <= np.count_nonzero(seen(apart)) else ~exchanged
-
-
-def _tied_to_other_heel(markers: Mapping[str, Floats], part: str) -> bool:
-    own = robust_sd(length(markers["left_heel"] - markers[f"left_{part}"]))
-    return own > 0.03 and robust_sd(length(markers["left_heel"] - markers[f"right_{part}"])) < own / 4
+    No marker keeps exactly one velocity and then changes it at a stroke.
+    """
+    filled = np.zeros(len(track), dtype=bool)
+    if len(track) < 5:
+        return filled
+    bends = np.abs(np.diff(track, 2, axis=0))
+    bend = bends[:, 0] + bends[:, 1] + bends[:, 2]
+    straight = runs(bend < _EXACT_M)
+    straight = straight[straight[:, 1] - straight[:, 0] >= 2]
+    kinks = np.nan_to_num(np.r_[0, bend, 0]) * rate_hz
+    made_up = straight[np.maximum(kinks[straight[:, 0]], kinks[straight[:, 1] + 1]) > _KINK_M_S]
+    return mask_of(made_up + np.array([1, 2]), len(track))
 
 
 def find_strays(rear: Floats, marker: Floats) -> Mask:
     """Frames in which two markers of one foot are much nearer or further apart than a foot allows."""
     distance = length(marker - rear)
-    usual = median(distance)
+    usual = _usual_distance(distance)
     return np.asarray((np.abs(distance - usual) > max(_STRETCH_SHARE * usual, 0.05)) | (distance > _LONGEST_FOOT_M))
+
+
+def _usual_distance(distance: Floats) -> float:
+    """The distance while both are on the foot, even if that is for the lesser part of the trial."""
+    usual = median(distance)
+    if not np.any(np.abs(distance - usual) > 0.05):
+        return usual
+    possible = np.sort(distance[distance <= _LONGEST_FOOT_M])
+    crowds = np.searchsorted(possible, possible + _RIGID_M) - np.arange(len(possible))
+    return float(possible[np.argmax(crowds) + crowds.max() // 2]) if len(possible) else usual
+
+
+def find_fall(rear: Floats, marker: Floats, rate_hz: float) -> int | None:
+    """The frame from which two markers are no longer on one foot, if they part for good."""
+    distance = length(marker - rear)
+    stray = find_strays(rear, marker)
+    starts = runs(stray)[:, 0]
+    seen_after = np.cumsum(seen(distance)[::-1])[::-1][starts]
+    strays_after = np.cumsum(stray[::-1])[::-1][starts]
+    # On a treadmill the foot keeps passing its fallen marker, so they are never all strays.
+    rigid = np.abs(distance - _usual_distance(distance)) <= _RIGID_M
+    rigid_after = np.cumsum(rigid[::-1])[::-1][starts]
+    for_good = starts[(strays_after >= _FALLEN_S * rate_hz) & (rigid_after < 0.25 * seen_after)]
+    for start in for_good.tolist():
+        resting_again = runs(rigid[start:])
+        if rigid[:start].any() and not np.any(resting_again[:, 1] - resting_again[:, 0] > _RIGID_AGAIN_S * rate_hz):
+            return int(np.flatnonzero(rigid[:start])[-1]) + 1
+    return None

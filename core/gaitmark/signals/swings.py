@@ -11,6 +11,7 @@ from gaitmark.trial import Floats
 _STILL_M_S: Final = 0.1
 _STILL_SHARE: Final = 0.09
 _MIN_STANCE_S: Final = 0.1
+_RUNNING_STILL_M_S: Final = 0.45
 _MIN_PEAK_M_S: Final = 0.22
 _MIN_PATH_M: Final = 0.05
 _MIN_CUT_PATH_M: Final = 0.008
@@ -43,7 +44,9 @@ def find_swings(speed_m_s: Floats, rate_hz: float) -> tuple[Swing, ...]:
 def _in_track(speed: Floats, first: int, stop: int, still_m_s: float, rate_hz: float) -> list[Swing]:
     moving = speed[first:stop] > still_m_s
     rests = runs(~moving)
-    brief = (rests[:, 1] - rests[:, 0] < _MIN_STANCE_S * rate_hz) & (rests[:, 0] > 0) & (rests[:, 1] < len(moving))
+    # A runner's foot rests for only a few frames, between swings that no hesitation could reach.
+    shortest_s = _MIN_STANCE_S if still_m_s < _RUNNING_STILL_M_S else 0.0
+    brief = (rests[:, 1] - rests[:, 0] < shortest_s * rate_hz) & (rests[:, 0] > 0) & (rests[:, 1] < len(moving))
     spans = []
     for start, end in (runs(moving | mask_of(rests[brief], len(moving))) + first).tolist():
         path = np.cumsum(speed[start:end]) / rate_hz

@@ -10,7 +10,7 @@ from gaitmark.gait.strides import PARAMETERS
 from gaitmark.gait.summary import Summary
 from gaitmark.study.grouping import Grouping
 
-_STRIDE_FIELDS: Final = ("side", "start_s", "context", *PARAMETERS[:12], "flags", *PARAMETERS[12:])
+_STRIDE_FIELDS: Final = ("side", "start_s", "context", *PARAMETERS[:12], "flags", *PARAMETERS[12:], "foot_strike")
 _STATISTICS: Final = ("count", "mean", "sd", "cv_pct")
 
 _EVENT_FIELDS: Final = ("source", "confidence", "contact", "context", "flags")
@@ -22,7 +22,7 @@ TRIAL_TABLES: Final = {
         "file", "subject", "side", "event", "time_s", "frame", *_EVENT_FIELDS, *_GROUP, "origin",
     ),
     "strides": ("file", "subject", *_STRIDE_FIELDS, *_GROUP, "counted"),
-    "contacts": ("file", "subject", "plate", "side", "start_s", "end_s", "peak_n", "verdict", "reason"),
+    "contacts": ("file", "subject", "plate", "side", "start_s", "end_s", "peak_n", "verdict", "reason", "events_used"),
     "turns": ("file", "subject", "start_s", "duration_s", "angle_deg", "steps"),
     "corrections": ("file", "subject", "source", "side", "event", "shift_ms", "hits", "own_side_hits"),
 }
@@ -47,7 +47,10 @@ def trial_rows(name: str, result: Result) -> dict[str, list[tuple[Any, ...]]]:
             for e in result.events
         ),
         "strides": ([*(getattr(s, field) for field in _STRIDE_FIELDS), *group, s.counted] for s in result.strides),
-        "contacts": ((c.plate, c.side, c.start_s, c.end_s, c.peak_n, c.verdict, c.reason) for c in result.contacts),
+        "contacts": (
+            (c.plate, c.side, c.start_s, c.end_s, c.peak_n, c.verdict, c.reason, tuple(e.kind for e in c.events()))
+            for c in result.contacts
+        ),
         "turns": ((turn.start_s, turn.duration_s, turn.angle_deg, turn.steps) for turn in result.turns),
         "corrections": ((c.source, c.side, c.kind, c.shift_ms, c.hits, c.own_side_hits) for c in result.corrections),
     }

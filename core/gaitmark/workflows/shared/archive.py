@@ -12,17 +12,20 @@ from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
 from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.agreement.scores import ReferenceEvent
+from gaitmark.analysis.first_pass import marker_events, plate_checks
+from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import STORED
 from gaitmark.errors import InputError, UsageError
 from gaitmark.events import Event, in_order
+from gaitmark.gait.bouts import find_bouts
 from gaitmark.gait.contact_type import stance_contacts, with_contact_types
 from gaitmark.gait.context import find_turns, with_context
 from gaitmark.gait.sequence import plate_events_of
 from gaitmark.plates.contacts import PlateFindings, find_contacts
+from gaitmark.plates.timing import EndCheck
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion, prepare
-from gaitmark.study.grouping import Grouping
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording, Stated
 from gaitmark.trial import Trial
@@ -111,7 +114,8 @@ class Archive:
     ) -> tuple[list[TrialAnswer[Value]], list[str]]:
         """Some work's answer for every walker, in order, and the failures. Without a runner, in this process.
 
-        Copies and trials that are marked to be left out give no answer. Remarks on them are added to `notes`.
+        Copies, trials that are marked to be left out, and those whose plates are the reference but do not keep
+        time give no answer. Remarks on them are added to `notes`.
         """
         task = _Task(work, profile, self.reference)
         answers: dict[Input, Any] = {}
@@ -125,11 +129,11 @@ class Archive:
         visits = judge_files({file: [each.evidence for each in own] for file, own in done.items()})
         walkers = [(file, *each) for file, own in done.items() for each in zip(own, visits[file])]
         if notes is not None:
-            notes += _remarks([walker for _, walker, _ in walkers], [visit.grouping for _, _, visit in walkers])
+            notes += _remarks([walker for _, walker, _ in walkers], [visit for _, _, visit in walkers])
         studied = [
             TrialAnswer(file, visit.grouping.person or file.name, walker.value)
             for file, walker, visit in walkers
-            if not visit.grouping.set_aside
+            if not (visit.grouping.set_aside or visit.plates.untimed)
         ]
         failed = (file for file, _ in self.files if file not in done and stated_of(file, "", 1).include is not False)
         return studied, [answers[file].message for file in failed]
@@ -141,9 +145,15 @@ class _Walker(Generic[Value]):
     value: Value
     own_events: int
     """How many of the stored events were not taken as a reference."""
+    untimed: str
+    """Why its plates are no reference, if their own forces show that."""
 
 
-def _remarks(walkers: Sequence[_Walker[Any]], groupings: Sequence[Grouping]) -> Iterator[str]:
+def _remarks(walkers: Sequence[_Walker[Any]], visits: Sequence[VisitFindings]) -> Iterator[str]:
+    groupings = [visit.grouping for visit in visits]
+    untimed = [reason for walker, visit in zip(walkers, visits) if (reason := visit.plates.untimed or walker.untimed)]
+    if untimed:
+        yield f"The plates of {len(untimed)} trial(s) are no reference. In the first, {untimed[0]}."
     counts = {
         "stored event(s) were written by gaitmark itself, so they are no reference": sum(w.own_events for w in walkers),
         "trial(s) are marked to be left out": sum(each.set_aside == "trial_left_out" for each in groupings),
@@ -152,7 +162,7 @@ def _remarks(walkers: Sequence[_Walker[Any]], groupings: Sequence[Grouping]) -> 
             "grouping_guessed" in each.flags for each in groupings
         ),
     }
-    return (f"{count} {what}." for what, count in counts.items() if count)
+    yield from (f"{count} {what}." for what, count in counts.items() if count)
 
 
 def _by_ending(file: Input, names: Mapping[str, str]) -> str | None:
@@ -188,7 +198,21 @@ class _Task(Generic[Value]):
             recording = Recording.of(motion, has_gait=any(foot.swings for foot in motion.feet.values()))
             recording = replace(recording, stated=Stated(person=own[0].subject or None) if own else Stated())
             own_events = sum(event.is_own for event in trial.events_in_range) * (self.reference == STORED)
-            yield _Walker(PlateHits(BodyMeasures.of(motion), (), recording), self.work(labelled), own_events)
+            faults = (c.reason for c in labelled.plates.contacts if c.verdict == "untimed" and self.reference == PLATES)
+            yield _Walker(
+                PlateHits(BodyMeasures.of(motion), (), recording, self._checks(labelled)),
+                self.work(labelled),
+                own_events,
+                next(faults, ""),
+            )
+
+    def _checks(self, labelled: LabelledTrial) -> tuple[EndCheck, ...]:
+        """What shows whether a visit's plates keep time. No single event leaves the reference for the model's sake."""
+        if self.reference != PLATES or not labelled.plates.contacts:
+            return ()
+        bouts = find_bouts(labelled.motion, self.profile.max_pause_s)
+        events = marker_events(labelled.motion, self.profile.with_method("auto"), bouts)
+        return plate_checks(labelled.plates.contacts, events, labelled.motion, bouts)
 
     def _label(self, file: Input, trial: Trial, rows: Sequence[ReferenceRow]) -> LabelledTrial:
         motion = prepare(trial, self.profile)

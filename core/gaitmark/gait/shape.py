@@ -1,0 +1,117 @@
+"""What the markers show of each stride: its lengths, and how the foot points, lands and clears the ground."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitmark.events import Side, other
+from gaitmark.gait.contact_type import landing_angles_deg
+from gaitmark.gait.gait_cycles import GaitCycle
+from gaitmark.signals.foot import Foot
+from gaitmark.signals.geometry import at_indices, cross, dot, length, mean_of_seen, unit
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import Floats, Mask
+
+_MIN_DIRECTION_M: Final = 0.02
+_MIN_SIDE_STEP_M: Final = 0.1
+_SIDEWAYS_DEG: Final = 50.0
+_FOOT_FLAT: Final = np.linspace(0.2, 0.5, 7)
+"""Of the stance."""
+_MID_SWING: Final = np.linspace(0.3, 0.8, 51)
+
+
+@dataclass(frozen=True)
+class StrideShape:
+    """A value that cannot be known is NaN."""
+
+    length_m: float = math.nan
+    step_m: float = math.nan
+    width_m: float = math.nan
+    progression_deg: float = math.nan
+    clearance_m: float = math.nan
+    landing_deg: float = math.nan
+    sideways: bool = False
+    belt_unsteady: bool = False
+
+
+def on_the_ground(motion: Motion, side: Side, track: Floats, indices: Floats, as_at: Floats) -> Floats:
+    """Where the spot that a marker stood on has got to by the frames `as_at`: on a belt it travels."""
+    travel = motion.feet[side].belt_travel
+    return at_indices(track, indices) + at_indices(travel, as_at) - at_indices(travel, indices)
+
+
+def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> list[StrideShape]:
+    """The shapes of one foot's cycles. Lengths follow each stride's own direction, and on a slope the ground."""
+    if not cycles:
+        return []
+    foot, index_at = motion.feet[side], motion.trial.index_at
+    starts, offs, ends = index_at(np.array([[e.time_s for e in (c.start, c.foot_off, c.end)] for c in cycles])).T
+    contexts = np.array([cycle.context for cycle in cycles])
+    axes = np.where((contexts == "step")[:, None] | _is_level(motion, contexts), [1.0, 1.0, 0.0], 1.0)
+    first, third = axes * on_the_ground(motion, side, foot.heel, starts, ends), axes * at_indices(foot.heel, ends)
+    second = np.full_like(third, np.nan)
+    if other(side) in motion.feet:
+        known = np.array([cycle.opposite_contact is not None for cycle in cycles], dtype=bool)
+        between = index_at([(cycle.opposite_contact or cycle.start).time_s for cycle in cycles])
+        second[known] = (axes * on_the_ground(motion, other(side), motion.feet[other(side)].heel, between, ends))[known]
+    stride = length(third - first)
+    direction = np.where((stride > _MIN_DIRECTION_M)[:, None], unit(third - first), np.nan)
+    ahead, inwards = unit(direction[:, :2]), 1 if side == "right" else -1
+    flat = starts[:, None] + (offs - starts)[:, None] * _FOOT_FLAT
+    pointing = at_indices(foot.pointing, flat).mean(axis=1)
+    toe_out_deg = -inwards * np.degrees(np.arctan2(cross(ahead, pointing), dot(ahead, pointing)))
+    columns = (
+        stride,
+        dot(third - second, direction),
+        inwards * cross(ahead, second - first),
+        toe_out_deg if _has_long_axis(foot, motion) else np.full(len(cycles), np.nan),
+        np.where(contexts == "step", np.nan, _clearances_m(foot, flat, offs, ends, direction)),
+        landing_angles_deg(motion.levelled.feet[side], starts) if "run" in contexts else np.full(len(cycles), np.nan),
+        _is_sideways(motion, ahead, starts, ends) & (stride > _MIN_SIDE_STEP_M),
+        _any_within(foot.belt_unsteady, starts, ends),
+    )
+    return [StrideShape(*values) for values in zip(*(column.tolist() for column in columns))]
+
+
+def _is_level(motion: Motion, contexts: NDArray[np.str_]) -> Mask:
+    """A turn or a run may be on a slope too."""
+    return np.asarray((contexts != "slope") & (motion.levelled is motion))[:, None]
+
+
+def _has_long_axis(foot: Foot, motion: Motion) -> bool:
+    """A line to the first or fifth metatarsal alone is turned by 10 degrees or more, and so is one from the ankle."""
+    aside = any(foot.toe is foot.parts.get(part) for part in ("first_metatarsal", "fifth_metatarsal", "hallux"))
+    return foot.has_heel and not aside and not any(role.startswith(foot.side) for role in motion.trial.derived)
+
+
+def _clearances_m(foot: Foot, flat: Floats, offs: Floats, ends: Floats, direction: Floats) -> Floats:
+    """The toe marker's lowest point in mid-swing, above its height while the foot stands."""
+    over_the_ground = foot.toe - foot.belt_travel
+    standing = at_indices(over_the_ground, flat)
+    rest = standing[np.arange(len(flat)), np.argmin(np.nan_to_num(standing[..., 2], nan=np.inf), axis=1)]
+    swing = at_indices(over_the_ground, offs[:, None] + (ends - offs)[:, None] * _MID_SWING) - rest[:, None]
+    rise = direction[:, 2] / np.maximum(length(direction[:, :2]), 1e-9)
+    return np.asarray((swing[..., 2] - rise[:, None] * length(swing[..., :2])).min(axis=1))
+
+
+def _is_sideways(motion: Motion, ahead: Floats, starts: Floats, ends: Floats) -> Mask:
+    """Whether the feet, and the pelvis if it is seen, face well away from the way that a stride goes."""
+    during = np.linspace(starts, ends, 9, axis=1)
+    feet = mean_of_seen([at_indices(foot.pointing, during) for foot in motion.feet.values()])
+    facings = [feet] if motion.pelvis_forward is None else [feet, at_indices(motion.pelvis_forward, during)]
+    askew = [
+        np.abs(dot(unit(np.nansum(facing, axis=1)), ahead)) < np.cos(np.radians(_SIDEWAYS_DEG)) for facing in facings
+    ]
+    return np.asarray(np.all(askew, axis=0) & np.isfinite(feet).any(axis=(1, 2)))
+
+
+def _any_within(frames: Mask | None, starts: Floats, ends: Floats) -> Mask:
+    if frames is None:
+        return np.zeros(len(starts), dtype=bool)
+    counts = np.r_[0, np.cumsum(frames)]
+    first, last = (np.clip(np.round(indices).astype(int), 0, len(frames)) for indices in (starts, ends))
+    return np.asarray(counts[last] > counts[first])
