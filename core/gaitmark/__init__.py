@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from gaitmark.adapters.c3d.reader import read_c3d, read_c3d_subjects
     from gaitmark.adapters.c3d.writer import annotate_c3d
     from gaitmark.adapters.profiles import load_profile
+    from gaitmark.adapters.tables.edits import read_edits
+    from gaitmark.analysis.edits import Edit
     from gaitmark.analysis.result import Result
     from gaitmark.analysis.session import analyse, analyse_session, detect
     from gaitmark.errors import GaitmarkError
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Contact": "events",
+    "Edit": "analysis.edits",
     "Event": "events",
     "GaitmarkError": "errors",
     "Plate": "trial",
@@ -44,14 +47,33 @@ _HOMES = {
     "load_profile": "adapters.profiles",
     "read_c3d": "adapters.c3d.reader",
     "read_c3d_subjects": "adapters.c3d.reader",
+    "read_edits": "adapters.tables.edits",
     "run_batch": "workflows.batch.run",
     "summarise": "gait.summary",
     "time_normalise": "gait.normalise",
 }
 __all__ = [
-    "Contact", "Event", "GaitmarkError", "Plate", "Profile", "Result", "Stride", "Trial", "__version__", "analyse",
-    "analyse_session", "annotate_c3d", "detect", "load_profile", "read_c3d", "read_c3d_subjects", "run_batch",
-    "summarise", "time_normalise",
+    "Contact",
+    "Edit",
+    "Event",
+    "GaitmarkError",
+    "Plate",
+    "Profile",
+    "Result",
+    "Stride",
+    "Trial",
+    "__version__",
+    "analyse",
+    "analyse_session",
+    "annotate_c3d",
+    "detect",
+    "load_profile",
+    "read_c3d",
+    "read_c3d_subjects",
+    "read_edits",
+    "run_batch",
+    "summarise",
+    "time_normalise",
 ]  # fmt: skip
 
 aliases.install()

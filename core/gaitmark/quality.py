@@ -49,6 +49,7 @@ _OF_STRIDES: Final = {
     "sideways": Flag(Effect.REJECT, "the person steps to the side, and does not walk forwards"),
     "belt_unsteady": Flag(Effect.REJECT, "the belt's speed changes abruptly, so the stride's length is not known"),
     "feet_together": Flag(Effect.NOTE, "both feet swing together, so the stride has no step or support phases"),
+    "accepted": Flag(Effect.NOTE, "a reviewer has looked at this stride's doubts"),
     "impossible": Flag(Effect.REJECT, "nobody can take a stride with these times and lengths"),
 }
 _OF_TRIALS: Final = {

@@ -6,6 +6,7 @@ from typing import Final
 
 from gaitmark import quality
 from gaitmark.analysis import stored
+from gaitmark.analysis.edits import Editor
 from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
@@ -43,14 +44,16 @@ def finish_analysis(
         motion = replace(motion, trial=replace(motion.trial, leg_length_m=trial.leg_length_m))
     sources = {event.source for event in observation.marker_events}
     applied = [correction for correction in visit.corrections if correction.source in sources]
-    observation = replace(observation, contacts=visit.plates.applied_to(observation.contacts))
+    editor = Editor(visit.edits, motion)
+    observation = replace(observation, contacts=editor.contacts(visit.plates.applied_to(observation.contacts)))
     events = _joined(trial, motion, observation, applied, keep_existing=keep_existing)
-    events = _with_disagreement_flags(events, visit.plates)
+    events = editor.events(_with_disagreement_flags(events, visit.plates))
     events = with_contact_types(sequence.with_marker_flags(events, motion), motion)
     turns = find_turns(motion, events) if events else []
-    events = with_context(sequence.with_alternation_flags(events, motion), motion, turns)
+    events = with_context(editor.settled(sequence.with_alternation_flags(events, motion)), motion, turns)
     cycles = find_cycles(events, motion, bouts)
-    strides = [stride.flagged(*filter(None, [grouping.set_aside])) for stride in measure_strides(cycles, motion)]
+    strides = editor.strides(measure_strides(cycles, motion))
+    strides = [stride.flagged(grouping.set_aside) for stride in strides] if grouping.set_aside else strides
     sound = [cycle for cycle, stride in zip(cycles, strides) if quality.gives_parameters(stride.flags)]
     result = Result(
         trial=trial,
@@ -62,9 +65,10 @@ def finish_analysis(
         bouts=bouts,
         nexus_parameters=nexus_parameters(sound, motion),
         corrections=tuple(applied),
-        warnings=(*observation.warnings, *visit.plates.warnings, *warnings_about(applied)),
+        warnings=(*observation.warnings, *visit.plates.warnings, *warnings_about(applied), *editor.unfit),
         grouping=grouping,
         notes=grouping.notes,
+        removals=tuple(editor.removed),
         force_shift_ms=observation.force_shift_ms,
     )
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
@@ -122,7 +126,7 @@ def _stored_warnings(result: Result, seen: Observation) -> Iterator[str]:
         yield f"These events were moved by hand after gaitmark wrote them, and are kept: {listed(moved)}."
     index = sequence.EventIndex(result.events)
     alone = [e for e in seen.stored_events if result.events and not index.twin_of(e, 2 * SAME_EVENT_S)]
-    alone = [event for event in alone if "custom_label" not in event.flags]
+    alone = [event for event in alone if "custom_label" not in event.flags and not result.was_removed(event)]
     if dropped := [event for event in alone if result.replaces(event)]:
         yield f"The markers show no step at these stored events, so they are not written back: {listed(dropped)}."
     hidden = [e for e in alone if not result.replaces(e) and not stored.is_at_an_end(e, result.trial)]

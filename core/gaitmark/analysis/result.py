@@ -38,6 +38,8 @@ class Result:
     """Remarks that need no second look."""
     force_shift_ms: float = 0.0
     """What the profile added to the times of the forces."""
+    removals: tuple[Event, ...] = ()
+    """The events that a reviewer removed or moved away."""
 
     @property
     def doubtful(self) -> list[Event]:
@@ -47,7 +49,7 @@ class Result:
     @property
     def doubtful_strides(self) -> list[Stride]:
         """The strides that deserve a second look for a reason of their own, and not for one of their events'."""
-        return [stride for stride in self.strides if not quality.STRIDE_FLAGS.isdisjoint(stride.flags)]
+        return [s for s in self.strides if not quality.STRIDE_FLAGS.isdisjoint(s.flags) and "accepted" not in s.flags]
 
     @property
     def attention(self) -> quality.Attention:
@@ -64,7 +66,11 @@ class Result:
             return False
         if twin := self._index.twin_of(stored, 2 * SAME_EVENT_S):
             return twin.key != stored.key or not (twin.source == STORED or twin.origin)
-        return is_visible(stored, self.motion, self.bouts)
+        return self.was_removed(stored) or is_visible(stored, self.motion, self.bouts)
+
+    def was_removed(self, event: Event) -> bool:
+        """Whether a reviewer took this step's event away."""
+        return EventIndex(self.removals).twin_of(event) is not None
 
     @property
     def belt_speed_m_s(self) -> dict[Side, float]:

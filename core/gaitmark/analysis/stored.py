@@ -58,7 +58,9 @@ def with_checks(
     for event in stored:
         # The neighbours may have been mended since this flag was written; if not, it is set again.
         event = replace(event, flags=tuple(flag for flag in event.flags if flag != "not_alternating"))
-        checked.append(event.flagged("stored_contradicted") if is_contradicted(event) else event)
+        checked.append(
+            event.flagged("stored_contradicted") if event.origin != MANUAL and is_contradicted(event) else event
+        )
     return checked
 
 

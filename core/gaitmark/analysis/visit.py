@@ -1,8 +1,9 @@
 """What the trials of a visit show together, between the two halves of each one's analysis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from gaitmark.analysis.edits import Edit, overrules, stated_by
 from gaitmark.calibration.patient import Correction, Hit, PlateHits, estimate
 from gaitmark.containers import grouped
 from gaitmark.plates.timing import PlateRuling, contradicted, why_out_of_time
@@ -16,6 +17,8 @@ class VisitFindings:
     grouping: Grouping = Grouping()  # noqa: RUF009
     corrections: tuple[Correction, ...] = ()
     plates: PlateRuling = PlateRuling()  # noqa: RUF009
+    edits: tuple[Edit, ...] = ()
+    """The reviewer's corrections of this trial."""
 
 
 def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
@@ -45,3 +48,17 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
 def _sound_hits(trial: PlateHits, ruling: PlateRuling) -> list[Hit]:
     refused = {(check.kind, check.time_s) for check in ruling.refused}
     return [] if ruling.untimed else [hit for hit in trial.hits if (hit.kind, hit.time_s) not in refused]
+
+
+def with_edits(trial: PlateHits, edits: Sequence[Edit]) -> PlateHits:
+    """A trial with what a reviewer said of its grouping, and without the hits whose verdict they overruled."""
+    if not edits:
+        return trial
+    overruled = [check for check in trial.checks if any(overrules(edit, check.plate, check.start_s) for edit in edits)]
+    times = {check.time_s for check in overruled}
+    return replace(
+        trial,
+        hits=tuple(hit for hit in trial.hits if hit.time_s not in times),
+        checks=tuple(check for check in trial.checks if check not in overruled),
+        recording=replace(trial.recording, stated=stated_by(edits).over(trial.recording.stated)),
+    )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli import calibrate, nexus, run, site, train, validate
+from gaitmark.cli import calibrate, nexus, review, run, site, train, validate
 from gaitmark.cli.common import explained
 from gaitmark.version import VERSION
 
@@ -40,6 +40,7 @@ command: Callable[..., None]
 for command in (
     run.demo,
     run.run,
+    review.review,
     run.inspect,
     run.methods,
     validate.validate,

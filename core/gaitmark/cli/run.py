@@ -41,6 +41,9 @@ def run(
         float, typer.Option(min=1, max=86_400, metavar="SECONDS", help="Give up on a file after this long.")
     ] = limits.MAX_SECONDS_PER_FILE,
     trials: Trials = None,
+    edits: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Apply these corrections.", show_default="DIR/edits.csv")
+    ] = None,
 ) -> None:
     """Find events and parameters in C3D files."""
     from gaitmark.adapters.profiles import load_profile
@@ -65,6 +68,7 @@ def run(
             executor=executor,
             timeout_s=timeout,
             trials=trials,
+            edits=edits,
             progress=stack.enter_context(progress_bar("Files")),
         )
     files = tally.files

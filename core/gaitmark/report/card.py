@@ -23,7 +23,19 @@ SHOWN_PARAMETERS: Final = {
     "single_support_pct": ("Single support", "% cycle", 1),
     "double_support_pct": ("Double support", "% cycle", 1),
 }
+_OF_RUNNING: Final = {
+    "contact_time_s": ("Contact time", "s", 3),
+    "flight_time_s": ("Flight time", "s", 3),
+    "duty_factor": ("Duty factor", "of the stride", 2),
+}
 _MAX_CONTACTS: Final = 8
+
+
+def shown_parameters(context: str) -> dict[str, tuple[str, str, int]]:
+    """The parameters to show for a context. Running has flight in place of double support."""
+    if context != "run":
+        return SHOWN_PARAMETERS
+    return {name: shown for name, shown in SHOWN_PARAMETERS.items() if not name.endswith("_pct")} | _OF_RUNNING
 
 
 @dataclass(frozen=True)

@@ -61,8 +61,10 @@ def _row(result: Result, loads: list[Load], x: Scale) -> dict[str, Any]:
             side: path(frame_px, speed.pixels(np.minimum(values, speed.high))) for side, values in speeds.items()
         },
         "forces": [trace for load in loads for trace in _force_traces(result, load, x, force)],
-        "stances": [(side, x(a), x(b)) for side in feet for a, b in _stances(result, side) if a < x.high and b > x.low],
-        "gaps": [(side, x(a), x(b)) for side in SIDES for a, b in _gaps(result, side) if a < x.high and b > x.low],
+        "stances": [
+            (side, x(a), x(b)) for side in feet for a, b in stances_of(result, side) if a < x.high and b > x.low
+        ],
+        "gaps": [(side, x(a), x(b)) for side in SIDES for a, b in gaps_of(result, side) if a < x.high and b > x.low],
         "turns": [(x(t.start_s), x(t.end_s), t) for t in result.turns if t.start_s < x.high and t.end_s > x.low],
         "events": [(x(e.time_s), e, _tooltip(e, trial.rate_hz)) for e in result.events if x.low <= e.time_s <= x.high],
     }
@@ -85,7 +87,7 @@ def _force_traces(result: Result, load: Load, x: Scale, y: Scale) -> Iterator[tu
             yield style, line, x((first_s + last_s) / 2), y(0) - 4, contact.plate
 
 
-def _stances(result: Result, side: Side) -> Iterator[tuple[float, float]]:
+def stances_of(result: Result, side: Side) -> Iterator[tuple[float, float]]:
     """From each contact to the foot off after it; at the ends, as far as the foot is seen."""
     events = select(result.events, side)
     tracked = np.flatnonzero(result.motion.feet[side].tracked)
@@ -96,7 +98,7 @@ def _stances(result: Result, side: Side) -> Iterator[tuple[float, float]]:
         yield events[-1].time_s, result.trial.time_at(tracked[-1])
 
 
-def _gaps(result: Result, side: Side) -> list[tuple[float, float]]:
+def gaps_of(result: Result, side: Side) -> list[tuple[float, float]]:
     """The spans in which the foot was not seen, bridged or not."""
     trial, foot = result.trial, result.motion.feet.get(side)
     hidden = np.ones(trial.frames, dtype=bool) if foot is None else ~foot.tracked

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Final
@@ -14,6 +15,24 @@ from gaitmark.errors import UsageError
 _DELIMITERS: Final = ",;\t|"
 _HEADER_LINES: Final = 20
 _NUMBER: Final = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
+_YES: Final = (
+    "yes",
+    "y",
+    "true",
+    "1",
+    "ja",
+    "oui",
+    "si",
+    "sí",
+    "sì",
+    "sim",
+    "wahr",
+    "vrai",
+    "verdadero",
+    "vero",
+    "waar",
+)
+_NO: Final = ("no", "n", "false", "0", "nein", "non", "nee", "não", "falsch", "faux", "falso", "onwaar")
 
 
 def column_name(cell: str) -> str:
@@ -27,9 +46,21 @@ def number_in(cell: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def yes_or_no(cell: str, what: str) -> bool:
+    """A yes or a no, in any of several languages. `what` starts the message if it is neither."""
+    if cell.casefold() not in (*_YES, *_NO):
+        raise UsageError(f"{what} is '{cell[:30]}'. Write yes or no.")
+    return cell.casefold() in _YES
+
+
 def file_name(cell: str) -> str:
     """A path in a cell, written with `/`."""
     return cell.replace("\\", "/").removeprefix("./")
+
+
+def folded(name: str) -> str:
+    """A name in the form in which it is compared: capitals and the encoding of accents do not matter."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def read_rows(

@@ -8,9 +8,12 @@ from typing import Final
 from gaitmark import limits
 from gaitmark.adapters.event_labels import Mark, standard_event
 from gaitmark.adapters.files import read_text
+from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables.reading import file_name, number_in, read_rows
+from gaitmark.analysis.edits import EVENT_ACTIONS, Edit
 from gaitmark.errors import InputError, UsageError
 from gaitmark.events import Event
+from gaitmark.gait.sequence import EventIndex
 
 REQUIRED: Final = ("file", "side", "event", "time_s")
 
@@ -23,6 +26,8 @@ class ReferenceRow:
     lab: str
     subject: str
     group: str
+    edit: Edit | None = None
+    """The reviewer's edit that it comes from, if it does. Its `subject` then names a walker and not a person."""
 
 
 def read_reference(path: Path, notes: list[str] | None = None) -> dict[str, list[ReferenceRow]]:
@@ -30,13 +35,18 @@ def read_reference(path: Path, notes: list[str] | None = None) -> dict[str, list
 
     A row without a time is passed over, and a remark on that is added to `notes`.
     """
+    path = path / edit_table.FILE_NAME if path.is_dir() else path
     try:
         text = read_text(path, limits.MAX_TABLE_BYTES)
     except InputError as error:
-        raise UsageError(f"{error} A reference is 'plates', 'stored' or a CSV file.") from error
+        raise UsageError(
+            f"{error} A reference is 'plates', 'stored', a CSV file, or a reviewed output folder."
+        ) from error
     by_file: dict[str, dict[Event, ReferenceRow]] = {}
     empty = []
     for line, cells in read_rows(text, path, REQUIRED, ["time_s"]):
+        if "action" in cells:
+            return _reviewed_events(path, notes)
         if not cells["time_s"]:
             empty.append(line)
             continue
@@ -51,7 +61,7 @@ def read_reference(path: Path, notes: list[str] | None = None) -> dict[str, list
                 f"{path}, line {line}: {[cells[name][:60] for name in REQUIRED[:3]]} is no event. "
                 "Give a file, left or right, and initial_contact or foot_off."
             )
-        row = ReferenceRow(event, *(cells.get(name, "") for name in ("lab", "subject", "group")))
+        row = ReferenceRow(event, cells.get("lab", ""), cells.get("subject", ""), cells.get("group", ""))
         by_file.setdefault(file_name(cells["file"]), {}).setdefault(event, row)
     if not by_file:
         raise UsageError(f"{path}: it has no events under its header. Check the file.")
@@ -60,3 +70,24 @@ def read_reference(path: Path, notes: list[str] | None = None) -> dict[str, list
             f"{len(empty)} row(s) of the reference have no time and are not used; the first is line {empty[0]}."
         )
     return {name: list(rows.values()) for name, rows in by_file.items()}
+
+
+def _reviewed_events(path: Path, notes: list[str] | None) -> dict[str, list[ReferenceRow]]:
+    """The events that a reviewer added, moved or accepted, where they were left."""
+    by_file: dict[str, list[ReferenceRow]] = {}
+    for edit in edit_table.read_edits(path):
+        if edit.action in EVENT_ACTIONS and edit.side and edit.event and edit.event != "stride":
+            own = by_file.setdefault(edit.file, [])
+            before = Event(edit.side, edit.event, edit.at_s)
+            own[:] = [row for row in own if row.subject != edit.subject or not EventIndex([row.event]).twin_of(before)]
+            if edit.action != "remove":
+                event = Event(edit.side, edit.event, edit.at_s if edit.time_s is None else edit.time_s)
+                own.append(ReferenceRow(event, "", edit.subject, "", edit))
+    if not any(by_file.values()):
+        raise UsageError(f"{path}: no event has been added, moved or accepted in it. Review some trials first.")
+    if notes is not None:
+        notes.append(
+            "The reference is the events that a reviewer added, moved or accepted. They began from gaitmark's own, "
+            "and are mostly the doubtful ones, so they are no random sample."
+        )
+    return {name: rows for name, rows in by_file.items() if rows}

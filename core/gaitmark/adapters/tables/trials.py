@@ -12,8 +12,8 @@ from typing import Any, Final
 from gaitmark import limits
 from gaitmark.adapters.files import read_text
 from gaitmark.adapters.tables import dates
-from gaitmark.adapters.tables.reading import file_name, number_in, read_rows
-from gaitmark.adapters.tables.writing import csv_text
+from gaitmark.adapters.tables.reading import file_name, folded, number_in, read_rows, yes_or_no
+from gaitmark.adapters.tables.writing import excel_text
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
@@ -26,24 +26,6 @@ _RANGES: Final = {
     "mass_kg": (5, 350, "kilograms"),
     "leg_length_m": (0.2, 1.4, "metres"),
 }
-_YES: Final = (
-    "yes",
-    "y",
-    "true",
-    "1",
-    "ja",
-    "oui",
-    "si",
-    "sí",
-    "sì",
-    "sim",
-    "wahr",
-    "vrai",
-    "verdadero",
-    "vero",
-    "waar",
-)
-_NO: Final = ("no", "n", "false", "0", "nein", "non", "nee", "não", "falsch", "faux", "falso", "onwaar")
 
 
 @dataclass(frozen=True)
@@ -71,13 +53,13 @@ class TrialTable:
         exact: dict[str, list[str]] = {}
         by_ending: dict[str, list[str]] = {}
         for name, own in spellings.items():
-            exact.setdefault(_folded(name), []).append(name)
+            exact.setdefault(folded(name), []).append(name)
             for spelling in own:
                 by_ending.setdefault(spelling, []).append(name)
         found: dict[str, list[tuple[bool, TrialRow]]] = {}
         unused = []
         for row in self.rows:
-            wanted = _folded(row.file)
+            wanted = folded(row.file)
             names = exact.get(wanted) or by_ending.get(wanted, [])
             if len(names) > 1:
                 raise UsageError(
@@ -109,15 +91,11 @@ class TrialTable:
                 raise UsageError(f"{self.path}: lines {before.line} and {row.line} disagree about {name}. Keep one.")
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
-
-
 def _spellings(name: str, path: str) -> list[str]:
     """Its name in the run and its bare name, each with and without the ending, then longer endings of its path."""
-    parts = _folded(Path(path).as_posix()).split("/")
+    parts = folded(Path(path).as_posix()).split("/")
     longer = ("/".join(parts[-count:]) for count in range(name.count("/") + 2, len(parts) + 1))
-    return [*dict.fromkeys(s for each in (_folded(name), parts[-1]) for s in (each, each.rpartition(".")[0])), *longer]
+    return [*dict.fromkeys(s for each in (folded(name), parts[-1]) for s in (each, each.rpartition(".")[0])), *longer]
 
 
 def stated_in(rows: Iterable[TrialRow], subject: str | None = None) -> Stated:
@@ -170,9 +148,7 @@ def _resembles_a_column(name: str) -> bool:
 
 def _value(name: str, cell: str, where: str) -> Any:
     if name == "include":
-        if cell.casefold() not in (*_YES, *_NO):
-            raise UsageError(f"{where}: include is '{cell[:30]}'. Write yes or no.")
-        return cell.casefold() in _YES
+        return yes_or_no(cell, f"{where}: include")
     if name in _RANGES:
         low, high, unit = _RANGES[name]
         if not low <= number_in(cell) <= high:
@@ -196,11 +172,10 @@ def _spelled_alike(rows: Sequence[TrialRow]) -> list[TrialRow]:
 
 
 def trial_table_text(trials: Iterable[tuple[str, str, Grouping]]) -> str:
-    """The table for some files, walkers and groupings. Excel needs the byte-order mark to show accents."""
+    """The table for some files, walkers and groupings."""
     rows: list[Sequence[Any]] = [COLUMNS]
     for name, subject, grouping in trials:
         stated = grouping.stated
         numbers = (None if value is None else f"{value:g}" for value in map(vars(stated).get, _RANGES))
         rows.append((name, *grouping.key, grouping.set_aside != "trial_left_out", stated.date, *numbers, subject))
-    text = csv_text(rows)
-    return text if text.isascii() else f"\ufeff{text}"
+    return excel_text(rows)

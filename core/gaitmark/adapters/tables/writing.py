@@ -35,6 +35,12 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
+def excel_text(rows: Iterable[Iterable[Any]]) -> str:
+    """CSV text for a table that users change in Excel, which needs a byte-order mark to show accents."""
+    text = csv_text(rows)
+    return text if text.isascii() else f"\ufeff{text}"
+
+
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
     """A UTF-8 file that appears, whole, when the block ends."""

@@ -17,6 +17,7 @@ from gaitmark.report.card import TrialReport
 from gaitmark.report.pages import ReportWriter
 from gaitmark.study.grouping import Grouping
 from gaitmark.version import VERSION
+from gaitmark.workflows.batch.request import ListedTrial
 from gaitmark.workflows.batch.rows import FILE_COLUMNS, SUMMARY_COLUMNS, TRIAL_TABLES, file_row, summary_rows
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
@@ -66,6 +67,7 @@ class BatchOutput:
         self._groups: dict[tuple[str, ...], _Group] = {}
         self.trials: list[tuple[str, str, Grouping]] = []
         """The rows of the trial table."""
+        self.listed: list[ListedTrial] = []
         self.copies: list[str] = []
         self.tally = BatchTotals()
 
@@ -87,6 +89,10 @@ class BatchOutput:
             for at, card in enumerate(result.cards):
                 own = card.grouping
                 self.trials.append((file.name, card.subject * (len(result.cards) > 1), replace(own, notes=())))
+                needs = card.attention
+                facts = (result.status, needs.events + needs.strides, needs.warned_trials, own.set_aside)
+                whose = (own.person, own.visit, own.condition)
+                self.listed.append(ListedTrial(file.name, file.path, at, card.subject, *whose, *facts))
                 key = own.key if own.person else (own.visit, card.subject)
                 group = self._groups.setdefault(key, _Group(label, card.subject, own))
                 group.grouping = replace(group.grouping, flags=tuple(sorted({*group.grouping.flags, *own.flags})))
@@ -120,6 +126,7 @@ class BatchOutput:
         self.tally.files["left_out" if left_out else "failed"] += 1
         self._tables["files"].write(csv_text([file_row(file.name, "left_out" if left_out else "failed", message)]))
         self.trials.append((file.name, "", Grouping(set_aside="trial_left_out" * left_out)))
+        self.listed.append(ListedTrial(file.name, file.path, 0, status="failed", warnings=1, message=message))
         if not left_out:
             self.tally.failures.append(message)
             self.tally.attention += Attention(failed_files=1)

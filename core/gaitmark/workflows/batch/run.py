@@ -1,7 +1,7 @@
 """Folders of C3D files to tables, annotated copies and a report."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +14,9 @@ from gaitmark import limits
 from gaitmark.adapters import files
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables.trials import TrialRow, read_trial_table
+from gaitmark.analysis.edits import Edit
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import check_ready
@@ -22,12 +24,13 @@ from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
 from gaitmark.workflows.batch.first_release import take_over
 from gaitmark.workflows.batch.output import TABLES, BatchTotals, batch_output
+from gaitmark.workflows.batch.request import RunState, absolute, save_state
 from gaitmark.workflows.batch.tasks import BatchJob, WriteMode
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure, as_failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs, with_table_rows
 from gaitmark.workflows.shared.runner import Crash, Progress, Runner
-from gaitmark.workflows.shared.visits import judge_files
+from gaitmark.workflows.shared.visits import edits_by_file, judge_files
 
 
 def run_batch(
@@ -45,10 +48,12 @@ def run_batch(
     timeout_s: float = limits.MAX_SECONDS_PER_FILE,
     progress: Progress | None = None,
     trials: str | PathLike[str] | None = None,
+    edits: str | PathLike[str] | None = None,
 ) -> BatchTotals:
     """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
 
-    `trials` is a table that states the trials' people, visits and conditions.
+    `trials` is a table that states the trials' people, visits and conditions. `edits` is a file of
+    corrections to apply in place of the output folder's own `edits.csv`.
     """
     profile = profile or default_profile()
     if write not in get_args(WriteMode):
@@ -56,8 +61,11 @@ def run_batch(
     check_ready(profile)
     folder = OutputFolder(Path(output).resolve())
     table = read_trial_table(Path(trials)) if trials else None
-    inputs = find_inputs([paths] if isinstance(paths, str | PathLike) else paths, folder.path / COPIES_FOLDER)
-    inputs = with_table_rows(inputs, table)
+    paths = [paths] if isinstance(paths, str | PathLike) else paths
+    inputs = with_table_rows(find_inputs(paths, folder.path / COPIES_FOLDER), table)
+    edits_path = Path(edits or folder.path / edit_table.FILE_NAME)
+    all_edits = edit_table.read_edits(edits_path) if edits or edits_path.exists() else []
+    own_edits, _ = edits_by_file(all_edits, (file.name for file in inputs))
     job = BatchJob(
         folder.path, profile, records.settings_key(profile, subject), write, keep_existing, subject, report, resume
     )
@@ -78,22 +86,38 @@ def run_batch(
     _tidy(job, folders)
     try:
         with Runner(jobs, executor, timeout_s) as runner:
-            failures = _both_passes(job, inputs, runner, advance)
+            failures, applied = _both_passes(job, inputs, own_edits, runner, advance)
         with batch_output(job, len(inputs), in_use=in_use) as out:
             for warning in table.warnings if table else ():
                 out.add_warning(warning)
+            if unused := [edit for edit in all_edits if edit not in applied]:
+                first = f"{unused[0].file} {unused[0].subject}".strip()
+                out.add_warning(
+                    f"{edits_path.name}: {len(unused)} edit(s) name no trial or walker that this run could read, the "
+                    f"first being for '{first}'. They are kept, and not applied."
+                )
             for label, own in zip(_folder_labels(folders), folders):
                 out.add_folder(label, own, failures)
         _forget_other_files(job, inputs)
+        options = {"write": write, "keep_existing": keep_existing, "subject": subject, "report": report}
+        options |= {name: absolute([path])[0] for name, path in (("trials", trials), ("edits", edits)) if path}
+        dumped = profile.model_dump(mode="json", exclude={"study"} - profile.model_fields_set)
+        save_state(
+            RunState(str(folder.path), absolute(paths), dumped, options, tuple(out.listed), records.digest(all_edits))
+        )
     finally:
         _tidy(job, folders)
     return out.tally
 
 
 def _both_passes(
-    job: BatchJob, inputs: Sequence[Input], runner: Runner, advance: Callable[[], None]
-) -> dict[str, Failure]:
-    """Observe every file, group the trials, then finish every file. Gives the failures by name."""
+    job: BatchJob,
+    inputs: Sequence[Input],
+    edits: Mapping[str, Sequence[Edit]],
+    runner: Runner,
+    advance: Callable[[], None],
+) -> tuple[dict[str, Failure], set[Edit]]:
+    """Observe every file, group the trials, then finish every file. Gives the failures and the edits in use."""
     failures: dict[str, Failure] = {}
     walkers: dict[str, tuple[PlateHits, ...]] = {}
 
@@ -105,7 +129,7 @@ def _both_passes(
                 advance()
             else:
                 walkers[file.name] = answer
-        return judge_files({file: walkers[file.name] for file in inputs if file.name not in failures})
+        return judge_files({file: walkers[file.name] for file in inputs if file.name not in failures}, edits)
 
     visits = first_pass(inputs)
     if job.profile.plates.threshold == "body_weight":
@@ -125,7 +149,7 @@ def _both_passes(
         advance()
         if failure:
             failures[file.name] = as_failure(file, failure)
-    return failures
+    return failures, {edit for own in visits.values() for visit in own for edit in visit.edits}
 
 
 def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from gaitmark.analysis.first_pass import Observation
+from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction
 from gaitmark.report.card import TrialReport
 from gaitmark.study.measures import BodyMeasures
@@ -37,3 +38,5 @@ class FileResult:
     kept: tuple[str, ...] = ()
     """A message for each file that had to make room for its copy."""
     copied: bool = False
+    visits: tuple[VisitFindings, ...] = ()
+    """For each walker, what the other trials added, so that the review can finish it again by itself."""

@@ -13,7 +13,7 @@ from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.finish import finish_analysis
-from gaitmark.analysis.first_pass import observe
+from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits
@@ -21,6 +21,7 @@ from gaitmark.errors import InputError, OutputError
 from gaitmark.profile import Profile
 from gaitmark.report.card import trial_report
 from gaitmark.signals.motion import Motion, prepare
+from gaitmark.study.recording import Stated
 from gaitmark.trial import Trial
 from gaitmark.workflows.batch.rows import TRIAL_TABLES, file_row, trial_rows
 from gaitmark.workflows.batch.state import FileResult, FirstPass, Status
@@ -64,6 +65,17 @@ class BatchJob:
         visits = [each if isinstance(each, VisitFindings) else VisitFindings(corrections=tuple(each)) for each in given]
         return answer_or_failure(file, lambda: self._finish(file, visits))
 
+    def reopen(self, file: Input, mass_kg: float | None = None) -> list[tuple[Trial, Motion, Observation]]:
+        """A file's walkers after the first pass, which is done again, but not stored, if the file has changed."""
+        walkers, first = (
+            self._read(file, with_plates=True)[1],
+            records.load(self.record_path(file, "survey"), FirstPass),
+        )
+        if first and records.stamp(Path(file.path)) in first.stamps:
+            return _with_observations(walkers, first)
+        stated = Stated(mass_kg=mass_kg)
+        return [(trial, motion, observe(stated.applied_to(trial), motion, self.profile)) for trial, motion in walkers]
+
     def _read(self, file: Input, *, with_plates: bool) -> tuple[C3dFile | None, list[tuple[Trial, Motion]]]:
         if file.problem:
             raise InputError(file.problem)
@@ -100,19 +112,13 @@ class BatchJob:
         if done and done.key == key(records.stamp(source)):
             return
         c3d, walkers = self._read(file, with_plates=self.report)
-        # The first pass also holds for a file annotated in place since, except for the events stored in it.
         results = [
-            finish_analysis(
-                trial,
-                motion,
-                replace(observation, stored_events=tuple(trial.events_in_range)),
-                keep_existing=self.keep_existing,
-                visit=visit,
-            )
-            for (trial, motion), observation, visit in zip(walkers, first.observations, visits)
+            finish_analysis(*walker, keep_existing=self.keep_existing, visit=visit)
+            for walker, visit in zip(_with_observations(walkers, first), visits)
         ]
         annotated = annotate(c3d, results) if c3d and self.write != "none" else None
         finished = _file_result(file.name, results, annotated.warnings if annotated else (), figures=self.report)
+        finished = replace(finished, visits=tuple(visits))
 
         def note_new_state(new_file: Path) -> None:
             # Stored before the file is replaced, so that a resumed run knows it for its own work.
@@ -142,6 +148,16 @@ class BatchJob:
         with folder.staged(name, file.path) as path, path.open("wb") as copy:
             copy.writelines([annotated.head, annotated.data])
         return tuple(folder.kept)
+
+
+def _with_observations(
+    walkers: Sequence[tuple[Trial, Motion]], first: FirstPass
+) -> list[tuple[Trial, Motion, Observation]]:
+    """The first pass also holds for a file that was annotated in place since, except for the events stored in it."""
+    return [
+        (trial, motion, replace(observation, stored_events=tuple(trial.events_in_range)))
+        for (trial, motion), observation in zip(walkers, first.observations)
+    ]
 
 
 def _holds_same_samples(path: Path, annotated: Annotated) -> bool:

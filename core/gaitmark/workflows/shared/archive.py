@@ -12,6 +12,7 @@ from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
 from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.agreement.scores import ReferenceEvent
+from gaitmark.analysis.edits import why_unfit
 from gaitmark.analysis.first_pass import marker_events, plate_checks
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
@@ -196,7 +197,9 @@ class _Task(Generic[Value]):
             labelled = self._label(file, trial, own)
             motion = labelled.motion
             recording = Recording.of(motion, has_gait=any(foot.swings for foot in motion.feet.values()))
-            recording = replace(recording, stated=Stated(person=own[0].subject or None) if own else Stated())
+            recording = replace(
+                recording, stated=Stated(person=own[0].subject or None) if own and not own[0].edit else Stated()
+            )
             own_events = sum(event.is_own for event in trial.events_in_range) * (self.reference == STORED)
             faults = (c.reason for c in labelled.plates.contacts if c.verdict == "untimed" and self.reference == PLATES)
             yield _Walker(
@@ -224,6 +227,9 @@ class _Task(Generic[Value]):
             events = [event for event in trial.events_in_range if not event.is_own]
         else:
             events = in_order(row.event for row in rows)
+            for row in rows:
+                if row.edit and (reason := why_unfit(row.edit, motion)):
+                    raise InputError(f"{file.name}: the edit '{row.edit}' is no reference, because {reason}.")
             if outside := [event for event in events if not trial.holds(event.time_s)]:
                 raise InputError(
                     f"{file.name}: the reference has an event at {outside[0].time_s:g} s, but the trial runs from "

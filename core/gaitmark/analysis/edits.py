@@ -1,0 +1,180 @@
+"""A reviewer's corrections, applied in order. One that does not fit its recording is reported and not applied."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import Any, Final, Literal
+
+import numpy as np
+
+from gaitmark import quality
+from gaitmark.containers import grouped
+from gaitmark.events import MANUAL, SHORT_NAME, Contact, Event, Kind, Side, in_order
+from gaitmark.gait.sequence import nearest
+from gaitmark.gait.strides import Stride
+from gaitmark.signals.motion import Motion
+from gaitmark.study.recording import Stated
+
+Action = Literal["add", "move", "remove", "accept", "plate", "include", "person", "visit", "condition", "reviewed"]
+EVENT_ACTIONS: Final = ("add", "move", "remove", "accept")
+
+_SAME_STEP_S: Final = 0.2
+"""Another method puts the same event within this."""
+_ANCHOR: Final = re.compile(r"(left|right) heel at (-?\d+\.\d+) s: (-?\d+) (-?\d+) mm")
+_SAME_PLACE_M: Final = 0.03
+
+
+@dataclass(frozen=True)
+class Edit:
+    """One correction. `docs/review.md` says which fields each action needs."""
+
+    action: Action
+    side: Side | None = None
+    event: Kind | Literal["stride"] | None = None
+    time_s: float | None = None
+    from_s: float | None = None
+    file: str = ""
+    subject: str = ""
+    value: str = ""
+    """A plate's number, yes or no, or a name."""
+    anchor: str = ""
+    """Where a heel was at one instant, which shows whether the recording is still the same."""
+
+    def __str__(self) -> str:
+        what = (
+            f"plate {self.value}"
+            if self.action == "plate"
+            else f"{self.side} {SHORT_NAME.get(self.event or '', self.event)}"
+        )
+        return f"{'overrule' if self.action == 'plate' else self.action} {what} at {self.at_s:.3f} s"
+
+    def is_for(self, subject: str, *, alone: bool) -> bool:
+        """Whether it is about a walker of its file. The only walker need not be named."""
+        return self.subject.casefold() == subject.casefold() or (alone and not self.subject)
+
+    @property
+    def at_s(self) -> float:
+        """The time at which it looks for what it changes."""
+        return next((each for each in (self.from_s, self.time_s) if each is not None), 0.0)
+
+
+def anchor_at(motion: Motion, time_s: float) -> str:
+    """The anchor for an edit at some time."""
+    side, foot = max(motion.feet.items(), key=lambda each: np.count_nonzero(each[1].tracked))
+    frames = np.flatnonzero(foot.tracked)
+    frame = frames[np.argmin(np.abs(frames - motion.trial.index_at([time_s])))]
+    x, y = 1000 * foot.heel[frame, :2]
+    return f"{side} heel at {motion.trial.time_at(frame):.4f} s: {x:.0f} {y:.0f} mm"
+
+
+def why_unfit(edit: Edit, motion: Motion) -> str | None:
+    """Why an edit cannot be meant for a recording, if it cannot."""
+    trial = motion.trial
+    if edit.time_s is not None and not trial.holds(edit.time_s):
+        return f"the recording runs from {trial.start_s:.2f} to {trial.end_s:.2f} s"
+    if anchor := _ANCHOR.fullmatch(edit.anchor):
+        foot, time_s = motion.feet.get("left" if anchor[1] == "left" else "right"), float(anchor[2])
+        heel = foot.heel[trial.nearest_index([time_s])[0], :2] if foot and trial.holds(time_s) else np.full(2, np.nan)
+        if not np.abs(heel - np.array([anchor[3], anchor[4]], dtype=float) / 1000).max() < _SAME_PLACE_M:
+            return "the recording has changed since"
+    return None
+
+
+def stated_by(edits: Iterable[Edit]) -> Stated:
+    """What some edits say of their trial's person, visit and condition, and whether it is included."""
+    values: dict[str, Any] = {
+        edit.action: edit.value == "yes" if edit.action == "include" else edit.value or None
+        for edit in edits
+        if edit.action in ("include", "person", "visit", "condition")
+    }
+    return Stated(**values)
+
+
+def is_reviewed(edits: Iterable[Edit]) -> bool:
+    """Whether someone has marked the trial as reviewed."""
+    return reduce(lambda said, edit: edit.value != "no" if edit.action == "reviewed" else said, edits, False)
+
+
+@dataclass
+class Editor:
+    """Applies one walker's edits at each stage of the analysis, and collects those that do not fit."""
+
+    edits: Sequence[Edit]
+    motion: Motion
+    unfit: list[str] = field(default_factory=list)
+    removed: list[Event] = field(default_factory=list)
+    _accepted: set[tuple[Side, Kind, float]] = field(default_factory=set)
+
+    def _fitting(self, *actions: str, strides: bool = False) -> Iterable[Edit]:
+        for edit in (each for each in self.edits if each.action in actions and (each.event == "stride") == strides):
+            if reason := why_unfit(edit, self.motion):
+                self._report(edit, reason)
+            else:
+                yield edit
+
+    def _report(self, edit: Edit, reason: str) -> None:
+        self.unfit.append(f"The edit '{edit}' is not applied, because {reason}. It stays in edits.csv.")
+
+    def contacts(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
+        """Contacts with the reviewer's verdicts."""
+        judged = list(contacts)
+        for edit in self._fitting("plate"):
+            own = [at for at, contact in enumerate(judged) if overrules(edit, contact.plate, contact.start_s)]
+            if not own:
+                self._report(edit, "the plate has no contact there")
+            for at in own[-1:]:
+                contact = judged[at].without_events("marked_invalid", "the reviewer marked it invalid")
+                if edit.side:
+                    reason = f"the reviewer gave it to the {edit.side} foot"
+                    contact = replace(contact, verdict="clean", reason=reason, side=edit.side, refused=())
+                judged[at] = contact
+        return tuple(judged)
+
+    def events(self, events: Sequence[Event]) -> list[Event]:
+        """Events in order, with those that were added, moved or accepted as `manual`."""
+        by_foot = grouped(in_order(events), lambda event: (event.side, event.kind))
+        for edit in self._fitting(*EVENT_ACTIONS):
+            assert edit.side and edit.event and edit.event != "stride"
+            own = by_foot.setdefault((edit.side, edit.event), [])
+            time_s = edit.at_s if edit.time_s is None else edit.time_s
+            # A file that was annotated in place already holds the event where it was moved to.
+            old = nearest(own, edit.at_s, _SAME_STEP_S) or (
+                edit.action == "move" and nearest(own, time_s, _SAME_STEP_S)
+            )
+            if old:
+                own.remove(old)
+                self.removed.append(old)
+            elif edit.action != "add" and not edit.anchor:
+                self._report(edit, "there is no such event there")
+                continue
+            if edit.action != "remove":
+                twin = nearest(own, time_s, 0.001)
+                own[:] = in_order(
+                    [*(e for e in own if e is not twin), new := Event(edit.side, edit.event, time_s, MANUAL)]
+                )
+                self._accepted |= {new.key} if edit.action == "accept" else set()
+        return in_order(event for own in by_foot.values() for event in own)
+
+    def settled(self, events: Iterable[Event]) -> list[Event]:
+        """Someone has looked at a manual event, so it needs no second look. Accepting it lifts every doubt."""
+
+        def flags_of(event: Event) -> tuple[str, ...]:
+            staying = quality.HARMLESS_FLAGS | (frozenset() if event.key in self._accepted else quality.REJECTING_FLAGS)
+            return tuple(flag for flag in event.flags if flag in staying)
+
+        return [replace(event, flags=flags_of(event)) if event.source == MANUAL else event for event in events]
+
+    def strides(self, strides: Sequence[Stride]) -> list[Stride]:
+        """Strides, with those that were accepted marked so. That does not make an impossible one count."""
+        marked = list(strides)
+        for edit in self._fitting("accept", strides=True):
+            for at, stride in enumerate(strides):
+                if stride.side == edit.side and abs(stride.start_s - edit.at_s) <= _SAME_STEP_S:
+                    marked[at] = stride.flagged("accepted")
+        return marked
+
+
+def overrules(edit: Edit, plate: int, start_s: float) -> bool:
+    """Whether an edit is a verdict on the contact that starts on a plate at some time."""
+    return edit.action == "plate" and edit.value == str(plate) and abs(start_s - edit.at_s) <= _SAME_STEP_S / 2

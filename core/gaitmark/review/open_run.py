@@ -1,0 +1,183 @@
+"""A run that is being reviewed: its trials, their edits, and the result of each as it stands."""
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Final
+
+from gaitmark.adapters.tables import edits as edit_table
+from gaitmark.analysis.edits import Edit, anchor_at, is_reviewed, stated_by
+from gaitmark.analysis.finish import finish_analysis
+from gaitmark.analysis.first_pass import Observation
+from gaitmark.analysis.result import Result
+from gaitmark.analysis.visit import VisitFindings
+from gaitmark.errors import GaitmarkError, InputError
+from gaitmark.profile import Profile
+from gaitmark.signals.motion import Motion
+from gaitmark.trial import Trial
+from gaitmark.workflows.batch.request import ListedTrial, load_state
+from gaitmark.workflows.batch.state import FileResult
+from gaitmark.workflows.batch.tasks import BatchJob
+from gaitmark.workflows.shared import records
+from gaitmark.workflows.shared.inputs import Input
+from gaitmark.workflows.shared.visits import edits_by_file
+
+_FRAMES_IN_MEMORY: Final = 100_000
+
+TrialId = tuple[str, int]
+"""A file's name in the run, and a walker's place in it."""
+
+
+class ConflictError(GaitmarkError):
+    """The trial was changed elsewhere since the page last saw it."""
+
+
+@dataclass(eq=False)
+class _Loaded:
+    stamp: str
+    walker: tuple[Trial, Motion, Observation]
+    visit: VisitFindings
+    result: Result | None = None
+    edits: tuple[Edit, ...] = ()
+
+
+class OpenRun:
+    """Not safe for several threads at once; the app lets one in at a time."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.resolve()
+        self._redo: dict[TrialId, list[edit_table.Row]] = {}
+        self.reload()
+
+    def reload(self) -> None:
+        """Read the run's state, as after it has been run again."""
+        self.state = state = load_state(self.folder)
+        self.profile, self.options = Profile.model_validate(state.profile), dict(state.options)
+        for name in {"trials", "edits"} & set(self.options):
+            self.options[name] = state.located(self.options[name], self.folder)
+        self.paths = [state.located(path, self.folder) for path in state.paths]
+        self._edits_path = Path(self.options.get("edits") or self.folder / edit_table.FILE_NAME)
+        subject = self.options["subject"]
+        settings = records.settings_key(self.profile, subject)
+        self._job = BatchJob(
+            self.folder, self.profile, settings, "none", self.options["keep_existing"], subject, False, True
+        )
+        self._trials = {(trial.file, trial.walker): trial for trial in state.trials}
+        self._loaded: OrderedDict[TrialId, _Loaded] = OrderedDict()
+        self._to_check: dict[TrialId, tuple[int, int]] = {}
+        self._edits_stamp: str | None = None
+        self._read_edits()
+
+    def _read_edits(self) -> None:
+        """Another tab, another review or Excel may have changed the file."""
+        if (stamp := records.stamp(self._edits_path)) != self._edits_stamp:
+            self._all_edits = edit_table.read_edits(self._edits_path) if self._edits_path.exists() else []
+            self._edits = edits_by_file(self._all_edits, dict.fromkeys(name for name, _ in self._trials))[0]
+            self._edits_stamp = stamp
+
+    def _edits_of(self, trial_id: TrialId) -> tuple[Edit, ...]:
+        name, _ = trial_id
+        alone, subject = (name, 1) not in self._trials, self._trials[trial_id].subject
+        return tuple(edit for edit in self._edits.get(name, ()) if edit.is_for(subject, alone=alone))
+
+    def listed(self, trial_id: TrialId) -> ListedTrial:
+        """A trial's line, with what the edits since the run have made of it."""
+        if trial_id not in self._trials:
+            raise InputError(f"{trial_id[0]}: this run has no such trial. Reload the page.")
+        trial, edits = self._trials[trial_id], self._edits_of(trial_id)
+        if not edits and trial_id not in self._to_check:
+            return trial
+        stated = stated_by(edits)
+        to_check, warnings = self._to_check.get(trial_id, (trial.to_check, trial.warnings))
+        aside = trial.set_aside if stated.include is None else "trial_left_out" * (not stated.include)
+        names = {name: getattr(stated, name) or getattr(trial, name) for name in ("person", "visit", "condition")}
+        return replace(trial, to_check=to_check, warnings=warnings, set_aside=aside, **names)
+
+    def line(self, trial_id: TrialId) -> dict[str, Any]:
+        """What the list shows of a trial."""
+        return {**vars(self.listed(trial_id)), "path": None, "reviewed": is_reviewed(self._edits_of(trial_id))}
+
+    def lines(self) -> list[dict[str, Any]]:
+        """Those of all trials."""
+        self._read_edits()
+        return [self.line(trial_id) for trial_id in self._trials]
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether there are edits that the tables, report and C3D files do not follow yet."""
+        return records.digest(self._all_edits) != self.state.edits_hash
+
+    def history(self, trial_id: TrialId) -> dict[str, Any]:
+        """The revision that an edit must name, and whether there is anything to undo or redo."""
+        edits = self._edits_of(trial_id)
+        return {"revision": records.digest(edits), "can_undo": bool(edits), "can_redo": bool(self._redo.get(trial_id))}
+
+    def result(self, trial_id: TrialId) -> Result:
+        """A trial's result with its edits as they are now."""
+        self._read_edits()
+        listed, edits = self.listed(trial_id), self._edits_of(trial_id)
+        loaded = self._load(trial_id)
+        if loaded.result is None or loaded.edits != edits:
+            grouping = loaded.visit.grouping
+            if listed.set_aside != grouping.set_aside:
+                grouping = replace(grouping, set_aside=listed.set_aside, notes=())
+            visit = replace(loaded.visit, grouping=grouping, edits=edits)
+            loaded.result = finish_analysis(*loaded.walker, keep_existing=self._job.keep_existing, visit=visit)
+            loaded.edits, needs = edits, loaded.result.attention
+            self._to_check[trial_id] = needs.events + needs.strides, needs.warned_trials
+        return loaded.result
+
+    def _load(self, trial_id: TrialId) -> _Loaded:
+        listed = self._trials[trial_id]
+        if listed.status == "failed":
+            raise InputError(listed.message)
+        file = Input(self.state.located(listed.path, self.folder), listed.file)
+        stamp = records.stamp(Path(file.path))
+        if trial_id not in self._loaded or self._loaded[trial_id].stamp != stamp:
+            done = records.load(self._job.record_path(Input(listed.path, listed.file), "outcome"), FileResult)
+            visit = done.visits[listed.walker] if done and listed.walker < len(done.visits) else VisitFindings()
+            walkers = self._job.reopen(file, visit.grouping.stated.mass_kg)
+            if listed.walker >= len(walkers):
+                raise InputError(f"{listed.file}: it has changed since the run. Update the results.")
+            self._loaded[trial_id] = _Loaded(stamp, walkers[listed.walker], visit)
+        self._loaded.move_to_end(trial_id)
+        while (
+            len(self._loaded) > 1
+            and sum(each.walker[0].frames + 2000 for each in self._loaded.values()) > _FRAMES_IN_MEMORY
+        ):
+            self._loaded.popitem(last=False)
+        return self._loaded[trial_id]
+
+    def change(self, trial_id: TrialId, revision: str, change: Edit | str) -> None:
+        """Save an edit, or `undo` or `redo` the trial's latest. A page that has missed an edit saves nothing."""
+        self.listed(trial_id)
+        redo = list(self._redo.get(trial_id, ()))
+        if isinstance(change, Edit) and change.time_s is not None:
+            motion = self._load(trial_id).walker[1]
+            if not motion.trial.holds(change.time_s):
+                raise InputError("That is outside the recording.")
+            change = replace(change, anchor=anchor_at(motion, change.time_s))
+        with edit_table.changing(self._edits_path) as rows:
+            self._edits_stamp = None
+            self._read_edits()
+            if revision != self.history(trial_id)["revision"]:
+                raise ConflictError(
+                    "This trial was changed elsewhere, so your last step was not saved. It is shown as it is now."
+                )
+            if isinstance(change, Edit):
+                rows.append(
+                    edit_table.row_of(replace(change, file=trial_id[0], subject=self._trials[trial_id].subject))
+                )
+                redo = []
+            elif change == "redo":
+                rows += redo[-1:]
+                redo = redo[:-1]
+            elif own := self._edits_of(trial_id):
+                redo.append(rows.pop(_last_place(self._all_edits, own[-1])))
+        self._redo[trial_id], self._edits_stamp = redo, None
+        self._read_edits()
+
+
+def _last_place(edits: Sequence[Edit], edit: Edit) -> int:
+    return max(at for at, each in enumerate(edits) if each == edit)

@@ -1,0 +1,62 @@
+"""Serving the page on this computer alone, and opening it in the browser."""
+
+import os
+import secrets
+import socket
+import tempfile
+import threading
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+
+from gaitmark.errors import UsageError
+from gaitmark.review.app import Review, build_app
+
+_LOOPBACK = "127.0.0.1"
+
+
+def serve(folder: Path | None, port: int = 0, *, browser: bool = True, tell: Callable[[str], None] = print) -> None:
+    """Serve a run, or the start page, until the user quits. With port 0 the system chooses a free one."""
+
+    def stop() -> None:
+        server.should_exit = True
+
+    review, token = Review(folder, stop), secrets.token_urlsafe(32)
+    with _listening(port) as listener, tempfile.TemporaryDirectory() as private:
+        port = listener.getsockname()[1]
+        config = uvicorn.Config(
+            build_app(review, token, port),
+            log_level="error",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            server_header=False,
+        )
+        server, address = uvicorn.Server(config), f"http://{_LOOPBACK}:{port}/?token={token}"
+        tell(f"The review is at {address}")
+        tell("Keep this window open while you review. Choose Quit on the page, or press Ctrl-C here, to stop.")
+        if browser:
+            # Other users can read a command line, so the browser gets a private file that leads to the address.
+            start = Path(private, "gaitmark.html")
+            start.write_text(f'<!doctype html><meta http-equiv="refresh" content="0;url={address}">', "ascii")
+            threading.Thread(target=webbrowser.open, args=[start.as_uri()], daemon=True).start()
+        server.run([listener])
+
+
+def _listening(port: int) -> socket.socket:
+    listener = socket.socket()
+    # On Windows, another program could otherwise take the port over.
+    option = socket.SO_REUSEADDR if os.name != "nt" else getattr(socket, "SO_EXCLUSIVEADDRUSE")  # noqa: B009
+    listener.setsockopt(socket.SOL_SOCKET, option, 1)
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    try:
+        listener.bind((_LOOPBACK, port))
+        listener.listen()
+    except OSError as error:
+        listener.close()
+        raise UsageError(
+            f"Port {port} cannot be used ({error.strerror}). Choose another, or leave out --port."
+        ) from error
+    return listener

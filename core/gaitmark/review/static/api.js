@@ -1,0 +1,36 @@
+// Requests to gaitmark.
+
+import { $, say } from "./dom.js";
+
+export const token = $("meta[name=token]").content;
+
+// Gives the answer, or shows why there is none and gives null.
+export async function ask(name, body = {}) {
+  let answer;
+  try {
+    const headers = { "content-type": "application/json", "x-gaitmark-token": token };
+    answer = await (await fetch(`/api/${name}`, { method: "POST", headers, body: JSON.stringify(body) })).json();
+  } catch {
+    answer = { error: "gaitmark does not answer, so your last step may not be saved. All earlier edits are. Start the review again." };
+  }
+  if (!answer.error) return answer;
+  say(answer.error);
+  return null;
+}
+
+// Starts a run, shows its progress, and says whether it ended well.
+export async function runToItsEnd(name, body) {
+  say("");
+  if (!(await ask(name, body))) return false;
+  const bar = $("#progress");
+  bar.removeAttribute("value");
+  bar.hidden = false;
+  let status;
+  while ((status = await ask("progress"))?.running) {
+    if (status.total) Object.assign(bar, { max: status.total, value: status.done });
+    await new Promise((done) => setTimeout(done, 150));
+  }
+  bar.hidden = true;
+  if (status) say(status.messages.join("\n"));
+  return Boolean(status);
+}

@@ -1,0 +1,74 @@
+// The column beside the timeline: doubts, parameters, plates, and whose trial it is.
+
+import { $, NAMES, SIDES, capital, html } from "./dom.js";
+import { chosen, isSame, state, timeOf } from "./state.js";
+
+const MAX_DOUBTS = 60;
+const MAX_CONTACTS = 6;
+const CONTEXTS = { straight: "Straight walking", turn: "Turning", step: "Steps", slope: "Slope", run: "Running" };
+const SOURCES = { plate: "from a plate", stored: "stored in the file", manual: "set by hand", model: "from the markers" };
+const named = (each) => html("b", { class: each.side }, `${capital(each.side)} ${NAMES[each.event]}`);
+
+export function drawDoubts(choose) {
+  const { doubts, warnings, notes } = state.findings;
+  const first = Math.max(0, doubts.findIndex((doubt) => isSame(doubt, state.choice)) - MAX_DOUBTS / 2);
+  const entries = doubts.slice(first, first + MAX_DOUBTS).map((doubt) => {
+    const attributes = { class: "entry", "aria-current": isSame(doubt, state.choice), onclick: () => choose(doubt) };
+    return html("button", attributes, named(doubt), `, frame ${doubt.frame}: `, html("span", { class: "soft" }, doubt.doubt));
+  });
+  $("#doubts").replaceChildren(
+    doubts.length ? html("h3", {}, `${doubts.length} to check`) : html("h3", { class: "good" }, "No event or stride is in doubt"),
+    html("div", { id: "doubt-list" }, entries),
+    ...warnings.map((text) => html("p", { class: "warning" }, text)),
+    ...notes.map((text) => html("p", { class: "soft" }, text)),
+  );
+  $("#doubts [aria-current=true]")?.scrollIntoView({ block: "nearest" });
+}
+
+export function drawChoice() {
+  const choice = chosen();
+  const isEvent = Boolean(choice) && choice.event !== "stride";
+  for (const button of document.querySelectorAll("[data-needs]")) button.disabled = button.dataset.needs === "event" ? !isEvent : !choice;
+  if (!choice) return $("#chosen").replaceChildren(html("span", { class: "soft" }, "Click an event, or press ↓ for the next one. ▼ contact and ▲ foot off from markers, ■ plate, ◆ stored, ● set by hand."));
+  const source = isEvent ? `, ${SOURCES[choice.source] ?? `from the method ${choice.source}`}` : "";
+  const confidence = isEvent && choice.source !== "plate" && choice.confidence !== null ? `, confidence ${Math.round(100 * choice.confidence)}%` : "";
+  const doubt = choice.doubt && html("span", { class: "warning" }, ` Check it: ${choice.doubt}.`);
+  $("#chosen").replaceChildren(named(choice), ` at frame ${choice.frame} (${choice.time_s.toFixed(3)} s)${source}${confidence}.`, doubt);
+}
+
+export function drawParameters() {
+  const cells = (tag, values) => values.map((value, at) => html(tag, { class: SIDES[at] }, value === "" ? "–" : value));
+  const tables = state.findings.parameters.flatMap(({ context, strides, rows }) => [
+    html("h3", {}, CONTEXTS[context]),
+    html(
+      "table",
+      {},
+      html("tr", {}, html("th", {}, "Mean of this trial"), cells("th", ["Left", "Right"])),
+      html("tr", {}, html("td", {}, "Strides counted"), cells("td", strides)),
+      rows.map(([label, unit, ...values]) => html("tr", {}, html("td", {}, `${label} `, html("span", { class: "soft" }, unit)), cells("td", values))),
+    ),
+  ]);
+  $("#parameters").replaceChildren(...(tables.length ? tables : [html("h3", {}, "No strides")]));
+}
+
+export function drawPlates(overrule) {
+  const away = (contact) => Math.abs((contact.start_s + contact.end_s) / 2 - timeOf(state.cursor));
+  const nearest = new Set(state.findings.contacts.toSorted((a, b) => away(a) - away(b)).slice(0, MAX_CONTACTS));
+  const rows = state.findings.contacts.filter((contact) => nearest.has(contact)).flatMap((contact) => {
+    const used = ["Not used", `Only its ${NAMES[contact.used[0]]} is used`, "Used"][contact.used.length];
+    const choices = { "": "Overrule…", left: "Use for left", right: "Use for right", invalid: "Do not use" };
+    const onchange = (change) => overrule(contact, change.target.value);
+    const label = `Plate ${contact.plate} at ${contact.start_s.toFixed(2)} s`;
+    const select = html("select", { "aria-label": `Overrule ${label}`, onchange }, Object.entries(choices).map(([value, text]) => html("option", { value }, text)));
+    return [html("div", { class: "row" }, html("b", { class: contact.side ?? "" }, label), select), html("div", { class: "soft" }, `${used}: ${contact.reason}.`)];
+  });
+  const title = state.findings.contacts.length > MAX_CONTACTS ? "Plates near the cursor" : "Plates";
+  $("#plates").replaceChildren(...(rows.length ? [html("h3", {}, title), ...rows] : []));
+}
+
+export function drawGrouping() {
+  for (const field of document.querySelectorAll("[data-states]")) {
+    if (field !== document.activeElement) field.value = state.trial[field.dataset.states];
+  }
+  $("#left-out").checked = state.trial.set_aside === "trial_left_out";
+}

@@ -1,0 +1,73 @@
+// The start page: choosing recordings, a profile and an output folder.
+
+import { ask, runToItsEnd } from "./api.js";
+import { $, html } from "./dom.js";
+
+const TITLES = {
+  recordings: "Choose the folder of recordings",
+  profile: "Choose a profile",
+  output: "Choose the folder for the results",
+  run: "Choose a folder of earlier results",
+};
+
+// Gives the chosen path, or null.
+function browse(purpose, from) {
+  const dialog = $("#browser");
+  return new Promise((answer) => {
+    const finish = (path) => {
+      answer(path);
+      dialog.close();
+    };
+    async function show(path) {
+      const folder = await ask("folder", { path });
+      if (!folder) return false;
+      const entry = (text, act) => html("button", { class: "entry", onclick: act }, text);
+      $("#browser-path").textContent = folder.path + (folder.recordings ? ` (${folder.recordings} C3D files)` : "");
+      $("#browser-entries").replaceChildren(
+        ...folder.above.map((above) => entry(`↑ ${above}`, () => show(above))),
+        ...folder.folders.map(([name, below]) => entry(`${name}/`, () => show(below))),
+        ...(purpose === "profile" ? folder.profiles : []).map(([name, file]) => entry(name, () => finish(file))),
+      );
+      $("#browser-choose").disabled = purpose === "profile" || (purpose === "run" && !folder.is_run);
+      $("#browser-choose").onclick = () => finish(folder.path);
+      $("#browser-entries button")?.focus();
+      return true;
+    }
+    dialog.querySelector("h2").textContent = TITLES[purpose];
+    dialog.onclose = () => answer(null);
+    $("#browser-cancel").onclick = () => dialog.close();
+    dialog.showModal();
+    show(from).then((shown) => shown || show(""));
+  });
+}
+
+function suggestOutput() {
+  const recordings = $("#recordings").value.trim().replace(/^"|"$/g, "").replace(/[\\/]+$/, "");
+  if (recordings && !$("#output").dataset.chosen) $("#output").value = `${recordings} results`;
+}
+
+export function showStart(profiles, opened) {
+  $("#start").hidden = false;
+  $("#profiles").replaceChildren(...profiles.map((name) => html("option", { value: name })));
+  $("#recordings").oninput = suggestOutput;
+  $("#output").oninput = () => ($("#output").dataset.chosen = "yes");
+  $("#recordings").focus();
+  for (const button of document.querySelectorAll("[data-browse]")) {
+    button.onclick = async () => {
+      const purpose = button.dataset.browse;
+      const path = await browse(purpose, $("#recordings").value);
+      if (!path) return;
+      if (purpose === "run") return (await ask("open", { path })) && opened();
+      $(`#${purpose}`).value = path;
+      $(`#${purpose}`).dispatchEvent(new Event("input"));
+    };
+  }
+  $("#start").onsubmit = async (submit) => {
+    submit.preventDefault();
+    $("#run").disabled = true;
+    const [recordings, profile, output] = ["#recordings", "#profile", "#output"].map((field) => $(field).value);
+    const options = { keep_existing: $("#keep").checked, other_formats: $("#formats").checked };
+    if (await runToItsEnd("start", { recordings, profile, output, ...options })) await opened();
+    $("#run").disabled = false;
+  };
+}

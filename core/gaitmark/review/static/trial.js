@@ -1,0 +1,127 @@
+// Opening a trial, moving about in it, and saving its edits.
+
+import { ask } from "./api.js";
+import { $, clamp, html, say } from "./dom.js";
+import { drawList } from "./list.js";
+import { drawChoice, drawDoubts, drawGrouping, drawParameters, drawPlates } from "./panels.js";
+import { clearScenes, drawScenes } from "./scene.js";
+import { frameOf, lastFrame, loadedSpan, state, timeOf } from "./state.js";
+import { drawCursor, drawTimeline } from "./timeline.js";
+
+const FIRST_VIEW_S = 8;
+const CLOSEST_S = 0.2;
+
+// One thing at a time, so that quick key presses build on each other.
+let queue = Promise.resolve();
+export const inTurn = (work) => (queue = queue.then(work).catch((error) => console.error(error)));
+
+const named = () => ({ file: state.trial.file, walker: state.trial.walker, around_s: state.around });
+const openInTurn = (trial) => inTurn(() => open(trial));
+
+export function showSaved(outdated) {
+  $("#saved").textContent = outdated ? "Edits are saved, but not yet in the results." : "The results are up to date.";
+  $("#saved").className = outdated ? "warning" : "soft";
+  $("#update").classList.toggle("primary", outdated);
+}
+
+export function draw() {
+  drawList(openInTurn);
+  if (!state.findings) return;
+  drawTimeline();
+  drawDoubts((doubt) => inTurn(() => choose(doubt)));
+  drawChoice();
+  drawParameters();
+  drawGrouping();
+  drawPlates(overrule);
+  seek(state.cursor);
+  $("#undo").disabled = !state.findings.can_undo;
+  $("#redo").disabled = !state.findings.can_redo;
+}
+
+function take(answer) {
+  state.findings = answer.findings;
+  Object.assign(state.trial, answer.line);
+  showSaved(answer.outdated);
+}
+
+export async function open(trial, around = null) {
+  const [before, width] = [state.trial, state.view[1] - state.view[0]];
+  const answer = await ask("trial", { file: trial.file, walker: trial.walker, around_s: around });
+  Object.assign(state, { trial, around, signals: answer?.signals, findings: null, choice: null });
+  $("#title").textContent = trial.file + (trial.subject && trial.subject !== trial.person ? ` (${trial.subject})` : "");
+  $("#grouping").hidden = !answer;
+  if (!answer) {
+    for (const part of ["#timeline", "#parameters", "#plates", "#chosen"]) $(part).replaceChildren();
+    $("#doubts").replaceChildren(html("p", { class: "warning" }, $("#message span").textContent));
+    say("");
+    clearScenes();
+    return draw();
+  }
+  take(answer);
+  const [start] = loadedSpan();
+  state.cursor = frameOf(around ?? state.findings.events[0]?.time_s ?? start);
+  const shown = before === trial ? width : FIRST_VIEW_S;
+  setView(timeOf(state.cursor) - shown / 2, shown);
+  Object.assign($("#part"), { hidden: !state.signals.is_part, min: state.signals.trial_s[0], max: state.signals.trial_s[1] });
+  draw();
+}
+
+export function setView(start, width) {
+  const [first, last] = loadedSpan();
+  width = Math.max(CLOSEST_S, Math.min(width, last - first));
+  start = clamp(start, first, Math.max(first, last - width));
+  state.view = [start, start + width];
+}
+
+export function zoom(factor, around = timeOf(state.cursor)) {
+  const width = state.view[1] - state.view[0];
+  if (factor > 1 || width > CLOSEST_S * 1.01) setView(around - (around - state.view[0]) * factor, width * factor);
+  drawTimeline();
+}
+
+export function seek(frame) {
+  state.cursor = clamp(frame, state.signals.first_frame, lastFrame());
+  const [time, width] = [timeOf(state.cursor), state.view[1] - state.view[0]];
+  if (time < state.view[0] - 0.01 || time > state.view[1] + 0.01) {
+    setView(time - width / 2, width);
+    drawTimeline();
+    drawPlates(overrule);
+  }
+  $("#clock").textContent = `Frame ${state.cursor} · ${time.toFixed(3)} s`;
+  $("#part").value = time;
+  drawCursor();
+  drawScenes();
+}
+
+// Goes to a time, and in a long trial fetches that part first.
+export async function goTo(time) {
+  const [first, last] = loadedSpan();
+  if (state.signals.is_part && (time < first || time > last)) await open(state.trial, clamp(time, ...state.signals.trial_s));
+  if (state.findings) seek(frameOf(time));
+}
+
+export async function choose(each) {
+  if (state.signals.is_part) await goTo(each.time_s);
+  state.choice = each;
+  state.cursor = each.frame;
+  draw();
+}
+
+// Saves an edit, or "undo" or "redo". Says whether it was saved.
+export async function change(edit) {
+  const answer = await ask("change", { ...named(), revision: state.findings.revision, edit });
+  const saved = Boolean(answer) && !answer.conflict;
+  if (answer) {
+    say(answer.conflict ?? "");
+    take(answer);
+  }
+  if (saved && edit.event && edit.action !== "remove") {
+    state.choice = edit;
+    state.cursor = frameOf(edit.time_s);
+  }
+  draw();
+  return saved;
+}
+
+export const move = (event, time) => change({ action: "move", side: event.side, event: event.event, from_s: event.time_s, time_s: time });
+const overrule = (contact, side) => side && inTurn(() => change({ action: "plate", side, value: String(contact.plate), time_s: contact.start_s }));

@@ -1,0 +1,66 @@
+"""A review server in its own process, and a browser that notes every error and outside request."""
+
+import json
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+import pytest
+
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
+needs_browser = pytest.mark.skipif(BROWSER is None, reason="no Chromium is on the PATH")
+
+
+class Server:
+    def __init__(self, process):
+        self.process, self.address = process, process.stdout.readline().split()[-1]
+        parts = urlsplit(self.address)
+        self.port, self.token = parts.port, parts.query.removeprefix("token=")
+
+    def request(self, path, body=None, headers=None):
+        """The status and text of an answer."""
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=120)
+        try:
+            connection.request("GET" if body is None else "POST", path, body, headers or {})
+            answer = connection.getresponse()
+            return answer.status, answer.read().decode()
+        finally:
+            connection.close()
+
+    def ask(self, name, **body):
+        return json.loads(self.request(f"/api/{name}", json.dumps(body), {"x-gaitmark-token": self.token})[1])
+
+
+@contextmanager
+def serving(*arguments, command=("-m", "gaitmark")):
+    command = [sys.executable, *command, "review", *map(str, arguments), "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield Server(process)
+        finally:
+            process.kill()
+
+
+@contextmanager
+def browser_tabs(address, count=1, size=(1366, 768)):
+    """Tabs on an address. When the block ends, none may have had an error or asked for anything elsewhere."""
+    from playwright.sync_api import sync_playwright
+
+    problems, own = [], address.partition("?")[0]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER)
+        tabs = [browser.new_page(viewport={"width": size[0], "height": size[1]}) for _ in range(count)]
+        for tab in tabs:
+            tab.set_default_timeout(90_000)
+            for trouble in ("console", "pageerror", "dialog"):
+                tab.on(trouble, lambda what: problems.append(str(what)))
+            tab.on("request", lambda request: request.url.startswith(own) or problems.append(request.url))
+            tab.goto(address)
+        try:
+            yield tabs
+        finally:
+            browser.close()
+            assert problems == []
