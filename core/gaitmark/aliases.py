@@ -35,6 +35,7 @@ MOVED: Final = {
     "plates.load:Spell": "plates.load:LoadPeriod",
     "plates.load:find_spells": "plates.load:find_load_periods",
     "report.card:Card": "report.card:TrialReport",
+    "report.card:SHOWN_PARAMETERS": "report.parameters:SHOWN_PARAMETERS",
     "report.card:card_of": "report.card:trial_report",
     "result": "analysis.result",
     "signals.repair:undo_swaps": "signals.swaps:undo_swaps",

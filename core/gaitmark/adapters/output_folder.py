@@ -83,6 +83,11 @@ class OutputFolder:
         """What is known of a file."""
         return _load(self._entry_path(name))
 
+    def is_unchanged(self, name: str) -> bool:
+        """Whether gaitmark wrote a file, and it is still as it was written."""
+        entry = self.entry(name)
+        return entry is not None and hash_of(self.path / name) in entry.hashes
+
     def note(self, name: str, hashes: list[str], source: str = "") -> None:
         """Record that gaitmark wrote a file."""
         files.write_text(self._entry_path(name), json.dumps(vars(Entry(name, self.job, hashes, source))))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli import calibrate, nexus, review, run, site, train, validate
+from gaitmark.cli import calibrate, nexus, norms, review, run, site, train, validate
 from gaitmark.cli.common import explained
 from gaitmark.version import VERSION
 
@@ -41,6 +41,7 @@ for command in (
     run.demo,
     run.run,
     review.review,
+    norms.norms,
     run.inspect,
     run.methods,
     validate.validate,

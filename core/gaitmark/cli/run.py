@@ -44,6 +44,10 @@ def run(
     edits: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Apply these corrections.", show_default="DIR/edits.csv")
     ] = None,
+    anonymous: Annotated[
+        bool, typer.Option("--anonymous", help="Write no name, path or date, and no C3D file.")
+    ] = False,
+    key: Annotated[Path | None, typer.Option(metavar="FILE", help="Write what the pseudonyms stand for here.")] = None,
 ) -> None:
     """Find events and parameters in C3D files."""
     from gaitmark.adapters.profiles import load_profile
@@ -69,6 +73,8 @@ def run(
             timeout_s=timeout,
             trials=trials,
             edits=edits,
+            anonymous=anonymous,
+            key=key,
             progress=stack.enter_context(progress_bar("Files")),
         )
     files = tally.files
@@ -85,9 +91,9 @@ def run(
 
 
 def demo(output: OutputFolder = Path("gaitmark-demo")) -> None:
-    """Simulate a walk, process it, and show the result."""
+    """Simulate a patient in two conditions, process the walks, and show the result."""
     from gaitmark.gait.sequence import nearest
-    from gaitmark.report.card import SHOWN_PARAMETERS
+    from gaitmark.report.parameters import SHOWN_PARAMETERS
     from gaitmark.workflows.demo.run import FILE_NAME, run_demo
 
     walk, result = run_demo(output)
@@ -112,7 +118,8 @@ def demo(output: OutputFolder = Path("gaitmark-demo")) -> None:
         for name, (label, unit, decimals) in SHOWN_PARAMETERS.items()
     ]
     print_table("Parameters, mean and SD", ("Parameter", "Left", "Right"), rows)
-    print(f"\n{FILE_NAME}, its tables and its annotated copy are in {output}; start with report.html.")
+    print(f"\nThat was {FILE_NAME}, one of a simulated patient's walks barefoot and with an orthosis.")
+    print(f"All of them and their results are in {output}. Open report.html there to compare the two conditions.")
 
 
 def inspect(file: Annotated[Path, typer.Argument(help="A C3D file.")], site: Site = None) -> None:

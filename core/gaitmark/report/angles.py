@@ -1,74 +1,78 @@
-"""Joint angles over the gait cycle."""
+"""Panels of joint angles, moments and powers over the gait cycle."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any, Final
 
 import numpy as np
 
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES
-from gaitmark.gait.normalise import time_normalise
+from gaitmark.gait.curves import CURVES, POINTS, Curve, CurveTotals, Sums, curve_sums
 from gaitmark.gait.summary import Summary
 from gaitmark.report.drawing import Scale, path
+from gaitmark.study.norms import NormGroup
+from gaitmark.trial import Floats
 
-Sums = Mapping[str, Sequence[Sequence[float]]]
-"""By 'side joint plane': the count, sum and sum of squares at each instant, which add up over trials."""
-
-POINTS: Final = 51
-_TITLES: Final = {
-    "pelvis": ("Pelvic tilt", "Pelvic obliquity", "Pelvic rotation"),
-    "hip": ("Hip flexion", "Hip adduction", "Hip rotation"),
-    "knee": ("Knee flexion", "Knee varus", "Knee rotation"),
-    "ankle": ("Ankle dorsiflexion", "Ankle, frontal", "Ankle rotation"),
-}
-_MIN_SPAN_DEG: Final = 20.0
+_X: Final = Scale(0, 100, 34, 228)
+_X_PX: Final = _X.pixels(np.linspace(0, 100, POINTS))
 
 
 def angle_sums(result: Result) -> dict[str, list[list[float]]]:
-    """The sums over a trial's straight strides."""
-    usable = [stride for stride in result.strides if stride.counted and stride.context == "straight"]
-    sums = {}
-    for (side, joint), track in result.trial.angles_deg.items():
-        cycles = time_normalise(track, result.trial, [s for s in usable if s.side == side], points=POINTS)
-        cycles = cycles[np.isfinite(cycles).all(axis=(1, 2))]
-        for plane in range(3) if len(cycles) else ():
-            moments = [(cycles[:, :, plane] ** power).sum(axis=0) for power in range(3)]
-            sums[f"{side} {joint} {plane}"] = np.round(moments, 3).tolist()
-    return sums
+    """The sums of a result's curves, which add up over trials."""
+    return curve_sums(result.trial, result.strides, result.contacts)
 
 
 def angle_panels(trials: Iterable[Sums], summary: Summary, planes: int) -> list[dict[str, Any]]:
-    """A panel for each joint and plane that has curves: each side's mean, its SD as a band, and foot off."""
-    totals: dict[str, Any] = {}
-    for sums in trials:
-        for key, own in sums.items():
-            totals[key] = totals.get(key, 0) + np.array(own)
-    x = Scale(0, 100, 34, 228)
-    x_px = x.pixels(np.linspace(0, 100, POINTS))
+    """A panel for each joint angle of some trials, in the first `planes` planes."""
+    curves = [curve for curve in CURVES if curve.unit == "deg" and curve.plane < planes]
+    return curve_panels([(CurveTotals(trials), summary)], curves)
+
+
+def curve_panels(
+    groups: Sequence[tuple[CurveTotals, Summary]], curves: Iterable[Curve] = CURVES, norms: NormGroup | None = None
+) -> list[dict[str, Any]]:
+    """A panel for each curve that any group has, with the groups overlaid. A single group also shows its SD."""
     panels = []
-    for plane in range(planes):
-        for joint, titles in _TITLES.items():
-            curves = {}
-            for side in SIDES:
-                if (moments := totals.get(f"{side} {joint} {plane}")) is not None:
-                    count, mean = moments[0], moments[1] / moments[0]
-                    sd = np.sqrt(np.maximum(moments[2] - count * mean**2, 0) / np.maximum(count - 1, 1))
-                    curves[side] = (mean, sd * (count > 1), int(count[0]))
-            if not curves:
-                continue
-            low = min(float((mean - sd).min()) for mean, sd, _ in curves.values())
-            high = max(float((mean + sd).max()) for mean, sd, _ in curves.values())
-            margin = max(0.05 * (high - low), (_MIN_SPAN_DEG - high + low) / 2)
-            y = Scale(low - margin, high + margin, 130, 20)
-            lines = [
-                {
-                    "side": side,
-                    "mean": path(x_px, y.pixels(mean)),
-                    "band": path(np.r_[x_px, x_px[::-1]], y.pixels(np.r_[mean + sd, (mean - sd)[::-1]])) + "Z",
-                    "foot_off": x(summary.spread("foot_off_pct", side).mean or 0.0),
-                    "strides": count,
-                }
-                for side, (mean, sd, count) in curves.items()
-            ]
-            panels.append({"title": titles[plane], "x": x, "y": y, "lines": lines})
+    for curve in curves:
+        spreads = [
+            (at, side, summary, *spread)
+            for at, (totals, summary) in enumerate(groups)
+            for side in SIDES
+            if (spread := totals.spread(curve, side))
+        ]
+        if not spreads:
+            continue
+        y = _scale(curve, np.array([mean for *_, mean, _ in spreads]))
+        lines = [
+            {
+                "group": at,
+                "side": side,
+                "mean": path(_X_PX, y.pixels(mean)),
+                "band": _band(y, mean, sd) if len(groups) == 1 and count > 1 else "",
+                "foot_off": _X(summary.spread("foot_off_pct", side).mean or 0.0),
+                "strides": count,
+            }
+            for at, side, summary, count, mean, sd in spreads
+        ]
+        typical = norms.curves.get(curve.name) if norms else None
+        panels.append({
+            "title": curve.title, "curve": curve, "x": _X, "y": y, "lines": lines,
+            "norm": _band(y, np.array(typical.mean), np.array(typical.sd)) if typical else "",
+            "widened": (y.low, y.high) != curve.scale,
+        })  # fmt: skip
     return panels
+
+
+def _scale(curve: Curve, means: Floats) -> Scale:
+    """The curve's fixed scale. It grows only where a mean would be cut off."""
+    low, high = curve.scale
+    step = 10 if curve.unit == "deg" else 0.5
+    low = low if means.min() >= low else step * math.floor(means.min() / step)
+    high = high if means.max() <= high else step * math.ceil(means.max() / step)
+    return Scale(low, high, 130, 20)
+
+
+def _band(y: Scale, mean: Floats, sd: Floats) -> str:
+    edge = np.clip(np.r_[mean + sd, (mean - sd)[::-1]], y.low, y.high)
+    return path(np.r_[_X_PX, _X_PX[::-1]], y.pixels(edge)) + "Z"

@@ -2,40 +2,18 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 from typing import Final
 
 from gaitmark import quality
 from gaitmark.analysis.result import Result
 from gaitmark.events import IC, SHORT_NAME, SIDES, nearest_frame
+from gaitmark.gait.curves import curve_sums
 from gaitmark.gait.strides import Stride
 from gaitmark.study.grouping import Grouping
+from gaitmark.study.recording import Stated
 
-# Name, unit and decimals of the parameters that a clinician looks at first.
-SHOWN_PARAMETERS: Final = {
-    "speed_m_s": ("Speed", "m/s", 2),
-    "cadence_steps_min": ("Cadence", "steps/min", 0),
-    "stride_length_m": ("Stride length", "m", 2),
-    "step_length_m": ("Step length", "m", 2),
-    "stride_width_m": ("Stride width", "m", 3),
-    "stride_time_s": ("Stride time", "s", 2),
-    "step_time_s": ("Step time", "s", 2),
-    "foot_off_pct": ("Foot off", "% cycle", 1),
-    "single_support_pct": ("Single support", "% cycle", 1),
-    "double_support_pct": ("Double support", "% cycle", 1),
-}
-_OF_RUNNING: Final = {
-    "contact_time_s": ("Contact time", "s", 3),
-    "flight_time_s": ("Flight time", "s", 3),
-    "duty_factor": ("Duty factor", "of the stride", 2),
-}
 _MAX_CONTACTS: Final = 8
-
-
-def shown_parameters(context: str) -> dict[str, tuple[str, str, int]]:
-    """The parameters to show for a context. Running has flight in place of double support."""
-    if context != "run":
-        return SHOWN_PARAMETERS
-    return {name: shown for name, shown in SHOWN_PARAMETERS.items() if not name.endswith("_pct")} | _OF_RUNNING
 
 
 @dataclass(frozen=True)
@@ -45,6 +23,7 @@ class Doubt:
     frame: int
     event: str
     reason: str
+    time_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +41,8 @@ class TrialReport:
     stride_doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()
     grouping: Grouping = Grouping()  # noqa: RUF009
+    facts: Stated = Stated()  # noqa: RUF009
+    """Date, age, mass and leg length, as the user or else the file gives them."""
 
     @property
     def attention(self) -> quality.Attention:
@@ -76,6 +57,7 @@ def doubts_of(result: Result) -> tuple[Doubt, ...]:
             event.frame(result.trial.rate_hz),
             f"{event.side} {SHORT_NAME[event.kind]}",
             quality.explain(event.doubts),
+            event.time_s,
         )
         for event in result.doubtful
     )
@@ -88,6 +70,7 @@ def stride_doubts_of(result: Result) -> tuple[Doubt, ...]:
             nearest_frame(stride.start_s, result.trial.rate_hz),
             f"{stride.side} stride" + ("" if stride.counted else " (not counted)"),
             quality.explain(flag for flag in stride.flags if flag in quality.STRIDE_FLAGS),
+            stride.start_s,
         )
         for stride in result.doubtful_strides
     )
@@ -95,6 +78,10 @@ def stride_doubts_of(result: Result) -> tuple[Doubt, ...]:
 
 def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialReport:
     """A result's card; without `figures`, only what the tables need."""
+    trial, legs = result.trial, result.trial.leg_length_m.values()
+    of_file = Stated(
+        date=trial.circumstances.date or None, mass_kg=trial.body_mass_kg, leg_length_m=fmean(legs) if legs else None
+    )
     brief = TrialReport(
         name,
         result.trial.subject,
@@ -102,28 +89,29 @@ def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialRep
         doubts_of(result),
         result.warnings,
         result.strides,
+        angles=curve_sums(trial, result.strides, result.contacts),
+        facts=result.grouping.stated.over(of_file),
         stride_doubts=stride_doubts_of(result),
         notes=result.notes,
         grouping=result.grouping,
     )
     if not figures:
         return brief
-    from gaitmark.report.angles import angle_panels, angle_sums
+    from gaitmark.report.angles import angle_panels
     from gaitmark.report.footprints import footprint_plan
     from gaitmark.report.html import render
     from gaitmark.report.timeline import timeline_rows
 
     rows, whole = timeline_rows(result) if result.events else ([], True)
-    angles, summary = angle_sums(result), result.summary
+    summary = result.summary
     html = render(
         "trial.html",
         result=result,
         summary=summary,
-        parameters=SHOWN_PARAMETERS,
         rows=rows,
         whole=whole,
         plan=footprint_plan(result),
-        panels=angle_panels([angles], summary, planes=1),
+        panels=angle_panels([brief.angles], summary, planes=1),
         sources=Counter(event.source for event in result.events),
         contact_types={
             s: Counter(e.contact for e in result.events if (e.side, e.kind) == (s, IC) and e.contact) for s in SIDES
@@ -131,4 +119,4 @@ def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialRep
         contacts=result.contacts if len(result.contacts) <= _MAX_CONTACTS else (),
         verdicts=Counter((contact.plate, contact.verdict) for contact in result.contacts),
     )
-    return replace(brief, html=html, angles=angles)
+    return replace(brief, html=html)

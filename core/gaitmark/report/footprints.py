@@ -26,7 +26,11 @@ def footprint_plan(result: Result) -> dict[str, Any] | None:
     if not prints:
         return None
     on_belt = bool(result.belt_speed_m_s)
-    shown = prints[: 6 if on_belt else _MAX_PRINTS]
+    shown = (
+        list({side: (t, side, outline) for t, side, outline in prints[:6]}.values())
+        if on_belt
+        else prints[:_MAX_PRINTS]
+    )
     feet = list(result.motion.feet.values())
     plates = [plate for plate in result.trial.plates if not why_misplaced(plate, feet)]
     soles = np.stack([outline for _, _, outline in shown])

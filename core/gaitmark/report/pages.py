@@ -1,35 +1,41 @@
-"""The report: one page for a few trials, and for many an index with a page for each group of trials."""
+"""The report: one page for a few trials, and for many an index with a page for each person."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters import files
 from gaitmark.adapters.output_folder import OutputFolder
-from gaitmark.gait.summary import summarise
 from gaitmark.profile import Profile
 from gaitmark.quality import Attention
-from gaitmark.report.angles import angle_panels
-from gaitmark.report.card import SHOWN_PARAMETERS, TrialReport
+from gaitmark.report.card import TrialReport
 from gaitmark.report.html import render
+from gaitmark.report.overview import Overview
+from gaitmark.study.compare import TrialGroup
+from gaitmark.study.norms import Norms
 from gaitmark.version import VERSION
 
 TRIALS_PER_PAGE: Final = 40
 
 
-@dataclass(frozen=True)
-class _IndexEntry:
+@dataclass
+class _Person:
+    """A person whose trials are coming in. Only the cards of their first page, and of one more, are kept."""
+
+    name: str
+    known: bool
     page: str
-    title: str
-    trials: int
-    strides: int
-    attention: Attention
+    groups: list[TrialGroup] = field(default_factory=list)
+    cards: list[tuple[TrialGroup, TrialReport]] = field(default_factory=list)
+    later_cards: list[tuple[TrialGroup, TrialReport]] = field(default_factory=list)
+    later_pages: list[tuple[str, Attention]] = field(default_factory=list)
+    attention: Attention = field(default_factory=Attention)
+    trials: int = 0
 
 
 class ReportWriter:
-    """Takes groups of trials one by one; of a large batch it keeps only a line for each."""
+    """Takes groups of trials one by one, each person's in a row. Of a large batch it keeps only a line for each."""
 
     def __init__(
         self,
@@ -38,15 +44,18 @@ class ReportWriter:
         model_sha256: str | None,
         file_count: int,
         output: OutputFolder | None = None,
+        norms: Norms | str | None = None,
     ) -> None:
-        self._path, self._output = path, output
+        self._path, self._output, self._norms = path, output, norms
         self._folder = path.with_suffix("")
         self._paged = file_count > TRIALS_PER_PAGE
-        self._shared = {"profile": profile, "model": model_sha256, "version": VERSION, "parameters": SHOWN_PARAMETERS}
+        self._shared = {"profile": profile, "model": model_sha256, "version": VERSION}
         self._failures: list[str] = []
         self._warnings: list[str] = []
-        self._sessions: list[dict[str, Any]] = []
-        self._index: list[_IndexEntry] = []
+        self._person: _Person | None = None
+        self._people: list[dict[str, Any]] = []
+        self._index: list[dict[str, Any]] = []
+        self._pages = 0
         self._attention = Attention()
 
     def add_failure(self, message: str) -> None:
@@ -61,29 +70,72 @@ class ReportWriter:
 
     def add_session(self, folder: str, subject: str, cards: Iterable[TrialReport], *, mixed: bool = False) -> None:
         """One person's trials of one visit and condition. With `mixed` they are shown one by one, without means."""
-        for part, chunk in enumerate(_chunks(iter(cards))):
-            person, visit, condition = chunk[0].grouping.key
-            names = (person or subject or "Unnamed person", visit or folder * (folder != "."), condition)
-            title = " \u00b7 ".join(dict.fromkeys(filter(None, names))) + (f" (part {part + 1})" if part else "")
-            sessions = [_session(title, own) for own in ([[card] for card in chunk] if mixed else [chunk])]
-            attention = sum((card.attention for card in chunk), Attention())
-            self._attention += attention
-            if not self._paged:
-                self._sessions += sessions
-                continue
-            page = f"session-{len(self._index) + 1}.html"
-            values = {"attention": attention, "failures": [], "warnings": [], "index": f"../{self._path.name}"}
-            self._write(self._folder / page, "report.html", sessions=sessions, **values)
-            strides = sum(stride.counted for card in chunk for stride in card.strides)
-            self._index.append(_IndexEntry(f"{self._folder.name}/{page}", title, len(chunk), strides, attention))
+        person, group = None, TrialGroup()
+        for card in cards:
+            if person is None or mixed:
+                known, visit, condition = card.grouping.key
+                group = TrialGroup(visit or folder * (folder != "."), condition)
+                person = self._continued(known or subject or group.visit or card.name, known=bool(known) and not mixed)
+                person.groups.append(group)
+            group.add(card.strides, card.angles, card.facts)
+            person.attention += card.attention
+            person.trials += 1
+            is_full = self._paged and len(person.cards) == TRIALS_PER_PAGE
+            (person.later_cards if is_full else person.cards).append((group, card))
+            if len(person.later_cards) == TRIALS_PER_PAGE:
+                self._write_later_page(person)
 
     def close(self) -> None:
         """Write the first page."""
+        self._finish_person()
         values = {"attention": self._attention, "failures": self._failures, "warnings": self._warnings}
+        entries = sorted(self._index, key=lambda entry: not entry["attention"])
         if self._paged:
-            self._write(self._path, "index.html", entries=sorted(self._index, key=lambda e: not e.attention), **values)
+            self._write(self._path, "index.html", entries=entries, **values)
         else:
-            self._write(self._path, "report.html", sessions=self._sessions, index=None, **values)
+            self._write(self._path, "report.html", people=self._people, entries=entries, back=None, **values)
+
+    def _continued(self, name: str, *, known: bool) -> _Person:
+        """The person whose trials came last, or else a new one."""
+        if not (self._person and known and self._person.known and self._person.name == name):
+            self._finish_person()
+            self._person = _Person(name, known, self._next_page())
+        return self._person
+
+    def _next_page(self) -> str:
+        self._pages += 1
+        return f"session-{self._pages}.html"
+
+    def _finish_person(self) -> None:
+        if (person := self._person) is None:
+            return
+        self._person = None
+        if person.later_cards:
+            self._write_later_page(person)
+        overview = Overview(person.groups, self._norms)
+        shown = {"person": person, "overview": overview, "cards": person.cards, "is_first_page": True}
+        self._attention += person.attention
+        self._index.append({
+            "link": f"{self._folder.name}/{person.page}" if self._paged else f"#person-{len(self._people)}",
+            "name": person.name, "dates": overview.dates, "trials": person.trials, "attention": person.attention,
+            "groups": overview.speeds(),
+            "strides": sum(side.count for group in person.groups for side in group.summary.groups.values()),
+        })  # fmt: skip
+        if self._paged:
+            self._write_page(person.page, shown, person.attention, (f"../{self._path.name}", "All people"))
+        else:
+            self._people.append(shown)
+
+    def _write_later_page(self, person: _Person) -> None:
+        cards, person.later_cards = person.later_cards, []
+        page, attention = self._next_page(), sum((card.attention for _, card in cards), Attention())
+        shown = {"person": person, "overview": Overview(person.groups, None), "cards": cards, "is_first_page": False}
+        self._write_page(page, shown, attention, (person.page, "This person's first page"))
+        person.later_pages.append((page, attention))
+
+    def _write_page(self, page: str, shown: dict[str, Any], attention: Attention, back: tuple[str, str]) -> None:
+        values = {"attention": attention, "failures": [], "warnings": [], "entries": [], "back": back}
+        self._write(self._folder / page, "report.html", people=[shown], **values)
 
     def _write(self, path: Path, template: str, **values: Any) -> None:
         page = render(template, **self._shared, **values)
@@ -91,21 +143,3 @@ class ReportWriter:
             self._output.write_text(path.relative_to(self._output.path).as_posix(), page)
         else:
             files.write_text(path, page)
-
-
-def _chunks(cards: Iterator[TrialReport]) -> Iterator[list[TrialReport]]:
-    while chunk := list(islice(cards, TRIALS_PER_PAGE)):
-        yield chunk
-
-
-def _session(title: str, cards: Sequence[TrialReport]) -> dict[str, Any]:
-    summary = summarise(stride for card in cards for stride in card.strides)
-    pooled = sum(any(stride.counted for stride in card.strides) for card in cards)
-    panels = angle_panels((card.angles for card in cards), summary, planes=3) if pooled > 1 else []
-    return {
-        "title": title,
-        "cards": cards,
-        "summary": summary if pooled > 1 else None,
-        "pooled": pooled,
-        "panels": panels,
-    }

@@ -8,8 +8,8 @@ from typing import Any, Final
 from gaitmark.adapters import files
 from gaitmark.agreement.scores import GROUPINGS, Scored
 from gaitmark.events import KINDS, SHORT_NAME
-from gaitmark.report.card import SHOWN_PARAMETERS
 from gaitmark.report.html import render
+from gaitmark.report.parameters import SHOWN_PARAMETERS
 from gaitmark.version import VERSION
 
 Row = Mapping[str, Any]

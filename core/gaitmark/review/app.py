@@ -21,6 +21,7 @@ from gaitmark.adapters.files import explain
 from gaitmark.adapters.profiles.loading import load_profile, shipped_profiles
 from gaitmark.adapters.tables.edits import edit_from
 from gaitmark.errors import GaitmarkError, UsageError
+from gaitmark.report.html import content_policy
 from gaitmark.review import views
 from gaitmark.review.background import BackgroundRun
 from gaitmark.review.folders import folder_listing
@@ -29,7 +30,6 @@ from gaitmark.review.open_run import ConflictError, OpenRun, TrialId
 from gaitmark.workflows.batch.run import run_batch
 
 _TYPES: Final = {"js": "text/javascript", "css": "text/css", "html": "text/html"}
-_REPORT_POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
 
 
 class _Asked(BaseModel):
@@ -198,7 +198,8 @@ def build_app(review: Review, token: str, port: int) -> ASGIApp:
         path = review.report_pages().get(request.path_params["name"])
         if path is None:
             return Response(status_code=404)
-        return Response(path.read_bytes(), headers={"content-security-policy": _REPORT_POLICY}, media_type="text/html")
+        policy = f"{content_policy()}; frame-ancestors 'none'"
+        return Response(path.read_bytes(), headers={"content-security-policy": policy}, media_type="text/html")
 
     locked = partial(_api, lock=review.lock)
     routes = [

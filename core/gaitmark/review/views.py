@@ -13,7 +13,7 @@ from gaitmark.events import SIDES, Event, nearest_frame
 from gaitmark.plates.load import load_of
 from gaitmark.plates.placement import why_misplaced
 from gaitmark.profile import PlateSettings
-from gaitmark.report.card import shown_parameters
+from gaitmark.report.parameters import shown_parameters
 from gaitmark.report.timeline import gaps_of, stances_of
 from gaitmark.signals.geometry import length, quantile
 from gaitmark.trial import Floats

@@ -138,6 +138,8 @@ class _Study:
 
     def share_what_is_stated(self, trials: Sequence[int]) -> None:
         shared = reduce(Stated.over, (self._recordings[at].stated.of_the_person for at in trials))
+        dates = filter(None, (self._recordings[at].circumstances.date for at in trials))
+        shared = shared.over(Stated(date=min(dates, default=None)))
         for at in trials if self.groupings[trials[0]].person else ():
             self._change(at, stated=self.groupings[at].stated.over(shared))
 

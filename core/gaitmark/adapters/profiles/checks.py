@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from gaitmark.detectors import METHODS, STORED
 from gaitmark.errors import ProfileError, suggest
 from gaitmark.profile import FORMAT_VERSION, Profile
+from gaitmark.study.norms import CHILDREN
 from gaitmark.trial import CENTRAL_ROLES, ROLES, SIDED_PARTS
 
 _PYDANTICS_OWN = re.compile(r"\[key\]|[\w-]+\[.*\]")
@@ -37,7 +38,9 @@ def build_profile(values: Mapping[str, Any], source: str, folder: Path) -> Profi
             key: str(folder / value) if key in ("file", "folder") and value else value
             for key, value in settings.items()
         }
-    return profile.model_copy(update={"methods": methods, "model": profile.model and str(folder / profile.model)})
+    paths = {"model": profile.model and str(folder / profile.model)}
+    paths |= {"norms": str(folder / profile.norms)} if profile.norms and profile.norms != CHILDREN else {}
+    return profile.model_copy(update={"methods": methods, **paths})
 
 
 def _require(words: Iterable[str], valid: Iterable[str], key: str, source: str) -> None:

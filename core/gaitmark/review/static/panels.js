@@ -29,7 +29,7 @@ export function drawChoice() {
   const choice = chosen();
   const isEvent = Boolean(choice) && choice.event !== "stride";
   for (const button of document.querySelectorAll("[data-needs]")) button.disabled = button.dataset.needs === "event" ? !isEvent : !choice;
-  if (!choice) return $("#chosen").replaceChildren(html("span", { class: "soft" }, "Click an event, or press ↓ for the next one. ▼ contact and ▲ foot off from markers, ■ plate, ◆ stored, ● set by hand."));
+  if (!choice) return $("#chosen").replaceChildren(html("span", { class: "soft" }, "Click an event, or press ↓ for the next one."));
   const source = isEvent ? `, ${SOURCES[choice.source] ?? `from the method ${choice.source}`}` : "";
   const confidence = isEvent && choice.source !== "plate" && choice.confidence !== null ? `, confidence ${Math.round(100 * choice.confidence)}%` : "";
   const doubt = choice.doubt && html("span", { class: "warning" }, ` Check it: ${choice.doubt}.`);

@@ -3,7 +3,7 @@
 import { $, NAMES, SIDES, capital, clamp, svg } from "./dom.js";
 import { frameOf, isSame, state, timeOf } from "./state.js";
 
-const LEFT = 62;
+const LEFT = 84;
 const BAR_Y = { left: 38, right: 68 };
 const SHAPES = {
   plate: "M-5.5-5.5h11v11h-11z",
@@ -14,7 +14,7 @@ const SHAPES = {
 };
 
 const board = $("#timeline");
-const right = () => board.clientWidth - 8;
+const right = () => board.clientWidth - 18;
 const xOf = (time) => LEFT + ((time - state.view[0]) / (state.view[1] - state.view[0])) * (right() - LEFT);
 const timeAt = (pointer) => state.view[0] + ((pointer.clientX - board.getBoundingClientRect().left - LEFT) / (right() - LEFT)) * (state.view[1] - state.view[0]);
 const isShown = (time) => state.view[0] <= time && time <= state.view[1];
@@ -43,7 +43,7 @@ function lane(title, unit, top, bottom, most, tickScale = 1) {
   const yOf = (value) => bottom - clamp(value / most, 0, 1) * (bottom - top - 6);
   const marks = ticks(0, most * tickScale, Math.max(1.5, (bottom - top) / 30)).filter(Boolean).flatMap((value) => [
     svg("path", { class: "grid", d: `M${LEFT} ${yOf(value / tickScale)}H${right()}` }),
-    svg("text", { x: LEFT + 2, y: yOf(value / tickScale) + 10 }, value),
+    svg("text", { x: LEFT - 3, y: yOf(value / tickScale) + 4, "text-anchor": "end" }, value),
   ]);
   const middle = (top + bottom) / 2;
   marks.push(svg("path", { class: "rule", d: `M4 ${bottom}H${right()}` }), svg("text", { x: 4, y: middle, class: "label" }, title), svg("text", { x: 4, y: middle + 14 }, unit));
@@ -118,7 +118,6 @@ export function drawTimeline() {
     ...footLane("height", "Height", "cm", edge(0), edge(1), 100),
     ...footLane("speed", "Speed", "m/s", edge(1), edge(2), 1),
     ...(lanes === 3 ? forceLane(edge(2), edge(3)) : []),
-    svg("text", { x: right(), y: top + 10, "text-anchor": "end" }, "heel: solid, toe: dashed"),
     ...eventMarks(bottom),
     svg("path", { class: "cursor", d: `M0 18V${bottom}` }),
   );

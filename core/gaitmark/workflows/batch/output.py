@@ -9,16 +9,30 @@ from typing import Final, TextIO
 
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables import trials as trial_table
+from gaitmark.adapters.tables.workbook import write_workbook
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.errors import OutputError
+from gaitmark.gait.curves import CurveTotals
 from gaitmark.gait.summary import Summary
 from gaitmark.quality import Attention
 from gaitmark.report.card import TrialReport
 from gaitmark.report.pages import ReportWriter
+from gaitmark.report.parameters import OF_THE_FOOT, SHOWN_PARAMETERS
 from gaitmark.study.grouping import Grouping
+from gaitmark.study.norms import Norms
+from gaitmark.study.recording import Stated
 from gaitmark.version import VERSION
+from gaitmark.workflows.batch.anonymous import WITHHELD, Pseudonyms, public_profile, shareable
 from gaitmark.workflows.batch.request import ListedTrial
-from gaitmark.workflows.batch.rows import FILE_COLUMNS, SUMMARY_COLUMNS, TRIAL_TABLES, file_row, summary_rows
+from gaitmark.workflows.batch.rows import (
+    CURVE_COLUMNS,
+    FILE_COLUMNS,
+    SUMMARY_COLUMNS,
+    TRIAL_TABLES,
+    curves_text,
+    file_row,
+    summary_rows,
+)
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
@@ -26,7 +40,9 @@ from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
 from gaitmark.workflows.shared.visits import stated_of
 
-TABLES: Final = {**TRIAL_TABLES, "files": FILE_COLUMNS, "summary": SUMMARY_COLUMNS}
+TABLES: Final = {**TRIAL_TABLES, "files": FILE_COLUMNS, "summary": SUMMARY_COLUMNS, "curves": CURVE_COLUMNS}
+WORKBOOK: Final = "results.xlsx"
+_SHEETS: Final = ("summary", "strides", "events", "curves", "contacts", "turns", "corrections", "files")
 
 
 @dataclass
@@ -61,7 +77,15 @@ class _Group:
 class BatchOutput:
     """Takes finished folders in order."""
 
-    def __init__(self, job: BatchJob, tables: Mapping[str, TextIO], run: TextIO, report: ReportWriter | None) -> None:
+    def __init__(
+        self,
+        job: BatchJob,
+        tables: Mapping[str, TextIO],
+        run: TextIO,
+        report: ReportWriter | None,
+        pseudonyms: Pseudonyms | None = None,
+    ) -> None:
+        self._pseudonyms = pseudonyms
         self._job, self._tables, self._run, self._report = job, tables, run, report
         self._separator = ""
         self._groups: dict[tuple[str, ...], _Group] = {}
@@ -76,36 +100,41 @@ class BatchOutput:
         self.tally.warnings.append(warning)
         self.tally.attention += Attention(other_warnings=1)
         if self._report:
-            self._report.add_warning(warning)
+            self._report.add_warning(shareable(warning) if self._pseudonyms else warning)
 
     def add_folder(self, label: str, inputs: Sequence[Input], failures: Mapping[str, Failure]) -> None:
         """Write out one folder's files."""
         for file in inputs:
+            name = self._name_of(file)
             if failure := failures.get(file.name):
                 self._add_failure(file, failure.message)
                 continue
             result = self._result(file)
-            self._add_result(file.name, result)
+            self._add_result(name, result)
             for at, card in enumerate(result.cards):
                 own = card.grouping
-                self.trials.append((file.name, card.subject * (len(result.cards) > 1), replace(own, notes=())))
+                self.trials.append((name, card.subject * (len(result.cards) > 1), replace(own, notes=())))
                 needs = card.attention
                 facts = (result.status, needs.events + needs.strides, needs.warned_trials, own.set_aside)
-                whose = (own.person, own.visit, own.condition)
-                self.listed.append(ListedTrial(file.name, file.path, at, card.subject, *whose, *facts))
+                self.listed.append(ListedTrial(file.name, file.path, at, card.subject, *(*own.key, *facts)))
                 key = own.key if own.person else (own.visit, card.subject)
-                group = self._groups.setdefault(key, _Group(label, card.subject, own))
+                group = self._groups.setdefault(
+                    key, _Group(own.visit if self._pseudonyms else label, card.subject, own)
+                )
                 group.grouping = replace(group.grouping, flags=tuple(sorted({*group.grouping.flags, *own.flags})))
                 group.members.append((file, at))
 
     def add_means(self) -> None:
         """Write each group's means, once all folders are in."""
         for group in sorted(self._groups.values(), key=lambda each: each.grouping.key):
-            summary = Summary()
+            summary, curves, facts = Summary(), CurveTotals(), Stated()
             for card in self._cards(group):
                 summary.add(card.strides)
-            rows = summary_rows(group.folder, group.subject, summary, grouping=group.grouping)
+                curves.add(card.angles)
+                facts = facts.over(card.facts)
+            rows = summary_rows(group.folder, group.subject, summary, grouping=replace(group.grouping, stated=facts))
             self._tables["summary"].write(csv_text(rows))
+            self._tables["curves"].write(curves_text(group.grouping, curves))
             if self._report:
                 self._report.add_session(group.folder, group.subject, self._cards(group))
 
@@ -116,7 +145,10 @@ class BatchOutput:
                 f"{self._job.output}: the result for {file.name} is not there. Every worker must see this folder "
                 "under the same path, and nothing may be deleted from it during a run."
             )
-        return result
+        return self._pseudonyms.result(file, result) if self._pseudonyms else result
+
+    def _name_of(self, file: Input) -> str:
+        return self._pseudonyms.files[file.name] if self._pseudonyms else file.name
 
     def _cards(self, group: _Group) -> Iterator[TrialReport]:
         return (self._result(file).cards[at] for file, at in group.members)
@@ -124,14 +156,16 @@ class BatchOutput:
     def _add_failure(self, file: Input, message: str) -> None:
         left_out = stated_of(file, "", 1).include is False
         self.tally.files["left_out" if left_out else "failed"] += 1
-        self._tables["files"].write(csv_text([file_row(file.name, "left_out" if left_out else "failed", message)]))
-        self.trials.append((file.name, "", Grouping(set_aside="trial_left_out" * left_out)))
+        name = self._name_of(file)
+        shown = f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message
+        self._tables["files"].write(csv_text([file_row(name, "left_out" if left_out else "failed", shown)]))
+        self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out)))
         self.listed.append(ListedTrial(file.name, file.path, 0, status="failed", warnings=1, message=message))
         if not left_out:
             self.tally.failures.append(message)
             self.tally.attention += Attention(failed_files=1)
             if self._report:
-                self._report.add_failure(message)
+                self._report.add_failure(shown)
 
     def _add_result(self, name: str, result: FileResult) -> None:
         for table, text in result.tables.items():
@@ -153,21 +187,31 @@ class BatchOutput:
 
 
 @contextmanager
-def batch_output(job: BatchJob, file_count: int, *, in_use: Collection[str] = ()) -> Iterator[BatchOutput]:
+def batch_output(
+    job: BatchJob,
+    file_count: int,
+    *,
+    in_use: Collection[str] = (),
+    norms: Norms | str | None = None,
+    anonymous: tuple[OutputFolder, Pseudonyms] | None = None,
+) -> Iterator[BatchOutput]:
     """Outputs that all appear when the block ends well, and not at all otherwise.
 
     `in_use` names the files in the output folder that this run reads. They are neither replaced nor removed.
+    With `anonymous`, the outputs go to that folder under those pseudonyms, and not to the job's own.
     """
-    folder, model = OutputFolder(job.output), records.model_hash(job.profile)
-    profile = job.profile.model_dump(mode="json")
+    folder, pseudonyms = anonymous or (OutputFolder(job.output), None)
+    shown, model = public_profile(job.profile) if anonymous else job.profile, records.model_hash(job.profile)
+    profile = shown.model_dump(mode="json")
+    options = {"write": job.write, "keep_existing": job.keep_existing, "subject": job.subject}
     head = {
         "version": VERSION,
-        "options": {"write": job.write, "keep_existing": job.keep_existing, "subject": job.subject},
+        "options": options | {"subject": None, "anonymous": True} if anonymous else options,
         "profile": profile,
         "model_sha256": model,
         "offsets_ms": profile["offsets_ms"],
     }
-    report = ReportWriter(job.output / "report.html", job.profile, model, file_count, folder) if job.report else None
+    report = ReportWriter(folder.path / "report.html", shown, model, file_count, folder, norms) if job.report else None
     with ExitStack() as stack:
         tables = {name: stack.enter_context(folder.open_text(f"{name}.csv")) for name in TABLES}
         for name, table in tables.items():
@@ -175,7 +219,7 @@ def batch_output(job: BatchJob, file_count: int, *, in_use: Collection[str] = ()
         run = stack.enter_context(folder.open_text("run.json"))
         # The corrections of a whole archive are streamed into the last member.
         run.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "patient_corrections": [')
-        output = BatchOutput(job, tables, run, report)
+        output = BatchOutput(job, tables, run, report, pseudonyms)
         yield output
         output.add_means()
         run.write("\n ]\n}\n")
@@ -183,5 +227,13 @@ def batch_output(job: BatchJob, file_count: int, *, in_use: Collection[str] = ()
             report.close()
         if trial_table.FILE_NAME not in in_use:
             folder.write_text(trial_table.FILE_NAME, trial_table.trial_table_text(output.trials))
+    remarks = [
+        f"Made by gaitmark {VERSION}. The other sheets hold every parameter, stride and event.",
+        str(output.tally.attention),
+    ]
+    with folder.staged(WORKBOOK) as path:
+        write_workbook(
+            path, {name: folder.path / f"{name}.csv" for name in _SHEETS}, SHOWN_PARAMETERS | OF_THE_FOOT, remarks
+        )
     folder.remove_stale([*output.copies, *in_use])
     output.tally.kept += folder.kept

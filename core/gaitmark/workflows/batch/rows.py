@@ -1,11 +1,16 @@
 """The rows that a result adds to each of `run`'s tables."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from operator import attrgetter
 from typing import Any, Final
 
+import numpy as np
+
+from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES
+from gaitmark.gait.curves import CURVES, POINTS, CurveTotals
 from gaitmark.gait.strides import PARAMETERS
 from gaitmark.gait.summary import Summary
 from gaitmark.study.grouping import Grouping
@@ -15,6 +20,7 @@ _STATISTICS: Final = ("count", "mean", "sd", "cv_pct")
 
 _EVENT_FIELDS: Final = ("source", "confidence", "contact", "context", "flags")
 _GROUP: Final = ("person", "visit", "condition")
+_FACTS: Final = ("date", "age_years", "mass_kg", "leg_length_m")
 
 # fmt: off
 TRIAL_TABLES: Final = {
@@ -33,8 +39,9 @@ FILE_COLUMNS: Final = (
 SUMMARY_COLUMNS: Final = (
     "folder", "subject", "side", "context", "count", "flagged", "left_out", "flags",
     *(f"{name}_{statistic}" for name in PARAMETERS for statistic in (*_STATISTICS, "symmetry_pct")),
-    *_GROUP,
+    *_GROUP, *_FACTS,
 )
+CURVE_COLUMNS: Final = (*_GROUP, "side", "curve", "unit", "cycle_pct", "strides", "mean", "sd")
 # fmt: on
 
 
@@ -78,4 +85,17 @@ def summary_rows(
                 row = [folder, subject, side, context, group.count, group.flagged, group.left_out, grouping.flags]
                 for name, spread in group.parameters.items():
                     row += [*(getattr(spread, each) for each in _STATISTICS), summary.symmetry_pct(name, context)]
-                yield [*row, *grouping.key]
+                yield [*row, *grouping.key, *attrgetter(*_FACTS)(grouping.stated)]
+
+
+def curves_text(grouping: Grouping, curves: CurveTotals) -> str:
+    """A group's lines of `curves.csv`."""
+    lines, instants = [], np.linspace(0, 100, POINTS).tolist()
+    for side, curve in product(SIDES, CURVES):
+        if spread := curves.spread(curve, side):
+            names, (count, means, sds) = csv_text([(*grouping.key, side, curve.name, curve.unit)]).rstrip(), spread
+            lines += [
+                f"{names},{instant:g},{count},{mean:.3f},{f'{sd:.3f}' * (count > 1)}\r\n"
+                for instant, mean, sd in zip(instants, means.tolist(), sds.tolist())
+            ]
+    return "".join(lines)

@@ -1,17 +1,19 @@
 """Folders of C3D files to tables, annotated copies and a report."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
-from itertools import groupby
+from itertools import count, groupby
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import get_args
 
 from gaitmark import limits
 from gaitmark.adapters import files
+from gaitmark.adapters.norms import norms_of
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.tables import edits as edit_table
@@ -22,8 +24,9 @@ from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import check_ready
 from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
+from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
 from gaitmark.workflows.batch.first_release import take_over
-from gaitmark.workflows.batch.output import TABLES, BatchTotals, batch_output
+from gaitmark.workflows.batch.output import TABLES, WORKBOOK, BatchTotals, batch_output
 from gaitmark.workflows.batch.request import RunState, absolute, save_state
 from gaitmark.workflows.batch.tasks import BatchJob, WriteMode
 from gaitmark.workflows.shared import records
@@ -31,6 +34,8 @@ from gaitmark.workflows.shared.failures import Failure, as_failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs, with_table_rows
 from gaitmark.workflows.shared.runner import Crash, Progress, Runner
 from gaitmark.workflows.shared.visits import edits_by_file, judge_files
+
+Visits = dict[Input, tuple[VisitFindings, ...]]
 
 
 def run_batch(
@@ -49,16 +54,19 @@ def run_batch(
     progress: Progress | None = None,
     trials: str | PathLike[str] | None = None,
     edits: str | PathLike[str] | None = None,
+    anonymous: bool = False,
+    key: str | PathLike[str] | None = None,
 ) -> BatchTotals:
     """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
 
     `trials` is a table that states the trials' people, visits and conditions. `edits` is a file of
-    corrections to apply in place of the output folder's own `edits.csv`.
+    corrections to apply in place of the output folder's own `edits.csv`. With `anonymous`, the results
+    carry pseudonyms, and `key` is a file elsewhere that says what each stands for.
     """
     profile = profile or default_profile()
-    if write not in get_args(WriteMode):
-        raise UsageError(f"'{write}' is no way to write. {suggest(write, get_args(WriteMode))}")
+    _check_options(write, anonymous=anonymous, has_key=bool(key))
     check_ready(profile)
+    norms = norms_of(profile)
     folder = OutputFolder(Path(output).resolve())
     table = read_trial_table(Path(trials)) if trials else None
     paths = [paths] if isinstance(paths, str | PathLike) else paths
@@ -66,48 +74,66 @@ def run_batch(
     edits_path = Path(edits or folder.path / edit_table.FILE_NAME)
     all_edits = edit_table.read_edits(edits_path) if edits or edits_path.exists() else []
     own_edits, _ = edits_by_file(all_edits, (file.name for file in inputs))
-    job = BatchJob(
-        folder.path, profile, records.settings_key(profile, subject), write, keep_existing, subject, report, resume
-    )
+    if anonymous:
+        check_target(folder, Path(key) if key else None)
     folder.create()
-    folder.refuse_locked([f"{name}.csv" for name in TABLES])
+    folder.refuse_locked([*(f"{name}.csv" for name in TABLES), WORKBOOK])
     take_over(folder, inputs)
     read = [Path(file.path) for file in inputs] + ([table.path.resolve()] if table else [])
     in_use = {path.relative_to(folder.path).as_posix() for path in read if path.is_relative_to(folder.path)}
     folders = [list(group) for _, group in groupby(inputs, key=lambda file: file.home)]
-    halves_done = 0
-
-    def advance() -> None:
-        nonlocal halves_done
-        halves_done += 1
-        if progress:
-            progress(min(halves_done / 2, len(inputs)), len(inputs))
-
-    _tidy(job, folders)
-    try:
+    settings = records.settings_key(profile, subject)
+    job = BatchJob(folder.path, profile, settings, write, keep_existing, subject, report, resume)
+    with ExitStack() as stack:
+        if anonymous:
+            # The working files hold names, so they are never in the output folder. A cluster must see them too.
+            private = TemporaryDirectory(prefix=".gaitmark-", dir=folder.path.parent if executor else None)
+            job = replace(job, output=Path(stack.enter_context(private)), write="none")
+        _tidy(job, folders)
+        stack.callback(_tidy, job, folders)
         with Runner(jobs, executor, timeout_s) as runner:
-            failures, applied = _both_passes(job, inputs, own_edits, runner, advance)
-        with batch_output(job, len(inputs), in_use=in_use) as out:
-            for warning in table.warnings if table else ():
+            failures, visits = _both_passes(job, inputs, own_edits, runner, _by_halves(progress, len(inputs)))
+        hidden = (folder, Pseudonyms(inputs, visits)) if anonymous else None
+        with batch_output(job, len(inputs), in_use=in_use, norms=norms, anonymous=hidden) as out:
+            for warning in [*(table.warnings if table else ()), *_unused_edits(edits_path, all_edits, visits)]:
                 out.add_warning(warning)
-            if unused := [edit for edit in all_edits if edit not in applied]:
-                first = f"{unused[0].file} {unused[0].subject}".strip()
-                out.add_warning(
-                    f"{edits_path.name}: {len(unused)} edit(s) name no trial or walker that this run could read, the "
-                    f"first being for '{first}'. They are kept, and not applied."
-                )
             for label, own in zip(_folder_labels(folders), folders):
                 out.add_folder(label, own, failures)
-        _forget_other_files(job, inputs)
-        options = {"write": write, "keep_existing": keep_existing, "subject": subject, "report": report}
-        options |= {name: absolute([path])[0] for name, path in (("trials", trials), ("edits", edits)) if path}
-        dumped = profile.model_dump(mode="json", exclude={"study"} - profile.model_fields_set)
-        save_state(
-            RunState(str(folder.path), absolute(paths), dumped, options, tuple(out.listed), records.digest(all_edits))
-        )
-    finally:
-        _tidy(job, folders)
+            if hidden and key:
+                hidden[1].write_key(Path(key))
+        if not anonymous:
+            _forget_other_files(job, inputs)
+            options = {"write": write, "keep_existing": keep_existing, "subject": subject, "report": report}
+            options |= {name: absolute([path])[0] for name, path in (("trials", trials), ("edits", edits)) if path}
+            dumped = profile.model_dump(mode="json", exclude={"study"} - profile.model_fields_set)
+            listed, edits_hash = tuple(out.listed), records.digest(all_edits)
+            save_state(RunState(str(folder.path), absolute(paths), dumped, options, listed, edits_hash))
     return out.tally
+
+
+def _check_options(write: str, *, anonymous: bool, has_key: bool) -> None:
+    if write not in get_args(WriteMode):
+        raise UsageError(f"'{write}' is no way to write. {suggest(write, get_args(WriteMode))}")
+    if anonymous and write == "in-place":
+        raise UsageError("An anonymous run writes no C3D files. Leave out --write in-place, or make two runs.")
+    if has_key and not anonymous:
+        raise UsageError("A key belongs to an anonymous run. Add --anonymous, or leave out --key.")
+
+
+def _by_halves(progress: Progress | None, files: int) -> Callable[[], None]:
+    """Each of a file's two passes counts as half a file."""
+    halves = count(1)
+    return lambda: progress(min(next(halves) / 2, files), files) if progress else None
+
+
+def _unused_edits(path: Path, edits: Sequence[Edit], visits: Visits) -> Iterator[str]:
+    applied = {edit for own in visits.values() for visit in own for edit in visit.edits}
+    if unused := [edit for edit in edits if edit not in applied]:
+        first = f"{unused[0].file} {unused[0].subject}".strip()
+        yield (
+            f"{path.name}: {len(unused)} edit(s) name no trial or walker that this run could read, the "
+            f"first being for '{first}'. They are kept, and not applied."
+        )
 
 
 def _both_passes(
@@ -116,12 +142,12 @@ def _both_passes(
     edits: Mapping[str, Sequence[Edit]],
     runner: Runner,
     advance: Callable[[], None],
-) -> tuple[dict[str, Failure], set[Edit]]:
-    """Observe every file, group the trials, then finish every file. Gives the failures and the edits in use."""
+) -> tuple[dict[str, Failure], Visits]:
+    """Observe every file, group the trials, then finish every file. Gives the failures and the groupings."""
     failures: dict[str, Failure] = {}
     walkers: dict[str, tuple[PlateHits, ...]] = {}
 
-    def first_pass(chosen: Sequence[Input]) -> dict[Input, tuple[VisitFindings, ...]]:
+    def first_pass(chosen: Sequence[Input]) -> Visits:
         for file, answer in runner.map(job.survey, chosen):
             advance()
             if isinstance(answer, Failure | Crash):
@@ -149,7 +175,7 @@ def _both_passes(
         advance()
         if failure:
             failures[file.name] = as_failure(file, failure)
-    return failures, {edit for own in visits.values() for visit in own for edit in visit.edits}
+    return failures, visits
 
 
 def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:

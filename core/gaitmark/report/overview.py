@@ -1,0 +1,202 @@
+"""The top of a person's page: their conditions and visits side by side, and beside what is typical."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import Any, Final
+
+from gaitmark.containers import grouped
+from gaitmark.events import CONTEXTS, SIDES, Context
+from gaitmark.gait.curves import CURVES
+from gaitmark.report.angles import curve_panels
+from gaitmark.report.drawing import Scale
+from gaitmark.report.html import number
+from gaitmark.report.parameters import OF_THE_FOOT, shown_parameters
+from gaitmark.study.compare import MIN_TRIALS, Difference, TrialGroup, comparisons, difference, in_order
+from gaitmark.study.norms import Norms, Reference, reference_for
+from gaitmark.study.recording import Stated
+
+_STRIP_PX: Final = (14, 236)
+_MIN_STRIDES_FOR_CV: Final = 5
+_WITH_ASYMMETRY: Final = (
+    "step_length_m", "step_time_s", "foot_off_pct", "single_support_pct", "contact_time_s", "stride_length_m",
+    "stride_time_s",
+)  # fmt: skip
+_TELLING: Final = (
+    "speed_m_s", "cadence_steps_min", "step_length_m", "stride_width_m", "foot_off_pct", "single_support_pct",
+    "double_support_pct", "contact_time_s", "flight_time_s", *OF_THE_FOOT,
+)  # fmt: skip
+"""The others follow from these, and would only repeat them in the opening sentences."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter as a page shows it."""
+
+    name: str
+    label: str
+    unit: str
+    decimals: int
+
+    @property
+    def difference_unit(self) -> str:
+        """The unit of a difference. That of two percentages is no percentage."""
+        return "percentage points" if self.unit.startswith("%") else self.unit
+
+
+class Overview:
+    """What one person's groups of trials come to."""
+
+    def __init__(self, groups: Sequence[TrialGroup], norms: Norms | str | None) -> None:
+        self.all_groups = in_order(groups)
+        self.groups = [group for group in self.all_groups if group.trials]
+        self.visits = grouped(self.all_groups, lambda group: group.visit)
+        self.facts = {name: _facts_of(own) for name, own in self.visits.items()}
+        self.references = {
+            group: reference_for(norms, self.facts[group.visit], self._mean(group, "speed_hof", "straight"))
+            for group in self.groups
+        }
+
+    def label(self, group: TrialGroup) -> str:
+        """A group's name, with as much as tells it from the others."""
+        several = any(each.condition for each in self.groups)
+        visit = " ".join(dict.fromkeys(filter(None, [group.visit, self.facts[group.visit].date])))
+        names = [visit * (len(self.visits) > 1), group.condition or "no condition given" * several]
+        return ", ".join(filter(None, names)) or "all trials"
+
+    @property
+    def dates(self) -> str:
+        """The date, or the first and last."""
+        dates = sorted({facts.date for facts in self.facts.values() if facts.date})
+        return " to ".join(dict.fromkeys(dates[:1] + dates[-1:]))
+
+    @cached_property
+    def contexts(self) -> list[Context]:
+        """Straight walking and running. Other tasks stand here only if there is nothing else."""
+        found = [context for context in CONTEXTS if self.having(context)]
+        return [context for context in found if context in ("straight", "run")] or found
+
+    def having(self, context: Context) -> list[TrialGroup]:
+        """The groups with counted strides in a context."""
+        return [group for group in self.groups if self._mean(group, "stride_time_s", context) is not None]
+
+    def parameters(self, context: Context) -> list[Parameter]:
+        """The parameters that any group has."""
+        shown = (shown_parameters(context) | OF_THE_FOOT).items()
+        return [
+            Parameter(name, *words)
+            for name, words in shown
+            if any(self._mean(group, name, context) is not None for group in self.groups)
+        ]
+
+    @staticmethod
+    def _mean(group: TrialGroup, name: str, context: Context) -> float | None:
+        means = [mean for side in SIDES if (mean := group.summary.spread(name, side, context).mean) is not None]
+        return fmean(means) if means else None
+
+    def speeds(self) -> list[tuple[str, float | None]]:
+        """Each group's name and speed, for the index."""
+        return [
+            (
+                self.label(group) if len(self.groups) > 1 else group.condition,
+                next(filter(None, (self._mean(group, "speed_m_s", context) for context in CONTEXTS)), None),
+            )
+            for group in self.groups
+        ]
+
+    def differences(self, context: Context) -> list[dict[str, Any]]:
+        """For each pair of groups: their differences by parameter and side, and the clear ones in words."""
+        found = []
+        for base, other in comparisons(self.having(context)):
+            rows = {
+                each: [difference(*(g.trial_means(each.name, side, context) for g in (base, other))) for side in SIDES]
+                for each in self.parameters(context)
+            }
+            found.append({
+                "base": self.label(base), "other": self.label(other), "rows": rows,
+                "across_visits": base.visit != other.visit,
+                "too_few": not any(each and each.interval for own in rows.values() for each in own),
+                "least": MIN_TRIALS,
+                "in_words": [w for each, own in rows.items() if each.name in _TELLING and (w := _in_words(each, own))],
+            })  # fmt: skip
+        return found
+
+    def _reference(self, group: TrialGroup, context: Context) -> Reference:
+        return self.references[group] if context == "straight" else Reference("")
+
+    def outside(self, group: TrialGroup, context: Context) -> list[str] | None:
+        """In words, the parameters that lie beyond 2 SD of the reference. None if there is no reference."""
+        reference, words = self._reference(group, context), []
+        bands = {each: band for each in self.parameters(context) if (band := reference.band(each.name))}
+        for each, band in bands.items():
+            means = {side: group.summary.spread(each.name, side, context).mean for side in SIDES}
+            ways = {
+                s: "low" if m < band[0] else "high"
+                for s, m in means.items()
+                if m is not None and not band[0] <= m <= band[4]
+            }
+            for way, sides in grouped(ways, ways.__getitem__).items() if each.name in _TELLING else ():
+                words.append(f"{each.label.lower()} is {way}" + f" on the {sides[0]}" * (len(sides) == 1))
+        return words if bands else None
+
+    def strip(self, parameter: Parameter, groups: Sequence[TrialGroup], context: Context) -> dict[str, Any]:
+        """A parameter's means as marks on one axis, each group on a line with its own band."""
+        lines: list[dict[str, Any]] = []
+        for group in groups:
+            reference = self._reference(group, context)
+            means = {side: group.summary.spread(parameter.name, side, context).mean for side in SIDES}
+            lines.append({
+                "means": {side: mean for side, mean in means.items() if mean is not None},
+                "band": reference.band(parameter.name), "same_speed": reference.same_speed_band(parameter.name),
+            })  # fmt: skip
+        values = [
+            v for line in lines for v in (*line["means"].values(), *(line["band"] or ()), *(line["same_speed"] or ()))
+        ]
+        low, high = min(values, default=0.0), max(values, default=0.0)
+        # A tight axis would make a trifle look large.
+        margin = max(0.08 * (high - low), (max(0.3 * abs(high), 10 ** (1 - parameter.decimals)) - high + low) / 2)
+        return {"x": Scale(low - margin, high + margin, *_STRIP_PX), "lines": lines}
+
+    def unevenness(self, group: TrialGroup, parameter: Parameter, context: Context) -> dict[str, Any]:
+        """Left less right in the parameter's unit and as a share of their mean, and each side's variability."""
+        left, right = (group.summary.spread(parameter.name, side, context) for side in SIDES)
+        return {
+            "difference": None if left.mean is None or right.mean is None else left.mean - right.mean,
+            "index": group.summary.symmetry_pct(parameter.name, context),
+            "cv": [each.cv_pct if each.count >= _MIN_STRIDES_FOR_CV else None for each in (left, right)],
+        }
+
+    def uneven_parameters(self, context: Context) -> list[Parameter]:
+        """Those whose asymmetry and variability are shown."""
+        return [each for each in self.parameters(context) if each.name in _WITH_ASYMMETRY]
+
+    def panels(self, groups: Sequence[TrialGroup]) -> list[dict[str, Any]]:
+        """The curves of some groups, overlaid on the norms of the latest."""
+        return curve_panels([(g.curves, g.summary) for g in groups], CURVES, self.references[groups[-1]].group)
+
+    def reference_names(self) -> Iterator[tuple[str, str]]:
+        """Each reference in words, after the visits that it is for if they differ."""
+        visits = grouped(self.groups, lambda group: self.references[group].name)
+        for name, own in visits.items():
+            yield ", ".join(dict.fromkeys(group.visit for group in own)) * (len(visits) > 1), name
+
+
+def _facts_of(groups: Sequence[TrialGroup]) -> Stated:
+    facts = Stated()
+    for group in groups:
+        facts = facts.over(group.facts)
+    return facts
+
+
+def _in_words(parameter: Parameter, sides: Sequence[Difference | None]) -> str:
+    changes = {
+        side: f"{number(abs(each.value), parameter.decimals)} {parameter.difference_unit} "
+        + ("higher" if each.value > 0 else "lower")
+        for side, each in zip(SIDES, sides)
+        if each and each.is_clear and round(each.value, parameter.decimals)
+    }
+    if len(changes) == 2 and changes["left"] == changes["right"]:
+        return f"{parameter.label} is {changes['left']} on both sides."
+    words = " and ".join(f"{change} on the {side}" for side, change in changes.items())
+    return words and f"{parameter.label} is {words}."

@@ -1,0 +1,34 @@
+"""The parameters that pages show, each with its name, unit and decimals."""
+
+from typing import Final
+
+SHOWN_PARAMETERS: Final = {
+    "speed_m_s": ("Speed", "m/s", 2),
+    "cadence_steps_min": ("Cadence", "steps/min", 0),
+    "stride_length_m": ("Stride length", "m", 2),
+    "step_length_m": ("Step length", "m", 2),
+    "stride_width_m": ("Stride width", "m", 3),
+    "stride_time_s": ("Stride time", "s", 2),
+    "step_time_s": ("Step time", "s", 2),
+    "foot_off_pct": ("Foot off", "% cycle", 1),
+    "single_support_pct": ("Single support", "% cycle", 1),
+    "double_support_pct": ("Double support", "% cycle", 1),
+}
+_OF_RUNNING: Final = {
+    "contact_time_s": ("Contact time", "s", 3),
+    "flight_time_s": ("Flight time", "s", 3),
+    "duty_factor": ("Duty factor", "of the stride", 2),
+}
+OF_THE_FOOT: Final = {
+    "foot_progression_deg": ("Foot progression", "°", 1),
+    "min_toe_clearance_m": ("Toe marker clearance", "m", 3),
+    "walk_ratio_mm_per_step_min": ("Walk ratio", "mm per steps/min", 1),
+}
+"""Shown for a person, but not for each trial."""
+
+
+def shown_parameters(context: str) -> dict[str, tuple[str, str, int]]:
+    """The parameters to show for a context. Running has flight in place of double support."""
+    if context != "run":
+        return SHOWN_PARAMETERS
+    return {name: shown for name, shown in SHOWN_PARAMETERS.items() if not name.endswith("_pct")} | _OF_RUNNING

@@ -1,0 +1,129 @@
+"""One person's conditions and visits, and how they differ."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Final
+
+import numpy as np
+
+from gaitmark.containers import grouped
+from gaitmark.events import Context, Side
+from gaitmark.gait.curves import CurveTotals, Sums
+from gaitmark.gait.strides import Stride
+from gaitmark.gait.summary import Summary
+from gaitmark.study.recording import Stated
+
+MIN_TRIALS: Final = 3
+"""With fewer on either side of a comparison, nobody can tell how much trials vary."""
+_BEFORE: Final = re.compile(r"(?<![a-z])(pre|pr[eé]-?op|before|baseline|vor|avant)(?![a-z])")
+
+
+@dataclass(eq=False)
+class TrialGroup:
+    """One person's trials on one visit in one condition."""
+
+    visit: str = ""
+    condition: str = ""
+    facts: Stated = Stated()  # noqa: RUF009
+    """Date, age, mass and leg length, where they are known."""
+    trials: int = 0
+    """How many have a stride that is counted."""
+    summary: Summary = field(default_factory=Summary)
+    curves: CurveTotals = field(default_factory=CurveTotals)
+    _by_trial: dict[tuple[str, Side, Context], list[tuple[int, float]]] = field(default_factory=dict)
+
+    def add(self, strides: Sequence[Stride], curves: Sums | None = None, facts: Stated | None = None) -> None:
+        """Take one more trial."""
+        self.summary.add(strides)
+        self.curves.add(curves or {})
+        counted = any(stride.counted for stride in strides)
+        self.trials += counted
+        self.facts = self.facts.over(facts or Stated())
+        for (context, side), own in Summary().add(strides).groups.items():
+            for name, spread in own.parameters.items():
+                if spread.mean is not None:
+                    self._by_trial.setdefault((name, side, context), []).append((spread.count, spread.mean))
+
+    def trial_means(self, name: str, side: Side, context: Context = "straight") -> list[tuple[int, float]]:
+        """Each trial's number of values of a parameter, and their mean."""
+        return self._by_trial.get((name, side, context), [])
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One mean less another, with its 95% interval if there are enough trials."""
+
+    value: float
+    interval: tuple[float, float] | None
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the interval leaves out zero."""
+        return self.interval is not None and self.interval[0] * self.interval[1] > 0
+
+
+def difference(base: Sequence[tuple[int, float]], other: Sequence[tuple[int, float]]) -> Difference | None:
+    """The mean over the strides of `other` less that of `base`, each given as its trials' counts and means.
+
+    Strides of one trial resemble each other, so the uncertainty is taken from the scatter between trials.
+    """
+    if not base or not other:
+        return None
+    from scipy.special import stdtrit
+
+    (first, first_variance, first_df), (second, second_variance, second_df) = _estimate(base), _estimate(other)
+    value, variance = second - first, first_variance + second_variance
+    # Trials that do not vary at all are copies, and say nothing about the scatter.
+    if min(len(base), len(other)) < MIN_TRIALS or not variance > 1e-20:
+        return Difference(value, None)
+    df = variance**2 / (first_variance**2 / first_df + second_variance**2 / second_df)
+    reach = float(stdtrit(df, 0.975)) * math.sqrt(variance)
+    return Difference(value, (value - reach, value + reach))
+
+
+def _estimate(trials: Sequence[tuple[int, float]]) -> tuple[float, float, float]:
+    """The mean, its cluster-robust variance (CR2, Bell and McCaffrey 2002), and the degrees of freedom."""
+    counts, means = np.array(trials, dtype=float).T
+    shares = counts / counts.sum()
+    mean = float(shares @ means)
+    if len(trials) < 2:
+        return mean, math.nan, math.nan
+    variance = float(((shares * (means - mean)) ** 2 / (1 - shares)).sum())
+    # One long trial among short ones is worth fewer trials than there are.
+    return mean, variance, max(1 / float(shares @ shares) - 1, 1.0)
+
+
+def _in_natural_order(name: str) -> list[str]:
+    return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())]
+
+
+def visit_order(dates: dict[str, str | None]) -> list[str]:
+    """Visits by date. Those without one follow by name, with such words as "pre" and "baseline" first."""
+    return sorted(
+        dates, key=lambda name: (dates[name] or "~", not _BEFORE.search(name.casefold()), _in_natural_order(name))
+    )
+
+
+def in_order(groups: Sequence[TrialGroup]) -> list[TrialGroup]:
+    """Visits in order, and in each the plainest condition first, since the others are compared with that."""
+    visits = grouped(groups, lambda group: group.visit)
+    dates = {name: min(filter(None, (g.facts.date for g in own)), default=None) for name, own in visits.items()}
+
+    def plainness(group: TrialGroup) -> tuple[int, int, list[str]]:
+        words = group.condition.casefold().split(", ")
+        rank = next((at for at, word in enumerate(("barefoot", "", "socks", "shoes")) if word in words), 4)
+        return rank, len(words), _in_natural_order(group.condition)
+
+    return [group for name in visit_order(dates) for group in sorted(visits[name], key=plainness)]
+
+
+def comparisons(groups: Sequence[TrialGroup]) -> list[tuple[TrialGroup, TrialGroup]]:
+    """Pairs of a base and another group: each condition with its visit's first, and with its own previous visit."""
+    visits = list(grouped(groups, lambda group: group.visit).values())
+    pairs = [(own[0], other) for own in visits for other in own[1:]]
+    repeats = [pair for own in grouped(groups, lambda g: g.condition.casefold()).values() for pair in pairwise(own)]
+    linked = {later.visit for _, later in repeats}
+    return pairs + repeats + [(a[0], b[0]) for a, b in pairwise(visits) if b[0].visit not in linked]

@@ -1,0 +1,170 @@
+"""Results without names, file names, paths or dates, so that they can be shared."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Final
+
+from gaitmark.adapters import files
+from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.tables.writing import csv_text, excel_text
+from gaitmark.analysis.visit import VisitFindings
+from gaitmark.containers import grouped
+from gaitmark.errors import UsageError
+from gaitmark.profile import Profile
+from gaitmark.report.card import TrialReport
+from gaitmark.study.compare import visit_order
+from gaitmark.study.grouping import Grouping
+from gaitmark.study.recording import Stated
+from gaitmark.workflows.batch.rows import FILE_COLUMNS, TRIAL_TABLES
+from gaitmark.workflows.batch.state import FileResult
+from gaitmark.workflows.shared.inputs import Input
+
+WITHHELD: Final = "A remark is withheld because it may hold a name. A run without --anonymous shows it."
+_OWN_CONDITIONS: Final = re.compile(r"(treadmill|marker placement \d+|belts? [\d. ]+(and [\d. ]+)?m/s|)")
+_OWN_WORDS: Final = re.compile(r"\b(IC|FO|N|Hz|Nexus|C3D|[XYZ]|m/s|(trials|edits|files)\.csv|--trials)\b|'s\b|s' ")
+_DATE: Final = re.compile(r"\d+[-.]\d+[-.]\d+")
+
+
+def check_target(folder: OutputFolder, key: Path | None) -> None:
+    """Refuse a folder that may hold names already, and a key that would be shared with it."""
+    if key and key.resolve().is_relative_to(folder.path):
+        raise UsageError(f"{key}: the key would be shared with the results. Put it outside {folder.path}.")
+    was_anonymous = False
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        was_anonymous = json.loads((folder.path / "run.json").read_bytes())["options"]["anonymous"]
+    for path in filter(Path.is_file, folder.path.rglob("*")):
+        name = path.relative_to(folder.path).as_posix()
+        if not (was_anonymous and (folder.is_unchanged(name) or name.startswith(f"{STATE_FOLDER}/written/"))):
+            raise UsageError(
+                f"{folder.path}: it holds {name}, which may have names in it. Choose a new folder for an anonymous "
+                "run. To apply the corrections of an earlier run, give its edits.csv with --edits."
+            )
+
+
+def public_profile(profile: Profile) -> Profile:
+    """The settings that move results, without the texts and paths in which a name may stand."""
+    kept = ("method", "foot_off_method", "offsets_ms", "patient_correction", "plates")
+    return Profile(name="withheld").model_copy(update={name: getattr(profile, name) for name in kept})
+
+
+class Pseudonyms:
+    """Numbers in place of a run's files, people and visits, and of any condition that is not a known word."""
+
+    def __init__(self, inputs: Sequence[Input], visits: Mapping[Input, Sequence[VisitFindings]]) -> None:
+        groupings = [visit.grouping for own in visits.values() for visit in own]
+        self.files = _numbered("trial", (file.name for file in inputs))
+        self._people = _numbered("person", (each.person for each in groupings))
+        self._visits: dict[tuple[str, str], str] = {}
+        for person, own in grouped(groupings, lambda each: each.person).items():
+            by_visit = grouped(own, lambda each: each.visit)
+            dates = {
+                name: min(filter(None, (g.stated.date for g in gs)), default=None) for name, gs in by_visit.items()
+            }
+            self._visits |= {(person, name): new for name, new in _numbered("visit", visit_order(dates)).items()}
+        known = {name.casefold() for topic in default_profile().study.conditions.values() for name in topic}
+        self._conditions = _numbered(
+            "condition",
+            (
+                each.condition
+                for each in groupings
+                if not all(w in known or _OWN_CONDITIONS.fullmatch(w) for w in each.condition.casefold().split(", "))
+            ),
+        )
+        self._subjects: dict[tuple[str, str], str] = {}
+
+    def grouping(self, own: Grouping) -> Grouping:
+        """A grouping under its pseudonyms."""
+        return Grouping(
+            self._people.get(own.person, ""),
+            self._visits.get((own.person, own.visit), ""),
+            self._conditions.get(own.condition, own.condition),
+            own.flags,
+            own.set_aside,
+            stated=_without_dates(own.stated),
+        )
+
+    def result(self, file: Input, result: FileResult) -> FileResult:
+        """A file's result under its pseudonyms."""
+        cards = [self._card(file, card, at, len(result.cards)) for at, card in enumerate(result.cards, start=1)]
+        walkers = {_as_cell(old.subject): new for old, new in zip(result.cards, cards)}
+        remarks = [remark for card in cards for remark in (*card.notes, *card.warnings)]
+        message = " ".join(dict.fromkeys(["No walking was found."] * (result.status != "ok") + remarks))
+        tables = {}
+        for table, text in result.tables.items():
+            rows = []
+            for cells in csv.reader(io.StringIO(text)):
+                row = dict(zip(TRIAL_TABLES.get(table, FILE_COLUMNS), cells))
+                own = [walkers[row["subject"]]] if "subject" in row else cards
+                new = {"file": self.files[file.name], "subject": own[0].subject, "message": message}
+                for name, values in zip(("person", "visit", "condition"), zip(*(card.grouping.key for card in own))):
+                    new[name] = "; ".join(filter(None, dict.fromkeys(values)))
+                rows.append([new.get(name, cell) for name, cell in row.items()])
+            written = io.StringIO()
+            csv.writer(written).writerows(rows)
+            tables[table] = written.getvalue()
+        return FileResult(result.status, message, tables=tables, cards=tuple(cards), corrections=result.corrections)
+
+    def _card(self, file: Input, card: TrialReport, number: int, walkers: int) -> TrialReport:
+        names = [Path(file.name).stem, *Path(file.path).parts[-4:-1], card.subject, *card.grouping.key[:2]]
+        names += [card.grouping.condition] * (card.grouping.condition in self._conditions)
+        grouping = self.grouping(card.grouping)
+        subject = grouping.person if walkers == 1 else f"walker {number}"
+        self._subjects[file.name, card.subject] = subject
+        return replace(
+            card,
+            name=self.files[file.name],
+            subject=subject,
+            warnings=tuple(dict.fromkeys(shareable(text, names) for text in card.warnings)),
+            notes=tuple(dict.fromkeys(shareable(text, names) for text in card.notes)),
+            grouping=grouping,
+            facts=_without_dates(card.facts),
+        )
+
+    def write_key(self, path: Path) -> None:
+        """Write what each pseudonym stands for. An earlier key is kept as a backup."""
+        rows = [("kind", "pseudonym", "stands_for", "belongs_to")]
+        rows += [("file", new, old, "") for old, new in self.files.items()]
+        rows += [("person", new, old, "") for old, new in self._people.items()]
+        rows += [("visit", new, old, self._people.get(person, "")) for (person, old), new in self._visits.items()]
+        rows += [("condition", new, old, "") for old, new in self._conditions.items()]
+        rows += [("subject", new, old, self.files[name]) for (name, old), new in self._subjects.items() if old]
+        text = excel_text(rows)
+        if path.is_file() and path.read_bytes() != text.encode(errors="backslashreplace"):
+            files.write_bytes(next(each for each in files.backup_names(path) if not each.exists()), path.read_bytes())
+        files.write_text(path, text)
+
+
+def shareable(remark: str, names: Iterable[str] = ()) -> str:
+    """A remark, if it holds none of some names and nothing but plain words and numbers; else a note in its place."""
+    text = _OWN_WORDS.sub(" ", remark)
+    named = any(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", remark, re.IGNORECASE) for name in names if len(name) > 2)
+    sentences = text.removesuffix(".").split(". ")
+    plain = all(_is_plain(word, at) for each in sentences for at, word in enumerate(re.split(r"[-,;:%()+ ]+", each)))
+    return remark if plain and not named and not _DATE.search(text) and not re.search(r"\w:\w", text) else WITHHELD
+
+
+def _is_plain(word: str, place: int) -> bool:
+    return bool(re.fullmatch(r"[a-z]*|\d{1,5}(\.\d+)?", word if place else word[:1].lower() + word[1:]))
+
+
+def _without_dates(facts: Stated) -> Stated:
+    """An exact age would give the date away to someone who knows the birthday."""
+    age = None if facts.age_years is None else float(math.floor(facts.age_years))
+    return Stated(age_years=age, mass_kg=facts.mass_kg, leg_length_m=facts.leg_length_m)
+
+
+def _numbered(kind: str, names: Iterable[str]) -> dict[str, str]:
+    own = list(dict.fromkeys(filter(None, names)))
+    return {name: f"{kind} {number:0{len(str(len(own)))}}" for number, name in enumerate(own, start=1)}
+
+
+def _as_cell(text: str) -> str:
+    return next(csv.reader(io.StringIO(csv_text([[text, ""]]))))[0]

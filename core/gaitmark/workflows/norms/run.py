@@ -1,0 +1,142 @@
+"""Norms from the tables of finished runs on controls."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from os import PathLike
+from pathlib import Path
+from typing import Any, Final
+
+import numpy as np
+
+from gaitmark import limits
+from gaitmark.adapters import files
+from gaitmark.adapters.tables.reading import folded, read_rows
+from gaitmark.containers import grouped
+from gaitmark.errors import InputError, UsageError
+from gaitmark.gait.curves import POINTS
+from gaitmark.gait.strides import PARAMETERS
+from gaitmark.study.norms import ENOUGH_PEOPLE, NormGroup, Norms, Typical, TypicalCurve
+from gaitmark.trial import Floats
+
+_BAND_STARTS: Final = (0, 4, 7, 10, 13, 18, 40, 65, 130)
+_MIN_PEOPLE: Final = 3
+_MIN_PEOPLE_IN_BAND: Final = 5
+
+
+@dataclass
+class _Walks:
+    """One row of `summary.csv`, with its curves. Each value comes with its number of strides."""
+
+    person: tuple[Path, str]
+    condition: str
+    age_years: float | None
+    guessed: bool
+    parameters: dict[str, tuple[float, Floats]] = field(default_factory=dict)
+    curves: dict[str, tuple[float, Floats]] = field(default_factory=dict)
+
+
+def build_norms(folders: Sequence[str | PathLike[str]], condition: str | None = None) -> tuple[Norms, list[str]]:
+    """Norms from output folders, and what the user should know about them. `condition` takes only that one."""
+    found = [each for folder in dict.fromkeys(Path(f).resolve() for f in folders) for each in _read(folder)]
+    walks = [each for each in found if condition is None or folded(each.condition) == folded(condition)]
+    people = {each.person for each in walks}
+    if len(people) < _MIN_PEOPLE:
+        known = f" The conditions in these runs are {sorted({each.condition for each in found})}." * bool(condition)
+        raise UsageError(
+            f"There are too few people for norms: {len(people)} with counted strides of straight walking. It takes at "
+            f"least {_MIN_PEOPLE}, and {ENOUGH_PEOPLE} are better. Run more controls.{known}"
+        )
+    aged = [(each, each.age_years) for each in walks if each.age_years is not None]
+    bands = {(a, b - 1): [each for each, age in aged if a <= age < b] for a, b in pairwise(_BAND_STARTS)}
+    sizes = {ages: len({each.person for each in own}) for ages, own in bands.items() if own}
+    ages = (int(min(age for _, age in aged)), int(max(age for _, age in aged))) if aged else None
+    norms = Norms(
+        format_version=1,
+        everyone=_group(walks, ages),
+        age_bands=[_group(bands[ages], ages) for ages, size in sizes.items() if size >= _MIN_PEOPLE_IN_BAND],
+    )
+    return norms, list(_warnings(walks, norms, sizes))
+
+
+def _warnings(walks: Sequence[_Walks], norms: Norms, sizes: dict[tuple[int, int], int]) -> Iterator[str]:
+    if norms.everyone.people < ENOUGH_PEOPLE:
+        yield f"{norms.everyone.people} people are too few for firm norms. Use at least {ENOUGH_PEOPLE} if you can."
+    for (youngest, oldest), size in sizes.items():
+        if size < _MIN_PEOPLE_IN_BAND:
+            yield f"Ages {youngest} to {oldest} have {size} people, too few for a band of their own."
+    if ageless := {each.person for each in walks if each.age_years is None}:
+        yield f"{len(ageless)} people have no age, so they are in no age band. Give age_years in the trial table."
+    if "speed_hof" not in norms.everyone.parameters:
+        yield "Without leg lengths, the norms cannot be scaled to a patient. Give leg_length_m in the trial table."
+    if len(conditions := sorted({each.condition for each in walks})) > 1:
+        yield f"The conditions {conditions} are pooled. Choose one with --condition."
+    if guessed := {each.person for each in walks if each.guessed}:
+        yield f"For {len(guessed)} people the grouping is a guess, so someone may count twice. Check trials.csv."
+    if twice := [name for name, count in Counter(name for _, name in {w.person for w in walks}).items() if count > 1]:
+        yield f"{len(twice)} names are in more than one folder, and are taken as different people."
+
+
+def _group(walks: Sequence[_Walks], ages: tuple[int, int] | None) -> NormGroup:
+    people = grouped(walks, lambda each: each.person).values()
+
+    def over_people(what: str) -> Iterator[tuple[str, dict[str, Any]]]:
+        means = defaultdict(list)
+        for own in people:
+            for name, values in grouped((i for w in own for i in getattr(w, what).items()), lambda i: i[0]).items():
+                means[name].append(np.average([v for _, (_, v) in values], 0, [count for _, (count, _) in values]))
+        for name, own_means in means.items():
+            if len(own_means) >= _MIN_PEOPLE:
+                decimals = 5 if what == "parameters" else 2
+                mean, sd = (
+                    np.round(v, decimals).tolist() for v in (np.mean(own_means, 0), np.std(own_means, 0, ddof=1))
+                )
+                yield name, {"people": len(own_means), "mean": mean, "sd": sd}
+
+    return NormGroup(
+        people=len(people),
+        ages=ages,
+        parameters={name: Typical(**values) for name, values in over_people("parameters")},
+        curves={name: TypicalCurve(**values) for name, values in over_people("curves")},
+    )
+
+
+def _rows(path: Path, required: Sequence[str]) -> Iterator[dict[str, str]]:
+    try:
+        return (cells for _, cells in read_rows(files.read_text(path, limits.MAX_TABLE_BYTES), path, required))
+    except InputError as error:
+        raise UsageError(f"{error} Give the output folders of `gaitmark run`.") from error
+
+
+def _number(cell: str) -> float:
+    if not math.isfinite(value := float(cell.replace(",", "."))):
+        raise ValueError(cell)
+    return value
+
+
+def _read(folder: Path) -> list[_Walks]:
+    walks: dict[tuple[str, ...], _Walks] = {}
+    path = folder / "summary.csv"
+    try:
+        for row in _rows(path, ["folder", "subject", "side", "context", "count", "flags"]):
+            if row["context"] == "straight" and _number(row["count"]):
+                # The first release had no people, only a subject in each folder.
+                person = row.get("person") or f"{row['folder']}/{row['subject']}"
+                age = _number(row["age_years"]) if row.get("age_years") else None
+                guessed = not {"grouping_guessed", "mixed_markers"}.isdisjoint(row["flags"].split())
+                own = _Walks((folder, person), row.get("condition", ""), age, guessed)
+                for name in (name for name in PARAMETERS if row.get(f"{name}_mean")):
+                    own.parameters[name] = _number(row[f"{name}_count"]), np.array(_number(row[f"{name}_mean"]))
+                walks[person, row.get("visit", ""), own.condition, row["side"]] = own
+        path, key = folder / "curves.csv", ("person", "visit", "condition", "side")
+        for row in _rows(path, [*key, "curve", "cycle_pct", "strides", "mean"]) if path.exists() else ():
+            if found := walks.get(tuple(row[name] for name in key)):
+                _, curve = found.curves.setdefault(row["curve"], (_number(row["strides"]), np.full(POINTS, np.nan)))
+                curve[round(_number(row["cycle_pct"]) / 100 * (POINTS - 1))] = _number(row["mean"])
+        if any(np.isnan(curve).any() for own in walks.values() for _, curve in own.curves.values()):
+            raise ValueError("a curve is not whole")
+    except (ValueError, LookupError) as error:
+        raise UsageError(f"{path}: it is not as gaitmark wrote it ({str(error)[:80]}). Repeat that run.") from error
+    return list(walks.values())

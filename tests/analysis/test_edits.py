@@ -1,0 +1,78 @@
+"""A reviewer's corrections, through the Python API."""
+
+from dataclasses import replace
+
+import pytest
+
+import gaitmark
+from gaitmark import Edit
+from gaitmark.analysis.edits import anchor_at
+from gaitmark.signals.motion import prepare
+from helpers import STORED, as_stored, moved, walk
+
+WALK = walk(steps=10)
+TRIAL = replace(WALK.trial, events=as_stored(WALK.events))
+CONTACT = [e for e in WALK.events if (e.side, e.kind) == ("left", "initial_contact")][2]
+
+
+def edited(*edits, trial=TRIAL, profile=STORED):
+    return gaitmark.analyse(trial, profile, edits=edits)
+
+
+def manual(result):
+    return [(event.side, event.kind, round(event.time_s, 4)) for event in result.events if event.source == "manual"]
+
+
+def test_a_moved_contact_lengthens_one_stride_and_shortens_the_next():
+    before = edited()
+    after = edited(Edit("move", "left", "initial_contact", CONTACT.time_s + 0.03, CONTACT.time_s))
+    changes = [new.stride_time_s - old.stride_time_s for old, new in zip(before.strides, after.strides)]
+    assert [change for change in changes if abs(change) > 1e-9] == pytest.approx([0.03, -0.03])
+    assert manual(after) == [("left", "initial_contact", round(CONTACT.time_s + 0.03, 4))]
+
+
+def test_edits_build_on_each_other_in_their_order():
+    time_s = CONTACT.time_s
+    steps = [Edit("move", "left", "initial_contact", time_s + 0.15 * (n + 1), time_s + 0.15 * n) for n in range(2)]
+    assert manual(edited(*steps)) == [("left", "initial_contact", round(time_s + 0.3, 4))]
+    assert len(edited(*steps).events) == len(WALK.events)
+
+
+def test_a_removed_event_is_gone_and_can_be_added_again():
+    remove, add = (Edit(action, "left", "initial_contact", CONTACT.time_s) for action in ("remove", "add"))
+    assert len(edited(remove).events) == len(WALK.events) - 1
+    assert [event.time_s for event in edited(remove, add).events] == [event.time_s for event in edited().events]
+
+
+@pytest.mark.parametrize(
+    ("edit", "reason"),
+    [
+        (Edit("add", "left", "foot_off", 99.0), "the recording runs from"),
+        (Edit("move", "left", "initial_contact", CONTACT.time_s + 0.5, CONTACT.time_s + 0.45), "no such event"),
+        (Edit("remove", "right", "initial_contact", CONTACT.time_s), "no such event"),
+        (Edit("plate", "left", time_s=1.0, value="4"), "no contact there"),
+    ],
+)
+def test_an_edit_that_does_not_fit_is_reported_and_changes_nothing(edit, reason):
+    result = edited(edit)
+    assert result.events == edited().events
+    assert any(reason in warning and "not applied" in warning for warning in result.warnings)
+
+
+def test_an_edit_is_not_applied_to_another_recording_of_the_same_name():
+    edit = Edit("add", "left", "initial_contact", CONTACT.time_s + 0.02)
+    edit = replace(edit, anchor=anchor_at(prepare(TRIAL, STORED), edit.time_s))
+    assert manual(edited(edit))
+    other = edited(edit, trial=moved(TRIAL, shift=(0.3, 0, 0)))
+    assert not manual(other) and any("has changed since" in warning for warning in other.warnings)
+
+
+def test_a_plate_can_be_ruled_out_and_back_in():
+    trial = walk(plates=3).trial
+    contact = edited(trial=trial, profile=None).contacts[0]
+    out, back = (Edit("plate", side, time_s=contact.start_s, value=str(contact.plate)) for side in (None, contact.side))
+
+    def from_plates(*edits):
+        return sum(event.source == "plate" for event in edited(*edits, trial=trial, profile=None).events)
+
+    assert (from_plates(), from_plates(out), from_plates(out, back)) == (6, 4, 6)

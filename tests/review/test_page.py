@@ -1,0 +1,133 @@
+"""The whole job in Chromium."""
+
+import pytest
+
+import gaitmark
+from gaitmark.adapters.c3d.create import create_c3d
+from helpers import LEFT_FOOT, column, read_csv, run_here, walk, with_gap
+from review_helpers import browser_tabs, needs_browser, serving
+
+pytestmark = needs_browser
+RATE_HZ = walk().trial.rate_hz
+
+
+@pytest.fixture
+def recordings(tmp_path):
+    """Two simulated walks. The second loses its left foot around a contact, which is then in doubt."""
+    create_c3d(tmp_path / "Zoë" / "a.c3d", walk(plates=3).trial)
+    second = walk(seed=2, steps=10)
+    lost = [e.time_s for e in second.events if (e.side, e.kind) == ("left", "initial_contact")][2]
+    create_c3d(tmp_path / "Zoë" / "b.c3d", with_gap(second.trial, LEFT_FOOT, lost - 0.04, lost + 0.04))
+    return tmp_path / "Zoë"
+
+
+def chosen_frame(tab):
+    return int(tab.get_attribute(".event.chosen", "data-frame"))
+
+
+def saved(tab, act):
+    """Does something that saves an edit, and waits until the page has drawn the answer."""
+    with tab.expect_response("**/api/change") as answer:
+        act()
+    answer.value.finished()
+    tab.evaluate(
+        "import(`/static/${document.querySelector('[name=token]').content}/trial.js`).then((m) => m.inTurn(() => 0))"
+    )
+
+
+def manual_frames(out):
+    """The frames of the manual events, each of which must also be in its annotated copy."""
+    rows = [row for row in read_csv(out / "events.csv") if row["source"] == "manual"]
+    for row in rows:
+        stored = gaitmark.read_c3d(out / "c3d" / row["file"]).events
+        own = [e.time_s for e in stored if (e.side, e.kind) == (row["side"], row["event"])]
+        assert [t for t in own if abs(t - float(row["time_s"])) < 0.2] == pytest.approx(
+            [float(row["time_s"])], abs=1e-3
+        )
+    return [int(row["frame"]) for row in rows]
+
+
+def test_the_whole_job_by_keyboard(recordings, tmp_path):
+    with serving() as server, browser_tabs(server.address) as (tab,):
+        keys = tab.keyboard
+        tab.wait_for_selector("#recordings:focus")
+        keys.type(str(recordings))
+        keys.press("Enter")
+        tab.wait_for_selector("#title:has-text('b.c3d')")
+        tab.wait_for_selector(".event")
+        keys.press("n")
+        tab.wait_for_selector("#chosen:has-text('Check it')")
+        frame, count = chosen_frame(tab), tab.locator(".event").count()
+        before = tab.inner_text("#parameters")
+        for key in ("Shift+ArrowRight", "Shift+ArrowRight", "Shift+ArrowRight", "Control+z", "Control+z", "Control+y"):
+            saved(tab, lambda key=key: keys.press(key))
+        assert tab.inner_text("#parameters") != before
+        tab.wait_for_selector(f".event[data-frame='{frame + 2}']")
+        saved(tab, lambda: keys.press("3"))
+        assert tab.locator(".event").count() == count + 1
+        saved(tab, lambda: keys.press("Delete"))
+        assert tab.locator(".event").count() == count
+        clock = tab.inner_text("#clock")
+        keys.press(" ")
+        tab.wait_for_selector(f"#clock:not(:text-is('{clock}'))")
+        saved(tab, lambda: keys.press("r"))
+        tab.wait_for_selector("#title:has-text('a.c3d')")
+        keys.press("ArrowDown")
+        tab.wait_for_selector(".event.chosen")
+        accepted = chosen_frame(tab)
+        saved(tab, lambda: keys.press("a"))
+        assert "1 of 2 reviewed" in tab.inner_text("#tally")
+        keys.press("s")
+        tab.wait_for_selector("#saved:has-text('up to date')")
+    assert manual_frames(tmp_path / "Zoë results") == [accepted, frame + 2]
+
+
+def test_the_whole_job_by_mouse(recordings, tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    out = tmp_path / "Zoë results"
+    with serving() as server, browser_tabs(server.address, size=(1920, 1080)) as (tab,):
+        tab.click("[data-browse=recordings]")
+        tab.click("#browser-entries button:has-text('Zoë/')")
+        tab.wait_for_selector("#browser-path:has-text('2 C3D files')")
+        tab.click("#browser-choose")
+        tab.click("#run")
+        tab.wait_for_selector(".event")
+        saved(tab, lambda: tab.click("#left-out"))
+        tab.click("#trials button:has-text('a.c3d')")
+        saved(tab, lambda: tab.locator("#plates select").first.select_option("invalid"))
+        assert "the reviewer marked it invalid" in tab.inner_text("#plates")
+        event = tab.locator(".event").nth(4)
+        frame, box = int(event.get_attribute("data-frame")), event.locator(".reach").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        tab.mouse.move(x, y)
+        tab.mouse.down()
+        tab.mouse.move(x + 12, y, steps=3)
+        saved(tab, tab.mouse.up)
+        dragged = chosen_frame(tab)
+        assert frame < dragged < frame + 0.15 * RATE_HZ
+        saved(tab, lambda: tab.click("[data-command=earlier]"))
+        tab.fill("[data-states=condition]", "<img src=x onerror=alert(1)>")
+        saved(tab, lambda: tab.click("#title"))
+        assert "<img src=x" in tab.inner_text("#trials")
+        assert tab.locator("[data-command=nextDoubt]").bounding_box()["y"] < 1080 - 25
+        tab.click("#update")
+        tab.wait_for_selector("#saved:has-text('up to date')")
+        tab.click("[data-command=quit]")
+        assert server.process.wait(60) == 0
+    assert manual_frames(out) == [dragged - 1]
+    assert column(out / "trials.csv", "include") == {"a.c3d": "yes", "b.c3d": "no"}
+    assert column(out / "trials.csv", "condition")["a.c3d"] == "<img src=x onerror=alert(1)>"
+    assert "marked_invalid" in [row["verdict"] for row in read_csv(out / "contacts.csv")]
+
+
+def test_the_second_of_two_tabs_is_shown_the_edit_that_it_missed(walk_file, tmp_path):
+    run_here([walk_file], tmp_path / "out", report=False)
+    with serving(tmp_path / "out") as server, browser_tabs(server.address, 2) as tabs:
+        for tab in tabs:
+            tab.locator(".event").nth(3).click()
+        for tab, key in zip(tabs, ("Shift+ArrowRight", "Delete")):
+            saved(tab, lambda tab=tab, key=key: tab.keyboard.press(key))
+        assert "changed elsewhere" in tabs[1].inner_text("#message")
+        assert tabs[1].locator(".event:has-text('manual')").count() == 1
+    assert [edit.action for edit in gaitmark.read_edits(tmp_path / "out")] == ["move"]

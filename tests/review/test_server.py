@@ -1,0 +1,104 @@
+"""The review server, as a process of its own."""
+
+import getpass
+import json
+import threading
+import time
+from http.client import HTTPException
+
+import psutil
+import pytest
+
+import gaitmark
+from helpers import cli, read_csv
+from review_helpers import serving
+
+TRIAL = {"file": "walk.c3d"}
+DIES_WHILE_SAVING = """
+import os, sys
+from gaitmark.cli import main
+saves, replace = [], os.replace
+def replace_or_die(source, target):
+    saves.append(str(target).endswith("edits.csv"))
+    os._exit(9) if sum(saves) == 3 else replace(source, target)
+os.replace = replace_or_die
+main()
+"""
+
+
+def nudge(server, findings, at=3):
+    event = findings["events"][at]
+    edit = {"action": "move", "side": event["side"], "event": event["event"], "from_s": event["time_s"]}
+    return server.ask("change", **TRIAL, revision=findings["revision"], edit=edit | {"time_s": event["time_s"] + 0.001})
+
+
+def test_only_the_own_page_with_its_token_gets_anything(out):
+    with serving(out) as server:
+        own, token = {"x-gaitmark-token": server.token}, server.token
+        assert server.request("/api/overview", "{}", own)[0] == server.request(f"/?token={token}")[0] == 200
+        assert server.request(f"/results/{token}/report.html")[0] == 200
+        refused = [
+            server.request("/"),
+            server.request("/?token=wrong"),
+            server.request("/results/wrong/report.html"),
+            server.request("/static/wrong/main.js"),
+            server.request("/api/overview", "{}"),
+            server.request("/api/overview", "{}", own | {"Host": "gait.example"}),
+            server.request("/api/overview", "{}", own | {"Origin": "http://gait.example"}),
+            server.request("/api/overview", "{}", own | {"Origin": "null"}),
+        ]
+        assert [status for status, _ in refused] == [403] * len(refused)
+        assert not any("walk" in text or token in text for _, text in refused)
+        assert server.request("/api/overview", " " * 70_000, own)[0] == 413
+        for path in ("events.csv", "../trials/walk.c3d", "%2e%2e/out/events.csv", "report/../files.csv"):
+            assert server.request(f"/results/{token}/{path}")[0] == 404
+        assert "no such trial" in server.ask("trial", file="../trials/walk.c3d")["error"]
+        assert server.request("/api/trial", json.dumps({"file": 3}), own)[0] == 400
+        process = psutil.Process(server.process.pid)
+        listening = [each for each in process.net_connections() if each.status == psutil.CONN_LISTEN]
+        assert [each.laddr.ip for each in listening] == ["127.0.0.1"]
+        assert token not in " ".join(process.cmdline())
+
+
+def test_a_second_review_of_the_folder_cannot_overwrite_the_first(out):
+    with serving(out) as first, serving(out) as second:
+        seen = [server.ask("trial", **TRIAL)["findings"] for server in (first, second)]
+        assert "conflict" not in nudge(first, seen[0])
+        late = nudge(second, seen[1], 5)
+        assert "changed elsewhere" in late["conflict"] and len(gaitmark.read_edits(out)) == 1
+        assert "conflict" not in nudge(second, late["findings"], 5)
+    rows = read_csv(out / "edits.csv")
+    assert [row["login"] for row in rows] == [getpass.getuser()] * 2 and all(row["edited_at"] for row in rows)
+
+
+def test_dying_in_the_middle_of_a_save_loses_no_earlier_edit(out):
+    with serving(out, command=("-c", DIES_WHILE_SAVING)) as server:
+        findings = nudge(server, nudge(server, server.ask("trial", **TRIAL)["findings"])["findings"])["findings"]
+        with pytest.raises((OSError, HTTPException)):
+            nudge(server, findings)
+    assert len(gaitmark.read_edits(out)) == 2
+    with serving(out) as server:
+        assert server.ask("trial", **TRIAL)["findings"]["events"] == findings["events"]
+        assert "error" not in nudge(server, findings)
+
+
+def test_every_edit_that_was_answered_outlives_a_kill(out):
+    answered = 0
+    with serving(out) as server, pytest.raises((OSError, HTTPException)):
+        findings = server.ask("trial", **TRIAL)["findings"]
+        while True:
+            findings, answered = nudge(server, findings)["findings"], answered + 1
+            if answered == 5:
+                threading.Thread(target=lambda: (time.sleep(0.05), server.process.kill())).start()
+    assert len(gaitmark.read_edits(out)) in (answered, answered + 1)
+
+
+def test_a_file_written_by_hand_keeps_its_own_columns(out):
+    (out / "edits.csv").write_text("file;side;event;action;time_s;why\nwalk.c3d;;;reviewed;;seen on video\n")
+    with serving(out) as server:
+        nudge(server, server.ask("trial", **TRIAL)["findings"])
+    assert [row["why"] for row in read_csv(out / "edits.csv")] == ["seen on video", ""]
+
+
+def test_a_folder_without_a_run_is_explained(tmp_path):
+    assert "gaitmark run" in cli("review", tmp_path, "--no-browser", status=2)
