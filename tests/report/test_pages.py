@@ -1,16 +1,18 @@
 """The review report, in a real browser where there is one."""
 
+import re
 import shutil
+import subprocess
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from gaitmark.adapters.c3d.create import create_c3d
-from helpers import cli, walk, with_gap
+from helpers import cli, record, run_here, walk, with_gap
+from review_helpers import BROWSER, browser_tabs, needs_browser
 
 NAME = "<img src=x onerror=alert(1)>"
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +37,7 @@ def test_it_opens_with_what_needs_attention_and_escapes_names(report):
     assert "Corrected by this session" in page and "Turning" in page
 
 
-@pytest.mark.skipif(BROWSER is None, reason="no Chromium is on the PATH")
+@needs_browser
 def test_a_browser_shows_the_figures_with_no_error_and_no_request(report):
     from playwright.sync_api import sync_playwright
 
@@ -73,3 +75,47 @@ def test_many_trials_give_an_index_and_a_page_per_session(walk_file, tmp_path):
     assert all(
         f'href="report/{page.name}"' in index and page.read_text("utf-8").count("<article") == 14 for page in pages
     )
+
+
+def test_a_person_with_very_many_trials_has_one_set_of_means(walk_file, tmp_path):
+    for number in range(43):
+        shutil.copy(walk_file, walk_file.with_name(f"{number}.c3d"))
+    run_here([walk_file.parent], tmp_path / "out", write="none")
+    first, second = (page.read_text("utf-8") for page in sorted((tmp_path / "out" / "report").iterdir()))
+    assert [page.count("<article") for page in (first, second)] == [40, 4]
+    assert 'href="session-2.html"' in first and "Mean ± SD" in first and "Mean ± SD" not in second
+
+
+@pytest.fixture(scope="module")
+def visits(tmp_path_factory):
+    """A child who is 0.3 m/s faster on the later of two visits, and someone else with one trial."""
+    folder = tmp_path_factory.mktemp("visits")
+    speeds = {"z1": 0.8, "z2": 0.83, "z3": 0.77, "a1": 1.1, "a2": 1.13, "a3": 1.07, "other": 0.5}
+    trials = {f"{name}.c3d": walk(speed_m_s=speed, seed=at).trial for at, (name, speed) in enumerate(speeds.items())}
+    record(folder / "in", trials | {"other.c3d": replace(trials["other.c3d"], leg_length_m={})})
+    rows = ['z*,"Ann</style>""",z,2024-01-31,9', 'a*,"Ann</style>""",a,2025-02-01,10', "other.c3d,Bo,,,"]
+    (folder / "table.csv").write_text("\n".join(["file,person,visit,date,age_years", *rows]))
+    run_here([folder / "in"], folder / "out", trials=folder / "table.csv", write="none")
+    return folder / "out" / "report.html"
+
+
+def test_a_page_opens_with_the_change_since_the_earlier_visit(visits):
+    ann, bo = (part.partition("<article")[0] for part in visits.read_text("utf-8").split('class="person"')[1:])
+    assert re.search(r"<b>a 2025-02-01</b> with <b>z 2024-01-31</b>.*Speed is 0\.(29|30|31) m/s higher", ann, re.DOTALL)
+    assert "Schwartz" in ann and "speed is low" in ann and "leg length is not given" not in ann
+    assert "None. The age is not known" in bo and "leg length is not given" in bo
+
+
+@needs_browser
+def test_the_index_sorts_and_each_printed_page_says_whose_it_is(visits, tmp_path):
+    with browser_tabs(visits.as_uri()) as (tab,):
+        for first in ("Bo", 'Ann</style>"'):
+            tab.click("th button:has-text('Speed')")
+            assert tab.inner_text(".sortable td") == first
+        tab.pdf(path=tmp_path / "report.pdf")
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not on the PATH")
+    pages = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], encoding="utf-8").split("\f")[1:-1]
+    assert len(pages) > 3 and all(re.search(r"Page \d+ of \d+", page) for page in pages)
+    own = [page for page in pages if re.search(r"[az]\d\.c3d", page)]
+    assert own and all('Ann</style>"' in page and "2024-01-31 to 2025-02-01" in page for page in own)

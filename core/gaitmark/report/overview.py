@@ -18,6 +18,7 @@ from gaitmark.study.norms import Norms, Reference, reference_for
 from gaitmark.study.recording import Stated
 
 _STRIP_PX: Final = (14, 236)
+_LEAST_SPAN: Final = {"foot_progression_deg": 20, "min_toe_clearance_m": 0.03}
 _MIN_STRIDES_FOR_CV: Final = 5
 _WITH_ASYMMETRY: Final = (
     "step_length_m", "step_time_s", "foot_off_pct", "single_support_pct", "contact_time_s", "stride_length_m",
@@ -129,15 +130,13 @@ class Overview:
         """In words, the parameters that lie beyond 2 SD of the reference. None if there is no reference."""
         reference, words = self._reference(group, context), []
         bands = {each: band for each in self.parameters(context) if (band := reference.band(each.name))}
-        for each, band in bands.items():
+        for each in (each for each in bands if each.name in _TELLING):
+            low, *_, high = (round(edge, each.decimals) for edge in bands[each])
             means = {side: group.summary.spread(each.name, side, context).mean for side in SIDES}
-            ways = {
-                s: "low" if m < band[0] else "high"
-                for s, m in means.items()
-                if m is not None and not band[0] <= m <= band[4]
-            }
-            for way, sides in grouped(ways, ways.__getitem__).items() if each.name in _TELLING else ():
-                words.append(f"{each.label.lower()} is {way}" + f" on the {sides[0]}" * (len(sides) == 1))
+            shown = {side: round(mean, each.decimals) for side, mean in means.items() if mean is not None}
+            for way, is_out in (("low", low.__gt__), ("high", high.__lt__)):
+                if sides := [side for side, mean in shown.items() if is_out(mean)]:
+                    words.append(f"{each.label.lower()} is {way}" + f" on the {sides[0]}" * (len(sides) == 1))
         return words if bands else None
 
     def strip(self, parameter: Parameter, groups: Sequence[TrialGroup], context: Context) -> dict[str, Any]:
@@ -155,7 +154,8 @@ class Overview:
         ]
         low, high = min(values, default=0.0), max(values, default=0.0)
         # A tight axis would make a trifle look large.
-        margin = max(0.08 * (high - low), (max(0.3 * abs(high), 10 ** (1 - parameter.decimals)) - high + low) / 2)
+        least = _LEAST_SPAN.get(parameter.name, max(0.3 * abs(high), 0.1))
+        margin = max(0.08 * (high - low), (least - high + low) / 2)
         return {"x": Scale(low - margin, high + margin, *_STRIP_PX), "lines": lines}
 
     def unevenness(self, group: TrialGroup, parameter: Parameter, context: Context) -> dict[str, Any]:

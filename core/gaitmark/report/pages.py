@@ -118,7 +118,7 @@ class ReportWriter:
         self._index.append({
             "link": f"{self._folder.name}/{person.page}" if self._paged else f"#person-{len(self._people)}",
             "name": person.name, "dates": overview.dates, "trials": person.trials, "attention": person.attention,
-            "groups": overview.speeds(),
+            "groups": overview.speeds(), "first_trial": person.cards[0][1].name,
             "strides": sum(side.count for group in person.groups for side in group.summary.groups.values()),
         })  # fmt: skip
         if self._paged:
