@@ -46,22 +46,25 @@ nexus:
 norms: null                 # a file from `gaitmark norms`, relative to this profile, or `children`
 
 # Labels of the common marker sets, best first. Case, separators and subject prefixes do not matter,
-# and the side (L, R, Left, Right, Lt, Rt) may stand before or after.
+# and the side (L, R, Left, Right, Lt, Rt, or its French, German, Spanish or Italian mark) may stand before or after.
 aliases:
-  heel: [HEE, HEEL, FCC, CAL, CALC, CA, CALCANEUS, HEL, HEELBACK, PCAL, POSTHEEL, PCA, TALON, HEELBOTTOM, HEELB]
-  toe: [SMH, FM2, MT2, SM, MTH2, 2MT, 2MTH, D2M, D2MT, DMT2, MET2, META2, MTP2, MH2, 2MH, FOREFOOT2]
+  heel: [CALCSTUDY, HEE, HEEL, FCC, CAL, CALC, CA, CALCANEUS, HEL, HEELBACK, PCAL, POSTHEEL, PCA, TALON, HEELBOTTOM,
+    HEELB, HEELFOOT, TLN, FERSE, TALÓN, TALLONE, CALCAGNO, CALCANEO, CALCÁNEO]
+  toe: [TOESTUDY, SMH, FM2, MT2, SM, MTH2, 2MT, 2MTH, D2M, D2MT, DMT2, MET2, META2, MTP2, MH2, 2MH, FOREFOOT2]
   # The metatarsal head in some sets and the hallux in others: the foot's shape decides.
-  toe_or_hallux: [TOE, TOES, TO, FOREFOOT]
-  hallux: [HLX, HAL, HALLUX, HALL, HAX, PM, PM6, DP1, BIGTOE, TOETIP]
+  toe_or_hallux: [TOE, TOES, TO, FOREFOOT, ORTEIL, ORTEILS, AVANTPIED, ZEH, ZEHE, ZEHEN, VORFUSS, PUNTA, ANTEPIE,
+    AVAMPIEDE]
+  hallux: [HLX, HAL, HALLUX, HALL, HAX, PM, PM6, DP1, BIGTOE, TOETIP, GROSORTEIL, GROSSZEHE, DEDOGORDO, ALLUCE]
   first_metatarsal: [FMH, FM1, MT1, FM, D1M, D1MT, DMT1, MTH1, 1MT, 1MTH, MET1, META1, MTP1, MH1, 1MH, M1D,
-    TO1, 1ST, FOOTMED, TOEMED, MEDTOE, TOEIN, FOREFOOTIN]
-  fifth_metatarsal: [VMH, FM5, MT5, VM, D5M, D5MT, DMT5, MTH5, 5MT, 5MTH, MET5, META5, MTP5, MH5, 5MH, M5D,
-    TO5, 5TH, MET, FOOTLAT, TOELAT, LATTOE, TOEOUT, FOREFOOTOUT, PMT5, P5M, P5MT, FMT, VMB]
-  ankle: [ANK, ANKLE, FAL, LM, LMA, LML, LMAL, MALL, LA, LATMAL, LATMALL, ANKLELAT, LATANKLE, ANKLEOUT, ANL]
-  asis: [ASI, ASIS, IAS, FWT, WAISTFRONT]
-  psis: [PSI, PSIS, IPS, BWT, WAISTBACK]
-  sacrum: [SACR, SACRUM, VSAC, VSACRAL, SACRAL, SAC, MIDPSIS]
-  pelvis: [PELVIS, PELO]
+    TO1, 1ST, FOOTMED, TOEMED, MEDTOE, TOEIN, FOREFOOTIN, FIRSTMETATARSAL]
+  fifth_metatarsal: [5METASTUDY, VMH, FM5, MT5, VM, D5M, D5MT, DMT5, MTH5, 5MT, 5MTH, MET5, META5, MTP5, MH5, 5MH, M5D,
+    TO5, 5TH, MET, FOOTLAT, TOELAT, LATTOE, TOEOUT, FOREFOOTOUT, PMT5, P5M, P5MT, FMT, VMB, FIFTHMETATARSAL, SMALLTOE]
+  ankle: [ANKLESTUDY, ANK, ANKLE, FAL, LM, LMA, LML, LMAL, MALL, LA, LATMAL, LATMALL, ANKLELAT, LATANKLE, ANKLEOUT, ANL,
+    LATMALLEOLUS, CHEVILLE, MALLEOLE, MALLÉOLE, KNÖCHEL, KNOECHEL, TOBILLO, MALEOLO, MALÉOLO, CAVIGLIA, MALLEOLO]
+  asis: [ASI, ASIS, IAS, FWT, WAISTFRONT, ASISSTUDY, EIAS, SIAS]
+  psis: [PSI, PSIS, IPS, BWT, WAISTBACK, PSISSTUDY, EIPS, SIPS]
+  sacrum: [SACR, SACRUM, VSAC, VSACRAL, SACRAL, SAC, MIDPSIS, PSACRUM, SACRO, KREUZBEIN]
+  pelvis: [PELVIS, PELO, MIDHIP, CHIP, HIP]
 
 # Words in a trial's .enf description and notes, its file name or its folder's name. Case, accents and separators
 # do not matter. For each topic, the notes go before the file name, and the file name before the folder.

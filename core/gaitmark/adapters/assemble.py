@@ -82,10 +82,19 @@ def _misfit(raw: Trial, scale: float) -> int:
     return sum(not 0.1 < diagonal < 10 for diagonal in diagonals)
 
 
+def _short_unit(unit: str) -> str:
+    unit = unit.strip().lower()
+    return next((short for start, short in _UNIT_SPELLINGS.items() if unit.startswith(start)), unit)
+
+
+def stated_scale(unit: str) -> float | None:
+    """The metres in a unit as a recording spells it; None if it is no unit of length."""
+    return _METRES_PER_UNIT.get(_short_unit(unit))
+
+
 def _metres_per_unit(raw: Trial, unit: str) -> tuple[float, list[str]]:
     """The stated unit, checked against the length of the foot."""
-    unit = unit.lower()
-    unit = next((short for start, short in _UNIT_SPELLINGS.items() if unit.startswith(start)), unit)
+    unit = _short_unit(unit)
     foot = _foot_length(raw)
     fitting = [
         name for name, scale in _METRES_PER_UNIT.items() if _FOOT_LENGTH_M[0] <= foot * scale <= _FOOT_LENGTH_M[1]

@@ -58,7 +58,26 @@ def decode(raw: bytes) -> str:
 
 def read_text(path: Path, limit: int) -> str:
     """A text file as Notepad or Excel may have saved it, with plain line ends and spaces."""
-    raw = read_bytes(path, limit)
+    return _as_text(read_bytes(path, limit))
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """The first bytes of a file."""
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError(f"{path}: this is not an ordinary file. Check the path.")
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {explain(error)}") from error
+
+
+def read_head(path: Path, size: int) -> str:
+    """The text in the first bytes of a file, as `read_text` would give it."""
+    return _as_text(read_start(path, size))
+
+
+def _as_text(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = raw.decode("utf-32", errors="replace")
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

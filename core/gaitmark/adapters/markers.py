@@ -1,6 +1,7 @@
 """From a recording's labels to marker roles."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,7 +17,21 @@ from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import CENTRAL_ROLES, FOREFOOT_PARTS, Floats
 
 AMBIGUOUS_TOE: Final = "toe_or_hallux"
-_SIDE_SPELLINGS: Final = {"left": ("L", "LEFT", "LT"), "right": ("R", "RIGHT", "RT")}
+SideMarks = tuple[tuple[str, ...], tuple[str, ...]]
+"""How one language marks left and right."""
+_ENGLISH: Final[SideMarks] = (("L", "LEFT", "LT", "PLEFT"), ("R", "RIGHT", "RT", "PRIGHT"))  # Xsens begins with p.
+_FOREIGN_WORDS: Final[SideMarks] = (
+    ("GAUCHE", "LINKS", "LINKE", "LINKER", "IZQ", "IZQUIERDO", "IZQUIERDA", "SX", "SINISTRO", "SINISTRA"),
+    ("DROIT", "DROITE", "RECHTS", "RECHTE", "RECHTER", "DER", "DERECHO", "DERECHA", "DX", "DESTRO", "DESTRA"),
+)
+# These also stand for distal, inferior, superior or a plural, so they count only if they give both feet.
+_FOREIGN_LETTERS: Final[tuple[SideMarks, ...]] = (
+    (("G",), ("D", "DR")),
+    (("LI",), ("RE",)),
+    (("I", "IZ", "IZDO", "IZDA"), ("D", "DE", "DCHO", "DCHA")),
+    (("S", "SN", "SIN"), ("D", "DS", "DES")),
+)
+_MAX_LABELS_SHOWN: Final = 100
 _HALLUX_REACH: Final = 1.15
 """A marker this much further from the heel than a metatarsal head sits on the toes."""
 _OVERLAP_SHARE: Final = 0.2
@@ -31,10 +46,9 @@ def normalise(label: str) -> str:
     return _SEPARATORS.sub("", label).upper()
 
 
-@lru_cache(maxsize=256)
-def _spellings(side: Side, aliases: tuple[str, ...]) -> tuple[str, ...]:
+@lru_cache(maxsize=512)
+def _spellings(sides: tuple[str, ...], aliases: tuple[str, ...]) -> tuple[str, ...]:
     words = [normalise(alias) for alias in aliases]
-    sides = _SIDE_SPELLINGS[side]
     return (
         *(mark + word for word in words for mark in sides),
         *(word + mark for word in words for mark in sides),
@@ -48,12 +62,12 @@ class Vocabulary:
     own: Mapping[str, tuple[str, ...]]
     aliases: Mapping[str, tuple[str, ...]]
 
-    def candidates(self) -> dict[str, tuple[str, ...]]:
+    def candidates(self, marks: SideMarks = _ENGLISH) -> dict[str, tuple[str, ...]]:
         """Normalised labels for each role, best first."""
         found = {role: tuple(map(normalise, self.aliases.get(role, ()))) for role in CENTRAL_ROLES}
         for part, aliases in self.aliases.items():
             if part not in CENTRAL_ROLES:
-                found |= {f"{side}_{part}": _spellings(side, aliases) for side in SIDES}
+                found |= {f"{side}_{part}": _spellings(own, aliases) for side, own in zip(SIDES, marks)}
         for role, labels in self.own.items():
             found[role] = (*(normalise(label.rpartition(":")[2]) for label in labels), *found.get(role, ()))
         return found
@@ -89,13 +103,29 @@ def assign_roles(
     labels: Mapping[int, str], load: Callable[[int], Floats], vocabulary: Vocabulary
 ) -> tuple[dict[str, Floats], dict[str, str]]:
     """Each role's track and label. `load` gives the track at a label's position, and is called sparingly."""
+    found = _assign(labels, load, vocabulary, _ENGLISH)
+    for marks in (_FOREIGN_WORDS, *_FOREIGN_LETTERS):
+        if any(has_foot(found[0], side) for side in SIDES):
+            break
+        foreign = _assign(labels, load, vocabulary, marks)
+        count = Counter(role.partition("_")[0] for role in foreign[0].keys() - found[0].keys())
+        feet = [has_foot(foreign[0], side) for side in SIDES]
+        sure = marks is _FOREIGN_WORDS or all(feet) or (not any(feet) and count["left"] == count["right"])
+        if sure and len(foreign[0]) > len(found[0]):
+            found = foreign
+    return found
+
+
+def _assign(
+    labels: Mapping[int, str], load: Callable[[int], Floats], vocabulary: Vocabulary, marks: SideMarks
+) -> tuple[dict[str, Floats], dict[str, str]]:
     positions: dict[str, list[int]] = {}
     for index, label in labels.items():
         positions.setdefault(normalise(label), []).append(index)
     claimed = {normalise(label): role for role, own in vocabulary.own.items() for label in own}
     tracks, chosen = {}, {}
-    for role, words in vocabulary.candidates().items():
-        present = (positions[word] for word in words if word in positions and claimed.get(word, role) == role)
+    for role, words in vocabulary.candidates(marks).items():
+        present = (positions[w] for w in filter(positions.__contains__, words) if claimed.get(w, role) == role)
         best = _best_seen(present, load)
         if best:
             tracks[role], chosen[role] = best[1], labels[best[0]]
@@ -133,8 +163,10 @@ def split_repeated(
 
     The first of each repeated label goes to the first person, and so on.
     """
+    if len({normalise(label) for label in labels.values()}) == len(labels):
+        return [dict(labels)]
     candidates = vocabulary.candidates()
-    known = {word for words in candidates.values() for word in words}
+    known = set().union(*candidates.values())
     positions = grouped(
         (at for at, label in labels.items() if normalise(label) in known), lambda at: normalise(labels[at])
     )
@@ -181,13 +213,49 @@ def has_foot(tracks: Mapping[str, Floats], side: Side) -> bool:
     return rear and any(f"{side}_{part}" in tracks for part in FOREFOOT_PARTS)
 
 
-def no_feet_error(name: str, labels: Sequence[str], tracks: Mapping[str, Floats]) -> MissingMarkerError:
-    """Say which marker was not found, what the recording has, and how to name it."""
+def side_named_by(labels: Sequence[str], others: Sequence[str]) -> Side | None:
+    """The side of some labels, if most have a twin among `others` that differs only in the mark of its side."""
+    twins = set(map(normalise, others))
+    for marks in (_ENGLISH, _FOREIGN_WORDS, *_FOREIGN_LETTERS):
+        for side, own, opposite in zip(SIDES, marks, marks[::-1]):
+            mirrored = [
+                any(
+                    (word.startswith(mark) and twin + word[len(mark) :] in twins)
+                    or (word.endswith(mark) and word[: -len(mark)] + twin in twins)
+                    for mark in own
+                    for twin in opposite
+                )
+                for word in map(normalise, labels)
+            ]
+            if 2 * sum(mirrored) > len(mirrored):
+                return side
+    return None
+
+
+def no_feet_error(
+    name: str, labels: Sequence[str], tracks: Mapping[str, Floats], doubt: str = ""
+) -> MissingMarkerError:
+    """Say which marker was not found, why the motion did not show it, what the recording has, and how to name it."""
     part, usual = (
         ("toe", "LTOE, L_FM2, LMT5") if any("heel" in role for role in tracks) else ("heel", "LHEE, L_FCC, LCAL")
     )
-    shown = ", ".join(labels[:12]) + (f" and {len(labels) - 12} more" if len(labels) > 12 else "")
+    shown = ", ".join(labels[:_MAX_LABELS_SHOWN])
+    if len(labels) > _MAX_LABELS_SHOWN:
+        shown += f" and {len(labels) - _MAX_LABELS_SHOWN} more, which `gaitmark inspect` lists"
+    motion = f"Its motion does not show the feet either: {doubt}. " if doubt else ""
     return MissingMarkerError(
         f"{name}: no {part} marker with data. Looked for {usual} and the like; the trial has {shown or 'no labels'}. "
-        f"Label the trial, or name the markers in your profile:  markers: {{left_{part}: LABEL, right_{part}: LABEL}}"
+        f"{motion}Label the trial, or name the markers in your profile:  "
+        f"markers: {{left_{part}: LABEL, right_{part}: LABEL}}"
     )
+
+
+def unused_marker_warnings(own: Mapping[str, Sequence[str]], used: Iterable[Mapping[str, str]]) -> list[str]:
+    """A warning for each role whose labels in a profile (`own`) no trial has. `used` is each trial's `labels`."""
+    found = {(role, normalise(label)) for labels in used for role, label in labels.items()}
+    return [
+        f"The profile names {' or '.join(labels)} as the {role.replace('_', ' ')} marker, but no trial has data under "
+        "that label. Check its spelling; `gaitmark inspect` lists a file's labels."
+        for role, labels in own.items()
+        if labels and not any((role, normalise(label.rpartition(":")[2])) in found for label in labels)
+    ]

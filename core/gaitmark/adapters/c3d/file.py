@@ -75,7 +75,7 @@ class C3dFile:
         self.scale = abs(self.number("POINT:SCALE") or header_scale)
         self.rate_hz = float(f"{self.number('POINT:RATE') or header_rate:.6g}")
         self.frame_bytes = (4 * self.point_count + self.analog_words) * (4 if self.is_float else 2)
-        if not self.point_count:
+        if not self.point_count and not self.number("ROTATION:USED"):
             raise InputError(f"{self.name}: it holds no markers. Reconstruct and label the trial, then export it.")
         if not (0 < self.rate_hz < math.inf and (self.is_float or 0 < self.scale < math.inf)):
             raise InputError(f"{self.name}: its header is damaged: it has no valid rate or scale. {_AGAIN}")
@@ -93,7 +93,8 @@ class C3dFile:
 
     def _read_frame_range(self) -> None:
         first, last = self.header_word(4), self.header_word(5)
-        held = (len(self.content) - self.data_at) // self.frame_bytes
+        # A file of segment poses alone has frames of no bytes.
+        held = (len(self.content) - self.data_at) // self.frame_bytes if self.frame_bytes else limits.MAX_FRAMES
         frames = last - first + 1
         # The header counts in 16 bits. Longer trials say their length in one of three other ways.
         start, end = self._long_field("TRIAL:ACTUAL_START_FIELD"), self._long_field("TRIAL:ACTUAL_END_FIELD")

@@ -3,32 +3,40 @@
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Final
 
-from gaitmark.adapters.assemble import plausible_legs, plausible_mass, standardise, vocabulary_of
+from gaitmark.adapters.assemble import plausible_legs, plausible_mass, standardise
 from gaitmark.adapters.c3d.curves import with_curves
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_header_marks, read_marks
 from gaitmark.adapters.c3d.plates import read_plates
+from gaitmark.adapters.c3d.poses import posed_walker
 from gaitmark.adapters.circumstances import with_circumstances
 from gaitmark.adapters.enf import read_plate_marks
 from gaitmark.adapters.event_labels import gait_events
-from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, split_repeated, split_subjects
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.walkers import Points, find_walkers
 from gaitmark.adapters.written_events import load_written, with_notes
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES
 from gaitmark.profile import Profile
 from gaitmark.trial import Plate, Trial
 
+_MODEL_OUTPUTS: Final = ("ANGLES", "FORCES", "MOMENTS", "POWERS", "SCALARS", "REACTIONS")
+
 
 def read_c3d(path: str | PathLike[str], profile: Profile | None = None, *, subject: str | None = None) -> Trial:
     """The walker in a C3D file. With several in it, `subject` says which."""
-    trials = read_c3d_subjects(path, profile)
+    return only_walker(read_c3d_subjects(path, profile), subject)
+
+
+def only_walker(trials: list[Trial], subject: str | None) -> Trial:
+    """The one trial of a recording, or else that of the subject named."""
     if subject is not None:
         return pick_subject(trials, subject)
     if len(trials) > 1:
         names = ", ".join(trial.subject for trial in trials)
-        raise InputError(f"{path}: it holds several walkers ({names}). Choose one with subject=.")
+        raise InputError(f"{trials[0].name}: it holds several walkers ({names}). Choose one with subject=.")
     return trials[0]
 
 
@@ -51,42 +59,38 @@ def point_labels(file: C3dFile) -> list[str]:
     return file.texts("POINT:LABELS")[: file.point_count]
 
 
+def points_in(file: C3dFile) -> Points:
+    """The file's points. One without a label is called by its number, so that a profile can name it."""
+    labels = point_labels(file)
+    labels += [""] * (file.point_count - len(labels))
+    return Points(
+        file.name,
+        file.rate_hz,
+        file.text("POINT:UNITS"),
+        [label or f"point {number}" for number, label in enumerate(labels, start=1)],
+        file.point,
+        subject_of=lambda prefix: subject_name(file, prefix),
+        not_places=lambda: {label for kind in _MODEL_OUTPUTS for label in file.texts(f"POINT:{kind}")},
+    )
+
+
 def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with_plates: bool = True) -> list[Trial]:
     """The walkers in an open file. `path` is where to look for the operator's marks and notes."""
-    labels = point_labels(file)
-    vocabulary = vocabulary_of(profile)
-    subjects = split_subjects(labels, vocabulary)
-    repeated = {prefix: split_repeated(own, file.point, vocabulary) for prefix, own in subjects.items()}
-    names = {prefix: subject_name(file, prefix) for prefix in subjects}
-    for prefix, people in repeated.items():
-        if len(people) > 1:
-            name = names[prefix]
-            del subjects[prefix]
-            for number, own in enumerate(people, start=1):
-                subjects[f"{prefix} {number}"], names[f"{prefix} {number}"] = own, f"{name or 'Walker'} {number}"
-    found = {prefix: assign_roles(own, file.point, vocabulary) for prefix, own in subjects.items()}
-    walkers = [prefix for prefix, (tracks, _) in found.items() if any(has_foot(tracks, side) for side in SIDES)]
-    if not walkers:
-        raise no_feet_error(file.name, labels, {role: t for tracks, _ in found.values() for role, t in tracks.items()})
-
+    points = points_in(file)
+    walkers = [posed] if (posed := posed_walker(file, points, profile)) else find_walkers(points, profile)
     plates, warnings = _marked_plates(file, path) if with_plates else ([], [])
-    if any(len(people) > 1 for people in repeated.values()):
-        warnings.append(
-            "It holds the same marker labels more than once, in different places. Each set is taken as another "
-            "person; check which one is the patient."
-        )
     if file.damaged_tail:
         warnings.append("The end of its parameter section is damaged; what stands there is not read.")
     marks = with_notes(read_marks(file), load_written(path) if path else ())
     alone = len(walkers) == 1
     header_marks = read_header_marks(file) if alone else ()
     trials = []
-    for prefix in walkers:
-        subject = names[prefix]
+    for walker in walkers:
+        subject = walker.subject
         own_marks = [mark for mark in marks if belongs_to(mark.subject, subject, file, alone=alone)]
         raw = Trial(
             rate_hz=file.rate_hz,
-            markers=found[prefix][0],
+            markers=walker.tracks,
             first_frame=file.first_frame,
             plates=tuple(plates),
             events=tuple(gait_events(own_marks, profile.event_labels, header_marks, file.rate_hz)),
@@ -97,12 +101,13 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
             leg_length_m=plausible_legs(
                 {side: file.number(f"PROCESSING:{side[0].upper()}LEGLENGTH") for side in SIDES if alone}
             ),
-            labels=found[prefix][1],
+            labels=walker.labels,
+            derived=walker.derived,
             alone=alone,
-            warnings=tuple(warnings),
+            warnings=(*warnings, *walker.warnings),
         )
-        raw = with_curves(raw, file, subjects[prefix])
-        trials.append(standardise(raw, file.text("POINT:UNITS"), profile, file.text("POINT:Y_SCREEN")))
+        raw = with_curves(raw, file, walker.points)
+        trials.append(standardise(raw, points.unit, profile, walker.vertical_axis or file.text("POINT:Y_SCREEN")))
     return [with_circumstances(trial, path, profile) for trial in trials] if path else trials
 
 

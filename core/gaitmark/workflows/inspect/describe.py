@@ -1,22 +1,26 @@
-"""What gaitmark sees in a C3D file or in the trial that is open in Nexus, as lines of text. Nothing is changed."""
+"""What gaitmark sees in a file or in the trial that is open in Nexus, as lines of text. Nothing is changed."""
 
 import platform
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_marks
-from gaitmark.adapters.c3d.reader import trials_of
+from gaitmark.adapters.c3d.poses import segment_labels
+from gaitmark.adapters.c3d.reader import points_in
 from gaitmark.adapters.event_labels import Mark, standard_event
+from gaitmark.adapters.markers import unused_marker_warnings
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import plate_devices, read_force
 from gaitmark.adapters.nexus.reader import active_subjects, read_trials
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.adapters.nexus_export.reader import NexusExport
+from gaitmark.adapters.recordings import companion_files, open_file, trials_in
 from gaitmark.events import SHORT_NAME
 from gaitmark.plates.contacts import find_contacts
 from gaitmark.profile import Profile
@@ -26,14 +30,45 @@ from gaitmark.trial import ROLES, Trial
 from gaitmark.version import VERSION
 from gaitmark.workflows.button.press import open_time_bar
 
+_LINE_LENGTH: Final = 100
+
+
+def inspect_file(path: Path, profile: Profile) -> Iterator[str]:
+    """Every label, then each walker's markers by role, the plates' verdicts and the stored events."""
+    file = open_file(path, str(path))
+    marks: Sequence[Mark] = ()
+    if isinstance(file, C3dFile):
+        labels, marks = points_in(file).labels, read_marks(file)
+        yield f"{path.name}: {file.point_count} points, {file.analog_count} analog channels"
+        yield from _listed("Segment poses", segment_labels(file))
+    else:
+        labels, marks = file.points.labels, file.marks if isinstance(file, NexusExport) else ()
+        yield f"{path.name}: {len(labels)} points"
+        yield from _listed("Files beside it", [companion.name for companion in companion_files(path)])
+    # Before the walkers are looked for, since the labels are needed most when none is found.
+    yield from _listed("Labels", labels)
+    trials = trials_in(file, profile, path)
+    for trial in trials:
+        yield from _describe(trial, profile)
+    yield from _other_events(marks)
+    yield from (f"Warning: {each}" for each in unused_marker_warnings(profile.markers, (t.labels for t in trials)))
+
 
 def inspect_c3d(path: Path, profile: Profile) -> Iterator[str]:
-    """The markers by role, the plates' verdicts and the stored events of each walker in a file."""
-    file = C3dFile.open(path)
-    yield f"{path.name}: {file.point_count} points, {file.analog_count} analog channels"
-    for trial in trials_of(file, profile, path):
-        yield from _describe(trial, profile)
-    yield from _other_events(read_marks(file))
+    """The same as `inspect_file`, under its earlier name."""
+    return inspect_file(path, profile)
+
+
+def _listed(title: str, words: Sequence[str]) -> Iterator[str]:
+    """Words after a title, on as many lines as they need. None is ever broken."""
+    line = f"{title}:"
+    for number, word in enumerate(words, start=1):
+        if len(line) + len(word) > _LINE_LENGTH:
+            yield line
+            line = " "
+        line += f" {word}" + "," * (number < len(words))
+    if words:
+        yield line
 
 
 def inspect_nexus(nexus: Any, profile: Profile) -> Iterator[str]:
@@ -45,6 +80,7 @@ def inspect_nexus(nexus: Any, profile: Profile) -> Iterator[str]:
     trial = OpenTrial.of(sdk)
     yield "{}: frames {} to {}, region of interest {} to {}".format(trial.name, *trial.loaded, *trial.region)
     for subject in active_subjects(sdk):
+        yield from _listed(f"Labels of {subject}", sdk.read("GetMarkerNames", subject))
         arrays = (sdk.attempt("GetTrajectory", subject, marker)[0][3] for marker in sdk.read("GetMarkerNames", subject))
         yield f"Marker arrays of {subject}: {_layout(trial, len(next(filter(None, arrays), [])), trial.rate_hz)}"
     for device, details in plate_devices(sdk):

@@ -1,4 +1,4 @@
-"""Finding the C3D files under some paths, and what each is called in the output."""
+"""Finding the recordings under some paths, and what each is called in the output."""
 
 import os
 from collections import Counter
@@ -9,6 +9,7 @@ from typing import Final
 
 from gaitmark.adapters.files import explain
 from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.adapters.recordings import check_formats, companion_files, format_in_folder
 from gaitmark.adapters.tables.trials import TrialRow, TrialTable
 from gaitmark.errors import UsageError
 
@@ -38,24 +39,55 @@ class Input:
         return self.path.rpartition(os.sep)[0] + os.sep
 
 
-def find_inputs(paths: Sequence[str | os.PathLike[str]], copies: Path | None = None) -> list[Input]:
-    """Every C3D file once, folder by folder, in an order that does not depend on how they were given.
+def find_inputs(
+    paths: Sequence[str | os.PathLike[str]],
+    copies: Path | None = None,
+    formats: str | Iterable[str] = "c3d",
+    notes: list[str] | None = None,
+) -> list[Input]:
+    """Every recording once, folder by folder, in an order that does not depend on how they were given.
 
     The copies that an earlier run made, in the folder `copies` or in any other output folder, are passed over.
+    A file that is named is taken whatever its format. Folders give those of `formats`, such as `c3d,trc`, and if
+    they hold recordings of other formats, a sentence that says so is added to `notes`.
     """
+    wanted = check_formats(formats)
     found: dict[str, tuple[int, str]] = {}
+    others: dict[str, str] = {}
+    named: list[Path] = []
     for given in map(Path, paths):
         for path in _expanded(given):
             root = path.resolve() if path.is_dir() else path.parent.resolve()
-            below = _walk(root, copies) if path.is_dir() else [(root / path.name, "")]
+            named += [] if path.is_dir() else [root / path.name]
+            below = _walk(root, copies, wanted, others) if path.is_dir() else [(root / path.name, "")]
             for file, problem in below:
                 depth = max(1, len(file.parts) - len(root.parts))
                 found[str(file)] = max(found.get(str(file), (0, "")), (depth, problem))
+    # A pattern such as walk01* also names the forces, which are read with their markers.
+    for companion in (companion for path in named for companion in companion_files(path)):
+        found.pop(str(companion), None)
+    passed_over = _passed_over([kind for path, kind in others.items() if path not in found], wanted)
     if not found:
-        raise UsageError(f"{', '.join(map(str, paths))}: there is no .c3d file there. Check the path.")
+        endings = " or ".join(f".{each}" for each in wanted)
+        raise UsageError(
+            f"{', '.join(map(str, paths))}: there is no {endings} file there"
+            f"{' that is a recording' * ('csv' in wanted)}. {passed_over or 'Check the path.'}"
+        )
+    if passed_over and notes is not None:
+        notes.append(passed_over)
     names = distinct_names({path: depth for path, (depth, _) in found.items()})
     inputs = [Input(path, names[path], problem) for path, (_, problem) in found.items()]
     return sorted(inputs, key=lambda each: (each.home, each.name))
+
+
+def _passed_over(kinds: Sequence[str], wanted: Sequence[str]) -> str:
+    """A sentence on the recordings that were not asked for, given the format of each; empty if there are none."""
+    counts = dict(sorted(Counter(kinds).items()))
+    if not counts:
+        return ""
+    files = " and ".join(f"{count} .{kind} recording{'s' * (count > 1)}" for kind, count in counts.items())
+    were, them = ("were", "them") if len(kinds) > 1 else ("was", "it")
+    return f"{files} {were} passed over. To read {them}, add --formats {','.join(check_formats([*wanted, *counts]))}."
 
 
 def with_table_rows(inputs: Sequence[Input], table: TrialTable | None, *, complete: bool = True) -> list[Input]:
@@ -74,7 +106,8 @@ def _expanded(path: Path) -> list[Path]:
     return matches
 
 
-def _walk(root: Path, copies: Path | None) -> Iterator[tuple[Path, str]]:
+def _walk(root: Path, copies: Path | None, wanted: Sequence[str], others: dict[str, str]) -> Iterator[tuple[Path, str]]:
+    """The recordings of the wanted formats below a folder. The rest are put into `others`, each with its format."""
     unreadable: list[OSError] = []
     visited = set()
     outputs: list[OutputFolder] = []
@@ -92,9 +125,14 @@ def _walk(root: Path, copies: Path | None) -> Iterator[tuple[Path, str]]:
             ours.append(COPIES_FOLDER)  # Nothing says which of the files in it are copies, so all are taken to be.
         below[:] = sorted(name for name in below if name not in ours)
         around = [output for output in outputs if here.is_relative_to(output.path / COPIES_FOLDER)]
-        for name in (name for name in names if name.lower().endswith(".c3d") and not name.startswith("._")):
-            if not any(output.entry((here / name).relative_to(output.path).as_posix()) for output in around):
-                yield here / name, ""
+        for path in (here / name for name in names):
+            kind = format_in_folder(path)
+            if not kind or any(output.entry(path.relative_to(output.path).as_posix()) for output in around):
+                continue
+            if kind in wanted:
+                yield path, ""
+            else:
+                others[str(path)] = kind
     yield from ((Path(error.filename), f"{error.filename}: cannot be listed: {explain(error)}") for error in unreadable)
 
 

@@ -1,0 +1,81 @@
+"""Forces that come with a centre of pressure and no plate outline, put on a trial's clock and into its axes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark import limits
+from gaitmark.signals.axes import turn_to_z_up
+from gaitmark.signals.geometry import at_indices, length, median, quantile, seen
+from gaitmark.trial import PELVIS_ROLES, Floats, Plate, PlateMark, Trial
+
+_LOADED_N: Final = 100.0
+_UNDER_A_FOOT_M: Final = 0.25
+_METRES_PER_UNIT: Final = (1.0, 0.001, 0.01, 0.0254)
+
+
+@dataclass(frozen=True, eq=False)
+class Forces:
+    """One plate's samples, or one foot's, in the axes in which the markers were recorded."""
+
+    number: int
+    rate_hz: float
+    start_s: float
+    """The time of the first sample, counted from the trial's first frame."""
+    force_n: Floats
+    centre: Floats
+    """The centre of pressure, in any unit of length."""
+    mark: PlateMark | None = None
+
+
+def with_forces(trial: Trial, forces: Sequence[Forces], source: str) -> Trial:
+    """A trial that is in metres with Z up already, with the forces that fit it. Warnings call them `source`."""
+    plates, warnings = [], []
+    for each in forces:
+        samples = round(trial.frames * each.rate_hz / trial.rate_hz) if 0 < each.rate_hz < np.inf else 0
+        if each.rate_hz < limits.MIN_RATE_HZ or not 0 < 6 * samples * len(forces) <= limits.MAX_TEXT_CELLS:
+            warnings.append(f"The forces in {source} are not used: their rate of {each.rate_hz:g} Hz cannot be right.")
+            continue
+        places = np.arange(samples) - each.start_s * each.rate_hz
+        # Times in a text file are rounded, and a force that is interpolated for that would lose its sharp onset.
+        if abs(places[0] - np.rint(places[0])) < 0.05:
+            places = np.rint(places)
+        force, centre = (turn_to_z_up(at_indices(v, places), trial.vertical_axis) for v in (each.force_n, each.centre))
+        if not seen(force).any():
+            warnings.append(f"The forces in {source} are not used: their times lie outside the trial's.")
+        elif quantile(length(force[:, :2]), 0.99) > max(_LOADED_N, quantile(np.abs(force[:, 2]), 0.99)):
+            warnings.append(
+                f"The forces in {source} are not used: their vertical axis is not the markers'. "
+                "Export both in the same axes."
+            )
+        else:
+            plates.append(Plate(each.number, each.rate_hz, force, np.full((4, 3), np.nan), each.mark, centre))
+    misses = {scale: _miss_m(trial, plates, scale) for scale in _METRES_PER_UNIT}
+    scale = min(misses, key=lambda each: misses[each])
+    if misses[scale] > _UNDER_A_FOOT_M and trial.alone:
+        warnings.append(
+            f"The forces in {source} are not used: their centre of pressure does not lie under the feet. "
+            "Check that they belong to this trial, and have the markers' axes."
+        )
+        plates = []
+    return replace(
+        trial,
+        plates=tuple(replace(p, centre_of_pressure_m=np.asarray(p.centre_of_pressure_m) * scale) for p in plates),
+        warnings=(*trial.warnings, *dict.fromkeys(warnings)),
+    )
+
+
+def _miss_m(trial: Trial, plates: Sequence[Plate], scale: float) -> float:
+    """How far from the nearest foot marker the best-placed plate's load usually is, if its unit is `scale` metres."""
+    feet = [track for role, track in trial.markers.items() if role not in PELVIS_ROLES]
+    misses = []
+    for plate in plates:
+        vertical = np.abs(plate.force_n[:, 2])
+        loaded = np.flatnonzero(vertical > max(_LOADED_N, 0.5 * quantile(vertical, 0.99)))
+        loaded = loaded[:: max(1, len(loaded) // 200)]
+        frames = trial.nearest_index(trial.start_s + loaded / plate.rate_hz)
+        centre = np.asarray(plate.centre_of_pressure_m)[loaded, :2] * scale
+        misses.append(median(np.fmin.reduce([length(track[frames, :2] - centre) for track in feet])))
+    return min((miss for miss in misses if np.isfinite(miss)), default=0.0)

@@ -1,0 +1,1 @@
+"""The CSV file that Nexus exports. It needs no Nexus to be read."""

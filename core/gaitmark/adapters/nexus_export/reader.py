@@ -1,0 +1,182 @@
+"""From the blocks of a Nexus export to trials."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Final
+
+import numpy as np
+
+from gaitmark import limits
+from gaitmark.adapters.assemble import JOINT_ANGLES, standardise
+from gaitmark.adapters.circumstances import with_circumstances
+from gaitmark.adapters.enf import read_plate_marks
+from gaitmark.adapters.event_labels import Mark, gait_events
+from gaitmark.adapters.forces import Forces, with_forces
+from gaitmark.adapters.markers import normalise
+from gaitmark.adapters.nexus_export.blocks import Block, Column
+from gaitmark.adapters.text_numbers import on_every_step
+from gaitmark.adapters.walkers import Points, find_walkers
+from gaitmark.errors import InputError
+from gaitmark.events import SIDES, Side
+from gaitmark.profile import Profile
+from gaitmark.signals.geometry import at_indices
+from gaitmark.trial import Floats, Trial
+
+_MOMENTS, _POWERS = (
+    {f"{side[0]}{joint}{what}".upper(): (side, joint) for side in SIDES for joint in ("hip", "knee", "ankle")}
+    for what in ("moment", "power")
+)
+_CURVE_SCALES: Final = {"DEG": 1.0, "RAD": 180 / np.pi, "NMMKG": 0.001, "NMKG": 1.0, "WKG": 1.0}
+_NEWTONS: Final = {"N": 1.0, "": 1.0, "KN": 1000.0}
+
+
+@dataclass(frozen=True, eq=False)
+class NexusExport:
+    """An export's blocks. Each is read only when it is asked for."""
+
+    name: str
+    blocks: Sequence[Block]
+
+    def titled(self, title: str) -> list[Block]:
+        """The blocks with a title."""
+        return [block for block in self.blocks if block.title == title]
+
+    @cached_property
+    def _trajectories(self) -> Block:
+        blocks = self.titled("Trajectories")
+        if len(blocks) != 1:
+            raise InputError(
+                f"{self.name}: it has {len(blocks) or 'no'} Trajectories blocks, and one is needed. Export one trial "
+                "from Nexus with its markers."
+            )
+        return blocks[0]
+
+    @cached_property
+    def first_frame(self) -> int:
+        """The frame of the markers' first row."""
+        return self._trajectories.by_frame()[0]
+
+    @cached_property
+    def points(self) -> Points:
+        """The markers, without their velocities and accelerations."""
+        block = self._trajectories
+        values = block.by_frame()[1]
+        markers = [(group[0], columns) for group in block.groups if (columns := _columns(group, "X", "Y", "Z"))]
+        labels = [first.group or f"point {number}" for number, (first, _) in enumerate(markers, start=1)]
+        unit = markers[0][0].unit if markers else ""
+        return Points(self.name, block.rate_hz, unit, labels, lambda index: values[:, markers[index][1]])
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        """Every event."""
+        return [mark for block in self.titled("Events") for mark in block.marks()]
+
+
+def trials_of_export(file: NexusExport, profile: Profile, path: Path, *, with_plates: bool = True) -> list[Trial]:
+    """The walkers in an export. `path` is where to look for the operator's marks and notes."""
+    points = file.points
+    walkers = find_walkers(points, profile)
+    alone = len(walkers) == 1
+    others = {label.rpartition(":")[0] for label in points.labels}
+    warnings: list[str] = []
+    forces = _forces(file, path, warnings) if with_plates else []
+    trials = []
+    for walker in walkers:
+        marks = [m for m in file.marks if m.subject == walker.subject or (alone and m.subject not in others - {""})]
+        raw = Trial(
+            rate_hz=points.rate_hz,
+            markers=walker.tracks,
+            first_frame=file.first_frame,
+            events=tuple(gait_events(marks, profile.event_labels, (), points.rate_hz)),
+            subject=walker.subject,
+            name=file.name,
+            labels=walker.labels,
+            derived=walker.derived,
+            alone=alone,
+            warnings=(*warnings, *walker.warnings),
+        )
+        trial = standardise(_with_curves(raw, file), points.unit, profile, walker.vertical_axis)
+        trials.append(with_circumstances(with_forces(trial, forces, "its Devices block"), path, profile))
+    return trials
+
+
+def _columns(group: Sequence[Column], *components: str) -> list[int]:
+    """The columns of a group's components, if it has them all."""
+    positions = {column.component.upper(): column.at for column in reversed(group)}
+    return [positions[each] for each in components] if positions.keys() >= set(components) else []
+
+
+def _forces(file: NexusExport, path: Path, warnings: list[str]) -> list[Forces]:
+    """Each plate that has a force and a centre of pressure. A damaged block costs the forces, not the trial."""
+    plates: list[tuple[str, Forces]] = []
+    for block in file.titled("Devices"):
+        try:
+            plates += _plates(block, file, warnings)
+        except InputError as error:
+            warnings.append(f"The force plates are not used. {error}")
+    plates = plates[: limits.MAX_PLATES]
+    numbers = [int(found[1]) for device, _ in plates if (found := re.search(r"#(\d{1,3})\b", device))]
+    if not plates or len(set(numbers)) < len(plates):
+        # An export may hold some of the plates only, so without their numbers the operator's marks fit none.
+        return [replace(forces, number=number) for number, (_, forces) in enumerate(plates, start=1)]
+    marks, enf_warnings = read_plate_marks(path)
+    warnings += enf_warnings
+    return [replace(forces, number=number, mark=marks.get(number)) for number, (_, forces) in zip(numbers, plates)]
+
+
+def _plates(block: Block, file: NexusExport, warnings: list[str]) -> Iterator[tuple[str, Forces]]:
+    """Each plate by its device's name. Nexus writes a plate's force, moment and centre of pressure in that order."""
+    devices: list[tuple[Column, list[int], list[int]]] = []
+    for group in block.groups:
+        if force := _columns(group, "FX", "FY", "FZ"):
+            devices.append((group[0], force, []))
+        if devices and not devices[-1][2] and _device(group[0]) == _device(devices[-1][0]):
+            devices[-1][2].extend(_columns(group, "CX", "CY", "CZ"))
+    devices = [device for device in devices if not device[0].group.lower().startswith("combined")]
+    if not devices:
+        return
+    frame_hz = file.points.rate_hz
+    per_frame = round(min(block.rate_hz / frame_hz, 1e6))
+    frames, parts = block.rows.values[:, 0], np.nan_to_num(block.rows.values[:, 1])
+    if abs(per_frame * frame_hz / block.rate_hz - 1) > 1e-3 or parts.max() >= per_frame:
+        raise InputError(f"{file.name}: their rate of {block.rate_hz:g} Hz does not fit their sub frames.")
+    samples = (frames - file.first_frame) * per_frame + parts
+    values = on_every_step(block.rows, samples, file.name, limits.MAX_TEXT_ROWS)
+    rate_hz = per_frame * frame_hz
+    for first, force, centre in devices:
+        newtons = _NEWTONS.get(first.unit.upper())
+        if centre and newtons:
+            yield first.group, Forces(0, rate_hz, samples[0] / rate_hz, values[:, force] * newtons, values[:, centre])
+        else:
+            lacks = "its force is not in newtons" if centre else "it has no centre of pressure; export its CoP too"
+            warnings.append(f"The plate '{_device(first)}' is not used: {lacks}.")
+
+
+def _device(column: Column) -> str:
+    return re.sub(r"(?i)[ -]*(force|cop)$", "", column.group[:200])
+
+
+def _with_curves(trial: Trial, file: NexusExport) -> Trial:
+    """A trial with the joint angles, moments and powers among its subject's model outputs."""
+
+    def read(names: Mapping[str, tuple[Side, str]]) -> dict[tuple[Side, str], Floats]:
+        curves = {}
+        for block in file.titled("Model Outputs"):
+            for group in block.groups:
+                subject, _, label = group[0].group.rpartition(":")
+                columns, scale = _columns(group, "X", "Y", "Z"), _CURVE_SCALES.get(normalise(group[0].unit))
+                own = subject in ("", trial.subject) and block.rate_hz == trial.rate_hz
+                if normalise(label) in names and own and columns and scale:
+                    first, values = block.by_frame()
+                    frames = np.arange(trial.frames, dtype=float) + trial.first_frame - first
+                    curves[names[normalise(label)]] = at_indices(values[:, columns], frames) * scale
+        return curves
+
+    try:
+        powers = {key: parts.sum(axis=1) for key, parts in read(_POWERS).items()}
+        return replace(trial, angles_deg=read(JOINT_ANGLES), moments_nm_kg=read(_MOMENTS), powers_w_kg=powers)
+    except InputError as error:
+        return replace(trial, warnings=(*trial.warnings, f"The model outputs are not used. {error}"))
