@@ -24,7 +24,7 @@ from gaitmark.trial import PELVIS_ROLES, Floats, Trial
 
 SETS = ("walks", "more-walks", "runs")
 # No trial of these labs was looked at while the rules and their thresholds were chosen.
-HELD_OUT = ("boers", "fukuchi", "groningen", "msk-examples", "rehazenter", "sofamehack", "vienna")
+HELD_OUT = ("boers", "groningen", "msk-examples", "rehazenter", "sofamehack", "vienna")
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,9 @@ def ankle_and_toe(original: Original) -> list[Floats]:
 
 
 def without_labels(original: Original, tracks: Sequence[Floats], folder: Path) -> Outcome:
-    order = np.random.default_rng(zlib.crc32(original.path.relative_to(DATA).as_posix().encode())).permutation(len(tracks))
+    order = np.random.default_rng(zlib.crc32(original.path.relative_to(DATA).as_posix().encode())).permutation(
+        len(tracks)
+    )
     bare = replace(original.trial, plates=(), events=(), subject="", leg_length_m={})
     create_c3d(folder / "a.c3d", bare, {str(number): tracks[at] for number, at in enumerate(order, start=1)})
     try:

@@ -18,11 +18,14 @@ from gaitmark.adapters.c3d.table import EVENT
 from gaitmark.adapters.c3d.writer import annotate, head_with
 from gaitmark.adapters.enf import read_plate_marks
 from gaitmark.adapters.profiles.loading import shipped_profiles
+from gaitmark.adapters.recordings import read_trials
 from gaitmark.adapters.tables.reference import read_reference
+from gaitmark.adapters.walkers import Points, find_walkers
 from gaitmark.detectors import METHODS
 from gaitmark.errors import GaitmarkError, InputError, UsageError
 from gaitmark.report.card import trial_report
 from helpers import walk
+from text_formats import cortex_forces_text, mot_text, nexus_blocks, nexus_text, trc_text
 
 SCALE = int(os.environ.get("GAITMARK_FUZZ", 1))
 PIECES = st.one_of(
@@ -101,6 +104,74 @@ def test_any_rows_survive_the_parameter_editor(folder, rows):
 @given(code=st.sampled_from([INTEL, DEC, MIPS]), values=st.lists(st.integers(-(2**23), 2**23).map(lambda n: n / 1024)))
 def test_floats_survive_each_byte_order(code, values):
     assert Processor(code).floats(Processor(code).pack_floats(values)).tolist() == values
+
+
+TEXT_PIECES = st.one_of(
+    PIECES,
+    st.sampled_from([b"\t", b"\t\t", b" ", b"-", b"0", b"9" * 12, b"nan", b"inf", b"e300", b"\n\n", b"Events\n", b"#"]),
+)
+# Places are shares of the file, raised to a power so that many fall near its start, where the headers are.
+TEXT_EDITS = st.lists(
+    st.tuples(st.integers(0, 10**4), st.sampled_from([0, 1, 2, 5, 40, 10**6]), TEXT_PIECES), min_size=1, max_size=3
+)
+
+
+@pytest.fixture(scope="module")
+def texts():
+    simulated = walk(steps=3, plates=1, rate_hz=50)
+    trial = replace(simulated.trial, events=simulated.events[:3])
+    trial = replace(
+        trial, plates=tuple(replace(p, rate_hz=100, force_n=p.force_n[:: round(p.rate_hz / 100)]) for p in trial.plates)
+    )
+    blocks = nexus_blocks(trial)
+    return {
+        "a.trc": trc_text(trial),
+        "a_grf.mot": mot_text(trial),
+        "a.forces": cortex_forces_text(trial),
+        **{f"{first}.csv": nexus_text({first: blocks[first]} | blocks) for first in blocks},
+    }
+
+
+@settings(max_examples=200 * SCALE)
+@given(edits=TEXT_EDITS, which=st.integers(0, 5))
+def test_a_damaged_text_recording_is_read_or_named(tmp_path_factory, texts, edits, which):
+    folder, name = tmp_path_factory.mktemp("text"), list(texts)[which]
+    content = texts[name].encode()
+    for share, removed, piece in edits:
+        at = int((share / 10**4) ** 5 * len(content))
+        content = content[:at] + piece + content[at + removed :]
+    (folder / "a.trc").write_text(texts["a.trc"])
+    (folder / name).write_bytes(content)
+    is_forces = name.endswith((".mot", ".forces"))
+    path = folder / ("a.trc" if is_forces else name)
+    try:
+        results = [gaitmark.analyse(trial, gaitmark.Profile(method="zeni")) for trial in read_trials(path)]
+    except InputError as error:
+        assert not is_forces and str(error).startswith(f"{path}: ")
+    else:
+        assert all(result.trial.holds(event.time_s) for result in results for event in result.events)
+
+
+@settings(max_examples=40 * SCALE)
+@given(seed=st.integers(0, 2**32))
+def test_damaged_unlabelled_points_are_refused_or_keep_their_sides(seed):
+    rng = np.random.default_rng(seed)
+    trial = walk(str(rng.choice(["straight", "turn", "treadmill"])), steps=4, plates=2, rate_hz=60).trial
+    frames = int(rng.choice([1, 12, 40, trial.frames, trial.frames, trial.frames]))
+    kept = {role: 1000 * track[:frames] for role, track in trial.markers.items() if rng.random() > 0.15}
+    tracks = [
+        *kept.values(),
+        *(rng.normal(0, 10.0 ** rng.integers(-2, 9), (frames, 3)) for _ in range(rng.integers(3))),
+    ]
+    for track in tracks:
+        for _ in range(rng.poisson(0.5)):
+            track[rng.integers(frames) :][: rng.choice([1, 3, 30, 300])] = rng.choice([np.nan, 0.0, np.inf, 300.0])
+    labels = [str(number) for number in range(len(tracks))]
+    with suppress(InputError):
+        (walker,) = find_walkers(Points("a", 60, "mm", labels, tracks.__getitem__), gaitmark.load_profile())
+        for role, label in walker.labels.items():
+            if role.endswith(("heel", "toe")) and role not in walker.derived:
+                assert list(kept)[int(label)].startswith(role.partition("_")[0])
 
 
 @settings(max_examples=150 * SCALE)

@@ -55,7 +55,9 @@ def test_two_encodings_of_one_recording_agree(first, second):
     ("heel", "toe"),
     [("{S}HEE", "{S}TOE"), ("{S}_FCC", "{S}_FM2"), ("{s} heel", "{s} met"), ("{S}.Heel", "{S}.MT2"),
      ("{S}CAL", "{S}5TH"), ("Heel_{side}", "Toe_{side}"),
-     ("Zoë B:{S}HEE", "Zoë B:{S}TOE"), ("P_01_{S}HEE", "P_01_{S}TOE")],
+     ("Zoë B:{S}HEE", "Zoë B:{S}TOE"), ("P_01_{S}HEE", "P_01_{S}TOE"),
+     ("p{side}HeelFoot", "p{side}FirstMetatarsal"), ("{s}_calc_study", "{s}_toe_study"), ("{S}Heel", "{S}SmallToe"),
+     ("{S}.Heel.Bottom", "{S}.MT1"), ("{S}_heel_B", "{S}_toe")],
 )  # fmt: skip
 def test_marker_sets_are_found(tmp_path, heel, toe):
     trial = walk().trial
@@ -65,7 +67,35 @@ def test_marker_sets_are_found(tmp_path, heel, toe):
         for part, label in (("heel", heel), ("toe", toe))
     }
     create_c3d(tmp_path / "a.c3d", trial, points)
-    assert_same_events(gaitmark.detect(gaitmark.read_c3d(tmp_path / "a.c3d")), walk().events, 40)
+    read = gaitmark.read_c3d(tmp_path / "a.c3d")
+    assert_same_events(gaitmark.detect(read), walk().events, 40)
+    assert not read.warnings
+
+
+@pytest.mark.parametrize(
+    ("heel", "toe", "left", "right"),
+    [("TLN{}", "MT1{}", "G", "D"), ("Talon {}", "Orteil {}", "gauche", "droit"), ("Ferse_{}", "Zehe_{}", "L", "R"),
+     ("{}_Ferse", "{}_Zeh", "li", "re"), ("Ferse {}", "Zehe {}", "links", "rechts"), ("Talón_{}", "MT2_{}", "I", "D"),
+     ("Talon{}", "Punta{}", "Izq", "Der"), ("Tallone {}", "Alluce {}", "sx", "dx"), ("{}_TALLONE", "{}_MT5", "S", "D")],
+)  # fmt: skip
+def test_sides_in_other_languages(tmp_path, heel, toe, left, right):
+    markers = walk().trial.markers
+    points = {
+        label.format(mark): 1000 * markers[f"{side}_{part}"]
+        for side, mark in (("left", left), ("right", right))
+        for part, label in (("heel", heel), ("toe", toe))
+    }
+    create_c3d(tmp_path / "a.c3d", walk().trial, points)
+    read = gaitmark.read_c3d(tmp_path / "a.c3d")
+    assert (read.labels["left_heel"], read.labels["right_heel"]) == (heel.format(left), heel.format(right))
+    assert not read.warnings
+
+
+def test_a_plural_or_a_distal_marker_names_no_side(tmp_path):
+    markers = walk().trial.markers
+    create_c3d(tmp_path / "a.c3d", walk().trial, {"HEELS": markers["right_heel"], "TOES": markers["right_toe"]})
+    with pytest.raises(InputError, match="no heel marker"):
+        gaitmark.read_c3d(tmp_path / "a.c3d")
 
 
 def test_a_toe_beyond_the_metatarsal_head_is_the_hallux(tmp_path):

@@ -15,6 +15,7 @@ from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import FOREFOOT_PARTS, Floats
 
 USUAL_FOOT_M: Final = 0.18
+_ANKLE_OUTSIDE_HEEL: Final = 0.25
 _OFF_LINE_M: Final = 0.025
 
 
@@ -48,6 +49,9 @@ def derive_missing(
         ahead_m = foot_m if "heel" in parts else np.clip(ball_m, shape.along.max(), max(foot_m, shape.along.max()))
         toe = np.array([ahead_m, shape.outward.mean(), shape.height.min()])
     heel = np.array([min(toe[0] - foot_m, -0.1 * foot_m if fronts else 0.0), shape.outward.mean(), toe[2]])
+    if fronts and -toe[2] > 0.01 and toe[0] > 0.45 * foot_m and len(place) == 2:
+        # The rear point is the outer ankle, so the line from the toe through it passes outside the heel.
+        heel[1] -= _ANKLE_OUTSIDE_HEEL * foot_m
     missing = ({} if fronts else {"toe": toe}) | ({} if "heel" in parts else {"heel": heel})
 
     cloud, flat = walker.cloud, walker.legs[shape.side].flat

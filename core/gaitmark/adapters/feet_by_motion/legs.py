@@ -118,7 +118,7 @@ def _vertical_axis(cloud: Cloud, groups: Sequence[Indices]) -> str:
             floors.append(lowest.min())
         body = turn_to_z_up(offset[carried], axis)
         above = np.count_nonzero((body[:, 2] > 0.3) & (length(body[:, :2]) < 0.4 * body[:, 2]))
-        return max(float(np.mean(lifts) - np.ptp(floors)), -0.1) + 0.1 * min(above, 3)
+        return max(float(np.mean(lifts) - np.ptp(floors)), -0.1) + 0.1 * min(int(above), 3)
 
     return max(AXES, key=score)
 

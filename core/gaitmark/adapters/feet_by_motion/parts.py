@@ -60,6 +60,7 @@ def _forefoot(shape: FootShape, expected_m: float | None) -> dict[str, int]:
     if width < 0.12:
         return parts | {"toe": first}
     middle = heads & (outward > outward[inner_head] + 0.25 * width) & (outward < outward[outer_head] - 0.25 * width)
+    middle &= reach > 0.9 * size
     if width > _FIRST_TO_FIFTH or middle.any():
         parts |= {"first_metatarsal": inner_head, "fifth_metatarsal": outer_head}
         return parts | ({"toe": _farthest(shape, middle)} if middle.any() else {})
@@ -79,7 +80,9 @@ def _behind_the_hallux(shape: FootShape, tip: int) -> Mask:
     outward = (shape.outward * shape.along[tip] - shape.along * shape.outward[tip]) / size**2
     in_line = (outward < 0.12) | ((outward < 0.26) & (shape.height > shape.height[tip]))
     rolls_on_it = ~(shape.behind_ball_m > shape.behind_ball_m[tip] + 0.13 * size)
-    return np.asarray((share > 0.6) & (share < 0.92) & in_line & rolls_on_it)
+    # With the outer edge of the forefoot almost as far ahead, the foremost point is the first metatarsal head.
+    on_the_toes = not np.any((outward > 0.33) & (share > 0.79))
+    return np.asarray((share > 0.6) & (share < 0.92) & in_line & rolls_on_it & on_the_toes)
 
 
 def _ankle(shape: FootShape, front: int) -> int | None:
@@ -91,6 +94,7 @@ def _ankle(shape: FootShape, front: int) -> int | None:
     outward = shape.outward - shape.along * shape.outward[front] / max(shape.along[front], 1e-9)
     place = np.stack([level.real, outward, level.imag], axis=1) / size
     above = place[:, 2] > np.where(place[:, 0] < 0.4, -0.03, 0.03)
+    above &= (place[:, 0] > 0.21) | (place[:, 2] > 0.14)  # Else it is on the side of the heel.
     off = np.where((place[:, 1] > -0.05) & above, length((place - _USUAL_ANKLE) * [1, 1, 0.6]), np.inf)
     return int(np.argmin(off)) if off.min() < 0.24 else None
 

@@ -19,6 +19,7 @@ _SHORTEST_M: Final = 0.04
 _POINTING_M: Final = 0.08
 """Points must be this far apart along the foot to show which way it points."""
 _HEEL_RISE_DEG: Final = (8.0, 30.0)
+_FOREFOOT_HEIGHT_M: Final = 0.07
 _MAX_ROCKING: Final = 0.09
 TOO_FEW: Final = "a foot has too few points to show how it rolls"
 _NOT_A_FOOT: Final = "the lowest points that step do not roll over the floor as a foot does"
@@ -119,7 +120,9 @@ def check_is_foot(walker: Walker, shape: FootShape, parts: Collection[str]) -> N
     with_knee = np.any(far & (cloud.stretch[shape.points].max(axis=0) < 0.012))
     # Someone who walks on their toes may never hold the foot still, but it is not upright as a shank is.
     on_toes = "heel" in parts and -shape.height[shape.front] < shape.along[shape.front]
-    if with_knee or not (shape.rocking < _MAX_ROCKING or on_toes):
+    # Labs put their origin on the floor, and no marker on a shank comes this near to it.
+    front_m = median(cloud.place[walker.legs[shape.side].flat, shape.points[shape.front], 2])
+    if with_knee or not (shape.rocking < _MAX_ROCKING or on_toes or 0 < front_m < _FOREFOOT_HEIGHT_M):
         raise UnsureError(_NOT_A_FOOT, 4)
 
 

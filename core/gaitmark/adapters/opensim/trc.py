@@ -13,7 +13,7 @@ from gaitmark.adapters.text_numbers import DELIMITERS, SPACES, Rows, cells_of, n
 from gaitmark.adapters.walkers import Points
 from gaitmark.errors import InputError
 from gaitmark.signals.geometry import seen
-from gaitmark.trial import Floats
+from gaitmark.trial import Floats, Mask
 
 _HEADER_LINES: Final = 30
 _LABEL_LINE: Final = re.compile(r'[\s"]*frame ?#?[\s";,|]+time', re.IGNORECASE)
@@ -53,6 +53,14 @@ def parse_trc(lines: Sequence[str], name: str) -> TrcFile:
         cells_of(lines[labels_at], delimiter)[2:], rows, name, gaps_show=delimiter != SPACES and not spaced
     )
 
+    warnings = []
+    if (torn := _torn(rows)).any():
+        rows.values[torn, 2:] = np.nan
+        warnings.append(
+            f"{np.count_nonzero(torn)} of its rows, the first in line {rows.lines[torn][0]}, have a point with only "
+            "some of its coordinates. Their cells may have slipped, so they count as gaps."
+        )
+
     frames = rows.values[:, 0]
     # A file that was thinned out may keep its old frame numbers.
     steps = np.diff(frames)
@@ -64,12 +72,13 @@ def parse_trc(lines: Sequence[str], name: str) -> TrcFile:
         raise InputError(f"{name}: its first time, {start_s:g} s, cannot be right. Export it with times from zero.")
     first_frame = max(1, round(start_s * rate_hz) + 1)
 
-    warnings = []
     if abs(shift_s := (first_frame - 1) / rate_hz - start_s) > _ROUNDING_S / 2:
         warnings.append(
             f"Its first time, {start_s:g} s, is that of no frame, so times in the results are "
             f"{abs(shift_s):.4f} s {'later' if shift_s > 0 else 'earlier'} than the file's."
         )
+    else:
+        start_s += shift_s  # Only the rounding of the Time column stands between the two.
     if (stated := number_of(header.get("NUMFRAMES", ""))) > len(values) + 1:
         warnings.append(f"Its header says {stated:,.0f} frames, but it holds {len(values):,}. It may be cut short.")
 
@@ -89,8 +98,7 @@ def _header(lines: Sequence[str], delimiter: str) -> dict[str, str]:
 
 def _labels(cells: Sequence[str], rows: Rows, name: str, *, gaps_show: bool) -> list[str]:
     """A label for each three columns. It should stand above the first of them, but some writers only keep the order."""
-    filled = ~np.isnan(rows.values[:, 2:])
-    columns = filled.shape[1]
+    columns = rows.values.shape[1] - 2
     if not gaps_show and (short := np.flatnonzero(rows.counts < rows.counts.max())).size:
         raise InputError(
             f"{name}: line {rows.lines[short[0]]} has fewer numbers than the others, and without tabs nothing shows "
@@ -99,16 +107,21 @@ def _labels(cells: Sequence[str], rows: Rows, name: str, *, gaps_show: bool) -> 
     in_place = not any(cell for at, cell in enumerate(cells) if at % 3)
     labels = list(cells[::3]) if in_place else [cell for cell in cells if cell]
     markers = -(-columns // 3)
-    whole = np.pad(filled, ((0, 0), (0, 3 * markers - columns))).reshape(len(filled), markers, 3)
-    torn = np.count_nonzero(whole.any(axis=2) != whole.all(axis=2)) > 0.5 * len(filled)
     # Unlabelled points may follow the labelled ones, and the last labelled ones may never be seen.
-    if torn or (markers != len(labels) and not in_place):
+    if _torn(rows).mean() > 0.5 or (markers != len(labels) and not in_place):
         raise InputError(
             f"{name}: it has {len(labels)} labels but {columns} columns of coordinates, where each label needs "
             "three. Export it again."
         )
     labels += [""] * (markers - len(labels))
     return [label or f"point {number}" for number, label in enumerate(labels, start=1)]
+
+
+def _torn(rows: Rows) -> Mask:
+    """The rows in which a point has only some of its coordinates, as it would if the cells had slipped sideways."""
+    filled = ~np.isnan(rows.values[:, 2:])
+    points = np.pad(filled, ((0, 0), (0, -filled.shape[1] % 3))).reshape(len(filled), -1, 3)
+    return np.asarray((points.any(axis=2) != points.all(axis=2)).any(axis=1))
 
 
 def _rate(times_s: Floats, stated_hz: float, name: str) -> float:
