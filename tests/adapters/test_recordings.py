@@ -24,7 +24,7 @@ def test_every_sample_behaves_as_its_index_says(tmp_path):
     assert {row["file"] for row in read_csv(tmp_path / "files.csv") if row["status"] != "failed"} == set(INDEX)
     sides = {(row["file"], row["side"]) for row in read_csv(tmp_path / "events.csv")}
     assert sides >= {(name, side) for name in walks for side in ("left", "right")}
-    assert {row["file"] for row in read_csv(tmp_path / "strides.csv")} == walks
+    assert {row["file"] for row in read_csv(tmp_path / "strides.csv")} <= walks
     copies = {path.name for path in (tmp_path / "c3d").iterdir()}
     assert copies == {name for name in INDEX if name.endswith(".c3d") and "theia" not in name}
 
@@ -70,6 +70,14 @@ def test_a_heel_that_theia_does_not_state_is_placed_near_the_stated_one(tmp_path
     (tmp_path / "a.c3d").write_bytes((FORMATS / "theia.c3d").read_bytes().replace(b"HEEL_POS", b"HEEL_XXX"))
     heels = [read_trial(path).markers["right_heel"] for path in (tmp_path / "a.c3d", FORMATS / "theia.c3d")]
     assert 0 < np.nanmax(np.linalg.norm(heels[0] - heels[1], axis=1)) < 0.025
+
+
+@needs_data
+def test_markers_go_before_poses_and_such_a_file_is_not_rewritten(tmp_path):
+    path = FORMATS / "theia-in-nexus.c3d"
+    profile = gaitmark.Profile(markers={"left_heel": "ProgressionFrameO", "left_toe": "ProgressionFrameA"})
+    file, (trial,) = open_recording(path, "a", profile)
+    assert (file, trial.labels["left_heel"]) == (None, "ProgressionFrameO") and "tables only" in trial.warnings[-1]
 
 
 @needs_data

@@ -1,6 +1,7 @@
 """Reading a recording, whatever its format."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Final
@@ -24,6 +25,9 @@ FORMATS: Final = ("c3d", "trc", "csv")
 """What a folder can be searched for. Each is also the ending of its files' names."""
 RecordingFile = C3dFile | TrcFile | NexusExport
 _HEAD_BYTES: Final = 2**16
+_POSES_IN_THE_WAY: Final = (
+    "It also holds segment poses, which writing to it would harm, so its events are in the tables only."
+)
 
 
 def read_trials(path: str | PathLike[str], profile: Profile | None = None) -> list[Trial]:
@@ -42,7 +46,11 @@ def open_recording(
     """The file if it is one that gaitmark may annotate, and a trial for each walker. Messages call it `name`."""
     file = open_file(path, name)
     trials = trials_in(file, profile, path, with_plates=with_plates)
-    return file if isinstance(file, C3dFile) and MARKERLESS not in trials[0].warnings else None, trials
+    if not isinstance(file, C3dFile) or MARKERLESS in trials[0].warnings:
+        return None, trials
+    if file.has_poses_before_points:
+        return None, [replace(trial, warnings=(*trial.warnings, _POSES_IN_THE_WAY)) for trial in trials]
+    return file, trials
 
 
 def open_file(path: Path, name: str) -> RecordingFile:

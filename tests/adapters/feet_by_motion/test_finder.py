@@ -8,6 +8,7 @@ import pytest
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d, points_of
 from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.agreement.matching import match
 from gaitmark.errors import MissingMarkerError
 from gaitmark.events import SIDES
 from helpers import ORIGINALS, assert_same_events, inner, keeping, moved, needs_data, original, walk
@@ -99,8 +100,8 @@ def test_a_missing_heel_is_derived_and_its_events_are_flagged(read, points, with
     found = read(trial, points(trial))
     assert {"left_heel", "right_heel"} <= found.derived and "less exact" in found.warnings[-1]
     assert_same_feet(found, trial, within_m)
-    events = gaitmark.analyse(found).events
-    assert_same_events(inner(events, trial, 0.2), inner(walk().events, trial, 0.2), 50)
+    events, truth = gaitmark.analyse(found).events, inner(walk().events, trial, 0.2)
+    assert_same_events(list(match(events, truth)[0].values()), truth, 50)
     assert all("substitute_marker" in event.flags for event in events)
 
 

@@ -49,6 +49,7 @@ def test_blocks_in_any_order(tmp_path, trial, order):
     [
         (padded, "cp1252"),
         (quoted, "utf-8"),
+        (lambda text: text.replace(" - ", " \u2013 "), "utf-8"),
         (lambda text: "sep=;\n" + padded(text).replace(",", ";").replace(".", ",").replace("\n", "\r\n"), "cp1252"),
         (lambda text: padded(text).replace(",", "\t"), "utf-16"),
         (lambda text: text.replace("\n\n", "\n"), "utf-8"),

@@ -118,6 +118,17 @@ class C3dFile:
             )
         self.first_frame, self.frames = max(first, 1), frames
 
+    @property
+    def poses_at(self) -> int:
+        """Where the segment poses of a markerless system begin; 0 if there are none."""
+        block = int(self.number("ROTATION:DATA_START") or 0) & _WORD_MAX
+        return max(block - 1, 0) * BLOCK if self.number("ROTATION:USED") else 0
+
+    @property
+    def has_poses_before_points(self) -> bool:
+        """Whether poses lie where a longer parameter section would go, as Nexus stores them."""
+        return self.parameters_at < self.poses_at < self.data_at
+
     def _long_field(self, key: str) -> int:
         words = np.nan_to_num(self.numbers(key), posinf=0, neginf=0)
         return (int(words[0]) & _WORD_MAX) + ((int(words[1]) & _WORD_MAX) << 16) if len(words) == 2 else 0

@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.c3d.file import BLOCK, C3dFile
+from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.markers import normalise
 from gaitmark.adapters.walkers import Points, Walker, labelled_subjects
 from gaitmark.errors import InputError
@@ -61,7 +61,7 @@ def posed_walker(file: C3dFile, points: Points, profile: Profile) -> Walker | No
 def _pose(file: C3dFile, segment: int) -> tuple[Floats, Floats]:
     """A segment's axes, shape (frames, axis, 3), and its origin."""
     count, per_frame = int(file.number("ROTATION:USED") or 0), max(int(file.number("ROTATION:RATIO") or 1), 1)
-    start = ((int(file.number("ROTATION:DATA_START") or 0) & 0xFFFF) - 1) * BLOCK
+    start = file.poses_at
     size = file.frames * per_frame * count * _WORDS_PER_POSE
     if start <= file.parameters_at or start + 4 * size > len(file.content):
         raise InputError(f"{file.name}: its segment poses are cut short or damaged. Export it again.")

@@ -156,7 +156,7 @@ def _plates(block: Block, file: NexusExport, warnings: list[str]) -> Iterator[tu
 
 
 def _device(column: Column) -> str:
-    return re.sub(r"(?i)[ -]*(force|cop)$", "", column.group[:200])
+    return re.sub(r"(?i)\W*(force|cop)$", "", column.group[:200])
 
 
 def _with_curves(trial: Trial, file: NexusExport) -> Trial:
