@@ -23,7 +23,7 @@ from gaitmark.signals.geometry import median_distance
 from gaitmark.trial import PELVIS_ROLES, Floats, Trial
 
 SETS = ("walks", "more-walks", "runs")
-# No trial of these labs was looked at while the rules and their thresholds were chosen.
+# The rules and their thresholds were chosen without the tracks of these labs.
 HELD_OUT = ("boers", "groningen", "msk-examples", "rehazenter", "sofamehack", "vienna")
 
 
