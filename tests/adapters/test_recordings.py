@@ -24,7 +24,7 @@ def test_every_sample_behaves_as_its_index_says(tmp_path):
     assert {row["file"] for row in read_csv(tmp_path / "files.csv") if row["status"] != "failed"} == set(INDEX)
     sides = {(row["file"], row["side"]) for row in read_csv(tmp_path / "events.csv")}
     assert sides >= {(name, side) for name in walks for side in ("left", "right")}
-    assert {row["file"] for row in read_csv(tmp_path / "strides.csv")} <= walks
+    assert {row["file"] for row in read_csv(tmp_path / "strides.csv")} == walks
     copies = {path.name for path in (tmp_path / "c3d").iterdir()}
     assert copies == {name for name in INDEX if name.endswith(".c3d") and "theia" not in name}
 
