@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from gaitmark.adapters.c3d.reader import read_c3d, read_c3d_subjects
     from gaitmark.adapters.c3d.writer import annotate_c3d
     from gaitmark.adapters.profiles import load_profile
+    from gaitmark.adapters.recordings import read_trial, read_trials
     from gaitmark.adapters.tables.edits import read_edits
     from gaitmark.analysis.edits import Edit
     from gaitmark.analysis.result import Result
@@ -48,6 +49,8 @@ _HOMES = {
     "read_c3d": "adapters.c3d.reader",
     "read_c3d_subjects": "adapters.c3d.reader",
     "read_edits": "adapters.tables.edits",
+    "read_trial": "adapters.recordings",
+    "read_trials": "adapters.recordings",
     "run_batch": "workflows.batch.run",
     "summarise": "gait.summary",
     "time_normalise": "gait.normalise",
@@ -71,6 +74,8 @@ __all__ = [
     "read_c3d",
     "read_c3d_subjects",
     "read_edits",
+    "read_trial",
+    "read_trials",
     "run_batch",
     "summarise",
     "time_normalise",

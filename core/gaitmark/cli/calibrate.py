@@ -7,6 +7,7 @@ import typer
 
 from gaitmark.cli.common import (
     Force,
+    Formats,
     Jobs,
     Paths,
     Reference,
@@ -32,6 +33,7 @@ def calibrate(
     force: Force = False,
     jobs: Jobs = None,
     trials: Trials = None,
+    formats: Formats = "c3d",
 ) -> None:
     """Fit a profile to a lab's own recordings."""
     from gaitmark.adapters.profiles import load_profile
@@ -51,6 +53,7 @@ def calibrate(
             fine_tune_steps=steps * fine_tune,
             jobs=jobs,
             trials=trials,
+            formats=formats,
             progress=progress,
         )
     lab_profile.write_profile(calibration, output)

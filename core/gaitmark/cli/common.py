@@ -15,7 +15,7 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 Paths = Annotated[
     list[Path],
-    typer.Argument(metavar="PATH...", help="C3D files, or folders to search for them.", readable=False),
+    typer.Argument(metavar="PATH...", help="Recordings, or folders to search for them.", readable=False),
 ]
 OutputFolder = Annotated[
     Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the results.", readable=False)
@@ -27,6 +27,9 @@ Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to
 Trials = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="A CSV table of each trial's person, visit and condition.", readable=False),
+]
+Formats = Annotated[
+    str, typer.Option(metavar="c3d,trc,csv", help="What to take from folders. A file that is named is always read.")
 ]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite the file if it exists.")]
 Reference = Annotated[str, typer.Option(metavar="plates|stored|FILE.csv", help="Where the true events come from.")]

@@ -8,7 +8,17 @@ from typing import Annotated, Any
 import typer
 
 from gaitmark import limits
-from gaitmark.cli.common import Jobs, OutputFolder, Paths, Site, Trials, exit_on_failures, print_table, progress_bar
+from gaitmark.cli.common import (
+    Formats,
+    Jobs,
+    OutputFolder,
+    Paths,
+    Site,
+    Trials,
+    exit_on_failures,
+    print_table,
+    progress_bar,
+)
 from gaitmark.events import SHORT_NAME, SIDES, select
 
 
@@ -48,8 +58,9 @@ def run(
         bool, typer.Option("--anonymous", help="Write no name, path or date, and no C3D file.")
     ] = False,
     key: Annotated[Path | None, typer.Option(metavar="FILE", help="Write what the pseudonyms stand for here.")] = None,
+    formats: Formats = "c3d",
 ) -> None:
-    """Find events and parameters in C3D files."""
+    """Find events and parameters in recordings."""
     from gaitmark.adapters.profiles import load_profile
     from gaitmark.workflows.batch.run import run_batch
     from gaitmark.workflows.shared.runner import dask_executor
@@ -75,6 +86,7 @@ def run(
             edits=edits,
             anonymous=anonymous,
             key=key,
+            formats=formats,
             progress=stack.enter_context(progress_bar("Files")),
         )
     files = tally.files
@@ -122,12 +134,12 @@ def demo(output: OutputFolder = Path("gaitmark-demo")) -> None:
     print(f"All of them and their results are in {output}. Open report.html there to compare the two conditions.")
 
 
-def inspect(file: Annotated[Path, typer.Argument(help="A C3D file.")], site: Site = None) -> None:
-    """Show a file's markers by role, its plates' verdicts and its stored events."""
+def inspect(file: Annotated[Path, typer.Argument(help="A recording.")], site: Site = None) -> None:
+    """Show a file's labels, its markers by role, its plates' verdicts and its stored events."""
     from gaitmark.adapters.profiles import load_profile
-    from gaitmark.workflows.inspect.describe import inspect_c3d
+    from gaitmark.workflows.inspect.describe import inspect_file
 
-    for line in inspect_c3d(file, load_profile(site)):
+    for line in inspect_file(file, load_profile(site)):
         print(line)
 
 

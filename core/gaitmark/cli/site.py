@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import Force, Jobs, Paths, exit_on_failures, progress_bar, refuse_overwrite
+from gaitmark.cli.common import Force, Formats, Jobs, Paths, exit_on_failures, progress_bar, refuse_overwrite
 from gaitmark.errors import ProfileError, suggest
 
 
@@ -43,13 +43,18 @@ def init(
     print(f"Wrote {file}. Edit it, then pass it with --site.")
 
 
-def check(profile: Annotated[str, typer.Argument(metavar="PROFILE")], paths: Paths, jobs: Jobs = None) -> None:
+def check(
+    profile: Annotated[str, typer.Argument(metavar="PROFILE")],
+    paths: Paths,
+    jobs: Jobs = None,
+    formats: Formats = "c3d",
+) -> None:
     """Tell whether new recordings have drifted from a profile. Drift gives exit status 1."""
     from gaitmark.adapters.profiles import load_profile
     from gaitmark.workflows.calibrate.site_check import check_site
 
     with progress_bar("Files") as progress:
-        findings, failures = check_site(paths, load_profile(profile), jobs=jobs, progress=progress)
+        findings, failures = check_site(paths, load_profile(profile), jobs=jobs, progress=progress, formats=formats)
     for finding in findings:
         print(f"{'DRIFT' if finding.drifted else 'ok':6}{finding.text}")
     exit_on_failures(failures)

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import Force, Paths, Reference, Site, Trials, exit_on_failures, progress_bar, refuse_overwrite
+from gaitmark.cli.common import (
+    Force,
+    Formats,
+    Paths,
+    Reference,
+    Site,
+    Trials,
+    exit_on_failures,
+    progress_bar,
+    refuse_overwrite,
+)
 
 
 def train(
@@ -36,6 +46,7 @@ def train(
     site: Site = None,
     force: Force = False,
     trials: Trials = None,
+    formats: Formats = "c3d",
 ) -> None:
     """Train or fine-tune a learned detector (extra `train`)."""
     from gaitmark.adapters.profiles import load_profile
@@ -60,6 +71,7 @@ def train(
             progress=progress,
             tell=print,
             trials=trials,
+            formats=formats,
         )
     if (error_ms := model.description["held_out_error_ms"]) is not None:
         print(f"Kept the check with {error_ms} ms. It was chosen on those people, so `validate` it on others.")

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from gaitmark.cli.common import (
+    Formats,
     Jobs,
     OutputFolder,
     Paths,
@@ -29,6 +30,7 @@ def validate(
     jobs: Jobs = None,
     full: Annotated[bool, typer.Option("--full", help="Print every table of the page.")] = False,
     trials: Trials = None,
+    formats: Formats = "c3d",
 ) -> None:
     """Score methods against plates, stored events or a table."""
     from gaitmark.adapters.profiles import load_profile
@@ -37,7 +39,14 @@ def validate(
 
     with progress_bar("Files") as progress:
         validation = score_methods(
-            paths, reference, method or ["all"], load_profile(site), jobs=jobs, progress=progress, trials=trials
+            paths,
+            reference,
+            method or ["all"],
+            load_profile(site),
+            jobs=jobs,
+            progress=progress,
+            trials=trials,
+            formats=formats,
         )
     validation.write(output)
     for view in views_of(validation.tables):

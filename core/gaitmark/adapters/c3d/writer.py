@@ -150,6 +150,8 @@ def _with_parameters(rows: list[Row], result: Result, subject: bytes, file: C3dF
 
 def head_with(file: C3dFile, records: list[Record]) -> bytes:
     """The header and parameter section, with the data block moved back if the records need the room."""
+    if file.has_poses_before_points:
+        raise OutputError(f"{file.name}: writing to it would harm its segment poses. Use the tables of `gaitmark run`.")
     processor = file.processor
     size = 4 + len(join_records(records, processor)) + len(file.damaged_tail) + 2
     blocks = math.ceil(size / BLOCK)

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Final, TextIO
 
+from gaitmark.adapters.markers import unused_marker_warnings
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables import trials as trial_table
 from gaitmark.adapters.tables.workbook import write_workbook
@@ -93,6 +94,8 @@ class BatchOutput:
         """The rows of the trial table."""
         self.listed: list[ListedTrial] = []
         self.copies: list[str] = []
+        self.marker_sets: set[tuple[tuple[str, str], ...]] = set()
+        """The different ways in which the trials' roles are labelled."""
         self.tally = BatchTotals()
 
     def add_warning(self, warning: str) -> None:
@@ -171,6 +174,7 @@ class BatchOutput:
         for table, text in result.tables.items():
             self._tables[table].write(text)
         self.copies += [f"{COPIES_FOLDER}/{name}"] * result.copied
+        self.marker_sets |= {tuple(labels.items()) for labels in result.labels}
         self.tally.kept += result.kept
         self.tally.files[result.status] += 1
         self.tally.warned += any(card.warnings for card in result.cards)
@@ -221,6 +225,8 @@ def batch_output(
         run.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "patient_corrections": [')
         output = BatchOutput(job, tables, run, report, pseudonyms)
         yield output
+        for warning in unused_marker_warnings(job.profile.markers, map(dict, output.marker_sets)):
+            output.add_warning(warning)
         output.add_means()
         run.write("\n ]\n}\n")
         if report:

@@ -1,4 +1,4 @@
-"""Folders of C3D files to tables, annotated copies and a report."""
+"""Folders of recordings to tables, annotated copies and a report."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -16,6 +16,7 @@ from gaitmark.adapters import files
 from gaitmark.adapters.norms import norms_of
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.recordings import check_formats
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables.trials import TrialRow, read_trial_table
 from gaitmark.analysis.edits import Edit
@@ -56,12 +57,14 @@ def run_batch(
     edits: str | PathLike[str] | None = None,
     anonymous: bool = False,
     key: str | PathLike[str] | None = None,
+    formats: str | Sequence[str] = "c3d",
 ) -> BatchTotals:
     """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
 
     `trials` is a table that states the trials' people, visits and conditions. `edits` is a file of
     corrections to apply in place of the output folder's own `edits.csv`. With `anonymous`, the results
     carry pseudonyms, and `key` is a file elsewhere that says what each stands for.
+    `formats` says what to take from folders, such as `c3d,trc,csv`.
     """
     profile = profile or default_profile()
     _check_options(write, anonymous=anonymous, has_key=bool(key))
@@ -70,7 +73,9 @@ def run_batch(
     folder = OutputFolder(Path(output).resolve())
     table = read_trial_table(Path(trials)) if trials else None
     paths = [paths] if isinstance(paths, str | PathLike) else paths
-    inputs = with_table_rows(find_inputs(paths, folder.path / COPIES_FOLDER), table)
+    warnings = list(table.warnings) if table else []
+    inputs = find_inputs(paths, folder.path / COPIES_FOLDER, formats, warnings)
+    inputs = with_table_rows(inputs, table)
     edits_path = Path(edits or folder.path / edit_table.FILE_NAME)
     all_edits = edit_table.read_edits(edits_path) if edits or edits_path.exists() else []
     own_edits, _ = edits_by_file(all_edits, (file.name for file in inputs))
@@ -95,7 +100,7 @@ def run_batch(
             failures, visits = _both_passes(job, inputs, own_edits, runner, _by_halves(progress, len(inputs)))
         hidden = (folder, Pseudonyms(inputs, visits)) if anonymous else None
         with batch_output(job, len(inputs), in_use=in_use, norms=norms, anonymous=hidden) as out:
-            for warning in [*(table.warnings if table else ()), *_unused_edits(edits_path, all_edits, visits)]:
+            for warning in [*warnings, *_unused_edits(edits_path, all_edits, visits)]:
                 out.add_warning(warning)
             for label, own in zip(_folder_labels(folders), folders):
                 out.add_folder(label, own, failures)
@@ -104,6 +109,7 @@ def run_batch(
         if not anonymous:
             _forget_other_files(job, inputs)
             options = {"write": write, "keep_existing": keep_existing, "subject": subject, "report": report}
+            options["formats"] = ",".join(check_formats(formats))
             options |= {name: absolute([path])[0] for name, path in (("trials", trials), ("edits", edits)) if path}
             dumped = profile.model_dump(mode="json", exclude={"study"} - profile.model_fields_set)
             listed, edits_hash = tuple(out.listed), records.digest(all_edits)

@@ -40,3 +40,5 @@ class FileResult:
     copied: bool = False
     visits: tuple[VisitFindings, ...] = ()
     """For each walker, what the other trials added, so that the review can finish it again by itself."""
+    labels: tuple[dict[str, str], ...] = ()
+    """Each walker's label for each marker role."""

@@ -183,4 +183,5 @@ def _file_result(name: str, results: Sequence[Result], write_warnings: Sequence[
         tables=tables,
         cards=tuple(trial_report(name, result, figures=figures) for result in results),
         corrections=tuple(result.corrections for result in results),
+        labels=tuple(dict(result.trial.labels) for result in results),
     )

@@ -29,13 +29,14 @@ def calibrate(
     jobs: int | None = None,
     progress: Progress | None = None,
     trials: str | PathLike[str] | None = None,
+    formats: str | Sequence[str] = "c3d",
 ) -> Calibration:
     """Survey an archive, then try every candidate on it; with `method`, only that one's settings."""
     base = (profile or default_profile()).with_method(method)
     if base.method == STORED:
         raise UsageError("Stored events cannot be calibrated. Name a detector, or use --reference stored.")
     check_ready(base)
-    archive = Archive.of(paths, reference, trials)
+    archive = Archive.of(paths, reference, trials, formats)
     notes = list(archive.notes)
     with Runner(jobs) as runner:
         surveyed, failures = archive.study(setup_of, base, runner, progress, notes)

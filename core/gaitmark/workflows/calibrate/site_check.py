@@ -25,13 +25,16 @@ def check_site(
     *,
     jobs: int | None = None,
     progress: Progress | None = None,
+    formats: str | Sequence[str] = "c3d",
 ) -> tuple[list[Finding], list[str]]:
     """What was checked, and the files that could not be read."""
     check_ready(profile)
     # The markers, not the profile, must say which way is up.
     unbiased = profile.model_copy(update={"vertical_axis": "auto"})
     with Runner(jobs) as runner:
-        studied, failures = Archive.of(paths).study(partial(_look, profile=unbiased), unbiased, runner, progress)
+        studied, failures = Archive.of(paths, formats=formats).study(
+            partial(_look, profile=unbiased), unbiased, runner, progress
+        )
     if not studied:
         raise InputError(f"No trial could be read. {' '.join(failures[:1])}")
     findings = list(setup_findings(Setup.of([each.value[0] for each in studied]), profile))

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Generic, TypeVar
 
 from gaitmark.adapters.c3d.reader import pick_subject
+from gaitmark.adapters.markers import unused_marker_warnings
 from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
 from gaitmark.adapters.tables.trials import read_trial_table
@@ -75,11 +76,13 @@ class Archive:
         paths: Sequence[str | PathLike[str]],
         reference: str | PathLike[str] = PLATES,
         trials: str | PathLike[str] | None = None,
+        formats: str | Sequence[str] = "c3d",
     ) -> "Archive":
         """The files under some paths; with a reference table, those that it has rows for."""
         stated = read_trial_table(Path(trials)) if trials else None
-        inputs = with_table_rows(find_inputs(paths), stated)
-        notes = list(stated.warnings) if stated else []
+        notes: list[str] = []
+        inputs = with_table_rows(find_inputs(paths, formats=formats, notes=notes), stated)
+        notes += stated.warnings if stated else ()
         if reference in (PLATES, STORED):
             return cls([(file, ()) for file in inputs], str(reference), tuple(notes))
         table = Path(reference)
@@ -130,6 +133,7 @@ class Archive:
         visits = judge_files({file: [each.evidence for each in own] for file, own in done.items()})
         walkers = [(file, *each) for file, own in done.items() for each in zip(own, visits[file])]
         if notes is not None:
+            notes += unused_marker_warnings(profile.markers, (walker.labels for _, walker, _ in walkers))
             notes += _remarks([walker for _, walker, _ in walkers], [visit for _, _, visit in walkers])
         studied = [
             TrialAnswer(file, visit.grouping.person or file.name, walker.value)
@@ -148,6 +152,7 @@ class _Walker(Generic[Value]):
     """How many of the stored events were not taken as a reference."""
     untimed: str
     """Why its plates are no reference, if their own forces show that."""
+    labels: Mapping[str, str]
 
 
 def _remarks(walkers: Sequence[_Walker[Any]], visits: Sequence[VisitFindings]) -> Iterator[str]:
@@ -172,7 +177,12 @@ def _by_ending(file: Input, names: Mapping[str, str]) -> str | None:
     depth = len(PurePosixPath(file.name).parts)
     endings = ("/".join(parts[-count:]) for count in range(depth, len(parts) + 1))
     return next(
-        (names[key] for ending in endings for key in (ending, ending.removesuffix(".c3d")) if key in names),
+        (
+            names[key]
+            for ending in endings
+            for key in (ending, ending.removesuffix(PurePosixPath(ending).suffix))
+            if key in names
+        ),
         None,
     )
 
@@ -207,6 +217,7 @@ class _Task(Generic[Value]):
                 self.work(labelled),
                 own_events,
                 next(faults, ""),
+                trial.labels,
             )
 
     def _checks(self, labelled: LabelledTrial) -> tuple[EndCheck, ...]:

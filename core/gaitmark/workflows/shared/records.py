@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from gaitmark.adapters import files, written_events
 from gaitmark.adapters.enf import find_enf
+from gaitmark.adapters.recordings import companion_files
 from gaitmark.detectors import model_of
 from gaitmark.profile import Profile
 from gaitmark.version import VERSION
@@ -44,7 +45,8 @@ def digest(*parts: Any) -> str:
 def stamp(path: Path, named: Path | None = None) -> str:
     """The size and time of a recording, and of the files that go with the name that it has or is about to get."""
     states: list[Sequence[int]] = []
-    for file in (path, find_enf(named or path), (named or path).with_suffix(written_events.SUFFIX)):
+    named = named or path
+    for file in (path, find_enf(named), named.with_suffix(written_events.SUFFIX), *companion_files(named)):
         with suppress(OSError):
             states += [(status.st_size, status.st_mtime_ns)] if file and (status := file.stat()) else []
     return digest(states)

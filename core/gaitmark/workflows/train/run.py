@@ -34,6 +34,7 @@ def train_model(
     progress: Progress | None = None,
     tell: Callable[[str], None] | None = None,
     trials: str | PathLike[str] | None = None,
+    formats: str | Sequence[str] = "c3d",
 ) -> tuple[ModelFile, list[str]]:
     """Train and write a model; give it, and the files that could not be read. `start` is a file, or `default`."""
     import_extra("torch", "train")
@@ -42,7 +43,7 @@ def train_model(
 
     first = load_model(SHIPPED if start == "default" else start) if start else None
     chosen = recipe_for(recipe, markers=markers, width=width, steps=steps, start=first)
-    archive = Archive.of(paths, reference, trials)
+    archive = Archive.of(paths, reference, trials, formats)
     notes = list(archive.notes)
     examples, failures = load_examples(archive, profile or default_profile(), progress, notes)
     if not examples:

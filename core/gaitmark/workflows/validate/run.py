@@ -27,11 +27,12 @@ def validate(
     jobs: int | None = None,
     progress: Progress | None = None,
     trials: str | PathLike[str] | None = None,
+    formats: str | Sequence[str] = "c3d",
 ) -> Validation:
     """Score methods on markers alone, each with every marker that it can be told to use."""
     profile = profile or default_profile()
     names = _method_names(methods, profile)
-    archive = Archive.of(paths, reference, trials)
+    archive = Archive.of(paths, reference, trials, formats)
     notes = list(archive.notes)
     with Runner(jobs) as runner:
         studied, failures = archive.study(
