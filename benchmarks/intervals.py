@@ -10,6 +10,7 @@ import numpy as np
 from scipy import stats
 
 import gaitmark
+from common import publish, table
 from gaitmark.simulation import simulate
 from gaitmark.study.compare import difference
 
@@ -31,10 +32,10 @@ def walks_at(speed_m_s: float, rng: np.random.Generator) -> list[np.ndarray]:
 
 
 def main() -> None:
-    """Print the coverage for some numbers of trials."""
+    """Write the coverage for some numbers of trials into the docs."""
     rng = np.random.default_rng(0)
     base = walks_at(SPEED_M_S, rng)
-    print("| Planted difference | Trials | Covered | If strides were independent |\n|---|---|---|---|")
+    rows = []
     for planted in (0.0, 0.15):
         other = walks_at(SPEED_M_S + planted, rng)
         for sizes in ((3, 3), (5, 5), (3, 10), (10, 10)):
@@ -45,7 +46,11 @@ def main() -> None:
                 assert found and found.interval
                 covered += found.interval[0] <= planted <= found.interval[1]
                 naive += stats.ttest_ind(np.concatenate(visits[0]) + planted, np.concatenate(visits[1])).pvalue > 0.05
-            print(f"| {planted} m/s | {sizes[0]} and {sizes[1]} | {covered / VISITS:.1%} | {naive / VISITS:.0%} |")
+            rows.append(
+                (f"{planted:g} m/s", "{} and {}".format(*sizes), f"{covered / VISITS:.1%}", f"{naive / VISITS:.0%}")
+            )
+    head = ["Planted difference", "Trials", "Intervals that cover it", "If strides were taken as independent"]
+    publish("report.md", "intervals", table(head, rows))
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from gaitmark.simulation import simulate
 from gaitmark.workflows.batch.request import load_state, save_state
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from common import publish, table
 from review_helpers import browser_tabs, serving
 
 TIMED = """async ([selector, key]) => {
@@ -31,8 +32,8 @@ TIMED = """async ([selector, key]) => {
 LISTED_TRIALS = 5000
 
 
-def measure(label: str, folder: Path, names: list[str]) -> None:
-    """Print the times to open each of some trials for the first time, and to move an event in it."""
+def measure(label: str, folder: Path, names: list[str]) -> tuple[str, ...]:
+    """The times to open each of some trials for the first time, and to move an event in it."""
     opens, edits = [], []
     with serving(folder) as server, browser_tabs(server.address) as (tab,):
         tab.wait_for_selector(".event")
@@ -43,25 +44,22 @@ def measure(label: str, folder: Path, names: list[str]) -> None:
             edits += [tab.evaluate(TIMED, ["", key]) for key in ".,.,."]
     assert len(gaitmark.read_edits(folder)) == len(edits)
     (folder / "edits.csv").unlink()
-    print(
-        f"| {label} | {first_s:.1f} s | {statistics.median(opens):.2f} s | {statistics.median(edits):.3f} s |",
-        flush=True,
-    )
+    return label, f"{first_s:.1f} s", f"{statistics.median(opens):.2f} s", f"{statistics.median(edits):.3f} s"
 
 
 def main() -> None:
-    """Print a table of median times."""
+    """Write a table of median times into the docs."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=60, help="the length of the long trial")
     minutes = parser.parse_args().minutes
-    print("| Run | Page and first trial | Opening a trial | An edit |\n|---|---|---|---|")
+    rows = []
     with tempfile.TemporaryDirectory() as name:
         short, long = Path(name, "short"), Path(name, "long")
         for seed in range(6):
             create_c3d(short / "in" / f"walk-{seed}.c3d", simulate(steps=19, plates=3, seed=seed).trial)
         gaitmark.run_batch([short / "in"], short / "out", report=False, jobs=1)
         names = [f"walk-{seed}" for seed in range(5, 0, -1)]
-        measure("Six trials of 10 s", short / "out", names)
+        rows.append(measure("Six trials of 10 s", short / "out", names))
 
         # Only the list grows with a run, so further lines stand in for trials that are never opened.
         state = load_state(short / "out")
@@ -70,7 +68,7 @@ def main() -> None:
             for at in range(LISTED_TRIALS - len(state.trials))
         ]
         save_state(replace(state, trials=(*(replace(each, warnings=1) for each in state.trials), *others)))
-        measure(f"The same, in a list of {LISTED_TRIALS:,} trials", short / "out", names)
+        rows.append(measure(f"The same, in a list of {LISTED_TRIALS:,} trials", short / "out", names))
 
         create_c3d(long / "in" / "a.c3d", simulate(steps=19).trial)
         create_c3d(long / "in" / "long.c3d", simulate("treadmill", steps=round(minutes * 112), seed=1).trial)
@@ -79,7 +77,8 @@ def main() -> None:
         save_state(
             replace(state, trials=tuple(replace(t, warnings=t.file == "a.c3d", to_check=0) for t in state.trials))
         )
-        measure(f"A treadmill trial of {minutes:g} minutes", long / "out", ["long"])
+        rows.append(measure(f"A treadmill trial of {minutes:g} minutes", long / "out", ["long"]))
+    publish("speed.md", "review", table(["Run", "The page with its first trial", "Opening a trial", "An edit"], rows))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Speed, as ratios within one run. Needs Linux or macOS, and an otherwise idle machine.
 
-    python benchmarks/speed.py [batch|button|long|detection]...
+    python benchmarks/speed.py [release|batch|long|detection]...
 
 Detection is compared with IntellEvent if GAITMARK_INTELLEVENT names the folder of its networks.
 """
@@ -19,6 +19,10 @@ from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
+import compileall
+import io
+import zipfile
+
 import gaitmark
 from common import DATA, publish, recordings, table
 from gaitmark.adapters.c3d.create import create_c3d
@@ -27,7 +31,9 @@ from gaitmark.errors import MissingMarkerError
 from gaitmark.signals.motion import prepare
 from gaitmark.simulation import simulate
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
+RELEASE = "ea84628"
+SUBPACKAGES = ("site_config", "pipelines", "nexus_plugins")
 RUN = ("-m", "gaitmark", "run")
 READ = "import ezc3d, pathlib, sys\nfor path in pathlib.Path(sys.argv[1]).rglob('*.c3d'): ezc3d.c3d(str(path))"
 SUMS = "sum(number * number for number in range(20_000_000))"
@@ -112,38 +118,57 @@ def batch(work: Path) -> list[Row]:
     return [
         (
             f"CPU time of a batch with copies over that of ezc3d's reading, {count} whole files",
-            "at most 1.3",
             against_reading(one, read, count),
         ),
         (
             f"The same on {cut} files cut down to legs and plates",
-            "at most 1.3",
             against_reading(cut_run, cut_read, cut),
         ),
-        ("Two jobs against one", "at least 1.7", f"{one.wall_s / two.wall_s:.2f}"),
-        ("Two plain Python loops against one, on this machine", "", f"{machine_gain():.2f}"),
-        ("CPU time that the report adds", "at most 0.3 s a trial", f"{(reported.cpu_s - two.cpu_s) / count:.3f} s"),
-        ("Two jobs, without the report", "", throughput(two)),
-        ("Two jobs, with it", "", throughput(reported)),
+        ("Two jobs against one", f"{one.wall_s / two.wall_s:.2f}"),
+        ("Two plain Python loops against one, on this machine", f"{machine_gain():.2f}"),
+        ("CPU time that the report adds", f"{(reported.cpu_s - two.cpu_s) / count:.3f} s"),
+        ("Two jobs, without the report", throughput(two)),
+        ("Two jobs, with it", throughput(reported)),
         (
             f"Peak memory of a process, {count // 10} and {count} files",
-            "flat",
             f"{few.peak_mb:.0f} and {reported.peak_mb:.0f} MB",
         ),
     ]
 
 
-def button(work: Path) -> list[Row]:
-    os.environ["LOCALAPPDATA"] = str(work)
-    trial = shutil.copy(DATA / "originals" / "nexus-cropped.c3d", work)
-    pairs = [(python("-c", PRESS, trial).wall_s, python("-c", "import scipy.signal").wall_s) for _ in range(9)]
-    press, scipy = map(statistics.median, zip(*pairs))
+def release(work: Path) -> list[Row]:
+    """Today's code against that of release 0.1.0, in turns. The median of the pairs' ratios is given."""
+    root = Path(__file__).resolve().parents[1]
+    old = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=root, check=True, stdout=subprocess.PIPE)
+    zipfile.ZipFile(io.BytesIO(old.stdout)).extractall(work / "old")
+    ignored = shutil.ignore_patterns("__pycache__")
+    for name in ("core", *SUBPACKAGES):
+        shutil.copytree(root / name, work / "new" / name, ignore=ignored)
+    for version in ("old", "new"):
+        for name in SUBPACKAGES:
+            (work / version / name).rename(work / version / "core" / "gaitmark" / name)
+        compileall.compile_dir(work / version / "core", quiet=1)
+
+    def in_turns(pairs: int, arguments: Callable[[Path], Iterable[object]], what: str) -> str:
+        costs = []
+        for version in ("new", "old") * pairs:
+            own = Path(tempfile.mkdtemp(dir=work))
+            os.environ.update(PYTHONPATH=str(work / version / "core"), LOCALAPPDATA=str(own))
+            costs.append(getattr(python(*arguments(own)), what))
+        del os.environ["PYTHONPATH"]
+        ratio = statistics.median(new / old for new, old in zip(costs[::2], costs[1::2]))
+        return f"{ratio:.2f} ({statistics.median(costs[::2]):.2f} against {statistics.median(costs[1::2]):.2f} s)"
+
+    walks, trial = DATA / "walks", DATA / "originals" / "nexus-cropped.c3d"
     return [
         (
-            "The button on a 5 s trial (mock) over `import scipy.signal`",
-            "at most 1.5",
-            f"{press / scipy:.2f} ({press:.2f} against {scipy:.2f} s)",
-        )
+            "CPU time of a batch on `walks`, without the report",
+            in_turns(5, lambda own: (*RUN, walks, "-o", own, "--no-report", "--jobs", 1), "cpu_s"),
+        ),
+        (
+            "Time of the button on a 5 s trial",
+            in_turns(9, lambda own: ("-c", PRESS, shutil.copy(trial, own)), "wall_s"),
+        ),
     ]
 
 
@@ -157,12 +182,10 @@ def long(work: Path) -> list[Row]:
     return [
         (
             "A simulated 60-minute trial over a 6-minute one",
-            "at most 12",
             f"{costs[60].wall_s / costs[6].wall_s:.1f} ({costs[60].wall_s:.1f} against {costs[6].wall_s:.1f} s)",
         ),
         (
             f"Its {walk.trial.frames:,} frames and {len(walk.events):,} events",
-            "whole",
             f"{events:,} events, in {costs[60].peak_mb:.0f} MB at the peak",
         ),
     ]
@@ -180,14 +203,14 @@ def detection(_: Path) -> list[Row]:
     # The first trial also loads the networks.
     theirs, ours = (statistics.mean(times[1:]) for times in seconds.values())
     what = f"IntellEvent's detection time over the model's, one thread, {len(seconds['model']) - 1} walks"
-    return [(what, "at least 10", f"{theirs / ours:.1f} ({1000 * theirs:.0f} against {1000 * ours:.1f} ms a trial)")]
+    return [(what, f"{theirs / ours:.1f} ({1000 * theirs:.0f} against {1000 * ours:.1f} ms a trial)")]
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (batch, button, long, detection)}
+    parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (release, batch, long, detection)}
     for name in sys.argv[1:] or [name for name in parts if name != "detection" or "GAITMARK_INTELLEVENT" in os.environ]:
         with tempfile.TemporaryDirectory() as work:
-            publish("speed.md", name, table(["Measure", "Target", "Result"], parts[name](Path(work))))
+            publish("speed.md", name, table(["Measure", "Result"], parts[name](Path(work))))
 
 
 if __name__ == "__main__":

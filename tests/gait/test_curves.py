@@ -38,7 +38,7 @@ def test_a_moment_needs_a_clean_hit_and_a_size_that_is_per_kilogram(moment, coun
 
 @needs_data
 def test_a_real_childs_push_off_has_its_usual_size_and_time():
-    result = gaitmark.analyse(original("nexus1-child.c3d"))
+    result = gaitmark.analyse(original("nexus1-child"))
     totals = CurveTotals([curve_sums(result.trial, result.strides, result.contacts)])
     for name, (low, high) in (("ankle_moment", (0.7, 1.8)), ("ankle_power", (1.0, 6.0))):
         count, mean, _ = totals.spread(BY_NAME[name], "left")

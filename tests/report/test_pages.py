@@ -64,11 +64,12 @@ def test_a_browser_shows_the_figures_with_no_error_and_no_request(report):
     assert (problems, requests) == ([], [report.as_uri()])
 
 
-def test_many_trials_give_an_index_and_a_page_per_session(walk_file, tmp_path):
+def test_many_trials_give_an_index_and_a_page_per_person(walk_file, tmp_path):
     for number in range(42):
         (tmp_path / "in" / str(number % 3)).mkdir(parents=True, exist_ok=True)
         shutil.copy(walk_file, tmp_path / "in" / str(number % 3) / f"{number}.c3d")
-    cli("run", tmp_path / "in", "-o", tmp_path / "out", "--write", "none")
+    (tmp_path / "people.csv").write_text("file,person\n0/*,Ann\n1/*,Bo\n2/*,Cy\n")
+    run_here([tmp_path / "in"], tmp_path / "out", write="none", trials=tmp_path / "people.csv")
     index = (tmp_path / "out" / "report.html").read_text("utf-8")
     pages = sorted((tmp_path / "out" / "report").iterdir())
     assert "<svg" not in index and len(pages) == 3

@@ -99,7 +99,11 @@ class Review:
             raise UsageError("Choose the recordings and a folder for the results.")
         recordings, output = (Path(text.strip().strip('"')).expanduser() for text in (asked.recordings, asked.output))
         profile = load_profile(asked.profile.strip().strip('"') or None)
-        run = partial(run_batch, [recordings], output, profile, keep_existing=asked.keep_existing, resume=True)
+        options: dict[str, Any] = {
+            "keep_existing": asked.keep_existing,
+            "formats": "all" if asked.other_formats else "c3d",
+        }
+        run = partial(run_batch, [recordings], output, profile, resume=True, **options)
         self._background.start(lambda progress: run(progress=progress), lambda: self.open(_Folder(path=str(output))))
 
     def update(self, _: _Asked) -> None:

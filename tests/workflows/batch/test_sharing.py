@@ -13,7 +13,7 @@ from gaitmark.adapters.tables import workbook
 from gaitmark.errors import UsageError
 from gaitmark.simulation.angles import with_joint_angles
 from gaitmark.workflows.batch.anonymous import WITHHELD, shareable
-from helpers import ORIGINALS, column, needs_data, outputs, read_csv, record, run_here, walk
+from helpers import ORIGINALS, needs_data, outputs, read_csv, record, run_here, walk
 
 NAMES = ["=1+1", "007", "Zoë 李", "<r>x</r>"]
 
@@ -95,7 +95,7 @@ def test_an_anonymous_folder_holds_no_planted_name_and_the_same_numbers(tmp_path
     named, shared = everything_in(tmp_path / "named"), everything_in(tmp_path / "shared")
     assert [word for word in planted if word not in named] == [] == [word for word in planted if word in shared]
     assert not list(tmp_path.glob(".gaitmark*"))
-    key = column(tmp_path / "key.csv", "stands_for", "pseudonym")
+    key = {row["pseudonym"]: row["stands_for"] for row in read_csv(tmp_path / "key.csv") if row["kind"] != "subject"}
     assert (key["person 1"], key["visit 1"], key["condition 1"]) == ("Nakamura", "vasquez", "by Dr Adeyemi")
     public, private = (read_csv(tmp_path / name / "strides.csv") for name in ("shared", "named"))
     assert [(key[r["file"]], r["speed_m_s"]) for r in public] == [(r["file"], r["speed_m_s"]) for r in private]

@@ -25,6 +25,7 @@ from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import check_ready
 from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
+from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
 from gaitmark.workflows.batch.first_release import take_over
 from gaitmark.workflows.batch.output import TABLES, WORKBOOK, BatchTotals, batch_output
@@ -194,8 +195,10 @@ def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:
 
 
 def _tidy(job: BatchJob, folders: Sequence[Sequence[Input]]) -> None:
-    """A killed worker cannot remove its own temporary file."""
+    """A killed worker cannot remove its own temporary files."""
     with suppress(OSError):
+        for path in (job.output / STATE_FOLDER).glob(f"?/*{handover.SUFFIX}"):
+            path.unlink()
         files.remove_partials(job.output)
         for folder in folders if job.write == "in-place" else ():
             files.remove_partials(Path(folder[0].home), below=False)

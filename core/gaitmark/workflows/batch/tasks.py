@@ -23,6 +23,7 @@ from gaitmark.report.card import trial_report
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.study.recording import Stated
 from gaitmark.trial import Trial
+from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.rows import TRIAL_TABLES, file_row, trial_rows
 from gaitmark.workflows.batch.state import FileResult, FirstPass, Status
 from gaitmark.workflows.shared import records
@@ -90,28 +91,40 @@ class BatchJob:
         settings = records.digest(self.settings, masses)
         first = records.load(path, FirstPass) if self.resume else None
         if first is None or first.settings != settings or stamp not in first.stamps:
-            _, walkers = self._read(file, with_plates=True)
+            c3d, walkers = self._read(file, with_plates=True)
             observations = tuple(
                 observe(stated_of(file, trial.subject, len(walkers)).applied_to(trial), motion, self.profile)
                 for trial, motion in walkers
             )
             records.save(path, first := FirstPass(settings, (stamp,), observations))
+            kept = tuple((trial if self.report else replace(trial, plates=()), motion) for trial, motion in walkers)
+            handover.leave(self._prepared_path(file), handover.Prepared(settings + stamp, bool(c3d), kept))
         return first
+
+    def _prepared_path(self, file: Input) -> Path:
+        return self.record_path(file, "survey").with_suffix(handover.SUFFIX)
+
+    def _prepared(self, file: Input, key: str) -> tuple[C3dFile | None, Sequence[tuple[Trial, Motion]]]:
+        """The walkers that the first pass left, or else those of the file. Its bytes are read only to be copied."""
+        if (left := handover.take(self._prepared_path(file), key)) is None:
+            return self._read(file, with_plates=self.report)
+        is_written = left.can_be_annotated and self.write != "none"
+        return C3dFile.open(Path(file.path), file.name) if is_written else None, left.walkers
 
     def _finish(self, file: Input, visits: Sequence[VisitFindings]) -> None:
         source, result_path = Path(file.path), self.record_path(file, "outcome")
         first = records.load(self.record_path(file, "survey"), FirstPass)
-        if first is None or records.stamp(source) not in first.stamps:
+        if first is None or (stamp := records.stamp(source)) not in first.stamps:
             raise InputError(f"{file.name}: it changed while the batch ran. Run again with --resume.")
 
-        def key(stamp: str) -> str:
+        def key(state: str) -> str:
             copy = records.stamp(self.copy_path(file)) if self.write == "copy" else ""
-            return records.digest(first.settings, stamp, copy, visits, self.write, self.keep_existing, self.report)
+            return records.digest(first.settings, state, copy, visits, self.write, self.keep_existing, self.report)
 
         done = records.load(result_path, FileResult) if self.resume else None
-        if done and done.key == key(records.stamp(source)):
+        if done and done.key == key(stamp):
             return
-        c3d, walkers = self._read(file, with_plates=self.report)
+        c3d, walkers = self._prepared(file, first.settings + stamp)
         results = [
             finish_analysis(*walker, keep_existing=self.keep_existing, visit=visit)
             for walker, visit in zip(_with_observations(walkers, first), visits)
@@ -133,7 +146,7 @@ class BatchJob:
         # With no key it is done again next time, and the message is given only once.
         records.save(
             result_path,
-            replace(finished, key="" if kept else key(records.stamp(source)), kept=kept, copied=bool(annotated)),
+            replace(finished, key="" if kept else key(stamp), kept=kept, copied=bool(annotated)),
         )
 
     def _write_copy(self, file: Input, annotated: Annotated) -> tuple[str, ...]:
