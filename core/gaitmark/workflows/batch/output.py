@@ -94,6 +94,7 @@ class BatchOutput:
         """The rows of the trial table."""
         self.listed: list[ListedTrial] = []
         self.copies: list[str] = []
+        self.lacks_leg_length = False
         self.marker_sets: set[tuple[tuple[str, str], ...]] = set()
         """The different ways in which the trials' roles are labelled."""
         self.tally = BatchTotals()
@@ -179,6 +180,7 @@ class BatchOutput:
         self.tally.files[result.status] += 1
         self.tally.warned += any(card.warnings for card in result.cards)
         for card, corrections in zip(result.cards, result.corrections):
+            self.lacks_leg_length |= bool(card.strides) and not card.facts.leg_length_m
             self.tally.events += card.events
             self.tally.doubtful_events += len(card.doubts)
             self.tally.strides += len(card.strides)
@@ -237,6 +239,8 @@ def batch_output(
         f"Made by gaitmark {VERSION}. The other sheets hold every parameter, stride and event.",
         str(output.tally.attention),
     ]
+    if output.lacks_leg_length:
+        remarks.append("Where the leg length is unknown, the dimensionless columns are empty. Give it in trials.csv.")
     with folder.staged(WORKBOOK) as path:
         write_workbook(
             path, {name: folder.path / f"{name}.csv" for name in _SHEETS}, SHOWN_PARAMETERS | OF_THE_FOOT, remarks

@@ -74,9 +74,10 @@ def run_batch(
     folder = OutputFolder(Path(output).resolve())
     table = read_trial_table(Path(trials)) if trials else None
     paths = [paths] if isinstance(paths, str | PathLike) else paths
-    warnings = list(table.warnings) if table else []
+    warnings: list[str] = []
     inputs = find_inputs(paths, folder.path / COPIES_FOLDER, formats, warnings)
     inputs = with_table_rows(inputs, table)
+    warnings += table.warnings if table else []
     edits_path = Path(edits or folder.path / edit_table.FILE_NAME)
     all_edits = edit_table.read_edits(edits_path) if edits or edits_path.exists() else []
     own_edits, _ = edits_by_file(all_edits, (file.name for file in inputs))
