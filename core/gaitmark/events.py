@@ -95,7 +95,7 @@ class Contact:
     verdict: Verdict
     reason: str
     landing: Side | None = None
-    """The foot that alone began the load, wholly on the plate, whatever happened later."""
+    """The foot that landed alone and wholly on the plate, even if the rest of the contact is not clean."""
     lifting: Side | None = None
     """The foot that alone ended it, with its toes on the plate."""
     suspect: tuple[Kind, ...] = ()

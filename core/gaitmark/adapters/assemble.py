@@ -124,7 +124,7 @@ def _oddness(raw: Trial, foot: float, scale: float) -> float:
 
 
 def _foot_length(raw: Trial) -> float:
-    """The shortest steady distance from a rear marker to a forefoot one; across feet too, as labels get swapped."""
+    """The shortest steady distance from a rear to a front marker. Both feet are tried, since labels get swapped."""
     lengths = []
     for side in SIDES:
         rear = raw.markers.get(f"{side}_heel", raw.markers.get(f"{side}_ankle"))

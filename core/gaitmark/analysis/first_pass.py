@@ -45,7 +45,7 @@ def learns_from_plates(profile: Profile) -> bool:
 def marker_events(
     motion: Motion, profile: Profile, bouts: Sequence[Bout], contacts: Sequence[Contact] = ()
 ) -> list[Event]:
-    """The profile's method within the walking bouts: typed, moved by the lab's offsets, and flagged."""
+    """The events that the profile's method finds during walking, with contact types, the lab's offsets and flags."""
     examples = sequence.plate_events_of(contacts)
     events = run_method(profile.method, motion.levelled, profile, examples)
     if profile.foot_off_method not in (None, profile.method):
@@ -69,7 +69,7 @@ def plate_checks(
 
 
 def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
-    """The first half: detect events, judge the plates, and measure the one against the other."""
+    """Detect a trial's events, judge its plate contacts, and measure how far the two lie apart."""
     warnings = [*trial.warnings, *motion.warnings]
     if not profile.expects_rate(trial.rate_hz):
         warnings.append(f"Captured at {trial.rate_hz:g} Hz, but the profile expects {profile.capture_rate_hz:g} Hz.")

@@ -48,7 +48,7 @@ def _is_about(edit: Edit, trial: Trial) -> bool:
 
 
 def detect(trial: Trial, method: str | None = None, profile: Profile | None = None) -> list[Event]:
-    """One method's events from the markers alone: no plate event and no correction among them."""
+    """Find events from the markers alone. The plates neither replace nor correct them."""
     profile = (profile or Profile()).with_method(method)
     if profile.method == STORED:
         return list(trial.events)

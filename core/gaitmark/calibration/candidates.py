@@ -45,7 +45,7 @@ def marker_choices(method: str, kind: Kind, profile: Profile) -> list[str]:
 
 
 def candidates_for(kind: Kind, profile: Profile, only: str | None = None) -> list[Candidate]:
-    """The profile's own method first; then the model and every rule, with each marker and threshold."""
+    """The methods to try: the profile's own, the model, and every rule with each marker and threshold."""
     own = (profile.foot_off_method if kind == FO else None) or profile.method
     found = [Candidate(own)]
     for method in [only] if only else ["auto", *(name for name, each in METHODS.items() if each.rule_based)]:

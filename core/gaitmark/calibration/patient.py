@@ -1,4 +1,4 @@
-"""Correcting a patient's marker events by the same session's plate hits."""
+"""Correcting a patient's marker events by the plate hits of the same visit and condition."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,13 +14,13 @@ from gaitmark.study.recording import Recording
 from gaitmark.trial import Floats
 
 MAX_ERROR_MS: Final = 80.0
-"""A hit further off than this shows a wrong contact or unsynchronised plates, not a bias."""
+"""A larger error means a wrong contact or unsynchronised plates, and is not used for a correction."""
 
 _BIASES_MS: Final = np.arange(-MAX_ERROR_MS, MAX_ERROR_MS + 0.1, 0.25)
 _WRONG_HIT_SHARE: Final = 0.04
 _WIDE_BIAS_SHARE: Final = 0.15
 _TIMELY_FLAGS: Final = {"low_confidence", "substitute_marker", "sides_swapped"}
-"""These leave an event as good an example of its detector's bias as any."""
+"""An event with only these flags can still be used to measure its detector's bias."""
 _RULE_SCALE: Final = 1.6
 _MOST_PER_HIT: Final = 1.3
 _LARGE_MS: Final = {IC: 18.0, FO: 25.0}
@@ -100,7 +100,7 @@ class FolderHits:
 
 
 def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
-    """For each source, kind and side, the likeliest bias with its sign turned.
+    """The correction for each source, kind and side, which undoes the likeliest bias.
 
     The bias is the person's plus the foot's own, both drawn around zero, so few hits move little and
     one foot's hits speak partly for the other. Any hit may be wrong, so a lone outlier is discounted.

@@ -68,7 +68,7 @@ class Setup:
 
     @property
     def lowest_threshold_n(self) -> float:
-        """The lowest round threshold that stands clear of the plates' noise."""
+        """The lowest round threshold that is safely above the plates' noise."""
         return float(min(200, max(10, 5 * math.ceil(_NOISE_MARGIN * (self.plate_noise_n or 0) / 5))))
 
 

@@ -6,7 +6,7 @@ import sys
 
 
 def prepare_process() -> None:
-    """Print any name on any console, and keep NumPy to one thread: its arrays here are too small to gain."""
+    """Let the console print any name, and keep NumPy to one thread, since more are no faster here."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -131,7 +131,7 @@ def _is_step(swing: Swing, side: Side, motion: Motion, seated: Mask) -> bool:
 
 
 def _seated(motion: Motion) -> Mask:
-    """The frames in which the pelvis is far lower over the feet than it is in the trial's upright ones."""
+    """The frames in which the pelvis is much lower above the feet than when the person is upright."""
     if motion.pelvis is None:
         return np.zeros(motion.trial.frames, dtype=bool)
     height = motion.pelvis[:, 2] - np.fmin.reduce([foot.toe[:, 2] for foot in motion.feet.values()])

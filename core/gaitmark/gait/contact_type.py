@@ -19,7 +19,7 @@ _LOWEST_FLAT_DEG: Final = -6.0
 
 
 def flat_pitch_deg(foot: Foot) -> float:
-    """The pitch of the markers' line when the foot is flat, which depends on how high each was stuck."""
+    """The slope from heel marker to toe marker when the foot is flat. It depends on where they were placed."""
     turning = np.where(foot.planted, length(foot.heel_velocity - foot.toe_velocity), np.nan)
     calm = median(foot.pitch_deg[turning <= quantile(turning, 0.3)])
     # A toe walker's heel never comes down, so only so much of a resting pitch can be due to the markers.
@@ -39,7 +39,7 @@ def contact_type(angle_deg: float) -> ContactType | None:
 
 
 def with_contact_types(events: Iterable[Event], motion: Motion) -> list[Event]:
-    """Events in order, each initial contact with a type unless its method gave one."""
+    """The events in order. Each initial contact gets a contact type, unless its method gave it one."""
     typed = in_order(events)
     for side, foot in motion.levelled.feet.items():
         untyped = [at for at, e in enumerate(typed) if e.side == side and e.kind == IC and e.contact is None]

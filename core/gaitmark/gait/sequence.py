@@ -29,7 +29,7 @@ class EventIndex:
 
 
 def prefer(better: Iterable[Event], others: Iterable[Event]) -> list[Event]:
-    """All of `better`, and each of `others` that is not one of them over again."""
+    """All events of `better`, and those of `others` that `better` does not already have."""
     better = list(better)
     index = EventIndex(better)
     return in_order([*better, *(event for event in others if not index.twin_of(event))])
@@ -41,7 +41,7 @@ def with_plate_events(marker_events: Sequence[Event], contacts: Iterable[Contact
 
 
 def fill_in(existing: Sequence[Event], found: Sequence[Event]) -> list[Event]:
-    """The existing events, and those found that are missing among them, however far off an existing one is."""
+    """The existing events, however badly they are timed, and the found ones for steps that have none."""
     joined = prefer(existing, found)
     kept, doubles = set(existing), set()
     for side in SIDES:

@@ -39,7 +39,7 @@ class StrideShape:
 
 
 def on_the_ground(motion: Motion, side: Side, track: Floats, indices: Floats, as_at: Floats) -> Floats:
-    """Where the spot that a marker stood on has got to by the frames `as_at`: on a belt it travels."""
+    """Where the ground under a marker is at the frames `as_at`. On a treadmill it has moved with the belt."""
     travel = motion.feet[side].belt_travel
     return at_indices(track, indices) + at_indices(travel, as_at) - at_indices(travel, indices)
 

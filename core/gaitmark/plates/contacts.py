@@ -125,7 +125,7 @@ def _stands_on(load: Load, motion: Motion) -> Iterator[bool]:
 
 
 def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list[Contact], list[str]]:
-    """A mark speaks of a plate, so of its contacts it names those of that foot, or else the longest."""
+    """An operator marks a whole plate. The mark is applied to that foot's contacts, or else to the longest."""
     if mark == "invalid":
         reason = "the operator marked the plate Invalid"
         return [contact.without_events("marked_invalid", reason) for contact in contacts], []

@@ -48,7 +48,7 @@ class LoadPeriod:
 
 
 def load_of(plate: Plate, settings: PlateSettings) -> Load:
-    """Remove the baseline and find which sign is load: vendors differ, and often misstate it."""
+    """Remove a plate's baseline and find which sign means load, since files often state it wrongly."""
     raw = _shifted(np.asarray(plate.force_n, dtype=np.float64), plate.rate_hz, settings.shift_ms)
     dropped = ~(np.abs(raw[:, 2]) < 1e7)
     dropped |= _dropouts(np.where(dropped, 0.0, raw[:, 2]), plate.rate_hz)
@@ -111,7 +111,7 @@ def _dropouts(force: Floats, rate_hz: float) -> Mask:
 
 
 def _load_sign(force: Floats, low: float, high: float) -> float:
-    """Rest is the end at which the samples crowd; where neither is crowded, the end nearer zero."""
+    """The plate is unloaded at the end of its range that has the most samples, or else at the end nearer zero."""
     band = 0.04 * (high - low)
     at_low, at_high = np.count_nonzero(force < low + band), np.count_nonzero(force > high - band)
     if min(abs(low), abs(high)) > 0.25 * (high - low) and max(at_low, at_high) > 3 * min(at_low, at_high):
@@ -120,7 +120,7 @@ def _load_sign(force: Floats, low: float, high: float) -> float:
 
 
 def _quiet(force: Floats, lowest: float) -> Mask:
-    """The samples at rest: a band that starts from the lowest ones and settles on their crowd."""
+    """The samples at which the plate is unloaded, found by starting from the lowest ones."""
     quiet = force < lowest + 4 * _BASELINE_BAND_N
     for _ in range(2):
         centre = median(force[quiet])

@@ -88,7 +88,7 @@ def _sums(contact: Contact, loads: Sequence[Load], motion: Motion, settings: Pla
 
 
 def _refuse_shared_steps(contacts: Sequence[Contact]) -> list[Contact]:
-    """A foot whose load also shows on a neighbouring plate or belt is on neither wholly."""
+    """If a foot's load also shows on a neighbouring plate or belt, the foot is not wholly on either."""
     judged = list(contacts)
     for at, contact in enumerate(contacts):
         if contact.verdict != "clean" or contact.reason != WHOLE_FOOT:

@@ -122,7 +122,7 @@ def _misfit(foot: Foot, span: Floats, *, landing: bool) -> tuple[Verdict, str] |
 def _alone(
     places: Mapping[Side, Placement], looks: Mask, span: Floats, motion: Motion, *, landing: bool
 ) -> Side | None:
-    """The foot that lands or lifts at one end of a load, with the part that matters on the plate, and alone."""
+    """The foot that lands or lifts at one end of a load, if it is alone there and touches only this plate."""
     edge = slice(0, 3) if landing else slice(-3, None)
     for side, at in places.items():
         depth = median((at.first_m if landing else at.forefoot_m)[at.planted & looks])

@@ -1,4 +1,4 @@
-"""Coordinates for the review report's SVG figures.
+"""Coordinates for the report's SVG figures.
 
 They are drawn from templates and not with matplotlib, which takes longer for one trial than the
 whole report may, and whose marks cannot carry a tooltip.

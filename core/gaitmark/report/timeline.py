@@ -24,7 +24,7 @@ _POINTS: Final = 900
 
 
 def timeline_rows(result: Result) -> tuple[list[dict[str, Any]], bool]:
-    """Rows of at most ten seconds, and whether they show all. Of a long trial: the first, and the most doubtful."""
+    """Rows of at most ten seconds, and whether they show all. A long trial shows its start and its doubts."""
     trial = result.trial
     tracked = np.flatnonzero(np.any([foot.tracked for foot in result.motion.feet.values()], axis=0))
     start_s, end_s = trial.time_at(tracked[0]), trial.time_at(max(tracked[-1], tracked[0] + 1))

@@ -24,7 +24,7 @@ def turn_to_z_up(points: Floats, axis: str) -> Floats:
 
 
 def find_vertical_axis(markers: Mapping[str, Floats], hint: str = "") -> str:
-    """The axis from the feet to the pelvis; without a pelvis, the one along which the feet have a floor."""
+    """The axis that points from the feet to the pelvis, or else the one on which the feet return to one level."""
     pelvis = [markers[role] for role in PELVIS_ROLES if role in markers]
     feet = [track for role, track in markers.items() if role not in PELVIS_ROLES]
     if pelvis:
@@ -41,7 +41,7 @@ def find_vertical_axis(markers: Mapping[str, Floats], hint: str = "") -> str:
 
 
 def _floor_score(markers: Mapping[str, Floats], axis: str) -> float:
-    """High where the forefeet keep returning to one low level, and the heels lie little above it and rise well."""
+    """A score that is high if the forefeet keep returning to one low level, from which the heels rise."""
     up, sign = "xyz".index(axis[1]), 1.0 if axis[0] == "+" else -1.0
     floors, scores = [], []
     for side in SIDES:

@@ -20,7 +20,7 @@ def _centre(markers: Mapping[str, Floats], roles: Sequence[str]) -> Floats | Non
 
 
 def pelvis_position(markers: Mapping[str, Floats]) -> Floats | None:
-    """The best seen of the pelvis's back, front and centre; one choice for the trial, so that it never jumps."""
+    """The point of the pelvis that is hidden least. It is chosen once for the trial, so that it never jumps."""
     choices = [track for roles in (*_BACK, _FRONT, ("pelvis",)) if (track := _centre(markers, roles)) is not None]
     counts = [np.count_nonzero(seen(track)) for track in choices]
     return next((track for track, count in zip(choices, counts) if count and count >= 0.9 * max(counts)), None)
@@ -39,6 +39,6 @@ def pelvis_heading(markers: Mapping[str, Floats], feet: Iterable[Foot]) -> Float
 
 
 def travel_heading(feet: Iterable[Foot], rate_hz: float) -> Floats:
-    """The way the feet travel, which in-toeing does not bend; at rest, the way they point."""
+    """The direction in which the feet travel, which in-toeing does not change. At rest it is where they point."""
     drifts = [(foot.heel_velocity + foot.toe_velocity)[:, :2] / 2 + 0.05 * foot.pointing for foot in feet]
     return unit(smooth(mean_of_seen(drifts), rate_hz, 0.35))

@@ -33,7 +33,7 @@ class Swing:
 
 
 def find_swings(speed_m_s: Floats, rate_hz: float) -> tuple[Swing, ...]:
-    """Swings from the speed of the slower of heel and toe, which a pivot on either leaves at rest."""
+    """Find swings from the speed of the slower of heel and toe, so that pivoting on either is no swing."""
     still = max(_STILL_M_S, _STILL_SHARE * quantile(speed_m_s, 0.95))
     swings = []
     for first, stop in runs(seen(speed_m_s)).tolist():

@@ -98,7 +98,7 @@ class Plan:
 
 
 def plan_task(task: Task, plan: Plan, steps: int) -> Plan:
-    """Fill a plan. A steady walk is recorded from mid-way; a clinical test from rest to rest."""
+    """Plan the footfalls of a task. A steady walk is already under way, and a clinical test starts from rest."""
     if task in ("straight", "treadmill", "turn", "step-over"):
         plan.walk(4)
         start_s = plan.now_s - 0.4 * plan.step_s

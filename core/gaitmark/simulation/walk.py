@@ -117,7 +117,7 @@ def _belt_outlines(plan: Plan) -> list[tuple[Floats, list[Stance]]]:
 
 
 def _force(stances: Sequence[Stance], times: Floats, rng: np.random.Generator) -> Floats:
-    """Two humps that pass 20 N just at each event, pressing down, on an offset and with noise."""
+    """A vertical force with two humps for each stance, which passes 20 N at each event, with offset and noise."""
     weight_n = BODY_MASS_KG * GRAVITY_M_S2
     force = rng.normal([0.0, 0.0, 4.0], 0.8, (len(times), 3))
     for stance in stances:

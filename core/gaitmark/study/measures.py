@@ -83,7 +83,9 @@ class BodyMeasures:
 
 
 def _usual_distances_mm(motion: Motion) -> Floats:
-    markers, frames = motion.trial.markers, motion.trial.frames
+    # A point that was worked out lies at an assumed distance, which is the same for everyone.
+    markers = {role: track for role, track in motion.trial.markers.items() if role not in motion.trial.derived}
+    frames = motion.trial.frames
     present = [at for at, (first, second) in enumerate(PAIRS) if first in markers and second in markers]
     usual = np.full(len(PAIRS), np.nan)
     if present:

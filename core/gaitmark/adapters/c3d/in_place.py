@@ -1,4 +1,4 @@
-"""Replacing a recording with its annotated self: backed up first, and read back before it counts."""
+"""Annotating a recording in place. It is backed up first, and the new file is checked before it is used."""
 
 import os
 import shutil

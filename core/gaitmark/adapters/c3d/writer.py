@@ -35,7 +35,7 @@ _LABEL_SECTION_KEY: Final = 12345
 
 @dataclass(frozen=True)
 class Annotated:
-    """A file's new content: all before the data block, then the untouched rest."""
+    """A file's new content: the new header and parameters, and the samples as they were."""
 
     head: bytes
     data: memoryview
@@ -95,7 +95,7 @@ def _stored_name(file: C3dFile, subject: str) -> bytes:
 
 
 def _without_replaced(rows: list[Row], result: Result, file: C3dFile) -> tuple[list[Row], list[Event]]:
-    """The rows that stay, and the events that none of them holds. A kept event keeps its row as it was."""
+    """The file's event rows that stay unchanged, and the events that need a new row."""
     staying, present = [], set()
     for row in rows:
         mark = mark_of(row)
@@ -121,7 +121,7 @@ def event_row(event: Event, subject: bytes) -> Row:
 
 
 def _with_parameters(rows: list[Row], result: Result, subject: bytes, file: C3dFile) -> tuple[list[Row], list[str]]:
-    """Rows with Nexus's parameters renewed. One that the new events do not give would be stale, and goes."""
+    """Rows with Nexus's parameters renewed. A parameter that the new events do not give is removed."""
     renewed: dict[tuple[str, str], Row] = {
         (NEXUS_CONTEXT[side].lower(), name.lower()): {
             "NAMES": name.encode(),
@@ -180,7 +180,7 @@ def _label_section(file: C3dFile) -> bytes:
 
 
 def _moved(file: C3dFile, record: Record, shift: int) -> Record:
-    """A DATA_START parameter, of the points or of the rotations behind them, some blocks further on."""
+    """A DATA_START parameter that points some blocks further into the file."""
     if record.group < 0 or record.kind not in (INTEGER, FLOAT) or len(record.payload) != record.kind:
         return record
     block = float(record.numbers(file.processor)[0])

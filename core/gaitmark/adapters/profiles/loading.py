@@ -38,7 +38,7 @@ def default_profile() -> Profile:
 
 
 def load_profile(site: str | PathLike[str] | None = None) -> Profile:
-    """A YAML file, or a shipped profile by name, laid over the defaults."""
+    """Load a YAML file, or a shipped profile by its name. What it does not set keeps its default."""
     if site is None:
         return default_profile()
     path = Path(site)
@@ -55,7 +55,7 @@ def load_profile(site: str | PathLike[str] | None = None) -> Profile:
 
 
 def profile_from(values: Mapping[str, Any], source: str = "profile", folder: Path | None = None) -> Profile:
-    """Values as a YAML file would give them, laid over the defaults. Paths count from `folder`."""
+    """The default profile, changed by some values from YAML. Paths are relative to `folder`."""
     return build_profile(_overlay(_default_values(), values), source, folder or Path.cwd())
 
 

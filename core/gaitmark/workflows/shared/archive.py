@@ -49,7 +49,7 @@ class LabelledTrial:
     plates: PlateFindings
     reference: tuple[Event, ...]
     truths: tuple[ReferenceEvent, ...]
-    """The same events, for tables. Their `person` is still empty: who is who shows only across files."""
+    """The same events, for tables. Their `person` is still empty, because that is decided from all files."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ class Failure:
 
 
 def answer_or_failure(file: Input, work: Callable[[], Value]) -> Value | Failure:
-    """Some work's answer, or why it failed: one file must never stop the others."""
+    """Do some work on a file, and give its answer or why it failed. One file must never stop the others."""
     try:
         return work()
     except GaitmarkError as error:

@@ -137,7 +137,7 @@ def _walk(root: Path, copies: Path | None, wanted: Sequence[str], others: dict[s
 
 
 def distinct_names(depths: dict[str, int]) -> dict[str, str]:
-    """Names that stay apart even where case is ignored, by taking in as many parent folders as that needs."""
+    """Names that differ even if capitals are ignored. Each has as many parent folders as that needs."""
 
     def name_of(path: str) -> str:
         return "/".join(Path(path).parts[1:][-depths[path] :])

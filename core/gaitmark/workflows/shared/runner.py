@@ -1,4 +1,4 @@
-"""Running a task per file, so that a file that crashes or hangs its process costs that file alone."""
+"""Running a task for each file. If one crashes or hangs its process, only that file fails."""
 
 import faulthandler
 import multiprocessing
@@ -110,7 +110,7 @@ class Runner:
                 yield item, _answer(future)
 
     def _give_up(self, running: dict[Future[Value], Item]) -> Iterator[tuple[Item, Crash]]:
-        """Another's executor cannot be killed; its oldest task is left behind."""
+        """An executor that the caller gave cannot be killed, so its oldest task is abandoned."""
         future = next(iter(running))
         future.cancel()
         yield running.pop(future), Crash(f"it took over {self._timeout_s:g} s")
@@ -131,7 +131,7 @@ def _answer(future: Future[Value]) -> Value | Crash:
 
 @contextmanager
 def _one_thread_each() -> Iterator[None]:
-    """Workers inherit the environment, and a thread per core in each would only fight."""
+    """Give each new worker one thread, since the workers already use all cores."""
     unset = [name for name in THREAD_VARIABLES if name not in os.environ]
     os.environ.update(dict.fromkeys(unset, "1"))
     try:

@@ -13,7 +13,7 @@ _MAX_EXAMPLES = 12
 
 
 def unaided_events(labelled: LabelledTrial, profile: Profile, bouts: Sequence[Bout]) -> list[Event]:
-    """A method's events without the plates that score it: one that learns from hits gets only the other steps'."""
+    """A method's events without help from the plates that score it. One that needs hits gets other steps' hits."""
     if profile.method == STORED:
         return list(labelled.trial.events)
     if not learns_from_plates(profile):
