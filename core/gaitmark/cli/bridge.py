@@ -11,12 +11,17 @@ def main() -> int:
     """Run an action with the SDK at the other end of this process's pipes."""
     prepare_process()
     from gaitmark.adapters.nexus.bridge import RemoteNexus
+    from gaitmark.adapters.nexus.sdk import disconnect
     from gaitmark.cli.button import run_action
 
     site, *arguments = json.loads(sys.argv[1])
     action = arguments[0] if arguments else "detect"
     backup = Path(arguments[1]) if len(arguments) > 1 else None
-    return run_action(lambda: RemoteNexus(sys.stdout, sys.stdin), action, site, backup=backup)
+    nexus = RemoteNexus(sys.stdout, sys.stdin)
+    status = run_action(lambda: nexus, action, site, backup=backup)
+    # The script that release 0.1.0 installed does not disconnect by itself.
+    disconnect(nexus)
+    return status
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 """`nexus install`, `run`, `check` and `restore`."""
 
+from contextlib import ExitStack
 from enum import Enum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -26,19 +27,29 @@ def install(
 ) -> None:
     """Add the three pipelines to Nexus."""
     from gaitmark.adapters.nexus.install import install as write_pipelines
+    from gaitmark.adapters.nexus.install import one_login_warnings
     from gaitmark.adapters.profiles import load_profile
 
     profile = load_profile(site)
-    for path in write_pipelines(folder, site):
+    written = write_pipelines(folder, site)
+    for path in written:
         print(f"Wrote {path}")
     print(f"They use the profile '{profile.name}'. In Nexus's Pipeline pane, choose Refresh List.")
+    for warning in one_login_warnings(written[0].parent, site):
+        print(f"Warning: {warning}")
 
 
 def _act(action: str, site: str | None, subject: str | None = None, backup: Path | None = None) -> None:
-    from gaitmark.adapters.nexus.sdk import connect
+    from gaitmark.adapters.nexus.sdk import connect, disconnect
     from gaitmark.cli.button import run_action
 
-    raise typer.Exit(run_action(connect, action, site, subject, backup))
+    with ExitStack() as afterwards:
+
+        def connected() -> Any:
+            afterwards.callback(disconnect, nexus := connect())
+            return nexus
+
+        raise typer.Exit(run_action(connected, action, site, subject, backup))
 
 
 def run(

@@ -31,6 +31,30 @@ def default_folder() -> Path:
     raise UsageError("Nexus's pipeline folder was not found on this computer. Name it with --dir.")
 
 
+def one_login_warnings(folder: Path, site: str | None = None) -> list[str]:
+    """A warning if pipelines that every login sees need something in this login's own folders."""
+    named = [os.environ.get("USERPROFILE") or Path.home(), os.environ.get("APPDATA"), os.environ.get("LOCALAPPDATA")]
+
+    def is_personal(path: str | Path) -> bool:
+        forms = (Path(path).absolute(), Path(path).resolve())
+        return any(form.is_relative_to(Path(root).resolve()) for root in named if root for form in forms)
+
+    public = os.environ.get("PUBLIC")
+    if is_personal(folder) and not (public and folder.resolve().is_relative_to(Path(public).resolve())):
+        return []
+    # A venv runs on the Python that it was made from, which Python's installer puts in the user's own folder.
+    needed = [("Python", sys.executable), ("Python", sys.base_prefix), ("gaitmark", str(Path(__file__).parents[2]))]
+    personal = [each for each in needed if is_personal(each[1])][:1]
+    if site and Path(site).is_file() and is_personal(site):
+        personal.append(("profile", str(Path(site).resolve())))
+    return [
+        f"These pipelines are shared, but they use the {what} in {path}, which only your login can use. They will "
+        "fail for everyone else. Put it in a folder that all users can read, such as C:\\Users\\Public\\gaitmark, "
+        "and install the pipelines again."
+        for what, path in personal
+    ]
+
+
 def install(folder: Path | None = None, site: str | None = None) -> list[Path]:
     """Write the pipelines, bound to a profile and to this Python.
 

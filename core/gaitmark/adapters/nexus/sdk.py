@@ -1,10 +1,11 @@
 """Calls to the Nexus SDK, which reports errors only by printing them."""
 
 import io
+import math
 import os
 import re
 import sys
-from contextlib import redirect_stderr
+from contextlib import redirect_stderr, suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,7 @@ class Sdk:
         answer, error = self.attempt(method, subject, name)
         # Some versions give a bare number.
         value, present = answer if isinstance(answer, tuple | list) else (answer, True)
-        return float(value) if present and not error and value is not None else None
+        return float(value) if present and not error and value is not None and math.isfinite(value) else None
 
 
 def connect() -> Any:
@@ -63,6 +64,12 @@ def connect() -> Any:
         return ViconNexus.ViconNexus()
     except OSError as error:
         raise NexusError("Nexus is not running. Start it and open a trial.") from error
+
+
+def disconnect(client: Any) -> None:
+    """Let go of Nexus. The work is over by then, so a failure here is no concern of the user's."""
+    with suppress(NexusError):
+        Sdk(client).attempt("Disconnect")
 
 
 def _installed_sdks() -> list[Path]:
