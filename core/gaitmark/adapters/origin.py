@@ -39,6 +39,18 @@ def note_for(event: Event) -> str:
     return " ".join(words)
 
 
+def time_in(note: str) -> float | None:
+    """The time that a note gives for its event."""
+    match = _NOTE.match(note)
+    return float(match["time"]) if match else None
+
+
+def with_time(note: str, time_s: float) -> str:
+    """A note with another time."""
+    match = _NOTE.match(note)
+    return f"{note[: match.start('time')]}{time_s:.5f}{note[match.end('time') :]}" if match else note
+
+
 def with_origins(events: Sequence[Event], notes: Sequence[str], rate_hz: float | None = None) -> list[Event]:
     """Stored events with what their notes say. One that is no longer where its note says was moved by hand."""
     matches = [_NOTE.match(note) for note in notes]

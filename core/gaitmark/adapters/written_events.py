@@ -1,4 +1,8 @@
-"""A list, beside a trial, of the events that the button wrote. Nexus's SDK cannot give an event a description."""
+"""A list, beside a trial, of the events that the button wrote. Nexus's SDK cannot give an event a description.
+
+Each has the time at which Nexus holds it. Its note has the time that was asked for, which differs from that if Nexus
+keeps only whole frames.
+"""
 
 import json
 from collections.abc import Sequence
@@ -12,7 +16,7 @@ from pydantic import BaseModel, FiniteFloat, ValidationError
 from gaitmark import limits
 from gaitmark.adapters import files
 from gaitmark.adapters.event_labels import Mark
-from gaitmark.adapters.origin import is_in_place
+from gaitmark.adapters.origin import is_in_place, with_time
 from gaitmark.containers import grouped
 from gaitmark.errors import InputError
 from gaitmark.events import SAME_EVENT_S
@@ -50,24 +54,34 @@ def save_written(recording: Path, marks: Sequence[Mark]) -> None:
 
 def with_notes(marks: Sequence[Mark], written: Sequence[Mark]) -> list[Mark]:
     """Marks with the note of the written event that each is, or that each was before someone moved it."""
+    twins = written_twins(marks, written)
+    return [
+        replace(mark, note=with_time(twins[mark].note, twins[mark].time_s)) if mark in twins else mark for mark in marks
+    ]
+
+
+def written_twins(marks: Sequence[Mark], written: Sequence[Mark]) -> dict[Mark, Mark]:
+    """For each mark that the button wrote, its entry in the list."""
     if not written:
-        return list(marks)
+        return {}
     by_label = grouped(written, lambda mark: (mark.subject, mark.context, mark.label))
+    subjects = {mark.subject for mark in written}
+    # Some versions of Nexus save events without their subject.
+    only_subject = subjects.pop() if len(subjects) == 1 else ""
     twins = {}
     for mark in marks:
-        own = by_label.get((mark.subject, mark.context, mark.label), ())
+        own = by_label.get((mark.subject or only_subject, mark.context, mark.label), ())
         twin = min(own, key=lambda each: abs(each.time_s - mark.time_s), default=None)
         if twin and abs(twin.time_s - mark.time_s) <= SAME_EVENT_S and not mark.note.startswith("gaitmark/"):
             twins[mark] = twin
     unmoved = {mark: twin for mark, twin in twins.items() if is_in_place(mark.time_s, twin.time_s)}
     if not unmoved:
-        return list(marks)
+        return {}
     # The trial may have been closed without saving, or marked anew. Plate events tell nothing about that, since
     # Nexus puts its own at the same instants.
     taken, twinned = set(unmoved.values()), set(twins.values())
     telling = [twin for twin in written if " plate" not in twin.note]
     telling = [twin for twin in telling if twin in twinned] or telling
     if 2 * sum(twin in taken for twin in telling) < len(telling):
-        return list(marks)
-    noted = unmoved | {mark: twin for mark, twin in twins.items() if twin not in taken}
-    return [replace(mark, note=noted[mark].note) if mark in noted else mark for mark in marks]
+        return {}
+    return unmoved | {mark: twin for mark, twin in twins.items() if twin not in taken}

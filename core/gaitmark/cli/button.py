@@ -17,6 +17,7 @@ from gaitmark.events import SHORT_NAME
 from gaitmark.quality import Attention
 from gaitmark.report.card import doubts_of, stride_doubts_of
 from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
+from gaitmark.workflows.button.rewriting import Tell
 
 ACTIONS: Final = (*get_args(Action), "check", "restore")
 _MAX_DOUBTS: Final = 15
@@ -47,10 +48,10 @@ def run_action(
     def say(line: str) -> None:
         log.info(line)
         letters = "".join(c for c in unicodedata.normalize("NFKD", line) if not unicodedata.combining(c))
-        print(letters.encode("ascii", "replace").decode())
+        print(letters.encode("ascii", "replace").decode(), flush=True)
 
     try:
-        for line in _lines(connect, action, site, subject, backup):
+        for line in _lines(connect, action, site, subject, backup, say):
             say(line)
     except GaitmarkError as error:
         say(f"gaitmark: {error}")
@@ -66,7 +67,7 @@ def run_action(
 
 
 def _lines(
-    connect: Callable[[], Any], action: str, site: str | None, subject: str | None, backup: Path | None
+    connect: Callable[[], Any], action: str, site: str | None, subject: str | None, backup: Path | None, tell: Tell
 ) -> Iterable[str]:
     if action not in ACTIONS:
         raise UsageError(f"'{action}' is no action. {suggest(action, ACTIONS)}")
@@ -76,14 +77,17 @@ def _lines(
 
         return inspect_nexus(connect(), profile)
     if action == "restore":
-        return _summary(restore_events(connect(), profile, backup))
-    return _summary(press_button(connect(), cast(Action, action), profile, subject))
+        return _summary(restore_events(connect(), profile, backup, tell=tell))
+    return _summary(press_button(connect(), cast(Action, action), profile, subject, tell=tell, wait_for_session=False))
 
 
 def _summary(press: ButtonResult) -> Iterator[str]:
     yield f"gaitmark: {press.trial.name}: {press.added} event(s) written."
     for result in press.results:
         yield from _walker_summary(result)
+    if press.plates:
+        yield f"Plates: {'; '.join(map(str, press.plates))}"
+    yield from press.notes
     yield from (f"Warning: {warning}" for warning in press.warnings)
     if press.backup:
         yield f"The events as they were: {press.backup.name}"

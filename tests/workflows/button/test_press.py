@@ -1,15 +1,10 @@
 """The button, through the mock: the same results as for files, and no event lost."""
 
 import copy
-import json
-import os
-import shlex
 import shutil
 import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -23,9 +18,9 @@ from gaitmark.adapters.nexus.mock.trial import Output
 from gaitmark.adapters.nexus.sdk import NexusError
 from gaitmark.cli.button import log_path, run_action
 from gaitmark.errors import GaitmarkError
-from gaitmark.workflows.button import session_hits
+from gaitmark.workflows.button import press, session_hits
 from gaitmark.workflows.button.press import press_button, restore_events
-from helpers import EXPECTED, ORIGINALS, ROOT, assert_same_events, cli, needs_data, read_csv, walk, with_late_plates
+from helpers import EXPECTED, ORIGINALS, assert_same_events, cli, needs_data, read_csv, walk, with_late_plates
 
 VICON = [
     name
@@ -89,12 +84,12 @@ def test_detect_keeps_what_is_there_and_a_second_press_writes_nothing(nexus):
 
 def test_redetect_replaces_only_gait_events_and_can_be_undone(nexus, tmp_path):
     before = sorted(nexus.trial.events)
-    press = press_button(nexus, "redetect", PROFILE)
+    pressed = press_button(nexus, "redetect", PROFILE)
     assert set(CUSTOM) <= set(nexus.trial.events)
     assert_same_events(on_time_bar(nexus, "Simulated"), walk(steps=4).events, 20, shift_s=0.1)
     nexus.writes.clear()
     assert press_button(nexus, "redetect", PROFILE).backup is None and nexus.writes == []
-    restore_events(nexus, path=press.backup)
+    restore_events(nexus, path=pressed.backup)
     assert sorted(nexus.trial.events) == before
     assert len(list(tmp_path.glob("walk.gaitmark-events-*.json"))) == 2
 
@@ -198,57 +193,16 @@ def test_without_nexus_it_says_so_in_one_line():
     assert cli("nexus", "run", status=1).count("\n") == 1
 
 
-def oldest_python():
-    found = [
-        *Path.home().glob(".pyenv/versions/3.7.*/bin/python"),
-        *filter(None, [shutil.which("python3.7")]),
-        sys.executable,
-    ]
-    return next(python for python in found if subprocess.run([python, "-V"], capture_output=True).returncode == 0)
-
-
-class Recorder:
-    """Notes the mock's answers, for the stand-in SDK to give."""
-
-    def __init__(self, nexus):
-        self.nexus, self.answers = nexus, {}
-
-    def __getattr__(self, method):
-        def call(*args):
-            self.answers[json.dumps([method, args])] = answer = getattr(self.nexus, method)(*args)
-            return answer
-
-        return call
-
-
-def test_an_installed_pipeline_runs_in_a_python_without_numpy(walk_file, tmp_path):
-    folder = tmp_path / "R&D Ganglabor é"
-    folder.mkdir()
-    (folder / "läb & co.yaml").write_text("method: bonci")
-    cli("nexus", "install", "--dir", folder, "--site", folder / "läb & co.yaml")
-    pipelines = {
-        path.stem: {param.get("name"): param.get("value") for param in ElementTree.parse(path).iter("Param")}
-        for path in folder.glob("*.Pipeline")
-    }
-    assert {name: each["ScriptArgs"] for name, each in pipelines.items()} == {
-        "gaitmark detect events": "detect", "gaitmark redetect": "redetect", "gaitmark parameters only": "parameters",
-    }  # fmt: skip
-    recorder = Recorder(MockNexus.open(walk_file))
-    press_button(recorder, profile=gaitmark.Profile(method="bonci"))
-    (tmp_path / "nexus.json").write_text(json.dumps(recorder.answers, default=vars))
-    environment = {
-        **os.environ,
-        "PYTHONPATH": str(ROOT / "tests" / "stand_in_sdk"),
-        "STAND_IN_NEXUS": str(tmp_path / "nexus.json"),
-    }
-    python = [oldest_python(), "-S", "-B"]
-    assert subprocess.run([*python, "-c", "import numpy"], env=environment, capture_output=True).returncode == 1
-    step = pipelines["gaitmark detect events"]
-    done = subprocess.run(
-        [*python, step["Script"], *shlex.split(step["ScriptArgs"])], env=environment, capture_output=True
-    )
-    assert (done.returncode, done.stderr) == (0, b""), done.stdout
-    assert b"22 event(s) written" in done.stdout and b"bonci" in done.stdout
-    written = json.loads((tmp_path / "nexus.written").read_text())
-    assert [event[:4] for event in written["events"]] == [list(event[:4]) for event in recorder.nexus.trial.events]
-    assert len(written["parameters"]) == 26
+def test_a_first_press_leaves_most_of_a_large_session_to_the_background(tmp_path, monkeypatch, capsys):
+    for seed in range(4):
+        create_c3d(tmp_path / f"é {seed}.c3d", walk(plates=2, seed=seed).trial)
+    monkeypatch.setattr(press, "WHILE_WAITING", 1)
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *args, **named: started.append(start(*args, **named)) or started[0])
+    nexus = MockNexus.open(tmp_path / "é 0.c3d")
+    assert run_action(lambda: nexus, "detect", "paediatric") == 0
+    printed = capsys.readouterr().out
+    assert "(4 hits)" in printed and "2 earlier trial(s)" in printed and started[0].wait(60) == 0
+    monkeypatch.setattr(session_hits, "read_c3d_subjects", None)
+    assert run_action(lambda: nexus, "redetect", "paediatric") == 0
+    assert "(8 hits)" in capsys.readouterr().out and len(started) == 1

@@ -1,7 +1,6 @@
 """From the trial that is open in Nexus to a `Trial` for each active walker."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Final
 
 import numpy as np
@@ -14,6 +13,7 @@ from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import read_plates
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.written_events import load_written, with_notes
+from gaitmark.errors import GaitmarkError
 from gaitmark.events import SIDES
 from gaitmark.profile import Profile
 from gaitmark.trial import Floats, Trial
@@ -62,23 +62,20 @@ def read_trials(
     sdk: Sdk, trial: OpenTrial, profile: Profile, marks: Sequence[Mark], subject: str | None = None
 ) -> list[Trial]:
     """The region of interest, for each active subject with foot markers. `marks` are the events on the time bar."""
-    subjects = [name for name in active_subjects(sdk) if subject in (None, name)]
-    if not subjects:
+    active = active_subjects(sdk)
+    if not any(subject in (None, name) for name in active):
         wanted = f"subject '{subject}'" if subject else "subject"
         raise NexusError(f"{trial.name}: it has no active {wanted}. Tick one in the Subjects pane.")
     plates, warnings = read_plates(sdk, trial) if profile.plates.use else ([], [])
     marks = with_notes(marks, load_written(trial.beside(".c3d")))
-    walkers, labels = [], []
-    seen: dict[str, Floats] = {}
-    for name in subjects:
-        points = SubjectPoints(sdk, trial, name)
-        tracks, chosen = assign_roles(points.labels, points.track, vocabulary_of(profile))
-        labels += points.markers
-        seen |= tracks
-        if not any(has_foot(tracks, side) for side in SIDES):
+    found = _subjects_with_feet(sdk, trial, profile, active, subject)
+    alone = len(found) == 1
+    walkers = []
+    for name, (points, tracks, chosen) in found.items():
+        if subject not in (None, name):
             continue
         angles = [output for output in points.outputs if profile.nexus.report and normalise(output) in JOINT_ANGLES]
-        own_marks = [mark for mark in marks if mark.subject == name]
+        own_marks = [mark for mark in marks if mark.subject == name or (alone and not mark.subject)]
         raw = Trial(
             rate_hz=trial.rate_hz,
             markers=tracks,
@@ -93,9 +90,36 @@ def read_trials(
             ),
             angles_deg={JOINT_ANGLES[normalise(output)]: points.output(output) for output in angles},
             labels=chosen,
+            alone=alone,
             warnings=tuple(warnings),
         )
         walkers.append(with_circumstances(standardise(raw, "mm", profile), trial.beside(".c3d"), profile))
-    if not walkers:
+    return walkers
+
+
+def only_walker(sdk: Sdk, trial: OpenTrial, profile: Profile) -> str:
+    """The one active subject with foot markers; empty if there is none, or several."""
+    try:
+        names = list(_subjects_with_feet(sdk, trial, profile, active_subjects(sdk), None))
+    except GaitmarkError:
+        return ""
+    return names[0] if len(names) == 1 else ""
+
+
+def _subjects_with_feet(
+    sdk: Sdk, trial: OpenTrial, profile: Profile, names: Sequence[str], wanted: str | None
+) -> dict[str, tuple[SubjectPoints, dict[str, Floats], dict[str, str]]]:
+    """Each walker's points, tracks and labels. All are looked at, to know whether the one wanted walks alone."""
+    found, labels = {}, []
+    seen: dict[str, Floats] = {}
+    for name in names:
+        points = SubjectPoints(sdk, trial, name)
+        tracks, chosen = assign_roles(points.labels, points.track, vocabulary_of(profile))
+        if any(has_foot(tracks, side) for side in SIDES):
+            found[name] = points, tracks, chosen
+        elif wanted in (None, name):
+            labels += points.markers
+            seen |= tracks
+    if not any(wanted in (None, name) for name in found):
         raise no_feet_error(trial.name, labels, seen)
-    return [replace(walker, alone=len(walkers) == 1) for walker in walkers]
+    return found

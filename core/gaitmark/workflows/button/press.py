@@ -1,28 +1,36 @@
 """What the Nexus pipelines do to the open trial."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from gaitmark.adapters.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, Mark, standard_event
 from gaitmark.adapters.nexus import backup
+from gaitmark.adapters.nexus.backup import SavedTrial
 from gaitmark.adapters.nexus.frames import OpenTrial
+from gaitmark.adapters.nexus.own_parameters import outdated_parameters
 from gaitmark.adapters.nexus.parameters import write_parameters
-from gaitmark.adapters.nexus.reader import read_trials
+from gaitmark.adapters.nexus.plate_marks import PlateVerdict, plate_verdicts, write_plate_marks
+from gaitmark.adapters.nexus.reader import only_walker, read_trials
+from gaitmark.adapters.nexus.risks import listed, unlisted_marks
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
-from gaitmark.adapters.nexus.time_bar import TimeBar, absent_from
+from gaitmark.adapters.nexus.time_bar import SAME_TIME_S, TimeBar, on_whole_frame, pair_up
 from gaitmark.adapters.origin import note_for
 from gaitmark.adapters.profiles import default_profile
-from gaitmark.adapters.written_events import load_written, save_written, with_notes
 from gaitmark.analysis.finish import finish_analysis
-from gaitmark.analysis.first_pass import observe
+from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.result import Result
+from gaitmark.analysis.visit import VisitFindings
 from gaitmark.detectors import STORED, check_ready
 from gaitmark.errors import OutputError
+from gaitmark.events import Event
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import prepare
-from gaitmark.workflows.button.session_hits import SessionHits, judge_session
+from gaitmark.workflows.button.own_events import OwnEvents
+from gaitmark.workflows.button.rewriting import Rewriting, Tell
+from gaitmark.workflows.button.session_hits import WHILE_WAITING, SessionHits, judge_session
 from gaitmark.workflows.shared import records
 
 Action = Literal["detect", "redetect", "parameters"]
@@ -38,127 +46,201 @@ class ButtonResult:
     backup: Path | None = None
     report: Path | None = None
     warnings: list[str] = field(default_factory=list)
+    plates: list[PlateVerdict] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """Remarks that need no second look."""
 
 
 def open_time_bar(sdk: Sdk, trial: OpenTrial, profile: Profile, also: Sequence[Mark] = ()) -> tuple[TimeBar, list[str]]:
     """The time bar with every label that can be learned of, and warnings."""
-    known, warnings = backup.known_marks(trial)
+    saved = SavedTrial.of(trial)
+    return _time_bar(sdk, trial, profile, saved, also), saved.warnings
+
+
+def _time_bar(sdk: Sdk, trial: OpenTrial, profile: Profile, saved: SavedTrial, also: Sequence[Mark] = ()) -> TimeBar:
     own = profile.event_labels
-    return TimeBar(sdk, trial.rate_hz, (*own.initial_contact, *own.foot_off, *own.other), [*known, *also]), warnings
+    labels = (*own.initial_contact, *own.foot_off, *own.other)
+    return TimeBar(sdk, trial.rate_hz, labels, [*saved.marks, *saved.backed_up, *also])
 
 
 def press_button(
-    nexus: Any, action: Action = "detect", profile: Profile | None = None, subject: str | None = None
+    nexus: Any,
+    action: Action = "detect",
+    profile: Profile | None = None,
+    subject: str | None = None,
+    *,
+    tell: Tell | None = None,
+    wait_for_session: bool = True,
 ) -> ButtonResult:
-    """Analyse the trial that is open in a `ViconNexus` or the mock, and only then write to it."""
+    """Analyse the trial that is open in a `ViconNexus` or the mock, and only then write to it.
+
+    `tell` is given what the operator must know before the time bar is cleared. Without `wait_for_session`, only a
+    few of the session's new trials are read now, and the rest by a process in the background.
+    """
     profile = (profile or default_profile()).with_method(STORED if action == "parameters" else None)
     check_ready(profile)
     sdk = Sdk(nexus)
     press = ButtonResult(OpenTrial.of(sdk))
-    bar, warnings = open_time_bar(sdk, press.trial, profile)
+    saved = SavedTrial.of(press.trial)
+    bar = _time_bar(sdk, press.trial, profile, saved)
     present = bar.read()
+    present += _taken_from_the_saved_trial(press, sdk, profile, bar, saved, present, warn=action != "redetect")
     trials = read_trials(sdk, press.trial, profile, present, subject)
+    bar.only_walker = trials[0].subject if trials[0].alone else ""
     motions = [prepare(trial, profile) for trial in trials]
     observations = [observe(trial, motion, profile) for trial, motion in zip(trials, motions)]
-    evidence = [observation.evidence for observation in observations]
-    session = None
-    if profile.patient_correction and profile.plates.use and profile.method != STORED:
-        session = SessionHits(press.trial.folder, profile)
-        session.with_open_trial(press.trial.name, evidence)
-        visits, press.warnings = session.findings_for(press.trial.name)
-    else:
-        visits, press.warnings = judge_session(press.trial.folder, {press.trial.name: evidence}, press.trial.name)
+    visits, session = _judge_session(press, profile, observations, wait=wait_for_session)
     press.results = [
         finish_analysis(trial, motion, seen, keep_existing=action == "detect", visit=visit)
         for trial, motion, seen, visit in zip(trials, motions, observations, visits)
     ]
 
+    rewriting = Rewriting(sdk, press.trial, bar, saved, tell)
+    after = _write_events(press, rewriting, present, action, profile)
+    for at, (seen, visit) in enumerate(zip(observations, visits)):
+        own = [mark for mark in bar.owned(after) if mark.subject == trials[at].subject]
+        press.results[at] = result = _with_parameters_as_written(press.results[at], own, seen, visit)
+        press.warnings += write_parameters(sdk, result)
+        press.warnings += outdated_parameters(sdk, result, list(filter(None, map(standard_event, own))), saved.file)
+    press.plates = plate_verdicts(press.results)
+    if profile.plates.write_enf:
+        press.warnings += write_plate_marks(press.trial.beside(".c3d"), press.results)
+    if profile.nexus.report:
+        _write_report(press, profile)
+    if session:
+        session.remember()
+        if session.unread:
+            session.read_the_rest_in_background(press.trial.name)
+    return press
+
+
+def _taken_from_the_saved_trial(
+    press: ButtonResult,
+    sdk: Sdk,
+    profile: Profile,
+    bar: TimeBar,
+    saved: SavedTrial,
+    present: Sequence[Mark],
+    *,
+    warn: bool,
+) -> list[Mark]:
+    """The only walker's saved gait events without a subject, if Nexus seems to hold them but does not list them."""
+    nameless = [mark for mark in saved.marks if not mark.subject and standard_event(mark)]
+    unlisted = [mark for mark in unlisted_marks(bar, saved, present) if mark in nameless]
+    if 2 * len(unlisted) <= len(nameless) or not (walker := only_walker(sdk, press.trial, profile)):
+        return []
+    if warn:
+        press.warnings.append(
+            f"The saved trial has {len(unlisted)} gait event(s) without a subject, which Nexus does not list. They are "
+            f"taken as {walker}'s. If you have changed or deleted them, save the trial and press again."
+        )
+    return [replace(mark, subject=walker) for mark in unlisted]
+
+
+def _judge_session(
+    press: ButtonResult, profile: Profile, observations: Sequence[Observation], *, wait: bool
+) -> tuple[tuple[VisitFindings, ...], SessionHits | None]:
+    folder, name, evidence = press.trial.folder, press.trial.name, [each.evidence for each in observations]
+    session = None
+    if profile.patient_correction and profile.plates.use and profile.method != STORED:
+        session = SessionHits(folder, profile)
+        session.with_open_trial(name, evidence, None if wait else WHILE_WAITING)
+    visits, warnings = session.findings_for(name) if session else judge_session(folder, {name: evidence}, name)
+    press.warnings += warnings
+    if session and session.unread:
+        press.notes.append(
+            f"The plate hits of {session.unread} earlier trial(s) in this folder are not used yet. They are being read "
+            "in the background. To use them for this trial too, press redetect in a moment."
+        )
+    return visits, session
+
+
+def _mark_of(event: Event, subject: str) -> Mark:
+    return Mark(subject, NEXUS_CONTEXT[event.side], NEXUS_LABEL[event.kind], event.time_s, note_for(event))
+
+
+def _write_events(
+    press: ButtonResult, rewriting: Rewriting, present: Sequence[Mark], action: Action, profile: Profile
+) -> list[Mark]:
+    """Add or replace events and list them as gaitmark's own. Gives the time bar as it then is."""
+    bar, own = rewriting.bar, OwnEvents(press.trial, rewriting.saved, press.warnings)
+
+    def placed(event: Event) -> Event:
+        whole = profile.nexus.whole_frames and "custom_label" not in event.flags
+        return replace(event, time_s=on_whole_frame(event.time_s, press.trial.rate_hz)) if whole else event
+
+    def is_replaced(mark: Mark) -> bool:
+        event, owner = standard_event(mark), mark.subject or bar.only_walker
+        return event is not None and any(r.trial.subject == owner and r.replaces(event) for r in press.results)
+
     new = [
-        Mark(result.trial.subject, NEXUS_CONTEXT[event.side], NEXUS_LABEL[event.kind], event.time_s, note_for(event))
+        _mark_of(placed(event), result.trial.subject)
         for result in press.results
         for event in result.events
         if (event.source != STORED and not event.origin) or ("custom_label" in event.flags and action == "detect")
     ]
-    if action == "redetect" and profile.method != STORED:
-        press.warnings += warnings
-        _replace(press, bar, present, [mark for mark in present if not _is_replaced(mark, press.results)], new)
-    else:
-        press.added = bar.add(new)
-    _note_written(press, present, new)
-    for result in press.results:
-        press.warnings += write_parameters(sdk, result)
-    if session:
-        session.remember()
-    if profile.nexus.report:
-        _write_report(press, profile)
-    return press
-
-
-def _is_replaced(mark: Mark, results: Sequence[Result]) -> bool:
-    event = standard_event(mark)
-    return event is not None and any(r.trial.subject == mark.subject and r.replaces(event) for r in results)
-
-
-def _note_written(press: ButtonResult, before: Sequence[Mark], new: Sequence[Mark]) -> None:
-    """List our events beside the trial, so that they are never taken for the operator's."""
-    path = press.trial.beside(".c3d")
-    earlier = load_written(path)
-    # The earlier notes are still needed for the events that stay, and for those that a restore brings back.
-    in_use = {mark.note for mark in with_notes(before, earlier)}
-    marks = list(dict.fromkeys([*(mark for mark in new if mark.note), *(m for m in earlier if m.note in in_use)]))
-    if set(marks) != set(earlier) and new:
-        try:
-            save_written(path, marks)
-        except OutputError as error:
-            press.warnings.append(f"Later checks will take gaitmark's events in this trial for yours. {error}")
-
-
-def _replace(
-    press: ButtonResult, bar: TimeBar, present: Sequence[Mark], staying: Sequence[Mark], new: Sequence[Mark]
-) -> None:
-    """Make the time bar hold `staying` and `new`, clearing it only if something must go."""
-    if not absent_from([*staying, *new], present):
-        press.added = bar.add(new)
-        return
-    unseen = absent_from(present, dict.fromkeys(bar.unreadable))
-    press.backup = backup.save_backup(press.trial, [*present, *unseen])
+    new = own.as_they_were_written(new, present)
+    replacing = action == "redetect" and profile.method != STORED
+    staying = [mark for mark in present if not (replacing and is_replaced(mark))]
     try:
-        bar.replace(present, staying, new)
-    except NexusError as error:
-        raise NexusError(
-            f"{press.trial.name}: {error} Check the time bar before saving: its events as they were are in "
-            f"{press.backup.name}, and `gaitmark nexus restore` puts them back."
-        ) from error
-    press.added = len(new)
-    if lost := [mark for mark in unseen if not standard_event(mark)]:
-        press.warnings.append(
-            f"Nexus would not list {len(lost)} saved event(s), such as '{lost[0].label}' of '{lost[0].subject}'. "
-            f"If they were still on the time bar, they are now only in {press.backup.name}."
-        )
+        if bar.absent([*staying, *new], present):
+            press.added = rewriting.replace(present, is_replaced, new)
+        else:
+            press.added = bar.add(new)
+    except NexusError:
+        # Some of the new events may be there all the same, and must not pass for the operator's.
+        after = [*present, *new]
+        with suppress(NexusError):
+            after = bar.read()
+        own.note(bar, new, bar.absent(present, after), present)
+        raise
+    press.backup = rewriting.backup
+    press.warnings += [*(rewriting.saved.warnings if replacing else ()), *rewriting.warnings]
+    if not new and not press.backup:
+        return list(present)
+    after = bar.read()
+    own.note(bar, new, bar.absent(staying, after), staying)
+    return after if press.backup else [*after, *bar.absent(after, present)]
 
 
-def restore_events(nexus: Any, profile: Profile | None = None, path: Path | None = None) -> ButtonResult:
+def _with_parameters_as_written(
+    result: Result, on_time_bar: Sequence[Mark], seen: Observation, visit: VisitFindings
+) -> Result:
+    """Where events went onto whole frames, the parameters follow them, as they would at the next press."""
+    wanted = [_mark_of(event, result.trial.subject) for event in result.events]
+    times = {mark: twin.time_s for mark, twin in pair_up(on_time_bar, wanted, 1.01 / result.trial.rate_hz) if twin}
+    if all(abs(time_s - mark.time_s) <= SAME_TIME_S / 20 for mark, time_s in times.items()):
+        return result
+    moved = tuple(replace(event, time_s=times.get(mark, event.time_s)) for event, mark in zip(result.events, wanted))
+    again = finish_analysis(
+        result.trial, result.motion, replace(seen, stored_events=moved, detected=False), visit=visit
+    )
+    return replace(result, nexus_parameters=again.nexus_parameters)
+
+
+def restore_events(
+    nexus: Any, profile: Profile | None = None, path: Path | None = None, *, tell: Tell | None = None
+) -> ButtonResult:
     """Put back a backup, by default the latest. Other events than gait events that came since stay."""
-    sdk = Sdk(nexus)
+    sdk, profile = Sdk(nexus), profile or default_profile()
     press = ButtonResult(OpenTrial.of(sdk))
     path = path or next(reversed(backup.backups_of(press.trial).values()), None)
     if path is None:
         raise NexusError(f"{press.trial.name}: there is no events backup beside it. Name the file to restore.")
-    saved = backup.load_backup(path, press.trial)
-    bar, press.warnings = open_time_bar(sdk, press.trial, profile or default_profile(), saved)
-    present = bar.read()
-    wanted = [
-        mark for mark in saved if mark.subject in bar.subjects or (not mark.subject and mark not in bar.unreadable)
-    ]
-    if len(wanted) < len(saved):
-        press.warnings.append(f"{len(saved) - len(wanted)} event(s) are of subjects that this trial does not have.")
-    _replace(
-        press,
-        bar,
-        present,
-        [mark for mark in absent_from(wanted, present) if not standard_event(mark)],
-        wanted,
-    )
+    earlier, saved = backup.read_backup(path, press.trial), SavedTrial.of(press.trial)
+    bar = _time_bar(sdk, press.trial, profile, saved, [*earlier.events, *earlier.test_events])
+    if not all(mark.subject for mark in (*earlier.events, *saved.marks, *bar.read())):
+        bar.only_walker = only_walker(sdk, press.trial, profile)
+    rewriting, own = Rewriting(sdk, press.trial, bar, saved, tell), OwnEvents(press.trial, saved, press.warnings)
+    press.added, refused, whole = rewriting.restore(earlier)
+    if whole:
+        own.go_back_to(earlier)
+    press.backup = rewriting.backup
+    press.warnings += [*saved.warnings, *rewriting.warnings]
+    if refused:
+        press.warnings.append(
+            f"{len(refused)} event(s) are not back. Set them by hand: {listed(refused, press.trial, len(refused))}."
+        )
     return press
 
 

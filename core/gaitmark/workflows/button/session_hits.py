@@ -1,6 +1,10 @@
 """The plate hits of a Nexus session's other trials, remembered in a file beside them."""
 
 import os
+import subprocess
+import sys
+import tempfile
+import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +27,10 @@ FILE_NAME: Final = "gaitmark-session.json"
 TABLE_NAME: Final = "gaitmark-trials.csv"
 _MAX_TRIALS: Final = 200
 """A session has some dozens. In a folder with more, the latest count."""
+WHILE_WAITING: Final = 8
+"""How many new trials are read while the operator waits. Their hits already give nearly the whole correction."""
+_HIDDEN_AND_SLOW: Final = 0x08000000 | 0x00004000 if os.name == "nt" else 0
+"""Windows's flags for a process without a window and below normal priority."""
 
 
 @dataclass(frozen=True)
@@ -59,9 +67,19 @@ class SessionHits:
         stored = records.load(folder / FILE_NAME, _Session) if (folder / FILE_NAME).exists() else None
         self._stored = stored.trials if stored and stored.settings == self._settings else {}
         self._trials: dict[str, _Remembered] = {}
+        self.unread = 0
+        """How many saved trials are left for later."""
 
-    def with_open_trial(self, name: str, evidence: Sequence[PlateHits]) -> list[PlateHits]:
-        """The whole session's evidence, with the open trial's as it is now and not as it was saved."""
+    def with_open_trial(self, name: str, evidence: Sequence[PlateHits], at_most: int | None = None) -> list[PlateHits]:
+        """The session's evidence, with the open trial's as it is now and not as it was saved.
+
+        Of the trials that are not remembered, the latest `at_most` are read.
+        """
+        self._read_others(name, _MAX_TRIALS if at_most is None else at_most)
+        self._trials[name] = _Remembered(records.stamp(self._folder / f"{name}.c3d"), tuple(evidence))
+        return [each for remembered in self._trials.values() for each in remembered.evidence]
+
+    def _read_others(self, name: str, at_most: int) -> None:
         entries: list[os.DirEntry[str]] = []
         saved: list[os.DirEntry[str]] = []
         with suppress(OSError):
@@ -71,14 +89,18 @@ class SessionHits:
                 key=lambda e: (e.stat().st_mtime_ns, e.name),
             )
         raw = {entry.name.rpartition(".")[0] for entry in entries if entry.name.lower().endswith(".x2d")}
-        self._trials = {trial: remembered for trial, remembered in self._stored.items() if trial in raw}
+        self._trials = {trial: own for trial, own in self._stored.items() if trial in raw or trial == name}
+        new = []
         for path in (Path(entry.path) for entry in saved[-_MAX_TRIALS:] if entry.name[:-4] != name):
             known, stamp = self._stored.get(path.stem), records.stamp(path)
-            self._trials[path.stem] = (
-                known if known and known.stamp == stamp else _Remembered(stamp, self._observe(path))
-            )
-        self._trials[name] = _Remembered(records.stamp(self._folder / f"{name}.c3d"), tuple(evidence))
-        return [each for remembered in self._trials.values() for each in remembered.evidence]
+            if known and known.stamp == stamp:
+                self._trials[path.stem] = known
+            else:
+                self._trials.pop(path.stem, None)
+                new.append((path, stamp))
+        self.unread = max(0, len(new) - at_most)
+        for path, stamp in new[self.unread :]:
+            self._trials[path.stem] = _Remembered(stamp, self._observe(path))
 
     def findings_for(self, name: str) -> tuple[tuple[VisitFindings, ...], list[str]]:
         """What the session shows of the walkers in one of its trials, and warnings about its trial table."""
@@ -96,3 +118,28 @@ class SessionHits:
         if self._trials != self._stored:
             with suppress(GaitmarkError):
                 records.save(self._folder / FILE_NAME, _Session(self._settings, self._trials))
+
+    def read_the_rest_in_background(self, name: str) -> None:
+        """Start a process that outlives this one. If it cannot start, the next presses read the rest bit by bit."""
+        with suppress(OSError), tempfile.TemporaryFile() as profile:
+            profile.write(self._profile.model_dump_json(exclude_unset=True).encode())
+            profile.seek(0)
+            process = subprocess.Popen(
+                [sys.executable, "-m", __name__, str(self._folder / f"{name}.c3d")],
+                stdin=profile,
+                # With a pipe of ours, it would keep Nexus waiting until it ends.
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=_HIDDEN_AND_SLOW,
+            )
+            threading.Thread(target=process.wait, daemon=True).start()
+
+    def read_the_rest(self, name: str) -> None:
+        """Read and remember every saved trial but the open one."""
+        self._read_others(name, _MAX_TRIALS)
+        self.remember()
+
+
+if __name__ == "__main__":
+    open_trial = Path(sys.argv[1])
+    SessionHits(open_trial.parent, Profile.model_validate_json(sys.stdin.buffer.read())).read_the_rest(open_trial.stem)

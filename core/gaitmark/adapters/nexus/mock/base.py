@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
-from gaitmark.adapters.nexus.mock.trial import MockTrial
+from gaitmark.adapters.nexus.mock.behaviour import Behaviour
+from gaitmark.adapters.nexus.mock.trial import MockTrial, Subject
 from gaitmark.trial import Floats
 
 Layout = Literal["from_frame_1", "from_first_frame"]
@@ -38,8 +39,10 @@ def call(on_error: Any = None, *, writes: bool = False) -> Callable[[Method], Me
                     raise RefusedError("not connected")
                 return method(self, *args, **named)
             except RefusedError as refusal:
-                if self.GenerateErrors:
-                    print(f"{method.__name__}: {refusal}", file=sys.stderr)
+                if self.GenerateErrors and (wording := self.behaviour.error_wording):
+                    print(wording.format(method=method.__name__, reason=refusal), file=sys.stderr)
+                if "Param" in method.__name__ and isinstance(on_error, tuple):
+                    return (self.behaviour.failed_number, *on_error[1:])
                 return copy.deepcopy(on_error)
 
         return cast(Method, wrapper)
@@ -62,6 +65,7 @@ class MockBase:
         self.Client: Any = None
         self.connected = True
         self.trial = MockTrial()
+        self.behaviour = Behaviour()
         self.marker_layout: Layout = "from_frame_1"
         self.device_layout: Layout = "from_frame_1"
         self.in_pipeline = True
@@ -72,6 +76,9 @@ class MockBase:
         """The name of every writing call so far."""
         self.fail_write: Callable[[int, str], bool] | None = None
         """Given a write's number, from 1, and its name: whether it fails."""
+
+    def _subject(self, name: str) -> Subject:
+        return find(self.trial.subjects, name, "subject")
 
     def _laid_out(self, rows: Floats, layout: Layout, per_frame: int = 1) -> Floats:
         """A row per sample of the loaded frames, with empty ones before them if arrays start at frame 1."""

@@ -15,12 +15,14 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.table import EVENT, Row
 from gaitmark.adapters.c3d.writer import head_with
 from gaitmark.adapters.nexus.mock.base import Layout, RefusedError, call, find
+from gaitmark.adapters.nexus.mock.behaviour import Behaviour
 from gaitmark.adapters.nexus.mock.devices import MockDevices
-from gaitmark.adapters.nexus.mock.trial import MockTrial, Output, Subject, SubjectParameter, load_trial
+from gaitmark.adapters.nexus.mock.events import MockEvents
+from gaitmark.adapters.nexus.mock.trial import MockTrial, Output, SubjectParameter, load_trial
 from gaitmark.errors import GaitmarkError
 
 
-class MockNexus(MockDevices):
+class MockNexus(MockDevices, MockEvents):
     """Each method in capitals is the SDK's of that name."""
 
     def __init__(self, host: str = "localhost") -> None:
@@ -34,15 +36,14 @@ class MockNexus(MockDevices):
         *,
         marker_layout: Layout = "from_frame_1",
         device_layout: Layout | None = None,
+        behaviour: Behaviour | None = None,
     ) -> "MockNexus":
         """A Nexus with a C3D file open. The layouts say where a cropped trial's arrays start."""
         nexus = cls()
-        nexus.trial = load_trial(Path(path))
+        nexus.behaviour = behaviour or Behaviour()
+        nexus.trial = load_trial(Path(path), nexus.behaviour)
         nexus.marker_layout, nexus.device_layout = marker_layout, device_layout or marker_layout
         return nexus
-
-    def _subject(self, name: str) -> Subject:
-        return find(self.trial.subjects, name, "subject")
 
     def _outside_pipeline(self) -> None:
         if self.in_pipeline:
@@ -186,24 +187,6 @@ class MockNexus(MockDevices):
             raise RefusedError("give a value of each component for every frame")
         output.values = np.where(np.array(e)[:, None], np.transpose(components), np.nan)[-len(output.values) :]
 
-    @call(([], []))
-    def GetEvents(self, subject: str, context: str, event: str) -> tuple[list[int], list[float]]:
-        self._subject(subject)
-        # In no useful order.
-        found = [each for each in reversed(self.trial.events) if each[:3] == (subject, context, event)]
-        return [each[3] for each in found], [each[4] for each in found]
-
-    @call(writes=True)
-    def CreateAnEvent(self, subject: str, context: str, event: str, frame: int, offset: float) -> None:
-        self._subject(subject)
-        if type(frame) is not int or frame < 1 or not 0 <= offset <= 1 / self.trial.rate_hz:
-            raise RefusedError(f"invalid frame {frame!r} or offset {offset!r}")
-        self.trial.events.append((subject, context, event, frame, float(np.float32(offset))))
-
-    @call(writes=True)
-    def ClearAllEvents(self) -> None:
-        self.trial.events.clear()
-
     @call([])
     def GetAnalysisParamNames(self, subject: str) -> list[str]:
         return list(self._subject(subject).analysis)
@@ -218,7 +201,8 @@ class MockNexus(MockDevices):
 
     @call(writes=True)
     def CreateAnalysisParam(self, subject: str, param: str, value: float, unit: str) -> None:
-        if param in self._subject(subject).analysis or (self.units is not None and unit not in self.units):
+        duplicate = param in self._subject(subject).analysis and self.behaviour.duplicate_parameters == "refused"
+        if duplicate or (self.units is not None and unit not in self.units):
             raise RefusedError(f"duplicate parameter {param!r} or invalid unit {unit!r}")
         self._subject(subject).analysis[param] = (float(value), unit)
 
@@ -231,7 +215,7 @@ class MockNexus(MockDevices):
     def OpenTrial(self, trial: str, timeout: int) -> None:
         self._outside_pipeline()
         try:
-            self.trial = load_trial(Path(f"{trial}.c3d"))
+            self.trial = load_trial(Path(f"{trial}.c3d"), self.behaviour)
         except GaitmarkError as error:
             raise RefusedError(str(error)) from error
 
@@ -247,6 +231,8 @@ class MockNexus(MockDevices):
             for subject, context, label, frame, offset in self.trial.events
         ]
         try:
+            for path, content in self.trial.as_opened.items():
+                files.write_bytes(path, content)
             file = C3dFile.open(self.trial.path)
             head = head_with(file, EVENT.rewrite(file, file.records, rows))
             files.write_bytes(self.trial.path, head, file.content[file.data_at :])

@@ -5,37 +5,51 @@ from typing import Final
 import numpy as np
 
 from gaitmark.adapters.nexus.mock.base import MockBase, RefusedError, call, find
-from gaitmark.adapters.nexus.mock.trial import Device, NexusEyeTracker, NexusForcePlate
+from gaitmark.adapters.nexus.mock.trial import Device, NexusEyeTracker, NexusForcePlate, plate_contexts
+from gaitmark.trial import Floats
 
 Samples = tuple[list[float], bool, float]
 
 _FORCE: Final = 1
-_CHANNELS: Final = {"Fx": 1, "Fy": 2, "Fz": 3}
+_CENTRE: Final = 3
+_CHANNELS: Final = {_FORCE: {"Fx": 1, "Fy": 2, "Fz": 3}, _CENTRE: {"Cx": 1, "Cy": 2, "Cz": 3}}
 _NO_SAMPLES: Final[Samples] = ([], False, 0.0)
 
 
 class MockDevices(MockBase):
     """Each method is the SDK's of that name."""
 
+    def _outputs(self, device: Device) -> dict[int, str]:
+        outputs = {} if device.force_n is None else {_FORCE: self.behaviour.force_output}
+        return outputs | ({} if device.centre_of_pressure_mm is None else {_CENTRE: "CoP"})
+
     def _device(self, deviceID: int, deviceOutputID: int | None = None) -> Device:
         device = find(self.trial.devices, deviceID, "device")
-        if deviceOutputID is not None and (device.force_n is None or deviceOutputID != _FORCE):
-            raise RefusedError(f"unknown output {deviceOutputID!r}")
+        if deviceOutputID is not None:
+            find(self._outputs(device), deviceOutputID, "output")
         return device
+
+    def _values(self, device: Device, output: int, *, in_lab: bool) -> Floats:
+        turn = np.reshape(device.plate.WorldR, (3, 3))
+        if output == _CENTRE:
+            centre = np.asarray(device.centre_of_pressure_mm)
+            return centre if in_lab else (centre - device.plate.WorldT) @ turn
+        force = np.asarray(device.force_n) / (1000 if self.behaviour.force_unit.lower().startswith("k") else 1)
+        return np.asarray(force @ turn.T if in_lab else force)
 
     def _samples(self, ids: tuple[int, int, int], frame: int | None = None, *, in_lab: bool) -> Samples:
         device = self._device(*ids[:2])
-        if device.force_n is None or ids[2] not in _CHANNELS.values():
+        if ids[2] not in _CHANNELS[ids[1]].values():
             raise RefusedError(f"unknown channel {ids[2]!r}")
         if not device.ready:
             return [], False, device.rate_hz
-        force = device.force_n @ np.reshape(device.plate.WorldR, (3, 3)).T if in_lab else device.force_n
+        values = self._values(device, ids[1], in_lab=in_lab)[:, ids[2] - 1]
         per_frame = round(device.rate_hz / self.trial.rate_hz)
         if frame is None:
-            force = self._laid_out(force, self.device_layout, per_frame)
+            values = self._laid_out(values, self.device_layout, per_frame)
         else:
-            force = force[per_frame * self._index(frame) :][:per_frame]
-        return np.nan_to_num(force[:, ids[2] - 1]).tolist(), True, device.rate_hz
+            values = values[per_frame * self._index(frame) :][:per_frame]
+        return np.nan_to_num(values).tolist(), True, device.rate_hz
 
     @call([])
     def GetDeviceIDs(self) -> list[int]:
@@ -52,25 +66,28 @@ class MockDevices(MockBase):
     @call(("", "", 0.0, [], NexusForcePlate(), NexusEyeTracker()))
     def GetDeviceDetails(self, deviceID: int) -> tuple[str, str, float, list[int], NexusForcePlate, NexusEyeTracker]:
         device = self._device(deviceID)
-        outputs = [] if device.force_n is None else [_FORCE]
+        if self.behaviour.notices_enf_edits and self.trial.path and device.kind == "ForcePlate":
+            plates = [number for number, each in self.trial.devices.items() if each.kind == "ForcePlate"]
+            device.plate.Context = plate_contexts(self.trial.path).get(plates.index(deviceID) + 1, "")
+        outputs = list(self._outputs(device))
         return device.name, device.kind, device.rate_hz, outputs, device.plate, NexusEyeTracker()
 
     @call(0)
     def GetDeviceOutputIDFromName(self, deviceID: int, name: str) -> int:
-        self._device(deviceID, _FORCE)
-        return find({"Force": _FORCE}, name, "output")
+        return find({each: number for number, each in self._outputs(self._device(deviceID)).items()}, name, "output")
 
     @call(0)
     def GetDeviceChannelIDFromName(self, deviceID: int, deviceOutputID: int, name: str) -> int:
         self._device(deviceID, deviceOutputID)
-        return find(_CHANNELS, name, "channel")
+        return find(_CHANNELS[deviceOutputID], name, "channel")
 
     @call(("", "", "", False, [], []))
     def GetDeviceOutputDetails(
         self, deviceID: int, deviceOutputID: int
     ) -> tuple[str, str, str, bool, list[str], list[int]]:
-        ready = self._device(deviceID, deviceOutputID).ready
-        return "Force", "Force", "newton", ready, list(_CHANNELS), list(_CHANNELS.values())
+        device, channels = self._device(deviceID, deviceOutputID), _CHANNELS[deviceOutputID]
+        kind, unit = ("Force", self.behaviour.force_unit) if deviceOutputID == _FORCE else ("Length", "millimeter")
+        return self._outputs(device)[deviceOutputID], kind, unit, device.ready, list(channels), list(channels.values())
 
     @call(_NO_SAMPLES)
     def GetDeviceChannel(self, deviceID: int, deviceOutputID: int, channelID: int) -> Samples:

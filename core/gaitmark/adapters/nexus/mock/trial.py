@@ -1,17 +1,23 @@
 """A C3D file as Nexus would hold it in memory, for the mock."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final
 
 import numpy as np
 
+from gaitmark import limits
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.adapters.c3d.plates import read_plates
 from gaitmark.adapters.c3d.reader import point_labels, subject_name
-from gaitmark.adapters.enf import read_plate_marks
+from gaitmark.adapters.c3d.table import ANALYSIS, text_of
+from gaitmark.adapters.enf import find_enf, parse_plate_marks
+from gaitmark.adapters.files import read_text
+from gaitmark.adapters.nexus.mock.behaviour import Behaviour
 from gaitmark.adapters.nexus.reader import MODELED_MARKERS
+from gaitmark.errors import InputError
 from gaitmark.signals.geometry import length, unit
 from gaitmark.trial import Floats, Plate
 
@@ -92,7 +98,7 @@ class Subject:
 
 @dataclass
 class Device:
-    """A device. A plate has the output Force; its moments and centre of pressure are not mocked."""
+    """A device. A plate has the outputs Force and, if its file gives one, CoP. Its moments are not mocked."""
 
     name: str
     kind: str
@@ -101,6 +107,8 @@ class Device:
     force_n: Floats | None = None
     """In the plate's own axes."""
     ready: bool = True
+    centre_of_pressure_mm: Floats | None = None
+    """In the lab's axes."""
 
 
 @dataclass
@@ -116,11 +124,21 @@ class MockTrial:
     devices: dict[int, Device] = field(default_factory=dict)
     events: list[tuple[str, str, str, int, float]] = field(default_factory=list)
     """Subject, context, label, frame and offset."""
+    as_opened: dict[Path, bytes] = field(default_factory=dict)
+    """The files that saving puts back as they were, before it writes the events."""
 
 
-def load_trial(path: Path) -> MockTrial:
+def plate_contexts(path: Path) -> dict[int, str]:
+    """The plates' marks in a trial's `.enf` file. Nexus does not know who wrote them."""
+    with suppress(InputError):
+        if enf := find_enf(path):
+            return {n: mark.title() for n, mark in parse_plate_marks(read_text(enf, limits.MAX_ENF_BYTES))[0].items()}
+    return {}
+
+
+def load_trial(path: Path, behaviour: Behaviour | None = None) -> MockTrial:
     """Any C3D file as an open trial."""
-    file = C3dFile.open(path)
+    file, behaviour = C3dFile.open(path), behaviour or Behaviour()
     last = file.first_frame + file.frames - 1
     trial = MockTrial(path.resolve(), file.rate_hz, file.first_frame, last, (file.first_frame, last))
     to_mm = {"m": 1000.0, "cm": 10.0}.get(file.text("POINT:UNITS").lower(), 1.0)
@@ -144,15 +162,21 @@ def load_trial(path: Path) -> MockTrial:
         }
     for mark in read_marks(file):
         before = int(mark.time_s * file.rate_hz + 1e-3)
-        owner = mark.subject if mark.subject in trial.subjects else main
+        nameless = not mark.subject and behaviour.events_without_subject != "given_to_a_subject"
+        owner = mark.subject if mark.subject in trial.subjects or nameless else main
         trial.events.append(
             (owner, mark.context, mark.label, before + 1, max(0.0, mark.time_s - before / file.rate_hz))
         )
-    marks = read_plate_marks(path)[0]
+    for row in ANALYSIS.read(file) if behaviour.lists_own_parameters and main else ():
+        analysis = trial.subjects.get(text_of(row, "SUBJECTS"), trial.subjects[main]).analysis
+        analysis.setdefault(text_of(row, "NAMES"), (float(row.get("VALUES", (0,))[0]), text_of(row, "UNITS")))
+    if behaviour.save_overwrites_outside_edits:
+        trial.as_opened = {each.resolve(): each.read_bytes() for each in (path, find_enf(path)) if each}
+    contexts = plate_contexts(path)
     # Ids are not consecutive, and the first device is no plate.
     trial.devices[1] = Device("EMG", "Other", file.rate_hz * max(1, file.analog_per_frame))
     for plate in read_plates(file)[0]:
-        trial.devices[2 * plate.number + 1] = _device(plate, to_mm, marks.get(plate.number, "").title())
+        trial.devices[2 * plate.number + 1] = _device(plate, to_mm, contexts.get(plate.number, ""))
     return trial
 
 
@@ -176,4 +200,5 @@ def _device(plate: Plate, to_mm: float, context: str) -> Device:
         UpperBounds=half,
         Context=context,
     )
-    return Device(f"Plate {plate.number}", "ForcePlate", plate.rate_hz, geometry, force)
+    centre = None if plate.centre_of_pressure_m is None else plate.centre_of_pressure_m * to_mm
+    return Device(f"Plate {plate.number}", "ForcePlate", plate.rate_hz, geometry, force, centre_of_pressure_mm=centre)
