@@ -84,6 +84,7 @@ def plan_tests(
 ) -> list[Probe]:
     """The events to try, so that each doubt about `marks` is in one. With no doubt, it is one like `ordinary`."""
     first, last = trial.loaded
+    served = {mark.subject for mark in (ordinary, *present) if mark.subject in bar.subjects} - set(stuck)
 
     def side_of_range(mark: Mark) -> int:
         frame = int(mark.time_s * trial.rate_hz + 1e-3 + 1)
@@ -91,7 +92,7 @@ def plan_tests(
 
     def has_odd_subject(mark: Mark) -> bool:
         owner = mark.subject or bar.only_walker
-        return owner not in bar.subjects or owner in stuck or (mark in bar.unreadable and bool(mark.subject))
+        return owner not in served or (mark in bar.unreadable and bool(mark.subject))
 
     # 'Event' comes last, since Nexus is likeliest to take it.
     by_label = sorted((m for m in marks if m.label not in NEXUS_LABELS), key=lambda mark: mark.label == "Event")

@@ -137,8 +137,8 @@ class Rewriting:
         for warning in self.saved.warnings:
             self._tell(f"Warning: {warning}")
         self._tell(
-            f"Clearing the time bar. Its {len(old)} event(s) are kept in {self.backup.name}. An event whose label is "
-            "neither in the saved trial nor in your profile cannot be seen, and does not come back."
+            f"Clearing the time bar. Its {len(old)} event(s) are kept in {self.backup.name}. An unsaved event that "
+            "gaitmark cannot see, such as one whose label is not in your profile, will be lost."
         )
 
     def _stop(self, why: str, before: Sequence[Mark]) -> EventsAtRiskError:
@@ -147,8 +147,8 @@ class Rewriting:
         state = "Nothing was changed."
         if left_over:
             state = (
-                f"Nothing was cleared. Delete gaitmark's test event, {listed(left_over, self._trial)}, or run "
-                "`gaitmark nexus restore`."
+                f"Nothing was cleared. Delete gaitmark's test event, {listed(left_over, self._trial)}, by hand "
+                "if `gaitmark nexus restore` does not remove it."
             )
         elif self.backup:
             with suppress(OSError):
