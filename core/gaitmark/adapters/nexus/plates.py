@@ -20,6 +20,7 @@ _NEWTONS_PER_UNIT: Final = {
     "kilonewton": 1000.0,
     "kilonewtons": 1000.0,
 }
+_MM_PER_UNIT: Final = {"": 1.0, "mm": 1.0, "millimeter": 1.0, "m": 1000.0, "meter": 1000.0}
 
 
 def plate_devices(sdk: Sdk) -> list[tuple[int, Any]]:
@@ -93,10 +94,12 @@ def read_force(sdk: Sdk, device: int) -> tuple[Floats, float]:
 
 
 def _read_centre_of_pressure(sdk: Sdk, device: int, samples: int) -> Floats | None:
-    """In the lab's axes and in millimetres. A plate can be judged without it, so a failure only gives None."""
+    """In the lab's axes and in millimetres. A plate can be judged without it, so any doubt gives None."""
     with suppress(NexusError, ValueError):
         if found := _find_output(sdk, device, "CoP", ("cx", "cy", "cz")):
-            centre = _read_channels(sdk, device, found[0], found[2])[0]
+            output, unit, channel_ids = found
+            scale = _MM_PER_UNIT.get(unit.strip().lower().removesuffix("s").replace("metre", "meter"), 0.0)
+            centre = _read_channels(sdk, device, output, channel_ids)[0] * scale
             if len(centre) == samples and centre.any():
                 # The SDK gives zeros where it has no value.
                 return np.where(np.any(centre, axis=1, keepdims=True), centre, np.nan)
