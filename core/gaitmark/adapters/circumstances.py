@@ -1,26 +1,35 @@
 """What the files and folders around a recording say about it."""
 
 import os
+import re
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from gaitmark.adapters.enf import read_notes
+from gaitmark.adapters.enf import read_date, read_notes
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.tables.dates import readings
 from gaitmark.profile import Profile, StudySettings
 from gaitmark.study.words import ConditionWords
 from gaitmark.trial import Trial
 
 
 def with_circumstances(trial: Trial, path: Path, profile: Profile) -> Trial:
-    """A trial with its visit and condition, as far as its notes, name and folders give them."""
+    """A trial with its visit, date and condition, as far as its notes, name and folders give them."""
     settings = profile.study if profile.study.model_fields_set else default_profile().study
     notes, warnings = read_notes(path)
     path = Path(os.path.abspath(path))  # noqa: PTH100  A link's own name counts, not its target's.
     found = _words(settings.model_dump_json()).circumstances(path, notes, trial.subject)
     found = replace(found, patient_folder=_patient_folder(Path(found.visit_folder), trial.subject))
+    found = replace(found, date=read_date(path) or _date_in(Path(found.visit_folder).name))
     return replace(trial, circumstances=found, warnings=(*trial.warnings, *warnings))
+
+
+def _date_in(name: str) -> str:
+    """A date with the year first. Any other order could be misread."""
+    match = re.search(r"(?<!\d)((?:19|20)\d\d)[-_.](\d\d)[-_.](\d\d)(?!\d)", name)
+    return "".join(readings("-".join(match.groups()))) if match else ""
 
 
 @lru_cache(maxsize=4)

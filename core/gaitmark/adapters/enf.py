@@ -113,7 +113,9 @@ def read_plate_marks(c3d_path: Path) -> tuple[dict[int, PlateMark], list[str]]:
         marks, unknown = parse_plate_marks(read_text(enf, limits.MAX_ENF_BYTES))
     except InputError as error:
         return {}, [f"The operator's plate marks are not used. {error}"]
-    warnings = [f"{enf.name}: '{line}' is not Left, Right, Invalid or Auto; taken as Auto." for line in unknown]
+    warnings = [
+        f"{enf.name}: '{line}' is not Left, Right, Invalid or Auto, so it is taken as Auto." for line in unknown
+    ]
     own = _read_own_marks(c3d_path) if marks else {}
     if own is None:
         warnings.append(

@@ -1,7 +1,5 @@
 """What the pipeline script starts. Its one argument is a JSON list: the profile, then the script's own arguments."""
 
-import atexit
-import gc
 import json
 import sys
 from pathlib import Path
@@ -12,9 +10,6 @@ from gaitmark.cli import prepare_process
 def main() -> int:
     """Run an action with the SDK at the other end of this process's pipes."""
     prepare_process()
-    # Searching the imported modules for garbage, again and again and once more at the end, is an eighth of a press.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
     from gaitmark.adapters.nexus.bridge import RemoteNexus
     from gaitmark.adapters.nexus.sdk import disconnect
     from gaitmark.cli.button import run_action

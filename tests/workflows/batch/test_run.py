@@ -175,3 +175,22 @@ def test_oversized_input_is_refused_within_a_cap_on_memory_and_time(walk_file, t
     claims, huge, ordinary = read_csv(tmp_path / "out" / "files.csv")
     assert "claims 65,520 frames" in claims["message"] and "over the limit" in huge["message"]
     assert ordinary["status"] == "ok"
+
+
+def test_a_visit_is_dated_by_its_folder(tmp_path):
+    for at, name in enumerate(("2024_03_31 pre-op", "2024-13-01", "01.02.2024")):
+        create_c3d(tmp_path / "in" / name / "a.c3d", walk(seed=at).trial)
+    run_here([tmp_path / "in"], tmp_path / "out", report=False)
+    assert [row["date"] for row in read_csv(tmp_path / "out" / "trials.csv")] == ["", "", "2024-03-31"]
+
+
+def test_plate_marks_reach_the_enf_file_and_do_not_make_a_resumed_run_start_again(walk_file, tmp_path):
+    enf = walk_file.with_suffix(".Trial.enf")
+    enf.write_text("[Node Information]\nTYPE=TRIAL\n[TRIAL_INFO]\nFP1=Auto\n")
+    profile = gaitmark.load_profile().with_plates(write_enf=True)
+    run_here([walk_file], tmp_path / "out", profile=profile, report=False)
+    side = read_csv(tmp_path / "out" / "contacts.csv")[0]["side"]
+    assert f"FP1={side.title()}" in enf.read_text()
+    written = (tmp_path / "out" / "c3d" / "walk.c3d").stat().st_mtime_ns
+    run_here([walk_file], tmp_path / "out", profile=profile, report=False, resume=True)
+    assert (tmp_path / "out" / "c3d" / "walk.c3d").stat().st_mtime_ns == written

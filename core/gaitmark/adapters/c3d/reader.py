@@ -80,7 +80,7 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
     walkers = [posed] if (posed := posed_walker(file, points, profile)) else find_walkers(points, profile)
     plates, warnings = _marked_plates(file, path) if with_plates else ([], [])
     if file.damaged_tail:
-        warnings.append("The end of its parameter section is damaged; what stands there is not read.")
+        warnings.append("The end of its parameter section is damaged; the parameters there are not read.")
     marks = with_notes(read_marks(file), load_written(path) if path else ())
     alone = len(walkers) == 1
     header_marks = read_header_marks(file) if alone else ()

@@ -8,10 +8,12 @@ import numpy as np
 from gaitmark.adapters.assemble import JOINT_ANGLES, plausible_legs, plausible_mass, standardise, vocabulary_of
 from gaitmark.adapters.circumstances import with_circumstances
 from gaitmark.adapters.event_labels import Mark, gait_events
-from gaitmark.adapters.markers import assign_roles, has_foot, no_feet_error, normalise
+from gaitmark.adapters.feet_by_motion.cloud import UnsureError
+from gaitmark.adapters.markers import assign_roles, no_feet_error, normalise
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import read_plates
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.adapters.walkers import Points, Walker, by_motion
 from gaitmark.adapters.written_events import load_written, with_notes
 from gaitmark.errors import GaitmarkError
 from gaitmark.events import SIDES
@@ -71,14 +73,14 @@ def read_trials(
     found = _subjects_with_feet(sdk, trial, profile, active, subject)
     alone = len(found) == 1
     walkers = []
-    for name, (points, tracks, chosen) in found.items():
+    for name, (points, walker) in found.items():
         if subject not in (None, name):
             continue
         angles = [output for output in points.outputs if profile.nexus.report and normalise(output) in JOINT_ANGLES]
         own_marks = [mark for mark in marks if mark.subject == name or (alone and not mark.subject)]
         raw = Trial(
             rate_hz=trial.rate_hz,
-            markers=tracks,
+            markers=walker.tracks,
             first_frame=trial.region[0],
             plates=tuple(plates),
             events=tuple(gait_events(own_marks, profile.event_labels, (), trial.rate_hz)),
@@ -89,9 +91,10 @@ def read_trials(
                 {s: sdk.value("GetSubjectParam", name, f"{s.title()}LegLength") for s in SIDES}
             ),
             angles_deg={JOINT_ANGLES[normalise(output)]: points.output(output) for output in angles},
-            labels=chosen,
+            labels=walker.labels,
+            derived=walker.derived,
             alone=alone,
-            warnings=tuple(warnings),
+            warnings=(*warnings, *walker.warnings),
         )
         walkers.append(with_circumstances(standardise(raw, "mm", profile), trial.beside(".c3d"), profile))
     return walkers
@@ -108,18 +111,26 @@ def only_walker(sdk: Sdk, trial: OpenTrial, profile: Profile) -> str:
 
 def _subjects_with_feet(
     sdk: Sdk, trial: OpenTrial, profile: Profile, names: Sequence[str], wanted: str | None
-) -> dict[str, tuple[SubjectPoints, dict[str, Floats], dict[str, str]]]:
-    """Each walker's points, tracks and labels. All are looked at, to know whether the one wanted walks alone."""
-    found, labels = {}, []
-    seen: dict[str, Floats] = {}
+) -> dict[str, tuple[SubjectPoints, Walker]]:
+    """Each walker's points and roles. All are looked at, to know whether the one wanted walks alone."""
+    subjects = {}
     for name in names:
         points = SubjectPoints(sdk, trial, name)
-        tracks, chosen = assign_roles(points.labels, points.track, vocabulary_of(profile))
-        if any(has_foot(tracks, side) for side in SIDES):
-            found[name] = points, tracks, chosen
-        elif wanted in (None, name):
-            labels += points.markers
-            seen |= tracks
-    if not any(wanted in (None, name) for name in found):
-        raise no_feet_error(trial.name, labels, seen)
+        roles = assign_roles(points.labels, points.track, vocabulary_of(profile))
+        subjects[name] = points, Walker(name, points.labels, *roles)
+    found = {name: own for name, own in subjects.items() if own[1].feet}
+    if any(wanted in (None, name) for name in found):
+        return found
+    asked = {name: own for name, own in subjects.items() if wanted in (None, name)}
+    doubt = ""
+    for name, (points, walker) in asked.items():
+        try:
+            markers = Points(trial.name, trial.rate_hz, "mm", points.markers, points.track, str, points.outputs.copy)
+            found[name] = points, by_motion(walker, markers)
+        except UnsureError as error:
+            doubt = str(error)
+    if not found.keys() & asked:
+        labels = [label for points, _ in asked.values() for label in points.markers]
+        tracks = {role: track for _, walker in asked.values() for role, track in walker.tracks.items()}
+        raise no_feet_error(trial.name, labels, tracks, doubt)
     return found

@@ -32,4 +32,7 @@ def starter_text(shipped: str, name: str) -> str:
     """A shipped profile under a new name, without the aliases, which later releases add to."""
     own = shipped.partition("\n# Labels of the common marker sets")[0].partition("\n")[2]
     named = re.sub(r"(?m)^name: .*\n", lambda _: to_yaml({"name": name}), own)
-    return "# A gaitmark profile. What it leaves out takes its default; `gaitmark site show` prints them all.\n" + named
+    return (
+        "# A gaitmark profile. Settings left out here keep their defaults; `gaitmark site show` prints them all.\n"
+        + named
+    )

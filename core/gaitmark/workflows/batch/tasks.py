@@ -9,6 +9,7 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.in_place import replace_in_place
 from gaitmark.adapters.c3d.reader import pick_subject
 from gaitmark.adapters.c3d.writer import Annotated, annotate
+from gaitmark.adapters.nexus.plate_marks import write_plate_marks
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.writing import csv_text
@@ -130,7 +131,9 @@ class BatchJob:
             for walker, visit in zip(_with_observations(walkers, first), visits)
         ]
         annotated = annotate(c3d, results) if c3d and self.write != "none" else None
-        finished = _file_result(file.name, results, annotated.warnings if annotated else (), figures=self.report)
+        warnings = [*annotated.warnings] if annotated else []
+        warnings += write_plate_marks(source, results) if self.profile.plates.write_enf else []
+        finished = _file_result(file.name, results, warnings, figures=self.report)
         finished = replace(finished, visits=tuple(visits))
 
         def note_new_state(new_file: Path) -> None:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 from pydantic import TypeAdapter, ValidationError
 
 from gaitmark.adapters import files, written_events
-from gaitmark.adapters.enf import find_enf
+from gaitmark.adapters.enf import operators_entries
 from gaitmark.adapters.recordings import companion_files
 from gaitmark.detectors import model_of
 from gaitmark.profile import Profile
@@ -43,13 +43,16 @@ def digest(*parts: Any) -> str:
 
 
 def stamp(path: Path, named: Path | None = None) -> str:
-    """The size and time of a recording, and of the files that go with the name that it has or is about to get."""
+    """A hash of the state of a recording, and of the files that go with the name that it has or is about to get.
+
+    Of its `.enf` file only the operator's entries count, so that gaitmark's own plate marks do not change it.
+    """
     states: list[Sequence[int]] = []
     named = named or path
-    for file in (path, find_enf(named), named.with_suffix(written_events.SUFFIX), *companion_files(named)):
+    for file in (path, named.with_suffix(written_events.SUFFIX), *companion_files(named)):
         with suppress(OSError):
             states += [(status.st_size, status.st_mtime_ns)] if file and (status := file.stat()) else []
-    return digest(states)
+    return digest(states, operators_entries(named))
 
 
 def model_hash(profile: Profile) -> str | None:
