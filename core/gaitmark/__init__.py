@@ -3,8 +3,10 @@
     import gaitmark
 
     result = gaitmark.analyse(gaitmark.read_c3d("walk.c3d"))
+    strides = gaitmark.to_rows(result, "strides")
 
-Each name is imported when first used, so that the command line starts quickly.
+The names in `__all__` are the public interface. Each is imported when it is first used, so that the command line
+starts quickly.
 """
 
 from importlib import import_module
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from gaitmark.adapters.profiles import load_profile
     from gaitmark.adapters.recordings import read_trial, read_trials
     from gaitmark.adapters.tables.edits import read_edits
+    from gaitmark.agreement.advice import Advice
     from gaitmark.analysis.edits import Edit
     from gaitmark.analysis.result import Result
     from gaitmark.analysis.session import analyse, analyse_session, detect
@@ -30,8 +33,16 @@ if TYPE_CHECKING:
     from gaitmark.profile import Profile
     from gaitmark.trial import Plate, Trial
     from gaitmark.workflows.batch.run import run_batch
+    from gaitmark.workflows.calibrate.calibration import Calibration
+    from gaitmark.workflows.calibrate.fit import calibrate
+    from gaitmark.workflows.calibrate.lab_profile import write_profile
+    from gaitmark.workflows.plain_rows import to_rows
+    from gaitmark.workflows.validate.run import validate
+    from gaitmark.workflows.validate.validation import Validation
 
 _HOMES = {
+    "Advice": "agreement.advice",
+    "Calibration": "workflows.calibrate.calibration",
     "Contact": "events",
     "Edit": "analysis.edits",
     "Event": "events",
@@ -41,9 +52,11 @@ _HOMES = {
     "Result": "analysis.result",
     "Stride": "gait.strides",
     "Trial": "trial",
+    "Validation": "workflows.validate.validation",
     "analyse": "analysis.session",
     "analyse_session": "analysis.session",
     "annotate_c3d": "adapters.c3d.writer",
+    "calibrate": "workflows.calibrate.fit",
     "detect": "analysis.session",
     "load_profile": "adapters.profiles",
     "read_c3d": "adapters.c3d.reader",
@@ -54,8 +67,13 @@ _HOMES = {
     "run_batch": "workflows.batch.run",
     "summarise": "gait.summary",
     "time_normalise": "gait.normalise",
+    "to_rows": "workflows.plain_rows",
+    "validate": "workflows.validate.run",
+    "write_profile": "workflows.calibrate.lab_profile",
 }
 __all__ = [
+    "Advice",
+    "Calibration",
     "Contact",
     "Edit",
     "Event",
@@ -65,10 +83,12 @@ __all__ = [
     "Result",
     "Stride",
     "Trial",
+    "Validation",
     "__version__",
     "analyse",
     "analyse_session",
     "annotate_c3d",
+    "calibrate",
     "detect",
     "load_profile",
     "read_c3d",
@@ -79,6 +99,9 @@ __all__ = [
     "run_batch",
     "summarise",
     "time_normalise",
+    "to_rows",
+    "validate",
+    "write_profile",
 ]  # fmt: skip
 
 aliases.install()

@@ -19,6 +19,7 @@ MOVED: Final = {
     "adapters.profiles": "adapters.profiles.loading",
     "adapters.reference": "adapters.tables.reference",
     "adapters.tables": "adapters.tables.writing",
+    "agreement.comparison:audit_table": "agreement.audit:audit_table",
     "agreement.scores:Truth": "agreement.scores:ReferenceEvent",
     "agreement.scores:grouped": "containers:grouped",
     "calibration.lab:Verdict": "calibration.lab:LabFit",

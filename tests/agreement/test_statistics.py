@@ -9,8 +9,18 @@ from scipy import stats
 
 from gaitmark.agreement.comparison import compare_methods
 from gaitmark.agreement.matching import false_alarms, match
+from gaitmark.agreement.parameters import Pair, stride_error_table
 from gaitmark.agreement.scores import ReferenceEvent, Scored, score
-from gaitmark.agreement.statistics import icc_2_1, limits_of_agreement, mean_over_people, pearson, spearman
+from gaitmark.agreement.statistics import (
+    icc_2_1,
+    kolmogorov_smirnov,
+    limits_of_agreement,
+    mean_over_people,
+    pearson,
+    signed_rank,
+    spearman,
+)
+from gaitmark.agreement.strides import MeasuredStride, parameter_test_table
 from gaitmark.signals.motion import prepare
 from helpers import walk
 
@@ -94,3 +104,47 @@ def test_each_protocols_figures():
         "dumphart_miss_pct": 100 / 6, "predictions_within_16ms_pct": 100 / 6,
     }  # fmt: skip
     assert {name: figures[name] for name in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("count", [8, 30, 400])
+def test_the_test_of_normality_equals_statsmodels_lilliefors(count):
+    from statsmodels.stats.diagnostic import lilliefors
+
+    for seed in range(4):
+        values = np.random.default_rng(seed).standard_t(3 + 10 * seed, count)
+        (distance, p), theirs = kolmogorov_smirnov(values), lilliefors(values)
+        assert distance == pytest.approx(theirs[0]) and p == pytest.approx(theirs[1], abs=0.05, rel=0.1)
+    assert np.isnan([*kolmogorov_smirnov(np.ones(count)), *kolmogorov_smirnov(np.arange(4.0))]).all()
+
+
+def test_the_signed_rank_test_equals_scipys_with_ties_and_zeros():
+    differences = np.round(np.random.default_rng(0).normal(0.8, 2, 30))
+    theirs = stats.wilcoxon(differences, method="approx")
+    assert signed_rank(differences) == pytest.approx((abs(theirs.zstatistic), theirs.pvalue))
+    assert signed_rank(-differences)[0] < 0 and signed_rank(np.full(9, 1e-13)) == (0, 1)
+    assert np.isnan(signed_rank(np.arange(1.0, 6.0))).all()
+
+
+def test_relative_errors_are_each_strides_own():
+    values = [(1.0, 1.1, "straight"), (2.0, 2.1, "straight"), (0.5, 0.4, "turn")]
+    every, straight, turn = stride_error_table([Pair("m", "p", "stride_time_s", *each) for each in values])
+    assert list(every.values())[2:] == pytest.approx(["all", 3, 0.1, 0.1, 0.1, 5, 15, 10])
+    assert (straight["median_error_pct"], turn["median_error_pct"]) == pytest.approx((7.5, -20))
+
+
+def test_parameters_are_tested_on_people_and_on_shared_strides_only():
+    def stride(method, person, number, value):
+        return MeasuredStride(method, f"p{person}", (f"{person}.c3d", "", "left", number), (value, *[None] * 5))
+
+    def table(people):
+        shared = [
+            stride(method, person, number, 1 + longer * (1 + person))
+            for method, longer in (("a", 0.01), ("b", 0))
+            for person in range(people)
+            for number in range(20)
+        ]
+        return parameter_test_table([*shared, stride("b", 0, 99, 5.0)])
+
+    (few,), (enough,) = table(3), table(8)
+    assert (few["strides"], few["people"], few["difference"]) == (60, 3, pytest.approx(0.02)) and math.isnan(few["p"])
+    assert enough["z"] == pytest.approx(18 / math.sqrt(8 * 9 * 17 / 24))

@@ -25,3 +25,10 @@ def test_the_luckiest_of_many_equal_candidates_is_no_gain():
     own = rng.normal(0, 5, 80)
     verdict = lab.calibrate(errors_of([own, own, *rng.normal(0, 5.5, (200, 80))]))
     assert verdict.choice == lab.Choice()
+
+
+def test_a_choice_that_gains_only_by_chance_on_people_left_out_is_not_kept(monkeypatch):
+    own = np.repeat(np.tile([-20.0, -8.0, 4.0, -8.0], 5), 4)
+    monkeypatch.setattr(lab, "choose", lambda _errors: lab.Choice(1, {"all": 15.0}))
+    fit = lab.calibrate(errors_of([own, own]))
+    assert (lab.mae(fit.before_ms), lab.mae(fit.after_ms)) == (10.0, 9.5) and fit.choice == lab.Choice()

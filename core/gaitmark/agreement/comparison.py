@@ -1,4 +1,4 @@
-"""Methods against one another: tests, a ranking, and the reference events that most of them dispute."""
+"""Statistical tests of the methods' errors, and a ranking of the methods."""
 
 import math
 import warnings
@@ -8,12 +8,16 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.agreement.scores import MATCH_MS, THESIS_MS, Scored, score
+from gaitmark.agreement.scores import MATCH_MS, Scored, score
+from gaitmark.agreement.statistics import kolmogorov_smirnov
 from gaitmark.containers import grouped
 from gaitmark.events import CONTACT_TYPES, KINDS
-from gaitmark.signals.geometry import median
 from gaitmark.trial import Floats
 
+TEST_COLUMNS: Final = (
+    "event", "people", "test", "method", "statistic", "p", "effect_size", "against", "p_holm", "p_bonferroni",
+    "contact", "events",
+)  # fmt: skip
 _MIN_PEOPLE: Final = 3
 _MIN_COVERAGE: Final = 0.5
 
@@ -27,7 +31,7 @@ def holm(p_values: Floats) -> Floats:
 
 
 def compare_methods(by_method: Mapping[str, Floats]) -> list[dict[str, Any]]:
-    """Shapiro-Wilk for each, Friedman for all and Wilcoxon for each pair, on one value per person and method."""
+    """Shapiro-Wilk for each method, Friedman for all and Wilcoxon for each pair, on one value for each person."""
     from scipy import stats
 
     rows: list[dict[str, Any]] = []
@@ -94,10 +98,26 @@ def comparison_table(rows: Sequence[Scored]) -> list[dict[str, Any]]:
     return table
 
 
+def normality_table(rows: Sequence[Scored]) -> list[dict[str, Any]]:
+    """The Kolmogorov-Smirnov test of each method's errors: overall as Bonci does, and by contact type as Sansgiri."""
+    table = []
+    matched = (row for row in rows if not row.marker and not row.false_alarm and abs(row.error_ms) <= MATCH_MS)
+    by_method = grouped(matched, lambda row: (row.kind, row.method))
+    for kind, method in sorted(by_method, key=lambda key: KINDS.index(key[0])):
+        for contact in ("all", *CONTACT_TYPES):
+            part = [row for row in by_method[kind, method] if contact in ("all", row.truth.contact)]
+            statistic, p = kolmogorov_smirnov(np.array([row.error_ms for row in part]))
+            if not math.isnan(p):
+                people = len({row.truth.person for row in part})
+                test = {"test": "kolmogorov_smirnov", "method": method, "statistic": statistic, "p": p}
+                table.append({"event": kind, "people": people, **test, "contact": contact, "events": len(part)})
+    return table
+
+
 def ranking_table(rows: Sequence[Scored], own_markers: Mapping[tuple[str, str], str]) -> list[dict[str, Any]]:
     """Method and marker by contact type, as the thesis ranks them: by the share within 33 ms, then by MAE.
 
-    One that could run on under half of the events goes last, since it was scored on other ones.
+    A method that could run on fewer than half of the events goes last, because its figures are not comparable.
     """
     table = []
     shown = ("events", "missed", "false_alarms", "within_33ms_pct", "mae_ms", "median_error_ms", "r_squared")
@@ -122,38 +142,3 @@ def ranking_table(rows: Sequence[Scored], own_markers: Mapping[tuple[str, str], 
                 {"event": kind, "contact": contact, "rank": rank, **entry} for rank, entry in enumerate(entries, 1)
             ]
     return table
-
-
-def audit_table(rows: Sequence[Scored]) -> list[dict[str, Any]]:
-    """The reference events that over half of the methods miss, or put over 33 ms off to the same side. Worst first."""
-    table = []
-    for truth, answers in grouped(
-        (r for r in rows if not r.marker and not r.false_alarm), lambda row: row.truth
-    ).items():
-        errors = np.array([row.error_ms for row in answers])
-        missed = int(np.isnan(errors).sum())
-        disputing = missed + int(max(np.sum(errors > THESIS_MS), np.sum(errors < -THESIS_MS)))
-        if 2 * disputing > len(answers):
-            where = {
-                "file": truth.file,
-                "frame": truth.frame,
-                "side": truth.side,
-                "event": truth.kind,
-                "time_s": truth.time_s,
-            }
-            table.append(
-                where
-                | {
-                    "disputing": disputing,
-                    "methods": len(answers),
-                    "missing": missed,
-                    "median_error_ms": median(errors),
-                }
-            )
-    return sorted(
-        table,
-        key=lambda row: (
-            -row["disputing"] / row["methods"],
-            -np.nan_to_num(abs(row["median_error_ms"]), nan=1e9),
-        ),
-    )

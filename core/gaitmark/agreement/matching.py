@@ -8,13 +8,13 @@ from gaitmark.events import FO, IC, KINDS, SAME_EVENT_S, SIDES, Event, Side, sel
 from gaitmark.signals.motion import Motion
 
 WIDEST_MATCH_S: Final = 0.333
-"""Dumphart's window. The other protocols count a pair beyond their own as a miss and a false alarm."""
+"""Dumphart's window. The other protocols count a pair outside their own window as a miss and a false alarm."""
 
 
 def match(
     detected: Sequence[Event], reference: Sequence[Event], within_s: float = WIDEST_MATCH_S
 ) -> tuple[dict[Event, Event], list[Event]]:
-    """Each matched reference event's detection, and the detections left over. The closest pairs go first."""
+    """The detection that matches each reference event, and the detections left over. The closest pairs go first."""
     pairs: dict[Event, Event] = {}
     spare = []
     for side in SIDES:
@@ -38,11 +38,33 @@ def match(
     return pairs, spare
 
 
+def swing_middles(motion: Motion, side: Side) -> list[float]:
+    """The time of the middle of each swing of one foot. It comes from the markers, and is the same for any method."""
+    swings = motion.feet[side].swings if side in motion.feet else ()
+    return [float(motion.trial.time_at(swing.middle)) for swing in swings]
+
+
+def times_from_mid_swing(events: Sequence[Event], motion: Motion) -> dict[Event, float]:
+    """The seconds from the middle of each event's own swing to the event. They are negative for a foot off.
+
+    An event is left out if the recording does not hold that swing's middle.
+    """
+    times = {}
+    for side in SIDES:
+        swings, middles = motion.feet[side].swings if side in motion.feet else (), swing_middles(motion, side)
+        for event in select(events, side):
+            at = bisect_left(middles, event.time_s) - (event.kind == IC)
+            if 0 <= at < len(swings) and not (swings[at].cut_start or swings[at].cut_end):
+                opens_s, closes_s = (motion.trial.time_at(index) for index in (swings[at].opens, swings[at].closes))
+                if opens_s <= event.time_s <= closes_s:
+                    times[event] = event.time_s - middles[at]
+    return times
+
+
 def whole_phases(reference: Sequence[Event], motion: Motion, side: Side) -> Iterator[tuple[Event, Event]]:
     """Successive reference events that bound one stance or one swing, with no unlabelled step between."""
     own = select(reference, side)
-    swings = motion.feet[side].swings if side in motion.feet else ()
-    middles = [motion.trial.time_at(swing.middle) for swing in swings]
+    middles = swing_middles(motion, side)
     for first, second in zip(own, own[1:]):
         between = bisect_left(middles, second.time_s) - bisect_left(middles, first.time_s)
         if (first.kind, second.kind, between) in ((IC, FO, 0), (FO, IC, 1)):

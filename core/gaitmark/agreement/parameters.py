@@ -2,34 +2,55 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
 from gaitmark.agreement.matching import whole_phases
-from gaitmark.agreement.statistics import icc_2_1, limits_of_agreement, mean_over_people, pearson, spearman
+from gaitmark.agreement.statistics import (
+    icc_2_1,
+    limits_of_agreement,
+    mean_over_people,
+    median_iqr_and_size,
+    pearson,
+    spearman,
+)
 from gaitmark.containers import grouped
 from gaitmark.events import IC, SAME_EVENT_S, SIDES, Event
 from gaitmark.gait.gait_cycles import GaitCycle
 from gaitmark.gait.strides import PARAMETERS, measure_strides
 from gaitmark.signals.motion import Motion
 
+BONCI_PARAMETERS: Final = ("stride_time_s", "stride_length_m", "speed_m_s", "stance_time_s", "swing_time_s")
+STRIDE_ERROR_COLUMNS: Final = (
+    "parameter", "method", "context", "count", "median_error", "iqr", "median_absolute_error", "median_error_pct",
+    "iqr_pct", "median_absolute_error_pct",
+)  # fmt: skip
+
 
 @dataclass(frozen=True, slots=True)
 class Pair:
-    """One value of a parameter, from reference events and from a method's."""
+    """A parameter of one stride, measured once from the reference events and once from a method's."""
 
     method: str
     person: str
     parameter: str
     reference: float
     detected: float
+    context: str = ""
 
 
 def parameter_values(
     cycles: Sequence[GaitCycle], reference: Sequence[Event], matches: Mapping[Event, Event], motion: Motion
 ) -> Iterator[tuple[str, float, float]]:
-    """Each parameter with both of its values, wherever the reference has the events and the method found them."""
+    """The name, the reference value and the detected value of each of `parameter_pairs`."""
+    return ((p.parameter, p.reference, p.detected) for p in parameter_pairs("", cycles, reference, matches, motion))
+
+
+def parameter_pairs(
+    method: str, cycles: Sequence[GaitCycle], reference: Sequence[Event], matches: Mapping[Event, Event], motion: Motion
+) -> Iterator[Pair]:
+    """Both values of each parameter, wherever the reference has its events and the method found them."""
     near = {truth: found for truth, found in matches.items() if abs(found.time_s - truth.time_s) <= SAME_EVENT_S}
 
     def twin(event: Event | None) -> Event | None:
@@ -50,12 +71,13 @@ def parameter_values(
     for expected, got in zip(measure_strides(whole, motion), measure_strides(detected, motion)):
         for name in PARAMETERS:
             if name != "stance_time_s" and getattr(expected, name) is not None and getattr(got, name) is not None:
-                yield name, getattr(expected, name), getattr(got, name)
+                yield Pair(method, "", name, getattr(expected, name), getattr(got, name), expected.context)
     # Plates seldom catch a whole stride, but every clean contact is a stance.
     for side in SIDES:
         for first, second in whole_phases(reference, motion, side):
             if first.kind == IC and first in near and second in near:
-                yield "stance_time_s", second.time_s - first.time_s, near[second].time_s - near[first].time_s
+                times = (second.time_s - first.time_s, near[second].time_s - near[first].time_s)
+                yield Pair(method, "", "stance_time_s", *times, first.context or "")
 
 
 def parameter_table(pairs: Sequence[Pair]) -> list[dict[str, Any]]:
@@ -75,4 +97,22 @@ def parameter_table(pairs: Sequence[Pair]) -> list[dict[str, Any]]:
             "rmse": float(np.sqrt(np.mean(differences**2))),
             "r_squared": pearson(reference, detected) ** 2, "spearman": spearman(reference, detected),
         })  # fmt: skip
+    return table
+
+
+def stride_error_table(pairs: Sequence[Pair]) -> list[dict[str, Any]]:
+    """The errors of five stride parameters as in table 4 of Bonci et al. 2022, overall and by context.
+
+    Each is given in the parameter's own unit, and as a percentage of that stride's reference value.
+    """
+    table = []
+    groups = grouped((p for p in pairs if p.parameter in BONCI_PARAMETERS), lambda p: (p.parameter, p.method))
+    for (parameter, method), own in sorted(groups.items(), key=lambda item: BONCI_PARAMETERS.index(item[0][0])):
+        by_context = grouped((pair for pair in own if pair.context), lambda pair: pair.context)
+        for context, part in [("all", own), *sorted(by_context.items())]:
+            reference, detected = np.array([(pair.reference, pair.detected) for pair in part]).T
+            errors, positive = detected - reference, reference > 0
+            relative = median_iqr_and_size(100 * errors[positive] / reference[positive])
+            figures = (len(part), *median_iqr_and_size(errors), *relative)
+            table.append(dict(zip(STRIDE_ERROR_COLUMNS, (parameter, method, context, *figures))))
     return table

@@ -7,10 +7,16 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.agreement.statistics import limits_of_agreement, mean_over_people, pearson
+from gaitmark.agreement.statistics import (
+    explained_share,
+    limits_of_agreement,
+    mean_over_people,
+    median_iqr_and_size,
+    pearson,
+)
 from gaitmark.containers import grouped
 from gaitmark.events import Kind, Side
-from gaitmark.signals.geometry import median
+from gaitmark.trial import Floats
 
 MATCH_MS: Final = 250.0
 THESIS_MS: Final = 33.0
@@ -18,6 +24,7 @@ DUMPHART_MS: Final = 26.7
 KIM_MS: Final = 16.0
 GOMEZ_PEREZ_MS: Final = 35.7
 GROUPINGS: Final = ("contact", "context", "lab", "group")
+_WORST_MS: Final = 100.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,20 +49,30 @@ class Scored:
 
     method: str
     marker: str
-    """Empty for the method's own settings; else the marker that was tried in their place."""
+    """The marker that was tried instead of the method's own. It is empty for the method's own settings."""
     kind: Kind
     truth: ReferenceEvent
     error_ms: float
-    """Detected less reference; NaN for a miss."""
+    """The detected time minus the reference time. It is NaN for a miss."""
     confidence: float | None = None
     false_alarm: bool = False
+    from_mid_swing_s: float = math.nan
+    """The reference time, counted from the middle of its swing. Correlations use this.
+
+    Counted from the start of the recording, times would correlate almost perfectly whatever the error.
+    """
+
+
+def cost(errors_ms: Floats) -> Floats:
+    """What each error counts for when methods are compared: its size up to 100 ms, and 100 ms for a miss."""
+    return np.asarray(np.fmin(np.abs(errors_ms), _WORST_MS))
 
 
 def score(rows: Sequence[Scored]) -> dict[str, Any]:
     """Every protocol's figures for some rows. Shares are percentages of all reference events, misses included."""
     answers = [row for row in rows if not row.false_alarm]
     errors = np.array([row.error_ms for row in answers], dtype=float)
-    times = np.array([row.truth.time_s for row in answers], dtype=float)
+    times = np.array([row.from_mid_swing_s for row in answers], dtype=float)
     names, people = np.unique([row.truth.person for row in answers], return_inverse=True)
     size = np.abs(errors)
     found = size <= MATCH_MS
@@ -71,7 +88,8 @@ def score(rows: Sequence[Scored]) -> dict[str, Any]:
         return {name: interval.value, f"{name}_low": interval.low, f"{name}_high": interval.high}
 
     limits, two_sd = limits_of_agreement(kept), limits_of_agreement(kept, 2.0)
-    r = pearson(times[found], times[found] + kept / 1000)
+    timed = found & np.isfinite(times)
+    median_ms, iqr_ms, size_ms = median_iqr_and_size(kept)
     return {
         "events": len(answers),
         "people": len(names),
@@ -79,23 +97,23 @@ def score(rows: Sequence[Scored]) -> dict[str, Any]:
         "false_alarms": predictions - hits,
         **with_interval("mae_ms", np.abs(matched)),
         **with_interval("bias_ms", matched),
-        "median_error_ms": median(kept),
-        "iqr_ms": float(np.subtract(*np.percentile(kept, [75, 25]))) if hits else math.nan,
-        "median_absolute_error_ms": median(np.abs(kept)),
+        "median_error_ms": median_ms,
+        "iqr_ms": iqr_ms,
+        "median_absolute_error_ms": size_ms,
         **with_interval("sensitivity_pct", 100 * found),
         "ppv_pct": share(hits, predictions),
         "f1_pct": share(2 * hits, len(answers) + predictions),
         **with_interval("within_33ms_pct", 100 * (size <= THESIS_MS)),
         "loa_low_ms": limits.low,
         "loa_high_ms": limits.high,
-        "r_squared": r**2,
+        "r_squared": explained_share(times[timed], errors[timed] / 1000),
         "dumphart_hit_pct": share(np.sum(size <= DUMPHART_MS), len(answers)),
         "dumphart_false_pct": share(np.sum(size > DUMPHART_MS), len(answers)),
         "dumphart_miss_pct": share(np.isnan(errors).sum(), len(answers)),
         "loa_2sd_low_ms": two_sd.low,
         "loa_2sd_high_ms": two_sd.high,
         "loa_2sd_acceptable": None if hits < 2 else "yes" if max(-two_sd.low, two_sd.high) <= GOMEZ_PEREZ_MS else "no",
-        "pearson_r": r,
+        "pearson_r": pearson(times[timed], times[timed] + errors[timed] / 1000),
         **with_interval("within_16ms_pct", 100 * (size <= KIM_MS)),
         "predictions_within_16ms_pct": share(np.sum(size <= KIM_MS), predictions),
     }

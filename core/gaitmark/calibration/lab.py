@@ -6,23 +6,24 @@ from typing import Final
 
 import numpy as np
 
+from gaitmark.agreement import advice
 from gaitmark.agreement.scores import MATCH_MS
+from gaitmark.agreement.scores import cost as cost
+from gaitmark.agreement.statistics import person_means as person_means
 from gaitmark.events import CONTACT_TYPES
 from gaitmark.signals.geometry import median, robust_sd
 from gaitmark.trial import Floats, Indices, Mask
 
-MIN_PEOPLE: Final = 5
-MIN_HITS: Final = 20
+MIN_PEOPLE: Final = advice.MIN_PEOPLE
+MIN_HITS: Final = advice.MIN_EVENTS
 _MIN_PEOPLE_PER_TYPE: Final = 4
 _MIN_GAIN_MS: Final = 0.2
-_WORST_MS: Final = 100.0
-"""What a miss costs, and the most that any one event can."""
 _OUTER_FOLDS, _INNER_FOLDS = 10, 6
 
 
 @dataclass(frozen=True, eq=False)
 class Errors:
-    """One kind of event. A column is a reference event; a row is a candidate, and NaN a miss.
+    """The errors for one kind of event. Each column is a reference event, each row a candidate, and NaN is a miss.
 
     Row 0 is the profile as it stands, and row 1 the same without its offsets.
     """
@@ -30,14 +31,14 @@ class Errors:
     ms: Floats
     people: Indices
     contacts: Indices
-    """Positions in `CONTACT_TYPES`; -1 where unknown."""
+    """Each event's position in `CONTACT_TYPES`, or -1 if its type is unknown."""
 
     def of(self, events: Mask) -> "Errors":
-        """Only some of the events."""
+        """The errors of some of the events."""
         return Errors(self.ms[:, events], self.people[events], self.contacts[events])
 
     def folds(self, count: int) -> Iterator[Mask]:
-        """Events of disjoint groups of people."""
+        """Split the events into groups so that no person is in two of them."""
         names, who = np.unique(self.people, return_inverse=True)
         return (who % count == fold for fold in range(min(count, len(names))))
 
@@ -50,7 +51,7 @@ class Choice:
     offsets_ms: Mapping[str, float] = field(default_factory=dict)
 
     def applied_to(self, errors: Errors) -> Floats:
-        """The errors that are left."""
+        """The errors that remain when this choice is applied."""
         overall = self.offsets_ms.get("all", 0.0)
         by_type = np.array([*(self.offsets_ms.get(name, overall) for name in CONTACT_TYPES), overall])
         return np.asarray(errors.ms[self.candidate] + by_type[errors.contacts])
@@ -58,7 +59,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class _Plan:
-    """How much may be fitted."""
+    """What may be fitted: another method and its settings, and an offset for each contact type."""
 
     any_candidate: bool
     by_contact: bool
@@ -83,26 +84,14 @@ class _Plan:
 _PLANS: Final = [_Plan(any_candidate, by_contact) for any_candidate in (False, True) for by_contact in (False, True)]
 
 
-def cost(errors_ms: Floats) -> Floats:
-    """What each error or miss counts for in a choice."""
-    return np.asarray(np.fmin(np.abs(errors_ms), _WORST_MS))
-
-
 def mae(errors_ms: Floats) -> float:
     """The mean absolute error of the events matched within 250 ms."""
     sizes = np.abs(errors_ms)
     return float(sizes[sizes <= MATCH_MS].mean()) if (sizes <= MATCH_MS).any() else np.nan
 
 
-def person_means(values: Floats, people: Indices) -> Floats:
-    """Each person's mean, misses left out."""
-    present = ~np.isnan(values)
-    _, who = np.unique(people[present], return_inverse=True)
-    return np.asarray(np.bincount(who, values[present]) / np.bincount(who))
-
-
 def _shrunk_bias(errors_ms: Floats, people: Indices) -> float:
-    """The median error, drawn towards zero as far as it is within what so few people would show by chance."""
+    """The median error, reduced if so few people could have shown it by chance."""
     means = person_means(errors_ms, people)
     bias = median(errors_ms)
     if len(means) < 2 or not bias:
@@ -128,7 +117,7 @@ def _held_out(errors: Errors, fit: Callable[[Errors], Choice], folds: int) -> Fl
 
 
 def choose(errors: Errors) -> Choice:
-    """Try ever freer plans, and take each only if it wins on held-out people over the best so far."""
+    """Try the plans from the simplest to the freest. Each must beat the best so far on people left out of its fit."""
     best, best_errors = None, errors.ms[0]
     for plan in _PLANS if len(np.unique(errors.people)) > 2 else ():
         tried = _held_out(errors, plan.fit, _INNER_FOLDS)
@@ -139,7 +128,10 @@ def choose(errors: Errors) -> Choice:
 
 @dataclass(frozen=True, eq=False)
 class LabFit:
-    """What to write, with each event's error before and, held out from the whole of the choosing, after."""
+    """The choice for the profile, with each event's error before it and after it.
+
+    The error after comes from a choice that was made without that event's person.
+    """
 
     choice: Choice
     before_ms: Floats
@@ -149,15 +141,19 @@ class LabFit:
 
     @property
     def expected_ms(self) -> Floats:
-        """The errors to expect of what is written."""
+        """The errors to expect with the profile that is written."""
         return self.after_ms if self.choice.candidate else self.before_ms
+
+    @property
+    def gain_ms(self) -> float:
+        """How much closer that profile brings the events on average. A miss counts as 100 ms."""
+        return float(np.mean(cost(self.before_ms) - cost(self.after_ms))) if self.choice.candidate else 0.0
 
 
 def calibrate(errors: Errors) -> LabFit:
-    """Choose on everyone, and keep the choice only if choosing in this way wins on people left out of it."""
+    """Choose on everyone, but keep the choice only if choosing in this way clearly wins on people left out of it."""
     before = errors.ms[0]
     if len(np.unique(errors.people)) < MIN_PEOPLE or len(before) < MIN_HITS:
         return LabFit(Choice(), before, before, errors.people, enough_data=False)
     after = _held_out(errors, choose, _OUTER_FOLDS)
-    gained = cost(before).mean() - cost(after).mean() >= _MIN_GAIN_MS
-    return LabFit(choose(errors) if gained else Choice(), before, after, errors.people)
+    return LabFit(choose(errors) if wins(after, before, errors.people) else Choice(), before, after, errors.people)

@@ -1,10 +1,11 @@
-"""`calibrate`."""
+"""The command `calibrate`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from gaitmark.cli.advice import print_advice
 from gaitmark.cli.common import (
     Force,
     Formats,
@@ -27,15 +28,15 @@ def calibrate(
     method: Annotated[str | None, typer.Option(metavar="NAME", help="Fit this method, and try no other.")] = None,
     site: Site = None,
     fine_tune: Annotated[
-        bool, typer.Option("--fine-tune", help="Also try fine-tuning the model (extra `train`).")
+        bool, typer.Option("--fine-tune", help="Also try fine-tuning the model. This needs the extra `train`.")
     ] = False,
-    steps: Annotated[int, typer.Option(min=1, help="The length of each fine-tuning.")] = 300,
+    steps: Annotated[int, typer.Option(min=1, help="The number of training steps in each fine-tuning.")] = 300,
     force: Force = False,
     jobs: Jobs = None,
     trials: Trials = None,
     formats: Formats = "c3d",
 ) -> None:
-    """Fit a profile to a lab's own recordings."""
+    """Fit a profile to your lab's recordings, and say whether to use it."""
     from gaitmark.adapters.profiles import load_profile
     from gaitmark.workflows.calibrate import lab_profile
     from gaitmark.workflows.calibrate.fit import calibrate as fit
@@ -57,10 +58,12 @@ def calibrate(
             progress=progress,
         )
     lab_profile.write_profile(calibration, output)
-    print(
-        *lab_profile.describe(calibration),
-        *calibration.notes,
-        f"Wrote {output}. Use it with --site.",
-        sep="\n",
+    advice = calibration.advice
+    print_advice(advice)
+    use = (
+        f"To use it, give it to `gaitmark run` or `gaitmark nexus install` with --site {output}"
+        if advice.action in ("use", "optional")
+        else "It does not move any event, but it records your set-up for `gaitmark site check`."
     )
+    print("", *calibration.notes, f"The profile is in {output}.", use, sep="\n")
     exit_on_failures(calibration.failures)

@@ -1,11 +1,11 @@
-"""`site list`, `show`, `init` and `check`."""
+"""The commands `site list`, `show`, `init` and `check`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gaitmark.cli.common import Force, Formats, Jobs, Paths, exit_on_failures, progress_bar, refuse_overwrite
+from gaitmark.cli.common import Force, Formats, Jobs, Paths, Trials, exit_on_failures, progress_bar, refuse_overwrite
 from gaitmark.errors import ProfileError, suggest
 
 
@@ -30,14 +30,14 @@ def init(
     example: Annotated[str, typer.Option("--from", metavar="NAME", help="A name from `site list`.")] = "default",
     force: Force = False,
 ) -> None:
-    """Start a lab's profile from a commented one."""
+    """Write a commented profile for your lab to edit."""
     from gaitmark.adapters.files import write_text
     from gaitmark.adapters.profiles.loading import shipped_profiles
     from gaitmark.adapters.profiles.text import starter_text
 
     shipped = shipped_profiles()
     if example not in shipped:
-        raise ProfileError(f"'{example}' is no shipped profile. {suggest(example, shipped)}")
+        raise ProfileError(f"gaitmark has no profile named '{example}'. {suggest(example, shipped)}")
     refuse_overwrite(file, force=force)
     write_text(file, starter_text(shipped[example], file.stem))
     print(f"Wrote {file}. Edit it, then pass it with --site.")
@@ -48,15 +48,25 @@ def check(
     paths: Paths,
     jobs: Jobs = None,
     formats: Formats = "c3d",
+    trials: Trials = None,
 ) -> None:
-    """Tell whether new recordings have drifted from a profile. Drift gives exit status 1."""
+    """Check whether new recordings still fit a profile. If they do not, the exit status is 1."""
     from gaitmark.adapters.profiles import load_profile
     from gaitmark.workflows.calibrate.site_check import check_site
 
     with progress_bar("Files") as progress:
-        findings, failures = check_site(paths, load_profile(profile), jobs=jobs, progress=progress, formats=formats)
+        findings, failures = check_site(
+            paths, load_profile(profile), jobs=jobs, progress=progress, formats=formats, trials=trials
+        )
+    drifted = any(finding.drifted for finding in findings)
+    print(
+        "These recordings do not fit the profile. Find out what has changed in the lab, then correct it or "
+        "calibrate again."
+        if drifted
+        else "These recordings fit the profile, as far as they could be checked."
+    )
     for finding in findings:
         print(f"{'DRIFT' if finding.drifted else 'ok':6}{finding.text}")
     exit_on_failures(failures)
-    if any(finding.drifted for finding in findings):
+    if drifted:
         raise typer.Exit(1)

@@ -1,9 +1,10 @@
-"""`validate`."""
+"""The command `validate`."""
 
 from typing import Annotated
 
 import typer
 
+from gaitmark.cli.advice import print_advice
 from gaitmark.cli.common import (
     Formats,
     Jobs,
@@ -24,7 +25,7 @@ def validate(
     reference: Reference = "plates",
     method: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME|all", help="May be given several times.", show_default="all"),
+        typer.Option(metavar="NAME|all", help="A method to score. You can give several.", show_default="all"),
     ] = None,
     site: Site = None,
     jobs: Jobs = None,
@@ -32,7 +33,7 @@ def validate(
     trials: Trials = None,
     formats: Formats = "c3d",
 ) -> None:
-    """Score methods against plates, stored events or a table."""
+    """Compare the methods with your plates, stored events or a table, and say what to do."""
     from gaitmark.adapters.profiles import load_profile
     from gaitmark.report.validation import views_of
     from gaitmark.workflows.validate.run import validate as score_methods
@@ -49,8 +50,9 @@ def validate(
             formats=formats,
         )
     validation.write(output)
+    print_advice(validation.advice)
     for view in views_of(validation.tables):
         if view.brief or full:
             print_table(view.title, view.header, view.rows, view.words)
-    print("", *validation.notes, f"Every table and plot is in {output}; start with validation.html.", sep="\n")
+    print("", *validation.notes, f"Open {output / 'validation.html'} to see every table and plot.", sep="\n")
     exit_on_failures(validation.failures)

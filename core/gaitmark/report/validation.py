@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters import files
+from gaitmark.agreement.advice import Advice
 from gaitmark.agreement.scores import GROUPINGS, Scored
 from gaitmark.events import KINDS, SHORT_NAME
 from gaitmark.report.html import render
@@ -27,7 +28,8 @@ class View:
     words: int
     """How many of the first columns are text."""
     brief: bool
-    """Whether the terminal shows it too."""
+    """Whether the terminal shows it too. The page folds away the other tables."""
+    explanation: str = ""
 
 
 def _text(name: str) -> Column:
@@ -56,7 +58,7 @@ _PROTOCOLS: Final = {
     "Sansgiri's thesis": _WITHIN_33
     | {"95% CI": _range("within_33ms_pct_low", "within_33ms_pct_high")}
     | _MEDIAN
-    | {"Limits (ms)": _range("loa_low_ms", "loa_high_ms"), "R2": _number("r_squared", ".4f")},
+    | {"Limits (ms)": _range("loa_low_ms", "loa_high_ms"), "R2": _number("r_squared", ".2f")},
     "Bonci, within 250 ms": {
         "Sensitivity (%)": _number("sensitivity_pct"),
         "PPV (%)": _number("ppv_pct"),
@@ -70,7 +72,7 @@ _PROTOCOLS: Final = {
         "Bias (ms)": _number("bias_ms", "+.1f"),
         "2 SD limits (ms)": _range("loa_2sd_low_ms", "loa_2sd_high_ms"),
         "Acceptable": _text("loa_2sd_acceptable"),
-        "Pearson": _number("pearson_r", ".4f"),
+        "Pearson": _number("pearson_r", ".2f"),
     },
     "Kim, within 16 ms": {
         "Events found (%)": _number("within_16ms_pct"),
@@ -78,6 +80,19 @@ _PROTOCOLS: Final = {
         "Predictions true (%)": _number("predictions_within_16ms_pct"),
     },
 }
+_P: Final = {"p": _number("p", ".2g")}
+_P_HOLM: Final = {"p, Holm": _number("p_holm", ".2g")}
+_RANKED_BY: Final = ("event", "contact", "method", "marker")
+_BONCI_FIGURES: Final = (
+    ("Median", "median_error", "+"),
+    ("IQR", "iqr", ""),
+    ("Median absolute", "median_absolute_error", ""),
+)
+_MID_SWING: Final = (
+    "For the correlation, each event's time is counted from the middle of its swing, and not from the start of the "
+    "recording. It is therefore lower than the figures in the papers."
+)
+_AUDIT_ROWS: Final = 20
 
 
 def _view(
@@ -87,9 +102,11 @@ def _view(
     columns: Mapping[str, Column],
     *,
     brief: bool = False,
+    explanation: str = "",
 ) -> View:
     every = {name.title(): _text(name) for name in words} | dict(columns)
-    return View(title, list(every), [[column(row) for column in every.values()] for row in rows], len(words), brief)
+    cells = [[column(row) for column in every.values()] for row in rows]
+    return View(title, list(every), cells, len(words), brief, explanation)
 
 
 def views_of(tables: Tables) -> list[View]:
@@ -98,25 +115,34 @@ def views_of(tables: Tables) -> list[View]:
 
 
 def _views(tables: Tables) -> Iterator[View]:
+    yield from _event_views(tables)
+    yield from _parameter_views(tables)
+    yield from _test_views(tables)
+    yield from _reference_views(tables)
+
+
+def _event_views(tables: Tables) -> Iterator[View]:
     scores = sorted(
         tables["scores"],
         key=lambda row: (KINDS.index(row["event"]), row["level"], not row["mae_ms"] >= 0, row["mae_ms"]),
     )
     overall = [row for row in scores if row["by"] == "all"]
-    yield _view("All events (IC: initial contact, FO: foot off)", overall, ("event", "method"), _OVERVIEW, brief=True)
+    yield _view(
+        "All events (IC: initial contact, FO: foot off)", overall, ("event", "method"), _OVERVIEW, brief=True,
+        explanation="The methods are sorted by their mean absolute error (MAE). A positive median means that the "
+        "events are late.",
+    )  # fmt: skip
     for protocol, columns in _PROTOCOLS.items():
-        yield _view(f"Protocol: {protocol}", overall, ("event", "method"), _COUNTS | columns)
+        correlated = _MID_SWING if {"R2", "Pearson"} & set(columns) else ""
+        yield _view(f"Protocol: {protocol}", overall, ("event", "method"), _COUNTS | columns, explanation=correlated)
     for by in GROUPINGS:
         yield _view(f"By {by}", [row for row in scores if row["by"] == by], ("event", "level", "method"), _OVERVIEW)
     ranked = {"Rank": _number("rank", "d")} | _COUNTS | _WITHIN_33 | {"MAE (ms)": _number("mae_ms")} | _MEDIAN
     best = [row for row in tables["ranking"] if row["rank"] <= 3]
-    yield _view(
-        "The best three of method and marker, by contact type",
-        best,
-        ("event", "contact", "method", "marker"),
-        ranked,
-        brief=True,
-    )
+    yield _view("The three best methods and markers for each contact type", best, _RANKED_BY, ranked)
+
+
+def _parameter_views(tables: Tables) -> Iterator[View]:
     agreement = {
         "Count": _number("count", "d"),
         "Bias": _number("bias", "+.3f"),
@@ -128,31 +154,53 @@ def _views(tables: Tables) -> Iterator[View]:
         "Spearman": _number("spearman", ".3f"),
     }
     parameters = [row for row in tables["parameters"] if row["parameter"] in ("stance_time_s", *SHOWN_PARAMETERS)]
+    yield _view("Parameters, in their own units", parameters, ("parameter", "method"), agreement)
+    errors = {"Count": _number("count", "d")}
+    for title, name, sign in _BONCI_FIGURES:
+        errors |= {title: _number(name, f"{sign}.3f"), f"{title} (%)": _number(f"{name}_pct", f"{sign}.1f")}
     yield _view(
-        "Parameters, in their own units",
-        parameters,
-        ("parameter", "method"),
-        agreement,
-        brief=len(parameters) < 25,
-    )
-    tested = {
+        "Absolute and relative errors of stride parameters (Bonci)",
+        tables.get("stride_errors", ()), ("parameter", "context", "method"), errors,
+        explanation="Errors are in each parameter's own unit, and in percent of that stride's reference value.",
+    )  # fmt: skip
+    differences = {
+        "Strides": _number("strides", "d"),
         "People": _number("people", "d"),
-        "Statistic": _number("statistic", ".2f"),
-        "p": _number("p", ".2g"),
+        "Difference": _number("difference", "+.4f"),
+        "95% CI": _range("difference_low", "difference_high", ".4f"),
+        "z": _number("z", "+.2f"),
     }
+    yield _view(
+        "Do two methods give different parameters? Wilcoxon's test (Gomez-Perez)",
+        tables.get("parameter_tests", ()), ("parameter", "method", "against"), differences | _P | _P_HOLM,
+        explanation="The difference is the first method's value minus the second's. The test needs six people.",
+    )  # fmt: skip
+
+
+def _test_views(tables: Tables) -> Iterator[View]:
+    tested = {"People": _number("people", "d"), "Statistic": _number("statistic", ".2f")} | _P
     effect = {"Effect size": _number("effect_size", "+.2f")}
-    for test, title, words, more in (
-        ("friedman", "Do the methods differ? Friedman's test of each person's MAE, with Kendall's W", (), effect),
+    not_normal = "A p below 0.05 means that the values are not normally distributed."
+    for test, title, words, more, explanation in (
         (
-            "wilcoxon",
-            "Pairs of methods: Wilcoxon's test; a negative rank-biserial effect favours the first",
-            ("method", "against"),
-            {"p, Holm": _number("p_holm", ".2g")} | effect,
+            "friedman", "Do the methods differ? Friedman's test", (), effect,
+            "The test is on each person's MAE. The effect size is Kendall's W.",
         ),
-        ("shapiro", "Normality of each person's MAE: Shapiro and Wilk's test", ("method",), {}),
-    ):
+        (
+            "wilcoxon", "Which of two methods is closer? Wilcoxon's test", ("method", "against"), _P_HOLM | effect,
+            "The test is on each person's MAE. A negative effect size (rank-biserial) favours the first method.",
+        ),
+        ("shapiro", "Normality of each person's MAE: Shapiro-Wilk test", ("method",), {}, not_normal),
+        (
+            "kolmogorov_smirnov", "Normality of the errors: Kolmogorov-Smirnov test", ("method", "contact"),
+            {"Events": _number("events", "d")}, not_normal,
+        ),
+    ):  # fmt: skip
         rows = [row for row in tables["tests"] if row["test"] == test]
-        yield _view(title, rows, ("event", *words), tested | more, brief=test != "shapiro" and len(rows) < 7)
+        yield _view(title, rows, ("event", *words), tested | more, explanation=explanation)
+
+
+def _reference_views(tables: Tables) -> Iterator[View]:
     shifts = {
         "Contacts": _number("contacts", "d"),
         "Mean (ms)": _number("mean_shift_ms", "+.1f"),
@@ -160,27 +208,43 @@ def _views(tables: Tables) -> Iterator[View]:
         "Range (ms)": _range("min_ms", "max_ms"),
     }
     yield _view(
-        "Force threshold: shift from the event at 20 N",
-        tables["thresholds"],
-        ("threshold", "event"),
-        shifts,
-        brief=True,
-    )
-    disputed = {name.title(): _number(name, "d") for name in ("frame", "disputing", "methods")} | _MEDIAN
-    title = f"Audit: the reference events that most methods dispute ({len(tables['audit'])}; all are in audit.csv)"
-    yield _view(title, tables["audit"][:20], ("file", "side", "event"), disputed, brief=True)
+        "How the force threshold moves the plate events", tables["thresholds"], ("threshold", "event"), shifts,
+        explanation="Each shift is measured from the event at 20 N. A positive shift is later.",
+    )  # fmt: skip
+    disputed = {
+        "Frame": _number("frame", "d"),
+        "Methods that dispute it": lambda row: f"{row['disputing']} of {row['methods']}",
+        "Best method's error (ms)": lambda row: _number("best_error_ms", "+.1f")(row) or "missed",
+    }
+    audit = tables["audit"]
+    shown = f" (the first {_AUDIT_ROWS} of {len(audit)} in audit.csv)" * (len(audit) > _AUDIT_ROWS)
+    yield _view(
+        f"Reference events to look at{shown}", audit[:_AUDIT_ROWS], ("file", "side", "event"), disputed, brief=True,
+        explanation="The most precise methods miss these events, or put them more than 33 ms away. The reference "
+        "may be wrong there, or a marker may be hidden.",
+    )  # fmt: skip
 
 
-def validation_page(tables: Tables, rows: Sequence[Scored], reference: str, notes: Sequence[str]) -> str:
-    """One page with every table and plot."""
+def validation_page(
+    tables: Tables, rows: Sequence[Scored], reference: str, notes: Sequence[str], advice: Advice | None = None
+) -> str:
+    """One page with the advice, then every table and plot."""
     from gaitmark.report.plots import plots_of
 
-    views, plots = views_of(tables), plots_of(rows)
-    return render("validation.html", views=views, plots=plots, reference=reference, notes=notes, version=VERSION)
+    source = {"plates": "the clean force plate contacts", "stored": "the events stored in the files"}
+    return render(
+        "validation.html",
+        advice=advice,
+        views=views_of(tables),
+        plots=plots_of(rows),
+        reference=source.get(reference, f"the {reference}"),
+        notes=notes,
+        version=VERSION,
+    )
 
 
 def write_validation_page(
     path: Path, tables: Tables, rows: Sequence[Scored], reference: str, notes: Sequence[str]
 ) -> None:
-    """Write that page to a file."""
+    """Write the page of tables and plots to a file."""
     files.write_text(path, validation_page(tables, rows, reference, notes))

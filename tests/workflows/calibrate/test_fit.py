@@ -21,7 +21,8 @@ def test_calibrate_recovers_a_planted_bias_and_site_check_sees_drift(tmp_path):
     record_lab(tmp_path / "mended", 0.0, people=4, rate_hz=120)
     printed = cli("calibrate", tmp_path / "late", "-o", tmp_path / "lab.yaml")
     text, profile = (tmp_path / "lab.yaml").read_text("utf-8"), gaitmark.load_profile(tmp_path / "lab.yaml")
-    assert "held-out" in printed and "# IC: 21 events of 7 people" in text and "Patient" not in text
+    assert printed.startswith("Use this profile.") and "# Use this profile." in text
+    assert "21 events of 7 people" in text and "Patient" not in text
     assert (profile.capture_rate_hz, profile.markers["left_heel"], profile.calibration.people) == (100, ("LHEE",), 7)
     unseen = walk(seed=99)
     errors = [
@@ -31,16 +32,31 @@ def test_calibrate_recovers_a_planted_bias_and_site_check_sees_drift(tmp_path):
     assert "--force" in cli("calibrate", tmp_path / "late", "-o", tmp_path / "lab.yaml", status=2)
     assert "DRIFT" not in cli("site", "check", tmp_path / "lab.yaml", tmp_path / "late")
     drift = cli("site", "check", tmp_path / "lab.yaml", tmp_path / "mended", status=1)
+    assert drift.startswith("These recordings do not fit")
     assert "DRIFT Capture rate" in drift and "DRIFT IC bias" in drift and "DRIFT Markers" not in drift
 
 
 def test_with_too_few_hits_only_the_safe_parts_are_written(tmp_path):
     record_lab(tmp_path / "in", 0.015, people=2)
-    assert "needs 14 more events and 3 more people" in cli(
-        "calibrate", tmp_path / "in", "-o", tmp_path / "lab.yaml", "--method", "bonci"
-    )
+    printed = " ".join(cli("calibrate", tmp_path / "in", "-o", tmp_path / "lab.yaml", "--method", "bonci").split())
+    assert "needs 14 more events and 3 more people" in printed and "not compared with your present method" in printed
     profile = gaitmark.load_profile(tmp_path / "lab.yaml")
     assert (profile.capture_rate_hz, profile.method, profile.offsets_ms, profile.methods) == (100, "bonci", {}, {})
+
+
+def test_the_archive_that_was_calibrated_has_not_drifted(tmp_path):
+    """It has one trial in five at another rate, a bias that is too thinly measured to fit, and a low threshold."""
+    record_lab(tmp_path / "in", 0.015, people=4)
+    create_c3d(tmp_path / "in" / "Other" / "walk.c3d", replace(walk(rate_hz=150).trial, subject="Other"))
+    (tmp_path / "trials.csv").write_text("file,person\nOther/walk.c3d,Other\nSmith/walk.c3d,Smith\n")
+    start = gaitmark.Profile().with_plates(threshold_n=3)
+    calibration = gaitmark.calibrate(
+        tmp_path / "in", profile=start, method="auto", trials=tmp_path / "trials.csv", jobs=1
+    )
+    assert gaitmark.write_profile(calibration, str(tmp_path / "lab.yaml")).capture_rate_hz is None
+    assert "Smith" in " ".join(calibration.notes) and "Smith" not in (tmp_path / "lab.yaml").read_text("utf-8")
+    printed = cli("site", "check", tmp_path / "lab.yaml", tmp_path / "in", "--jobs", 1)
+    assert printed.startswith("These recordings fit") and "The profile does not correct it" in printed
 
 
 def test_fine_tuning_is_judged_on_held_out_people(tmp_path):

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+import gaitmark
 from gaitmark import Profile
 from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.workflows.validate.run import validate
-from helpers import cli, read_csv, walk, with_late_plates
+from helpers import as_stored, cli, read_csv, walk, with_late_plates
+from row_helpers import assert_rows_equal_file
 
 
 def test_validate_writes_every_table_and_finds_a_wrong_label(tmp_path):
@@ -34,7 +36,7 @@ def test_validate_writes_every_table_and_finds_a_wrong_label(tmp_path):
         "2.c3d",
         walk(seed=2).events[6].frame(100) + 20,
     )
-    assert {row["test"] for row in tables["tests"]} == {"shapiro", "friedman", "wilcoxon"}
+    assert {row["test"] for row in tables["tests"]} == {"shapiro", "friedman", "wilcoxon", "kolmogorov_smirnov"}
     assert {"heel", "toe"} <= {row["marker"] for row in tables["ranking"] if row["method"] == "zeni"}
     assert {row["threshold"] for row in tables["thresholds"]} == {
         "10 N",
@@ -46,6 +48,43 @@ def test_validate_writes_every_table_and_finds_a_wrong_label(tmp_path):
     assert len({row["parameter"] for row in tables["parameters"]}) > 25
     page = (tmp_path / "out" / "validation.html").read_text("utf-8")
     assert page.count("data:image/png") == 3 and "<g>" not in page
+    assert printed.startswith("Collect more recordings") and page.index("Collect more recordings") < page.index(
+        "<table"
+    )
+    assert {(row["method"], row["against"]) for row in tables["parameter_tests"]} >= {
+        ("gomez-perez", "gomez-perez-speed"),
+        ("zeni", "reference"),
+    }
+    assert {row["context"] for row in tables["stride_errors"]} == {"all", "straight"}
+
+
+def test_strides_and_times_are_compared_with_those_of_the_same_step(tmp_path):
+    """The stored foot offs are 64 ms late, which lengthens each stance by just that, and no stride."""
+    lines = ["file,side,event,time_s,subject"]
+    for seed in range(6):
+        simulated = walk(seed=seed, steps=6, speed_m_s=0.9 + 0.1 * seed)
+        stored = [
+            replace(e, source="stored", time_s=e.time_s + 0.064 * (e.kind == "foot_off")) for e in simulated.events
+        ]
+        create_c3d(tmp_path / "in" / f"{seed}.c3d", replace(simulated.trial, events=as_stored(stored)))
+        lines += [f"{seed}.c3d,{e.side},{e.kind},{e.time_s},p{seed}" for e in simulated.events]
+    (tmp_path / "r.csv").write_text("\n".join(lines))
+    validation = gaitmark.validate(tmp_path / "in", tmp_path / "r.csv", "stored", jobs=1)
+
+    def by(table, key, **wanted):
+        return {row[key]: row for row in gaitmark.to_rows(validation, table) if wanted.items() <= row.items()}
+
+    scores, errors = by("scores", "event", by="all"), by("stride_errors", "parameter", context="all")
+    assert scores["initial_contact"]["r_squared"] == pytest.approx(1, abs=0.001)
+    assert scores["foot_off"]["mae_ms"] == pytest.approx(64, abs=0.1) and scores["foot_off"]["r_squared"] < 0
+    assert errors["stance_time_s"]["median_error"] == pytest.approx(0.064, abs=1e-4)
+    assert errors["swing_time_s"]["median_error_pct"] < -10 and abs(errors["stride_time_s"]["median_error_pct"]) < 0.01
+    tests = by("parameter_tests", "parameter")
+    assert tests["foot_off_pct"]["people"] == 6 and 5 < tests["foot_off_pct"]["difference"] < 6.5
+    assert tests["foot_off_pct"]["p"] < 0.05 and abs(tests["stride_time_s"]["difference"]) < 1e-4
+    validation.write(tmp_path / "out")
+    for name in [*validation.tables, "errors"]:
+        assert_rows_equal_file(gaitmark.to_rows(validation, name), tmp_path / "out" / f"{name}.csv")
 
 
 def test_no_method_gets_the_plate_that_scores_it(tmp_path):

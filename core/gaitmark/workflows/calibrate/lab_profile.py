@@ -1,7 +1,8 @@
-"""A calibration in words, and as a commented profile. Neither names a patient or a file."""
+"""A calibration written as a commented profile, which names no patient and no file."""
 
 import datetime
 from collections.abc import Iterator
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,14 @@ import numpy as np
 from gaitmark.adapters import files
 from gaitmark.adapters.profiles import default_profile, load_profile
 from gaitmark.adapters.profiles.text import commented_yaml
+from gaitmark.agreement.advice import counted
 from gaitmark.calibration import lab
-from gaitmark.events import FO, IC, KINDS, SHORT_NAME
+from gaitmark.calibration.setup import Setup
+from gaitmark.events import FO, IC, KINDS
 from gaitmark.profile import FORMAT_VERSION, Profile
 from gaitmark.signals.geometry import median
 from gaitmark.version import VERSION
+from gaitmark.workflows.calibrate.advice import describe_event
 from gaitmark.workflows.calibrate.calibration import Calibration
 from gaitmark.workflows.shared.records import model_hash
 
@@ -25,29 +29,18 @@ def tuned_model_path(profile_path: Path) -> Path:
 
 
 def describe(calibration: Calibration) -> Iterator[str]:
-    """A line for each kind of event: before, after, and what was kept."""
-    for kind, verdict in calibration.verdicts.items():
-        hits, people = len(verdict.people), len(np.unique(verdict.people))
-        start = f"{SHORT_NAME[kind]}: {hits} events of {people} people"
-        if not verdict.enough_data:
-            needs = {"more events": lab.MIN_HITS - hits, "more people": lab.MIN_PEOPLE - people}
-            wanted = " and ".join(f"{count} {what}" for what, count in needs.items() if count > 0)
-            yield f"{start}. Nothing is fitted: it needs {wanted}."
-            continue
-        scores = ", ".join(
-            f"{when} {lab.mae(errors):.1f} ms ({np.isnan(errors).sum()} missed)"
-            for when, errors in (
-                ("MAE before", verdict.before_ms),
-                ("after, on held-out people,", verdict.after_ms),
-            )
-        )
-        offsets = "".join(f", {name} {ms:+.1f} ms" for name, ms in verdict.choice.offsets_ms.items())
-        kept = "the fine-tuned model" if calibration.tuned_model else calibration.chosen(kind)
-        yield f"{start}. {scores}. " + (f"Kept: {kept}{offsets}." if kept else "No change won, so none is made.")
+    """A paragraph for each kind of event, with its error before and after and what the profile changes."""
+    return (describe_event(calibration, kind) for kind in calibration.verdicts)
+
+
+def _single_rate_hz(setup: Setup) -> float | None:
+    """The capture rate, if all trials have the same. A profile must not call its own trials unexpected."""
+    expecting = Profile(capture_rate_hz=setup.rates_hz.most_common(1)[0][0])
+    return expecting.capture_rate_hz if all(map(expecting.expects_rate, setup.rates_hz)) else None
 
 
 def _detection(calibration: Calibration, path: Path) -> dict[str, Any]:
-    """The method, settings and offsets that won, over the starting profile's."""
+    """The starting profile's method, settings and offsets, with the calibration's changes applied."""
     values = calibration.base.model_dump(mode="json", exclude_none=True)
     methods, offsets = values["methods"], values["offsets_ms"]
     if calibration.tuned_model:
@@ -107,8 +100,12 @@ def _provenance(calibration: Calibration, model_sha256: str | None) -> dict[str,
     }
 
 
-def write_profile(calibration: Calibration, path: Path) -> Profile:
-    """Write the profile, and its fine-tuned model if it has one; give it as it loads."""
+def write_profile(calibration: Calibration, path: str | PathLike[str]) -> Profile:
+    """Write a calibration as a profile, with its fine-tuned model if it has one, and return that profile.
+
+    A file of the same name is replaced.
+    """
+    path, advice = Path(path), calibration.advice
     setup, base = calibration.setup, calibration.base
     model_sha256 = model_hash(base)
     if calibration.tuned_model:
@@ -122,27 +119,31 @@ def write_profile(calibration: Calibration, path: Path) -> Profile:
         own["aliases"] = {
             part: labels for part, labels in own["aliases"].items() if labels != defaults["aliases"].get(part)
         }
-    rates = ", ".join(f"{rate_hz:g} Hz in {count}" for rate_hz, count in setup.rates_hz.most_common())
+    rates = ", ".join(f"{rate_hz:g} Hz ({counted(count, 'trial')})" for rate_hz, count in setup.rates_hz.most_common())
+    rate_hz = _single_rate_hz(setup)
+    mixed = [] if rate_hz else ["The rates are mixed, so the profile accepts any rate."]
+    people = counted(calibration.people, "person", "people")
     noise = (
-        f"Plate noise is {setup.plate_noise_n:g} N, which allows a threshold from {setup.lowest_threshold_n:g} N."
+        f"The plates have {setup.plate_noise_n:g} N of noise. Keep the threshold at {setup.lowest_threshold_n:g} N "
+        "or more."
         if setup.plate_noise_n is not None
         else "The trials have no plates."
     )
     markers = {role: labels[0] for role, labels in setup.usual_labels.items() if len(labels) == 1}
     sections: list[tuple[list[str], dict[str, Any]]] = [
         (
-            [f"Calibrated on {setup.trials} trials of {calibration.people} people."],
+            [f"This profile was calibrated on {counted(setup.trials, 'trial')} of {people}.", advice.headline],
             {"format_version": FORMAT_VERSION, "name": path.stem},
         ),
-        ([f"Captured at {rates} trials."], {"capture_rate_hz": setup.usual_rate_hz}),
+        ([f"The trials were captured at {rates}.", *mixed], {"capture_rate_hz": rate_hz}),
         (
-            [f"Up is {', '.join(setup.axes)} in these trials; auto finds that in each."],
+            [f"The upward axis in these trials is {' or '.join(setup.axes)}. With auto, it is found in each trial."],
             {"vertical_axis": base.vertical_axis},
         ),
-        (["The labels found."], {"markers": markers | own.get("markers", {})}),
+        (["These marker labels were found in the trials."], {"markers": markers | own.get("markers", {})}),
         ([noise], {"plates": base.plates.model_dump(mode="json")}),
         (
-            [*describe(calibration), *calibration.notes],
+            [*advice.reasons, *(note for note in calibration.notes if note not in calibration.private_notes)],
             {k: v for k, v in _detection(calibration, path).items() if v},
         ),
     ]
@@ -155,10 +156,10 @@ def write_profile(calibration: Calibration, path: Path) -> Profile:
         *(key for _, values in sections for key in values),
     }
     if rest := {key: value for key, value in own.items() if key not in written}:
-        sections.append((["From the profile that the calibration started with."], rest))
+        sections.append((["These settings come from the profile that the calibration started with."], rest))
     sections.append(
         (
-            ["What `gaitmark site check` compares new recordings with."],
+            ["`gaitmark site check` compares new recordings with these values."],
             {"calibration": _provenance(calibration, model_sha256)},
         )
     )

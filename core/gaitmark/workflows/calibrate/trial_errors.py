@@ -30,13 +30,13 @@ class TrialErrors:
 
 
 def setup_of(labelled: LabelledTrial) -> TrialSetup:
-    """A trial's set-up."""
+    """A trial's capture rate, vertical axis, marker labels and plate noise."""
     trial = labelled.trial
     return TrialSetup(trial.rate_hz, trial.vertical_axis, trial.labels, labelled.plates.noise_n)
 
 
 def errors_against(reference: Sequence[Event], events: Sequence[Event]) -> list[float]:
-    """Each reference event's error in ms; NaN for a miss."""
+    """Each reference event's error in ms, or NaN if it was missed."""
     matches = match(events, reference, SAME_EVENT_S)[0]
     return [1000 * (matches[truth].time_s - truth.time_s) if truth in matches else np.nan for truth in reference]
 
@@ -53,7 +53,7 @@ def errors_of(labelled: LabelledTrial, profile: Profile, candidates: Mapping[Kin
                     labelled, candidate.in_profile(profile) if candidate else profile, bouts
                 )
             except InputError:
-                found[candidate] = []  # What cannot run on a lab's trials misses their events.
+                found[candidate] = []  # A method that cannot run on a trial misses all its events.
         return found[candidate]
 
     ms, contacts = {}, {}
@@ -69,7 +69,7 @@ def errors_of(labelled: LabelledTrial, profile: Profile, candidates: Mapping[Kin
 
 
 def gather_errors(studied: Sequence[TrialAnswer[TrialErrors]], kind: Kind) -> lab.Errors:
-    """All trials' errors of one kind."""
+    """The errors of all trials together, for one kind of event."""
     numbers = {person: number for number, person in enumerate(sorted({each.person for each in studied}))}
     types = [contact for each in studied for contact in each.value.contacts[kind]]
     return lab.Errors(

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from gaitmark.agreement.matching import false_alarms, match
-from gaitmark.agreement.parameters import Pair, parameter_values
+from gaitmark.agreement.matching import false_alarms, match, times_from_mid_swing
+from gaitmark.agreement.parameters import parameter_pairs
 from gaitmark.agreement.scores import Scored
+from gaitmark.agreement.strides import REFERENCE, measured_strides
 from gaitmark.agreement.thresholds import threshold_shifts
 from gaitmark.calibration.candidates import MARKER_SETTING, marker_choices, with_settings
 from gaitmark.detectors import model_of
 from gaitmark.errors import InputError
-from gaitmark.events import KINDS, Event
+from gaitmark.events import KINDS, Event, in_order
 from gaitmark.gait.bouts import find_bouts
 from gaitmark.gait.gait_cycles import find_cycles
 from gaitmark.profile import Profile
@@ -20,13 +21,15 @@ from gaitmark.workflows.validate.validation import Validation
 
 
 def score_trial(labelled: LabelledTrial, methods: Sequence[str], profile: Profile) -> Validation:
-    """One trial's part of a validation."""
+    """Score the methods on one trial. The people's names are filled in later, when all trials are known."""
     found = Validation(shifts=list(threshold_shifts(labelled.trial, labelled.plates.contacts, profile.plates)))
     if not labelled.reference:
         return found
     motion = labelled.motion
     bouts = find_bouts(motion, profile.max_pause_s)
     cycles = find_cycles(labelled.reference, motion, bouts)
+    file = labelled.truths[0].file
+    found.strides += measured_strides(REFERENCE, file, cycles, motion)
     for method in methods:
         try:
             events = unaided_events(labelled, profile.with_method(method), bouts)
@@ -34,8 +37,8 @@ def score_trial(labelled: LabelledTrial, methods: Sequence[str], profile: Profil
             found.skipped.append({"method": method, "file": labelled.trial.name, "reason": str(error)})
             continue
         found.scored += score_events(labelled, events, method)
-        values = parameter_values(cycles, labelled.reference, match(events, labelled.reference)[0], motion)
-        found.pairs += [Pair(method, "", *each) for each in values]
+        found.pairs += parameter_pairs(method, cycles, labelled.reference, match(events, labelled.reference)[0], motion)
+        found.strides += measured_strides(method, file, find_cycles(in_order(events), motion, bouts), motion)
         if model := model_of(profile.with_method(method)):
             found.fitted_trials = int(model.was_fitted_to(motion))
         for kind in KINDS:
@@ -52,10 +55,12 @@ def score_events(labelled: LabelledTrial, events: Sequence[Event], method: str, 
     """A row for each reference event, and for each false alarm."""
     matches, spare = match(events, labelled.reference)
     truths = dict(zip(labelled.reference, labelled.truths))
+    times = times_from_mid_swing(labelled.reference, labelled.motion)
     for event, truth in truths.items():
         twin = matches.get(event)
         error_ms = round(1000 * (twin.time_s - event.time_s), 6) if twin else math.nan
-        yield Scored(method, marker, event.kind, truth, error_ms, twin.confidence if twin else None)
+        confidence = twin.confidence if twin else None
+        yield Scored(method, marker, event.kind, truth, error_ms, confidence, False, times.get(event, math.nan))
     for alarm, near in false_alarms(spare, labelled.reference, labelled.motion):
         yield Scored(
             method,

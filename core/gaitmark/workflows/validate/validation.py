@@ -3,21 +3,39 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables.writing import table_text
-from gaitmark.agreement.comparison import audit_table, comparison_table, ranking_table
-from gaitmark.agreement.parameters import Pair, parameter_table
+from gaitmark.agreement.advice import Advice
+from gaitmark.agreement.audit import AUDIT_COLUMNS, audit_table
+from gaitmark.agreement.comparison import TEST_COLUMNS, comparison_table, normality_table, ranking_table
+from gaitmark.agreement.parameters import STRIDE_ERROR_COLUMNS, Pair, parameter_table, stride_error_table
 from gaitmark.agreement.scores import GROUPINGS, Scored, score_table
+from gaitmark.agreement.strides import PARAMETER_TEST_COLUMNS, MeasuredStride, parameter_test_table
 from gaitmark.agreement.thresholds import Shift, threshold_table
+from gaitmark.events import Kind
 from gaitmark.workflows.shared.archive import PLATES
+from gaitmark.workflows.validate.advice import advise
+
+_FIRST_COLUMNS: Final = {
+    "parameters": ("parameter",),
+    "stride_errors": STRIDE_ERROR_COLUMNS,
+    "parameter_tests": PARAMETER_TEST_COLUMNS,
+    "tests": TEST_COLUMNS,
+    "ranking": ("event",),
+    "thresholds": ("threshold",),
+    "audit": AUDIT_COLUMNS,
+    "skipped": ("method", "file"),
+}
+"""A table has these even when it has no rows."""
 
 
 @dataclass
 class Validation:
-    """Every method's answer to every reference event, and the tables made from them."""
+    """Every method's answer to every reference event, with the tables and the advice that follow from them."""
 
     reference: str = PLATES
     scored: list[Scored] = field(default_factory=list)
@@ -26,38 +44,51 @@ class Validation:
     skipped: list[dict[str, str]] = field(default_factory=list)
     """Each method that could not run on a file, and why."""
     fitted_trials: int = 0
+    """How many of the trials the model was trained on."""
     failures: list[str] = field(default_factory=list)
+    """A message for each file that could not be read."""
     notes: list[str] = field(default_factory=list)
     own_markers: dict[tuple[str, str], str] = field(default_factory=dict)
+    strides: list[MeasuredStride] = field(default_factory=list)
+    methods_in_use: dict[Kind, str] = field(default_factory=dict)
+    """The methods of the lab's profile, which the advice is about."""
 
     @cached_property
     def tables(self) -> dict[str, list[dict[str, Any]]]:
-        """Rows by table."""
+        """The rows of each table, by its name. `gaitmark.to_rows` gives them with plain values."""
         return {
             "scores": score_table(self.scored),
             "parameters": parameter_table(self.pairs),
-            "tests": comparison_table(self.scored),
+            "stride_errors": stride_error_table(self.pairs),
+            "parameter_tests": parameter_test_table(self.strides),
+            "tests": comparison_table(self.scored) + normality_table(self.scored),
             "ranking": ranking_table(self.scored, self.own_markers),
             "thresholds": threshold_table(self.shifts),
             "audit": audit_table(self.scored),
             "skipped": self.skipped,
         }
 
-    def write(self, output: Path) -> None:
-        """The CSV tables and `validation.html`. A remark on each file that had to make room is added to the notes."""
+    @cached_property
+    def advice(self) -> Advice:
+        """What the lab should do."""
+        return advise(self.scored, self.methods_in_use, self.skipped, self.tables["audit"], self.fitted_trials)
+
+    def columns(self, table: str) -> tuple[str, ...]:
+        """The columns that stand first in a table."""
+        return _FIRST_COLUMNS.get(table, ())
+
+    def error_rows(self) -> list[dict[str, Any]]:
+        """The rows of `errors.csv`: one for each method and reference event, and one for each false event."""
+        return [_error_row(row) for row in self.scored if not row.marker]
+
+    def write(self, output: str | PathLike[str]) -> None:
+        """Write the CSV tables and `validation.html`. If a user's file had to be renamed, a note says so."""
         from gaitmark.report.validation import validation_page
 
-        first = {
-            "parameters": ["parameter"],
-            "thresholds": ["threshold"],
-            "audit": ["file", "frame"],
-            "skipped": ["method", "file"],
-        }
         folder = OutputFolder(Path(output), "validate")
-        for name, rows in self.tables.items():
-            folder.write_text(f"{name}.csv", table_text(rows, first.get(name, ["event"] if name != "scores" else [])))
-        folder.write_text("errors.csv", table_text([_error_row(row) for row in self.scored if not row.marker]))
-        page = validation_page(self.tables, self.scored, self.reference, [*self.failures, *self.notes])
+        for name, rows in (self.tables | {"errors": self.error_rows()}).items():
+            folder.write_text(f"{name}.csv", table_text(rows, self.columns(name)))
+        page = validation_page(self.tables, self.scored, self.reference, [*self.failures, *self.notes], self.advice)
         folder.write_text("validation.html", page)
         self.notes += folder.kept
 
