@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, Final
 
@@ -10,6 +11,7 @@ import numpy as np
 from gaitmark.analysis.result import Result
 from gaitmark.errors import UsageError, suggest
 from gaitmark.gait.summary import Summary
+from gaitmark.report.card import trial_report
 from gaitmark.workflows.batch.rows import SUMMARY_COLUMNS, TRIAL_TABLES, summary_rows, trial_rows
 from gaitmark.workflows.calibrate.calibration import Calibration
 from gaitmark.workflows.validate.validation import Validation
@@ -67,7 +69,9 @@ def _means_of(results: Sequence[Result]) -> Iterator[dict[str, Any]]:
         )
     for result in results:
         folder = PurePath(result.trial.name).parent.as_posix()
-        rows = summary_rows(folder, result.trial.subject, result.summary, grouping=result.grouping)
+        facts = trial_report(result.trial.name, result, figures=False).facts
+        grouping = replace(result.grouping, stated=facts)
+        rows = summary_rows(folder, result.trial.subject, result.summary, grouping=grouping)
         yield from (dict(zip(SUMMARY_COLUMNS, row)) for row in rows)
 
 
