@@ -124,7 +124,8 @@ def bias_finding(kind: Kind, errors_ms: Floats, people: Indices, profile: Profil
     means, name = person_means(errors_ms, people), SHORT_NAME[kind]
     if len(means) < _MIN_PEOPLE:
         return Finding(
-            False, f"{name} bias: not checked; {len(means)} people have plate hits, and it needs {_MIN_PEOPLE}."
+            False,
+            f"{name} bias: not checked. It needs {_MIN_PEOPLE} people with plate hits, and there are only {len(means)}.",
         )
     past = profile.calibration.accuracy.get(kind) if profile.calibration else None
     expected = past.bias_ms if past else 0.0
