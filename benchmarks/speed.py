@@ -192,23 +192,25 @@ def long(work: Path) -> list[Row]:
 
 
 def detection(_: Path) -> list[Row]:
-    profile, seconds = gaitmark.load_profile(), {"intellevent": [], "model": []}
-    for each in recordings("walks"):
-        with suppress(MissingMarkerError):
-            for method, times in seconds.items():
+    profile, rows = gaitmark.load_profile(), []
+    for method in ["model", *["intellevent"] * ("GAITMARK_INTELLEVENT" in os.environ)]:
+        times = []
+        for each in recordings("walks"):
+            with suppress(MissingMarkerError):
                 motion = prepare(each.labelled.trial)
                 began = time.process_time()
                 run_method(method, motion, profile)
                 times.append(time.process_time() - began)
-    # The first trial also loads the networks.
-    theirs, ours = (statistics.mean(times[1:]) for times in seconds.values())
-    what = f"IntellEvent's detection time over the model's, one thread, {len(seconds['model']) - 1} walks"
-    return [(what, f"{theirs / ours:.1f} ({1000 * theirs:.0f} against {1000 * ours:.1f} ms a trial)")]
+        # The first trial also loads the networks.
+        rows.append(
+            (f"`{method}`, one thread, {len(times) - 1} walks", f"{1000 * statistics.mean(times[1:]):.1f} ms a trial")
+        )
+    return rows
 
 
 def main() -> None:
     parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (release, batch, long, detection)}
-    for name in sys.argv[1:] or [name for name in parts if name != "detection" or "GAITMARK_INTELLEVENT" in os.environ]:
+    for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as work:
             publish("speed.md", name, table(["Measure", "Result"], parts[name](Path(work))))
 

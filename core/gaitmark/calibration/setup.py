@@ -125,7 +125,7 @@ def bias_finding(kind: Kind, errors_ms: Floats, people: Indices, profile: Profil
     if len(means) < _MIN_PEOPLE:
         return Finding(
             False,
-            f"{name} bias: not checked. It needs {_MIN_PEOPLE} people with plate hits, and there are only {len(means)}.",
+            f"{name} bias: not checked. It needs {_MIN_PEOPLE} people with plate hits, and has {len(means)}.",
         )
     past = profile.calibration.accuracy.get(kind) if profile.calibration else None
     expected = past.bias_ms if past else 0.0
