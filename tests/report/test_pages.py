@@ -112,7 +112,7 @@ def test_the_index_sorts_and_each_printed_page_says_whose_it_is(visits, tmp_path
     with browser_tabs(visits.as_uri()) as (tab,):
         for first in ("Bo", 'Ann</style>"'):
             tab.click("th button:has-text('Speed')")
-            assert tab.inner_text(".sortable td") == first
+            assert tab.inner_text(".sortable td a") == first
         tab.pdf(path=tmp_path / "report.pdf")
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not on the PATH")
