@@ -145,3 +145,10 @@ def remove_partials(folder: Path, *, below: bool = True) -> None:
     for partial in folder.rglob(pattern) if below else folder.glob(pattern):
         with suppress(OSError):
             partial.unlink()
+
+
+def write_keeping_backup(path: Path, text: str) -> None:
+    """Write a UTF-8 file. If another one is in its place, that is kept as a backup."""
+    if path.is_file() and (old := path.read_bytes()) != text.encode(errors="backslashreplace"):
+        write_bytes(next(each for each in backup_names(path) if not each.exists()), old)
+    write_text(path, text)

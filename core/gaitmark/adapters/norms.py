@@ -19,9 +19,7 @@ _REMEDY = "Make it again with `gaitmark norms`, or correct `norms` in the profil
 def write_norms(path: Path, norms: Norms) -> None:
     """Write norms. A different file in the way is kept as a backup."""
     text = _HEAD + yaml.safe_dump(norms.model_dump(mode="json"), sort_keys=False, default_flow_style=None, width=110)
-    if path.is_file() and path.read_bytes() != text.encode():
-        files.write_bytes(next(each for each in files.backup_names(path) if not each.exists()), path.read_bytes())
-    files.write_text(path, text)
+    files.write_keeping_backup(path, text)
 
 
 def read_norms(path: Path) -> Norms:

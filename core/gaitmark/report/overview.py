@@ -62,7 +62,10 @@ class Overview:
     def label(self, group: TrialGroup) -> str:
         """A group's name, with as much as tells it from the others."""
         several = any(each.condition for each in self.groups)
-        visit = " ".join(dict.fromkeys(filter(None, [group.visit, self.facts[group.visit].date])))
+        folders = {name: name.rpartition("/")[2] for name in self.visits}
+        visit = folders[group.visit] if len(set(folders.values())) == len(folders) else group.visit
+        date = self.facts[group.visit].date or ""
+        visit = f"{visit} {date}".strip() if date[:4] not in visit else visit
         names = [visit * (len(self.visits) > 1), group.condition or "no condition given" * several]
         return ", ".join(filter(None, names)) or "all trials"
 

@@ -137,9 +137,7 @@ class Pseudonyms:
         rows += [("condition", new, old, "") for old, new in self._conditions.items()]
         rows += [("subject", new, old, self.files[name]) for (name, old), new in self._subjects.items() if old]
         text = excel_text(rows)
-        if path.is_file() and path.read_bytes() != text.encode(errors="backslashreplace"):
-            files.write_bytes(next(each for each in files.backup_names(path) if not each.exists()), path.read_bytes())
-        files.write_text(path, text)
+        files.write_keeping_backup(path, text)
 
 
 def shareable(remark: str, names: Iterable[str] = ()) -> str:
