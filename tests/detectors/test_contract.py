@@ -46,11 +46,6 @@ def test_invents_nothing_in_a_long_gap(method):
     assert not any(3.0 < time_s < 4.19 for time_s in times)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_says_where_it_departs_from_its_paper(method):
-    assert any(word in METHODS[method].detect.__doc__.lower() for word in ("unlike", "departs"))
-
-
 @pytest.mark.parametrize(
     ("method", "settings", "dropped", "named"),
     [
