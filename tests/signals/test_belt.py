@@ -8,7 +8,7 @@ import pytest
 import gaitmark
 from gaitmark.agreement.matching import match
 from gaitmark.simulation import traits
-from helpers import assert_same_events, needs_data, original, walk
+from helpers import SHARED, assert_same_events, needs_data, original, walk
 
 
 @pytest.mark.parametrize(("left", "right"), [(0.3, 0.3), (1.2, 1.2), (1.2, 0.6)])
@@ -36,6 +36,17 @@ def test_real_treadmills(name):
     result = gaitmark.analyse(trial)
     assert len(match(result.events, trial.events, 0.25)[0]) >= 0.98 * len(trial.events)
     assert len(result.belt_speed_m_s) == 2 and not any("belt_unsteady" in stride.flags for stride in result.strides)
+
+
+@needs_data
+@pytest.mark.parametrize("runner", ["s01", "s04", "s08"])
+@pytest.mark.parametrize(("trial", "set_m_s"), [("01", 2.5), ("02", 3.5), ("03", 4.5)])
+def test_a_real_treadmill_runs_at_the_speed_that_its_lab_set(runner, trial, set_m_s):
+    # Each runner of Fukuchi et al. 2017 ran at 2.5, 3.5 and 4.5 m/s.
+    recording = gaitmark.read_c3d(SHARED / "data" / "runs" / "fukuchi" / runner / f"{trial}.c3d")
+    result = gaitmark.analyse(recording, gaitmark.Profile(method="bonci"))
+    assert result.belt_speed_m_s == pytest.approx({"left": set_m_s, "right": set_m_s}, rel=0.02)
+    assert np.mean([stride.speed_m_s for stride in result.strides]) == pytest.approx(set_m_s, rel=0.025)
 
 
 @needs_data
