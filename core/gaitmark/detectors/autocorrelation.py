@@ -28,10 +28,10 @@ class AutocorrelationSettings(RuleSettings):
 
 
 def detect(motion: Motion, settings: AutocorrelationSettings, examples: Sequence[Event]) -> list[Event]:
-    """Each event is where a marker's height best correlates with its mean shape around this trial's plate events.
+    """Find each event where a marker's height looks most like it does around this trial's plate events.
 
-    Unlike Nexus, which needs an example for each side, a foot with no hit borrows the other's pattern,
-    flagged; and the match, one to each half swing, is placed between frames.
+    Nexus needs an example for each side. Here a foot with no plate hit uses the other foot's pattern, and its events
+    are flagged. Each half of a swing has one best match, which is placed between frames.
     """
     if not examples:
         raise InputError(

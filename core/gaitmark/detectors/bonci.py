@@ -14,10 +14,11 @@ _REACH_S: Final = 0.3
 
 
 def detect(motion: Motion, settings: Bruening3dSettings) -> list[Event]:
-    """Each of Zeni's events moves to the nearest of `bruening-3d`'s, which stand alone where the pelvis is hidden.
+    """Find the events with Zeni's method, and give each the time of the nearest event of `bruening-3d`.
 
-    Unlike the paper, they also stand alone near the ends of a track, where Zeni's peak may lie outside it,
-    and a proposal with no event within 0.3 s keeps its own time and is flagged.
+    Where the pelvis is hidden, the events of `bruening-3d` are used alone. Unlike in the paper, they are also used
+    alone near the ends of a track, since Zeni's peak may lie outside it. One of Zeni's events that has no partner
+    within 0.3 s keeps its own time and is flagged.
     """
     timed = bruening_3d.detect(motion, settings)
     if motion.pelvis is None:

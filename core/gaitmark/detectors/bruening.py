@@ -8,7 +8,7 @@ from gaitmark.signals.motion import Motion
 
 
 class BrueningSettings(RuleSettings):
-    """Thresholds, in walking speeds."""
+    """Each threshold is a multiple of the walking speed."""
 
     cutoff_hz: Cutoff = 10.0
     ic_speed_factor: Positive = 0.78
@@ -16,10 +16,10 @@ class BrueningSettings(RuleSettings):
 
 
 def detect(motion: Motion, settings: BrueningSettings) -> list[Event]:
-    """As `ghoussayni`, at 0.78 and 0.66 times the walking speed.
+    """Use the rules of `ghoussayni`, with 0.78 times the walking speed for contact and 0.66 times for foot off.
 
-    It departs from the paper as `ghoussayni` does, and takes walking speed from `ghoussayni-3d`'s strides,
-    as Bonci et al. do.
+    The method departs from the paper in the same ways as `ghoussayni`. The walking speed is the mean speed of the
+    strides that `ghoussayni-3d` finds, as in Bonci et al.
     """
     speed = walking_speed(motion)
     return at_thresholds(motion, settings, settings.ic_speed_factor * speed, settings.fo_speed_factor * speed)

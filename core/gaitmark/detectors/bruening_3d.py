@@ -7,7 +7,7 @@ from gaitmark.signals.motion import Motion
 
 
 class Bruening3dSettings(RuleSettings):
-    """Thresholds, in walking speeds. With `ic_marker: toe` the heel is not consulted for contact."""
+    """Each threshold is a multiple of the walking speed. With `ic_marker: toe`, the toe alone times the contact."""
 
     heel_speed_factor: Positive = 0.5
     toe_speed_factor: Positive = 0.8
@@ -15,10 +15,10 @@ class Bruening3dSettings(RuleSettings):
 
 
 def detect(motion: Motion, settings: Bruening3dSettings) -> list[Event]:
-    """As `ghoussayni-3d`, at 0.5 (heel) and 0.8 (toe) times the walking speed.
+    """Use the rules of `ghoussayni-3d`, with 0.5 times the walking speed for the heel and 0.8 times for the toe.
 
-    It departs from the paper as `ghoussayni-3d` does. The forefoot threshold applies to the toe, as the
-    paper's text says and unlike its table 1.
+    The method departs from the paper in the same ways as `ghoussayni-3d`. The paper's text and its table 1 disagree
+    about the marker for a forefoot contact. This follows the text, and uses the toe.
     """
     speed = walking_speed(motion)
     factors = settings.heel_speed_factor, settings.toe_speed_factor, settings.fo_speed_factor

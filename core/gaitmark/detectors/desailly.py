@@ -15,7 +15,7 @@ from gaitmark.trial import Floats
 
 
 class DesaillySettings(Settings):
-    """The high-pass cut-offs are in stride frequencies; Sansgiri's thesis uses 0.5 for both."""
+    """Each high-pass cut-off is a multiple of the stride frequency. Sansgiri's thesis uses 0.5 for both."""
 
     cutoff_hz: Cutoff = 7.0
     ic_marker: Literal["both", "heel", "toe"] = "both"

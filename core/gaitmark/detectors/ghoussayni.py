@@ -7,7 +7,7 @@ from gaitmark.signals.motion import Motion
 
 
 class GhoussayniSettings(RuleSettings):
-    """Speed thresholds."""
+    """The speeds at which the foot counts as landed and as lifted."""
 
     cutoff_hz: Cutoff = 10.0
     ic_threshold_m_s: Positive = 0.5
@@ -21,13 +21,13 @@ def slows_down(foot: Kinematics, part: str, threshold_m_s: float) -> Pick:
 
 
 def speeds_up(foot: Kinematics, part: str, threshold_m_s: float) -> Pick:
-    """Picks the instant at which it rises above one."""
+    """Picks the instant at which a marker's sagittal speed rises above a threshold."""
     speed = foot.sagittal_speed(part)
     return lambda swing: rises_above(speed, threshold_m_s, swing)
 
 
 def at_thresholds(motion: Motion, settings: RuleSettings, contact_m_s: float, lift_m_s: float) -> list[Event]:
-    """Both feet's events at two thresholds."""
+    """The events of both feet, from one speed threshold for contact and another for foot off."""
     events = []
     for foot in Kinematics.of_feet(motion, settings.cutoff_hz):
         contact = slows_down(foot, settings.ic_marker, contact_m_s)

@@ -16,7 +16,7 @@ _ONE_SAMPLE_S: Final = 0.01
 
 
 class Ghoussayni3dSettings(RuleSettings):
-    """Speed thresholds. With `ic_marker: toe` the heel is not consulted for contact."""
+    """The speed thresholds. With `ic_marker: toe`, the toe alone times the contact."""
 
     heel_threshold_m_s: Positive = 0.5
     toe_threshold_m_s: Positive = 0.5
@@ -51,10 +51,14 @@ def by_3d_rules(
 
 
 def detect(motion: Motion, settings: Ghoussayni3dSettings) -> list[Event]:
-    """Contact is the heel's crossing, unless a lower toe crossed first; foot off the toe's, or the heel's peak near it.
+    """Find the events from the speeds of heel and toe in three dimensions.
 
-    Unlike the paper, crossings are placed between frames, one to each half swing, and the paper's "next
-    sample" after the heel's peak is 10 ms at every capture rate.
+    Contact is when the heel slows below its threshold. If the toe slows first and is then lower than the heel, the
+    toe's time is used instead. Foot off is when the toe exceeds its threshold. If the heel's speed peaks within 50 ms
+    of that, foot off is the sample after that peak.
+
+    Unlike in the paper, each half of a swing has one crossing, which is placed between frames, and "the sample after"
+    means 10 ms at every capture rate.
     """
     thresholds = settings.heel_threshold_m_s, settings.toe_threshold_m_s, settings.fo_threshold_m_s
     feet = Kinematics.of_feet(motion, settings.cutoff_hz)

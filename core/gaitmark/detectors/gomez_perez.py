@@ -23,7 +23,7 @@ class FirstToSlowSettings(Settings):
 
 
 class GomezPerezSettings(FirstToSlowSettings):
-    """Speed thresholds."""
+    """The speeds at which the foot counts as landed and as lifted."""
 
     ic_threshold_m_s: Positive = 0.5
     fo_threshold_m_s: Positive = 0.5
@@ -32,7 +32,7 @@ class GomezPerezSettings(FirstToSlowSettings):
 def first_to_slow(
     foot: Kinematics, settings: FirstToSlowSettings, thresholds: Callable[[Swing], tuple[float, float]]
 ) -> list[Event]:
-    """One foot's events, at each swing's thresholds for contact and lift. The order names the contact."""
+    """One foot's events, with thresholds that may differ by swing. The marker that slows first names the contact."""
     heel, toe, lifting = (foot.sagittal_speed(part) for part in ("heel", "toe", settings.fo_marker))
     types: dict[float, ContactType] = {}
 
@@ -50,10 +50,11 @@ def first_to_slow(
 
 
 def detect(motion: Motion, settings: GomezPerezSettings) -> list[Event]:
-    """Contact is when heel or toe first falls below 0.5 m/s, foot off when the toe rises above it.
+    """Contact is when heel or toe first slows below 0.5 m/s, and foot off is when the toe exceeds that speed.
 
-    Unlike the paper, crossings are placed between frames, one to each half swing, so "both at once" means
-    within one of the paper's 140 Hz frames. Its heel, toe and both are named heel, forefoot and midfoot.
+    Unlike in the paper, each half of a swing has one crossing, which is placed between frames. Heel and toe
+    therefore count as landing together when they are less than one of the paper's 140 Hz frames apart. The paper's
+    contact types "heel", "toe" and "both" are called heel, forefoot and midfoot here.
     """
     thresholds = settings.ic_threshold_m_s, settings.fo_threshold_m_s
     feet = Kinematics.of_feet(motion, settings.cutoff_hz)

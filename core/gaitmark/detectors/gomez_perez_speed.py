@@ -12,16 +12,17 @@ from gaitmark.signals.swings import Swing
 
 
 class GomezPerezSpeedSettings(FirstToSlowSettings):
-    """Thresholds, in stride speeds."""
+    """Each threshold is a multiple of the stride's speed."""
 
     ic_speed_factor: Positive = 0.78
     fo_speed_factor: Positive = 0.66
 
 
 def detect(motion: Motion, settings: GomezPerezSpeedSettings) -> list[Event]:
-    """As `gomez-perez`, at 0.78 and 0.66 times the speed of the stride that holds the swing.
+    """Use the rules of `gomez-perez`, with 0.78 times the stride's speed for contact and 0.66 times for foot off.
 
-    It departs from the paper as `gomez-perez` does. A swing outside any whole stride takes the nearest one's speed.
+    The method departs from the paper in the same ways as `gomez-perez`. A swing that belongs to no whole stride
+    takes the speed of the next stride, or else of the last one.
     """
     first_pass = gomez_perez.detect(motion, GomezPerezSettings(cutoff_hz=settings.cutoff_hz))
     feet = Kinematics.of_feet(motion, settings.cutoff_hz)

@@ -10,11 +10,11 @@ from gaitmark.signals.swings import Swing
 
 
 def detect(motion: Motion, settings: RuleSettings) -> list[Event]:
-    """Contact is the peak of the heel's upward acceleration, foot off that of the toe's forward acceleration.
+    """Contact is the peak of the heel's upward acceleration, and foot off the peak of the toe's forward acceleration.
 
-    Each is placed where the jerk crosses zero. The paper does not say which of a cycle's many peaks is
-    meant. Unlike it, this takes the highest in each half swing; for contact, once the foot has lost half
-    its speed, since the heel's dip in mid-swing gives a higher peak than its landing.
+    Each event is placed where the jerk crosses zero. The paper does not say which of a cycle's many peaks is meant,
+    so this takes the highest in each half of a swing. It looks for the contact only after the foot has lost half its
+    speed, because the heel's dip in mid-swing gives a higher peak than its landing.
     """
     return [event for foot in Kinematics.of_feet(motion, settings.cutoff_hz) for event in _of_foot(foot, settings)]
 

@@ -15,16 +15,16 @@ from gaitmark.signals.swings import Swing
 
 
 class OConnorSettings(RuleSettings):
-    """The centre lies between heel and toe; with `fo_marker: hallux`, for foot off between toe and hallux."""
+    """The foot's centre is midway between heel and toe. For foot off, `fo_marker: hallux` uses toe and hallux."""
 
     height_share: Annotated[Number, Field(gt=0, le=1)] = 0.35
 
 
 def detect(motion: Motion, settings: OConnorSettings) -> list[Event]:
-    """Contact is a minimum of the centre's vertical velocity with the heel low, foot off the largest maximum.
+    """Contact is when the foot's centre sinks fastest while the heel is low, and foot off is when it rises fastest.
 
-    Unlike the paper, whose windows have fixed lengths, each is sought in its half of a swing: the deepest
-    minimum with the heel in the lowest 35% of that swing's range. With `ic_marker: toe` the toe alone is used.
+    The heel is low in the lowest 35% of its range in that swing. The paper searches windows of a fixed length, but
+    this searches each half of a swing. With `ic_marker: toe`, the toe takes the place of the centre for contact.
     """
     return [event for foot in Kinematics.of_feet(motion, settings.cutoff_hz) for event in _of_foot(foot, settings)]
 

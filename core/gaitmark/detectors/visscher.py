@@ -14,7 +14,7 @@ from gaitmark.signals.swings import Swing
 
 
 class VisscherSettings(Settings):
-    """A fixed threshold for contact; for foot off, one in walking speeds."""
+    """The threshold for contact is a speed, and that for foot off is a multiple of the walking speed."""
 
     cutoff_hz: Cutoff = 10.0
     ic_marker: Literal["by_contact", "heel", "toe"] = "by_contact"
@@ -24,10 +24,11 @@ class VisscherSettings(Settings):
 
 
 def detect(motion: Motion, settings: VisscherSettings) -> list[Event]:
-    """`ghoussayni` on the heel for heel contacts and on the toe for others; `bruening` on the hallux for foot off.
+    """Time a heel contact by the heel, any other contact by the toe, and foot off by the hallux.
 
-    Unlike the thesis, where clinicians grouped the patients, each contact is typed by the foot's angle when
-    its first marker slows. Without a hallux marker the toe stands in, flagged.
+    Contact follows the rule of `ghoussayni`, and foot off that of `bruening`. In the thesis, clinicians grouped the
+    patients by contact type. Here each contact gets its type from the foot's angle when the first marker slows.
+    Without a hallux marker the toe is used, and each foot off is flagged.
     """
     lift_m_s = settings.fo_speed_factor * walking_speed(motion)
     feet = Kinematics.of_feet(motion, settings.cutoff_hz)
