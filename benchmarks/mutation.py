@@ -100,7 +100,8 @@ def compiled(file: str) -> tuple[CodeType, frozenset[str]]:
 def users_of(path: Path) -> list[ModuleType]:
     """A file's module and every loaded one that depends on it, in the order in which they were imported."""
     stale: dict[str, ModuleType] = {}
-    for name, module in list(sys.modules.items()):
+    # pytest registers a test module before its imports have run, so those are moved to the end.
+    for name, module in sorted(sys.modules.items(), key=lambda entry: ".test_" in f".{entry[0]}"):
         file = vars(module).get("__file__") or ""
         if not file.startswith((str(SOURCE), str(ROOT / "tests"))) or name == "gaitmark" or name != module.__name__:
             continue
