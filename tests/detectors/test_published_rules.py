@@ -1,66 +1,29 @@
-"""Each rule of each published method, on a foot whose answer is known by hand.
-
-Every 1.5 s a marker travels 1.2 m in 0.6 s, at a speed of 4 sin^2 m/s. So the walking speed is 0.8 m/s, and the
-marker passes a speed v at 0.6 / pi * asin(sqrt(v / 4)) seconds from either end of its swing.
-"""
+"""Each rule of each published method, on the foot of smooth_foot.py, whose answers are known by hand."""
 
 import numpy as np
 import pytest
 
-from by_hand import events, hidden, motion_of, pelvis
-from gaitmark.detectors import bruening_3d, run_method, zeni
-from gaitmark.errors import InputError, MissingMarkerError
+from by_hand import events, hidden
+from gaitmark.detectors import METHODS, bruening_3d, zeni
+from gaitmark.errors import MissingMarkerError
 from gaitmark.events import FO, IC
-from gaitmark.profile import Profile
-
-RATE_HZ, STRIDE_S, SWING_S, STRIDE_M, SPEED = 200, 1.5, 0.6, 1.2, 0.8
-TIME = np.arange(5 * RATE_HZ) / RATE_HZ
-STARTS = np.array([0.502, 2.002, 3.502])
-AHEAD, UP = np.array([1.0, 0, 0]), np.array([0, 0, 1.0])
-
-
-def moves(after_s=0.0, lasts_s=SWING_S, by=STRIDE_M, along=AHEAD, starts=STARTS):
-    """Travel at a speed of sin^2, once in each stride."""
-    phase = np.clip((TIME[:, None] - starts - after_s) / lasts_s, 0, 1)
-    return np.outer((by * (phase - np.sin(2 * np.pi * phase) / (2 * np.pi))).sum(axis=1), along)
-
-
-def dips(after_s, by):
-    """A smooth dip in height, whose upward acceleration peaks at its bottom."""
-    return -np.outer((by * np.exp(-0.5 * ((TIME[:, None] - STARTS - after_s) / 0.03) ** 2)).sum(axis=1), UP)
-
-
-def rises(speed, lag_s=0.0, peak=4.0):
-    return lag_s + SWING_S / np.pi * np.arcsin(np.sqrt(speed / peak))
-
-
-def falls(speed, lag_s=0.0, peak=4.0):
-    return lag_s + SWING_S - rises(speed, peak=peak)
-
-
-def foot(toe_lag_s=0.04, toe_height=0.0, along=AHEAD, heel=0.0, toe=0.0):
-    """A left foot under a steady pelvis. Its hallux moves 30 ms after its toe; `heel` and `toe` add to their tracks."""
-    return {
-        "left_heel": moves(along=along) + heel,
-        "left_toe": moves(toe_lag_s, along=along) + toe + [0.2, 0, toe_height],
-        "left_hallux": moves(toe_lag_s + 0.03, along=along) + np.array([0.25, 0, 0]),
-        **pelvis(0, SPEED * TIME),
-    }
-
-
-def found(method, markers, examples=(), belt_m_s=0.0, **settings):
-    """A method's events, with a filter so mild that it leaves these smooth tracks as they are."""
-    profile = Profile(methods={method: {"cutoff_hz": 25, **settings}})
-    return run_method(method, motion_of(markers, RATE_HZ, belt_m_s), profile, examples)
-
-
-def assert_at(detected, contact=None, lift=None, within_ms=1.0):
-    """Check that each of the three swings has its event at the given time after its start."""
-    for kind, after_s in ((IC, contact), (FO, lift)):
-        if after_s is not None:
-            times = [event.time_s for event in detected if event.kind == kind]
-            assert times == pytest.approx(STARTS + after_s, abs=within_ms / 1000), kind
-
+from smooth_foot import (
+    AHEAD,
+    RATE_HZ,
+    SPEED,
+    STARTS,
+    STRIDE_S,
+    SWING_S,
+    TIME,
+    UP,
+    assert_at,
+    dips,
+    falls,
+    foot,
+    found,
+    moves,
+    rises,
+)
 
 # The times of contact and foot off after a marker starts to move. The toe starts 40 ms after the heel.
 ANSWERS = {
@@ -293,44 +256,39 @@ def test_visscher_flags_the_toe_only_where_it_stands_in_for_the_hallux():
         assert [event.flags for event in detected] == [flags, ()] * 3
 
 
-def test_autocorrelation_repeats_a_plate_event_wherever_the_markers_height_has_the_same_shape():
-    late = np.array([0, 0.021, -0.033])
-    markers = foot(heel=dips(0.55 + late, np.array([0.01, 0.02, 0.005])), toe=dips(0.1 - late, 0.01))
-    markers |= {role.replace("left", "right"): track for role, track in markers.items() if "asis" not in role}
-    detected = found("autocorrelation", markers, events(f"LFO {STARTS[0] + 0.08}, LIC {STARTS[0] + 0.58}"))
-    for side, flags in (("left", ()), ("right", ("other_foot_pattern",))):
-        own = [event for event in detected if event.side == side]
-        assert_at(own, 0.58 + late, 0.08 - late)
-        assert {event.flags for event in own} == {flags}
-
-
-def test_autocorrelation_averages_its_examples_and_can_match_speed():
-    examples = events(f"LIC {STARTS[0] + 0.52}, LIC {STARTS[1] + 0.54}")
-    detected = found("autocorrelation", foot(), examples, signal="speed")
-    assert_at(detected, 0.53)
-    assert len(detected) == 3
-
-
-def test_autocorrelation_gives_no_event_where_the_shape_is_another():
-    markers = foot(heel=dips(0.55, np.array([0.01, 0, 0.01])) + np.outer(3e-4 * np.sin(75 * TIME), UP))
-    detected = found("autocorrelation", markers, events(f"LIC {STARTS[0] + 0.55}"))
-    assert [event.time_s for event in detected] == pytest.approx(STARTS[[0, 2]] + 0.55, abs=1e-3)
-    with pytest.raises(InputError, match="needs a clean plate contact"):
-        found("autocorrelation", markers)
-
-
-@pytest.mark.parametrize(("frames", "contacts"), [(232, 3), (215, 0)])
-def test_autocorrelation_learns_from_an_example_beside_a_gap_if_most_of_it_is_seen(frames, contacts):
-    markers = hidden(foot(heel=dips(0.55, 0.01)), "left_heel", frames, 300)
-    detected = found("autocorrelation", markers, events(f"LIC {STARTS[0] + 0.55}"))
-    assert [event.time_s for event in detected] == pytest.approx(STARTS[:contacts] + 0.55, abs=1e-3)
-
-
-def test_a_track_that_begins_and_ends_in_full_flight_has_no_event_there():
+@pytest.mark.parametrize(
+    ("late_s", "early_s", "kinds"), [(0.08, 0.08, "FIFIFI"), (0.2, 0.08, "IFIFI"), (0.08, 0.2, "FIFIF")]
+)
+def test_a_track_that_begins_or_ends_in_full_flight_has_no_event_there(late_s, early_s, kinds):
     # At 0.08 s the foot has 17% of its peak speed, and at 0.2 s it has 75%.
-    for cut_s, count in ((0.08, 6), (0.2, 4)):
-        first, stop = round(RATE_HZ * (STARTS[0] + cut_s)), round(RATE_HZ * (STARTS[2] + SWING_S - cut_s))
-        detected = found(
-            "ghoussayni", {r: t[first:stop] for r, t in foot(0).items()}, ic_threshold_m_s=3.5, fo_threshold_m_s=3.5
-        )
-        assert len(detected) == count
+    first, stop = round(RATE_HZ * (STARTS[0] + late_s)), round(RATE_HZ * (STARTS[2] + SWING_S - early_s))
+    markers = {role: track[first:stop] for role, track in foot(0).items()}
+    detected = found("ghoussayni", markers, ic_threshold_m_s=3.5, fo_threshold_m_s=3.5)
+    assert "".join(event.kind[0].upper() for event in detected) == kinds
+
+
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.rule_based])
+def test_each_foot_gets_its_own_events(method):
+    left = foot(heel=rising_and_sinking(0) / 4, toe=rising_and_sinking(0.02) / 4)
+    right = {role.replace("left", "right"): track for role, track in left.items() if "asis" not in role}
+    alone, both = found(method, left), found(method, left | right)
+    for side in ("left", "right"):
+        assert [e.time_s for e in both if e.side == side] == pytest.approx([e.time_s for e in alone])
+    assert len(alone) == 6
+
+
+def test_gomez_perez_speed_gives_a_swing_after_the_last_stride_that_strides_speed():
+    markers = {role: track[: round(RATE_HZ * (STARTS[2] + 0.4))] for role, track in foot(0).items()}
+    assert_at(found("gomez-perez-speed", markers), lift=rises(0.66 * SPEED))
+
+
+def test_oconnor_takes_the_heels_range_from_the_whole_track_if_the_swing_began_before_it():
+    # The cut swing shows only the last 0.02 m of the heel's fall, which is fastest half-way.
+    height = moves(0, 0.2, 0.2, UP) - moves(0.22, 0.15, 0.18, UP) - moves(0.5, 0.2, 0.02, UP)
+    markers = {role: track[180:] for role, track in foot(0, heel=height, toe=height).items()}
+    assert found("oconnor", markers)[0].time_s == pytest.approx(STARTS[0] + 0.6 - 0.9, abs=2e-3)
+
+
+@pytest.mark.parametrize(("dip_s", "contact_s"), [(0.435, 0.62), (0.465, 0.465)])
+def test_hreljac_looks_for_the_contact_once_the_foot_has_lost_half_its_speed(dip_s, contact_s):
+    assert_at(found("hreljac", foot(0, heel=dips(dip_s, 0.008) + dips(0.62, 0.004))), contact_s, within_ms=2)

@@ -63,3 +63,12 @@ def test_walking_speed_leaves_out_pauses_gaps_and_height():
     ends, speeds = stride_speeds(motion, motion.feet["left"], contacts)
     assert (list(ends), list(speeds)) == ([150, 275, 375], pytest.approx([1.2, 0.8, 1.4]))
     assert mean_speed(motion, contacts) == pytest.approx(3.4 / 3)
+
+
+def test_walking_speed_on_a_belt_is_over_the_belt():
+    markers = stepping(3, left=[Stance(0.5, 1.1, 0), Stance(1.5, 2.1, 0.2)])
+    assert mean_speed(motion_of(markers, belt_m_s=1.0), events("LIC 0.5, LIC 1.5")) == pytest.approx(1.2)
+
+
+def test_without_a_stride_the_walking_speed_is_that_of_the_feet_over_the_floor():
+    assert mean_speed(motion_of(stepping(1, left=[Stance(0, 0, 0), Stance(2, 2, 3, z=1)])), []) == pytest.approx(1.5)

@@ -272,3 +272,30 @@ def test_a_foot_off_takes_the_type_of_its_stance():
     given = events("RFO 0, LFO 0.1, LIC 0.5, RIC 1, LFO 1.2, LIC 1.5, LFO 2")
     given = [replace(e, contact={0.5: "heel", 1: "midfoot", 1.5: "forefoot"}.get(e.time_s)) for e in given]
     assert stance_contacts(given) == ["midfoot", "heel", "heel", "midfoot", "heel", "forefoot", "forefoot"]
+
+
+def test_the_second_of_two_joined_turns_has_its_own_times():
+    # Smoothed, it peaks at 78 degrees/s. It rises from 10, and so passes 40% of that sooner than it falls below it.
+    _, second = turns((2, 0), (3, 90), (5, 110), (6, 200))
+    assert (second.start_s, second.end_s) == pytest.approx((5 - 0.63 * 0.35, 6 + 0.4 * 0.35), abs=0.015)
+
+
+def test_a_right_foot_alone_has_bouts():
+    assert spans(steps(2, right=[0.3, 1.3])) == [(-0.005, 2.0)]
+
+
+def test_feet_that_go_out_and_come_back_together_are_no_gait_wherever_they_stand():
+    there_and_back = [Stance(0, 0.4, 3), Stance(0.8, 0.8, 3.4), Stance(1.2, 2, 3.1)]
+    assert spans(stepping(1.6, left=there_and_back, right=there_and_back)) == []
+
+
+def test_a_twitch_of_both_feet_does_not_cut_a_bout():
+    assert len(spans(steps(2, 0.1, left=[0.2, 0.8, 1.4], right=[0.5, 0.8, 1.1]))) == 1
+
+
+def test_a_slope_is_told_from_a_step_in_short_and_long_strides():
+    assert left_contexts([0, 0.2], [0.08], 0.6) == left_contexts([0, 0.2], [0.08], 1.6) == "SSS-"
+
+
+def test_the_first_contact_is_on_a_slope_only_if_its_stride_is():
+    assert left_contexts([0, 0.1, 0.1], [0.04, 0.1]) == "SSS---"

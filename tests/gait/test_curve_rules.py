@@ -77,3 +77,12 @@ def test_a_power_needs_a_clean_hit_at_the_start_of_its_stride(change, used):
 def test_the_ankle_moment_must_have_a_size_that_is_per_kilogram(peak, used):
     moments = {("left", "ankle"): np.outer(FRAME == 150, [peak, 0, 0])}
     assert list(sums(contacts=[HIT], moments_nm_kg=moments)) == ["left ankle_moment 0"] * used
+
+
+def test_the_sd_is_that_of_a_sample():
+    totals = CurveTotals(sums([FIRST], angles_deg={("left", "hip"): np.full((300, 3), deg)}) for deg in (10, 20, 30))
+    assert totals.spread(BY_NAME["hip_flexion"], "left")[2] == pytest.approx([10] * 51)
+
+
+def test_each_curve_is_drawn_on_both_sides_of_zero():
+    assert [curve.name for curve in CURVES if not curve.scale[0] < 0 < curve.scale[1]] == []

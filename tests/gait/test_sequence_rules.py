@@ -191,3 +191,20 @@ def test_a_run_reaches_from_the_contact_before_its_first_flight_to_the_foot_off_
 
 def test_an_unknown_angle_has_no_foot_strike():
     assert [foot_strike(angle) for angle in (float("nan"), 8, -1.6)] == [None, "midfoot", "midfoot"]
+
+
+def test_every_stride_of_a_long_run_is_running():
+    left = ",".join(f"LIC {at}, LFO {at + 0.25}" for at in np.arange(0, 4, 0.8))
+    right = ",".join(f"RIC {at}, RFO {at + 0.25}" for at in np.arange(0.4, 4, 0.8))
+    assert running_events(events(f"{left},{right}")) == set(range(20))
+    assert running_events(events(left)) == set(range(9))
+
+
+def test_every_stride_of_a_swing_through_gait_is_found():
+    left = "LIC 0.1, LFO 0.3, LIC 0.5, LFO 1.25, LIC 1.75"
+    cycles = find_cycles(events(f"{left},{left.replace('L', 'R')}"), motion_of(MARKERS), ONE_BOUT)
+    assert [cycle.feet_together for cycle in cycles] == [True] * 4
+
+
+def test_filling_in_drops_every_double():
+    assert times(fill_in(events("LIC 1, RIC 2"), events("LIC 1.4, RIC 2.4", source="zeni"))) == [1, 2]
