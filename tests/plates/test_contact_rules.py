@@ -197,3 +197,27 @@ def test_of_two_rates_the_one_is_used_that_puts_the_load_in_mid_stance(force, ra
     )
     assert [(plate.rate_hz, plate.other_rate_hz) for plate in trial.plates] == [(chosen, None)] * bool(chosen)
     assert f"{rates[0]} and {rates[1]} Hz. The steps {f'fit {chosen} Hz' if chosen else 'do not show'}" in warning
+
+
+def test_each_of_two_shared_steps_is_summed_and_a_third_step_keeps_its_own_end():
+    left = [Stance(at, at + 0.6, 1.2 * at - 0.2) for at in range(5)]
+    markers = stepping(5, left=left, right=[Stance(0, 5, 0, -1)])
+
+    def moved(plate, strides, number):
+        force = np.roll(np.pad(plate.force_n, ((0, 2000), (0, 0))), 1000 * strides, axis=0)
+        return replace(plate, number=number, force_n=force, corners_m=plate.corners_m + np.array([1.2 * strides, 0, 0]))
+
+    plates = [(plate_of(STEP, x=(0.8, 1.25)), 2), (REAR, 0), (FRONT, 0), (REAR, 1), (FRONT, 1)]
+    found = findings(*(moved(*each, number) for number, each in enumerate(plates, 1)), markers=markers)
+    assert [time_s for _, _, time_s in given(*found.contacts)] == [1, 1.6, 2, 2.6, 3]
+
+
+def test_a_faulty_plate_is_not_added_to_its_neighbour():
+    clipped = replace(FRONT, force_n=np.minimum(FRONT.force_n, 300))
+    assert given(*findings(REAR, clipped).contacts) == []
+
+
+def test_a_marked_plate_needs_no_outline_and_its_remark_joins_the_other_warnings():
+    unplaced = replace(plate_of(STEP, mark="left"), corners_m=np.full((4, 3), np.nan))
+    assert given(*findings(unplaced).contacts) == BOTH
+    assert len(findings(plate_of(np.nan * STEP), plate_of(STEP, number=2, mark="right")).warnings) == 2

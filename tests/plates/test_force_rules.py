@@ -184,6 +184,7 @@ def test_a_drifting_zero_is_followed_to_both_ends(newtons_per_s):
         ([(0, 0), (9, 0), (9.01, 600), (11, 600), (11.01, 0)], None),
         ([(0, 0), (1, 0), (1.01, 150), (19, 150), (19.01, 0)], None),
         ([(0, 0), (9, 0), (9.01, 50), (11, 50), (11.01, 0)], None),
+        ([(0, 0), (1, 0), (1.01, 113), (19, 113), (19.01, 0)], None),
         ([(0, 0), (8, 0), (12, 80)], 40),
     ],
 )
@@ -234,6 +235,7 @@ def test_the_bandwidth_of_a_sine_wave_is_its_frequency(hz, rate_hz):
         (np.where(STEP < 60, 0, STEP), 1000, "set to zero"),
         (np.where(STEP < 50, 0, STEP), 1000, ""),
         (np.where(STEP < 60, SAMPLE % 2 / 10, STEP), 1000, ""),
+        (700 + (wave(40) - 700) / 50, 1000, ""),
         (wave(20.5), 1000, "low-pass"),
         (wave(21.5), 1000, ""),
         (wave(9.5, 100), 100, "low-pass"),
@@ -281,6 +283,7 @@ def test_a_small_foot_bears_at_most_eight_times_its_likely_weight():
         (100, 45, 0.03, False),
         (100, 0, 0.008, False),
         (28, 0, 0.03, False),
+        (33, 0, 0.03, True),
         (300, 0, 0.03, False),
     ],
 )
@@ -289,3 +292,15 @@ def test_a_shoulder_is_a_low_level_on_which_the_falling_force_all_but_rests(leve
     ends_s = reached_s + lasts_s + (level_n - fall_n) / 10_000
     force = through([(1.4, 700), (reached_s, level_n), (reached_s + lasts_s, level_n - fall_n), (ends_s, 0)], 3, 1000)
     assert has_shoulder(replace(PERIOD, end=round(1000 * ends_s) - 2), as_it_is(force)) == shoulder
+
+
+def test_the_baseline_of_a_humming_plate_is_the_middle_of_its_hum():
+    hum = 25 * np.sin(2 * np.pi * SAMPLE / 40 + 0.1)
+    load = loaded(STEP + hum + 80, threshold_n=100)
+    np.testing.assert_allclose(load.force_n, STEP + hum, atol=2.6)
+    assert load.noise_n == pytest.approx(1.4826 * 25 * 0.5**0.5, rel=0.15)
+
+
+def test_a_plate_without_samples_has_no_load_and_no_noise():
+    load = loaded(np.nan * STEP)
+    assert (load.force_n.any(), load.noise_n, load.dropped.all()) == (False, 0, True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from by_hand import hidden, plate_of
-from gaitmark.plates.placement import depth_m, distance_from_foot_m, place, sole, why_misplaced
+from gaitmark.plates.placement import depth_m, distance_from_foot_m, place, place_by_pressure, sole, why_misplaced
 from plate_step import MARKERS, STANDING, STEP, findings, left_foot, with_left
 
 
@@ -97,3 +97,9 @@ def test_corners_that_cannot_be_a_plate_under_these_feet(corners, said):
     if said:
         found = findings(plate, plate_of(STEP, number=2))
         assert (found.warnings, [c.plate for c in found.contacts]) == ((f"Plate 1 is not used: {why}.",), [2])
+
+
+@pytest.mark.parametrize(("y", "under"), [(0.1, True), (0.2, False)])
+def test_where_the_load_shows_no_centre_the_foot_stays_where_it_was_found(y, under):
+    centres = np.array([[np.nan, np.nan], [1.1, y], [1.1, y]])
+    assert list(place_by_pressure(left_foot(), centres, STANDING.repeat(3)).least_m > 0) == [under] * 3

@@ -147,7 +147,8 @@ def test_no_bias_excuses_a_hit_beyond_the_largest_error(kind, limit_ms):
 
 
 @pytest.mark.parametrize(
-    ("late", "both"), [((-15, 22), True), ((-15, 18), False), ((-4, 40), False), ((-28, 6), False), ((15, -22), False)]
+    ("late", "both"),
+    [((-15, 22), True), ((-8, 32), True), ((-15, 18), False), ((-4, 40), False), ((-28, 6), False), ((15, -22), False)],
 )
 def test_a_contact_that_begins_early_and_ends_late_loses_both_ends_sooner(late, both):
     assert refused(*steps(late)) == list(zip((IC, FO), late)) * both
@@ -205,3 +206,15 @@ def test_plates_that_are_out_of_time_give_no_events_and_do_not_blame_the_foot():
 def test_a_refused_end_needs_a_look_if_it_is_far_off_and_nothing_explains_that():
     assert all(map(needs_a_look, [check(-35.5), check(None), check(71, slack=2)]))
     assert not any(map(needs_a_look, [check(35), check(70, slack=2), check(90, suspect=True), check(90, whole=False)]))
+
+
+def test_one_other_hit_shifts_what_is_expected_by_its_own_exactness():
+    # A hit at 10 ms leads to expect 10 * 8^2 / (8^2 + 5^2) ms, less 2% since it may be wrong: 7.0 ms, within 7.4 ms.
+    assert [bool(refused(*hits(10), check(ms))) for ms in (30.3, 31.3)] == [False, True]
+    # With three times the slack it leads to expect 5.2 ms, within 13.7 ms.
+    witness = check(10, start_s=5.0, slack=3)
+    assert [bool(refused(witness, check(ms, suspect=True))) for ms in (26.5, 28)] == [False, True]
+
+
+def test_the_hundreds_of_hits_of_a_treadmill_are_judged_like_a_few():
+    assert refused(*hits(*[0] * 400), check(25)) == [(IC, 25)]

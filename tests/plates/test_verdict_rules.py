@@ -143,3 +143,17 @@ def test_without_an_outline_the_centre_of_pressure_must_lie_within_13_cm_of_the_
     plate = replace(plate_of(STEP), corners_m=np.full((4, 3), np.nan), centre_of_pressure_m=centre)
     assert given(*findings(plate).contacts) == ends
     assert findings(replace(plate, corners_m=np.zeros((4, 3)))).contacts == ()
+
+
+def test_the_heels_place_at_landing_counts_and_not_where_it_slides_later():
+    markers = stepping(3, left=[LEFT[0], Stance(1, 1.25, 0.98), Stance(1.35, 1.6, 1), LEFT[2]], right=RIGHT)
+    assert given(contact(markers=markers, x=(1.025, 1.4))) == [BOTH[1]]
+
+
+def test_the_foot_that_lifts_decides_whether_that_end_is_suspect():
+    # The right toes end at 1.862 m.
+    found = [contact(step_force(1.0, 2.1), x=(0.8, edge), y=(-0.3, 0.3)) for edge in (1.88, 1.9)]
+    assert [(each.side, each.lifting, each.suspect) for each in found] == [
+        ("left", "right", (FO,)),
+        ("left", "right", ()),
+    ]
