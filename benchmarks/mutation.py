@@ -159,7 +159,8 @@ class Runner:
         path = str(mutant.path)
         lines = {item: {line for file, line in calls if file == path} for item, calls in self.calls.items()}
         if isinstance(mutant.statement, cst.FunctionDef):
-            lines = {item: own for item, own in lines.items() if own.intersection(mutant.statement_lines)}
+            # A function that no test calls may still run when its module is imported.
+            lines = {item: own for item, own in lines.items() if own.intersection(mutant.statement_lines)} or lines
         return sorted(lines, key=lambda item: (not lines[item], self.cpu_s[item]))
 
     def fails(self, path: Path, source: str, items: Sequence[pytest.Item]) -> bool:
