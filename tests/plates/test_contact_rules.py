@@ -221,3 +221,12 @@ def test_a_marked_plate_needs_no_outline_and_its_remark_joins_the_other_warnings
     unplaced = replace(plate_of(STEP, mark="left"), corners_m=np.full((4, 3), np.nan))
     assert given(*findings(unplaced).contacts) == BOTH
     assert len(findings(plate_of(np.nan * STEP), plate_of(STEP, number=2, mark="right")).warnings) == 2
+
+
+@pytest.mark.parametrize("force", [0 * STEP, np.nan * STEP], ids=["amplifier off", "no samples"])
+def test_on_a_treadmill_a_dead_plate_silences_the_others_only_if_one_foot_is_left_without_events(force):
+    good, dead = plate_of(STEP), plate_of(force, x=(1.5, 2), number=2)
+    spare = plate_of(step_force(1.5, 2.1), x=(1.5, 2), number=3)
+    assert given(*findings(good, dead).contacts) == BOTH
+    assert given(*findings(good, dead, belt_m_s=0.01).contacts) == []
+    assert len(given(*findings(good, dead, spare, belt_m_s=0.01).contacts)) == 4

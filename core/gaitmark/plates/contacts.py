@@ -64,7 +64,11 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
         contacts += judged
     warnings += [f"{_named(numbers)} no events: {fault}." for fault, numbers in faults.items()]
     contacts.sort(key=lambda contact: (contact.start_s, contact.plate))
-    if motion.belt_speed_m_s and any(contact.plate in numbers for contact in contacts for numbers in faults.values()):
+    spoilt = any(contact.plate in numbers for contact in contacts for numbers in faults.values())
+    # A dead or unused plate has no contacts to show for it. It matters if it leaves one foot without plate events.
+    silent = bool(faults) or len(noise) < len(trial.plates)
+    one_sided = len({event.side for contact in contacts for event in contact.events()}) == 1
+    if motion.belt_speed_m_s and (spoilt or (silent and one_sided)):
         # Plate events on one belt and marker events on the other would show as a limp.
         reason = "another plate of the treadmill gives no events, so both feet keep to the markers"
         contacts = list(without_timing(contacts, reason))
