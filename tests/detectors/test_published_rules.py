@@ -292,3 +292,8 @@ def test_oconnor_takes_the_heels_range_from_the_whole_track_if_the_swing_began_b
 @pytest.mark.parametrize(("dip_s", "contact_s"), [(0.435, 0.62), (0.465, 0.465)])
 def test_hreljac_looks_for_the_contact_once_the_foot_has_lost_half_its_speed(dip_s, contact_s):
     assert_at(found("hreljac", foot(0, heel=dips(dip_s, 0.008) + dips(0.62, 0.004))), contact_s, within_ms=2)
+
+
+def test_desailly_filters_each_piece_of_a_broken_track_by_itself():
+    markers = hidden(hidden(foot(0), "left", 620, 660), "left", 880, 1000)
+    assert_at(found("desailly", markers), high_passed_maximum_s(0.5), SWING_S - high_passed_maximum_s(1.1))

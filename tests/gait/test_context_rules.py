@@ -294,8 +294,20 @@ def test_a_twitch_of_both_feet_does_not_cut_a_bout():
 
 
 def test_a_slope_is_told_from_a_step_in_short_and_long_strides():
-    assert left_contexts([0, 0.2], [0.08], 0.6) == left_contexts([0, 0.2], [0.08], 1.6) == "SSS-"
+    assert left_contexts([0, 0.2], [0.1], 0.55) == left_contexts([0, 0.2], [0.08], 1.6) == "SSS-"
 
 
 def test_the_first_contact_is_on_a_slope_only_if_its_stride_is():
     assert left_contexts([0, 0.1, 0.1], [0.04, 0.1]) == "SSS---"
+
+
+def test_a_foot_that_slides_without_turning_is_flat():
+    left = [Stance(0, 0, 0, pitch_deg=5), Stance(0.35, 0.35, 0.033, pitch_deg=5), Stance(1, 1, 0.033, pitch_deg=-25)]
+    assert flat_pitch_deg(motion_of(stepping(1, left=left)).feet["left"]) == pytest.approx(5)
+
+
+def test_a_footfall_is_read_in_its_own_stance_although_the_next_is_stiller():
+    found, motion = climbing([0, 0.1], [0.04])
+    creep = np.outer(through([(0, 0), (0.7, 0.01)], 3), [1, 0, 0])
+    creeping = motion_of({role: track + creep for role, track in motion.trial.markers.items()})
+    assert list(ground_contexts(found, creeping).values()) == ["slope"] * 3

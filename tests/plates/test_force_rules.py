@@ -304,3 +304,8 @@ def test_the_baseline_of_a_humming_plate_is_the_middle_of_its_hum():
 def test_a_plate_without_samples_has_no_load_and_no_noise():
     load = loaded(np.nan * STEP)
     assert (load.force_n.any(), load.noise_n, load.dropped.all()) == (False, 0, True)
+
+
+def test_an_offset_does_not_turn_over_a_plate_that_is_loaded_for_twice_as_long_as_it_rests():
+    force = step_force(0.5, 2.5)
+    np.testing.assert_allclose(loaded(force + 300).force_n, force, atol=1e-9)

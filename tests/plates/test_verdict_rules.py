@@ -146,7 +146,7 @@ def test_without_an_outline_the_centre_of_pressure_must_lie_within_13_cm_of_the_
 
 
 def test_the_heels_place_at_landing_counts_and_not_where_it_slides_later():
-    markers = stepping(3, left=[LEFT[0], Stance(1, 1.25, 0.98), Stance(1.35, 1.6, 1), LEFT[2]], right=RIGHT)
+    markers = stepping(3, left=[LEFT[0], Stance(1, 1.2, 0.98), Stance(1.28, 1.6, 1), LEFT[2]], right=RIGHT)
     assert given(contact(markers=markers, x=(1.025, 1.4))) == [BOTH[1]]
 
 
@@ -157,3 +157,19 @@ def test_the_foot_that_lifts_decides_whether_that_end_is_suspect():
         ("left", "right", (FO,)),
         ("left", "right", ()),
     ]
+
+
+def test_toes_over_the_edge_are_seen_although_the_load_long_outlasts_the_stance():
+    assert contact(step_force(1.0, 1.98), x=(0.8, 1.255)).reason == "toes over the edge"
+
+
+def test_one_foots_toes_over_the_edge_do_not_cost_the_other_its_foot_off():
+    right = [Stance(0, 1.1, -0.3, -0.15), Stance(1.5, 1.85, 0.9, -0.15), Stance(2.25, 3, 2.1, -0.15)]
+    judged = contact(step_force(1.0, 1.85), stepping(3, left=LEFT, right=right), x=(0.8, 1.255))
+    assert given(judged) == [BOTH[0], ("right", FO, 1.85)]
+
+
+def test_a_brief_touch_of_the_other_foot_is_seen_within_a_long_load():
+    left = [LEFT[0], Stance(1, 11, 1), Stance(11.4, 12, 2.2)]
+    right = [Stance(0, 5.5, 0, -0.15), Stance(5.9, 6.1, 1, -0.15), Stance(6.5, 12, 2, -0.15)]
+    assert contact(step_force(1, 11, 12), stepping(12, left=left, right=right)).verdict == "both_feet"
