@@ -6,7 +6,9 @@ import pytest
 
 import gaitmark
 from gaitmark.adapters.nexus.mock import MockNexus
+from gaitmark.analysis.stored import with_checks
 from gaitmark.errors import InputError
+from gaitmark.signals.motion import prepare
 from gaitmark.workflows.button.press import press_button
 from gaitmark.workflows.validate.run import validate
 from helpers import (
@@ -140,3 +142,10 @@ def test_the_buttons_events_are_known_again_although_nexus_keeps_no_description(
     nexus.in_pipeline = False
     nexus.SaveTrial(10)
     assert [event.is_own for event in gaitmark.read_c3d(walk_file).events].count(False) == 1
+
+
+@pytest.mark.parametrize(("apart_s", "flagged"), [(0.055, False), (0.065, True)])
+def test_a_stored_event_is_contradicted_from_60_ms_beside_a_plate(apart_s, flagged):
+    stored, plate = (gaitmark.Event("left", "foot_off", time_s) for time_s in (2 + apart_s, 2))
+    (checked,) = with_checks([stored], [plate], [], prepare(walk().trial), [])
+    assert ("stored_contradicted" in checked.flags) == flagged

@@ -309,3 +309,9 @@ def test_a_plate_without_samples_has_no_load_and_no_noise():
 def test_an_offset_does_not_turn_over_a_plate_that_is_loaded_for_twice_as_long_as_it_rests():
     force = step_force(0.5, 2.5)
     np.testing.assert_allclose(loaded(force + 300).force_n, force, atol=1e-9)
+
+
+@pytest.mark.parametrize(("rate_hz", "filtered"), [(160.0, False), (170.0, True)])
+def test_a_slowly_sampled_plate_is_not_filtered_however_noisy(rate_hz, filtered):
+    noise = np.random.default_rng(0).normal(0, 12, 2000)
+    assert (load_of(plate_of(noise, rate_hz=rate_hz), PlateSettings()).noise_n < 10) == filtered

@@ -173,3 +173,11 @@ def test_a_brief_touch_of_the_other_foot_is_seen_within_a_long_load():
     left = [LEFT[0], Stance(1, 11, 1), Stance(11.4, 12, 2.2)]
     right = [Stance(0, 5.5, 0, -0.15), Stance(5.9, 6.1, 1, -0.15), Stance(6.5, 12, 2, -0.15)]
     assert contact(step_force(1, 11, 12), stepping(12, left=left, right=right)).verdict == "both_feet"
+
+
+def test_on_a_shared_plate_the_centre_of_pressure_is_held_against_the_foot_that_lifts():
+    def suspect(last):
+        centre = np.repeat([[1.1, 0, 0], [1.7, -0.15, 0], [*last, 0]], [1400, 500, 1100], axis=0).astype(float)
+        return contact(step_force(1.0, 2.1), x=(0.8, 2.1), y=(-0.4, 0.4), centre_of_pressure_m=centre).suspect
+
+    assert FO not in suspect((1.8, -0.15)) and FO in suspect((1.8, -0.28))
