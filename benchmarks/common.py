@@ -21,21 +21,59 @@ ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("GAITMARK_SHARED", ROOT.parent / "shared")) / "data"
 WORK = ROOT / "benchmarks" / "work"
 
-# The labs that each held-out model never sees. The children come from Basel, and Vienna's trials and the
-# msk examples have one marker set and may share people.
+SETS = ("walks", "more-walks", "runs", "children")
+# The files of `originals` whose plates add slow, treadmill and Parkinson gait, each with the source it belongs to.
+TREADMILLS_AND_PARKINSON = {
+    "treadmill-split-belt": "small-sets",
+    "treadmill-overlapping-plates": "vienna",
+    **dict.fromkeys(("treadmill-slow-noisy", "treadmill-fifth-metatarsal", "parkinson-1", "parkinson-2"), "gaitkit"),
+}
+
+# The sources that each held-out model never sees. The children come from Basel, and Vienna's trials and the
+# msk examples have one marker set and may share people. A source's walks and runs are held out together.
 FOLDS = {
     "basel": ("basel", "children"),
-    "biomechzoo": ("biomechzoo",),
-    "sofamehack": ("sofamehack",),
-    "vendor-samples": ("vendor-samples",),
     "vienna": ("vienna", "msk-examples"),
-    "djs": ("djs",),
+    **{
+        source: (source,)
+        for source in (
+            *("biomechzoo", "sofamehack", "vendor-samples", "djs"),
+            *("akhundov", "boers", "groningen", "knee-challenge", "rehazenter", "small-sets"),
+            *("fukuchi", "gaitkit"),
+        )
+    },
 }
+# The main network is slow to train, so the folds of a group share one, which sees none of their sources.
+GROUPS = (
+    ("basel", "fukuchi"),
+    ("sofamehack", "akhundov", "djs", "gaitkit"),
+    ("biomechzoo", "vendor-samples", "groningen", "knee-challenge"),
+    ("vienna", "small-sets", "boers", "rehazenter"),
+)
+FINAL_TEST = ("boers", "rehazenter")
+"""No choice in the model's design looked at these sources."""
+SHARED_OUT = ("children", "fukuchi")
+"""These large sources are scored on held-out people: each fold outside the first group leaves out some of them."""
+# Pairs that the data lists as two people.
+_SAME_PERSON = {"vendor-samples-s05": "vendor-samples-s04", "vienna-s06": "vienna-s04"}
+
+
+def fold_of(source: str, person: str) -> str:
+    """The held-out model that scores a person."""
+    if source in SHARED_OUT:
+        folds = [fold for group in GROUPS[1:] for fold in group]
+        return folds[zlib.crc32(person.encode()) % len(folds)]
+    return next(fold for fold, sources in FOLDS.items() if source in sources)
+
+
+def may_train(fold: str, source: str, person: str) -> bool:
+    """Whether a held-out model may learn from a person."""
+    return fold != fold_of(source, person) and source not in FOLDS.get(fold, ())
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """A trial of `walks` or `children`, with its reference."""
+    """A trial of `walks`, `more-walks`, `runs` or `children`, with its reference."""
 
     name: str
     lab: str
@@ -44,14 +82,8 @@ class Recording:
 
     @property
     def fold(self) -> str:
-        """The held-out model that scores it. Each of the five outside Basel also leaves out a fifth of the children."""
-        if self.lab == "children":
-            return list(FOLDS)[1 + zlib.crc32(self.person.encode()) % 5]
-        return next(fold for fold, labs in FOLDS.items() if self.lab in labs)
-
-    def trains(self, fold: str) -> bool:
-        """Whether a held-out model may learn from it."""
-        return fold != self.fold and self.lab not in FOLDS.get(fold, ())
+        """The held-out model that scores it."""
+        return fold_of(self.lab, self.person)
 
     def scored(self, events: Sequence[Event], method: str) -> list[Scored]:
         """Some events against its reference."""
@@ -61,16 +93,33 @@ class Recording:
 
 @cache
 def recordings(name: str) -> list[Recording]:
-    """Every trial of `walks` or `children`."""
+    """Every trial of `walks`, `more-walks`, `runs` or `children`."""
     studied, failures = Archive.of([DATA / name], DATA / name / "reference.csv").study(
         lambda each: each, load_profile()
     )
     if failures:
         raise SystemExit("\n".join(failures))
     return [
-        Recording(each.file.name, name if name == "children" else each.value.truths[0].lab, each.person, each.value)
+        Recording(
+            each.file.name,
+            name if name == "children" else each.value.truths[0].lab,
+            _SAME_PERSON.get(each.person, each.person),
+            each.value,
+        )
         for each in studied
     ]
+
+
+@cache
+def treadmill_recordings() -> list[Recording]:
+    """The treadmill and Parkinson trials. Their reference is each plate event that passes gaitmark's checks."""
+    found = []
+    for name, source in TREADMILLS_AND_PARKINSON.items():
+        studied, failures = Archive.of([DATA / "originals" / f"{name}.c3d"]).study(lambda each: each, load_profile())
+        if failures:
+            raise SystemExit("\n".join(failures))
+        found += [Recording(name, source, name, each.value) for each in studied]
+    return found
 
 
 def fold_model(fold: str) -> Path:

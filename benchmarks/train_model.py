@@ -1,82 +1,141 @@
 """Retrain the shipped weights, and the held-out models that every accuracy figure comes from.
 
-python benchmarks/train_model.py
+    python benchmarks/train_model.py
+
+Each finished network is kept in benchmarks/work/parts, and a second run goes on from there. Delete that folder
+to start again.
 """
 
 import time
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import torch
 
-from common import FOLDS, fold_model, publish, recordings
+from alterations import derived_heel
+from common import (
+    FOLDS,
+    GROUPS,
+    SETS,
+    WORK,
+    Recording,
+    fold_model,
+    may_train,
+    publish,
+    recordings,
+    treadmill_recordings,
+)
 from gaitmark.adapters.files import write_bytes
-from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile
-from gaitmark.training.confidence import fit_calibration, outcomes
+from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
+from gaitmark.signals.motion import prepare
+from gaitmark.training.confidence import first_guess, fit_calibration, outcomes
+from gaitmark.training.examples import Example, with_labs_balanced
 from gaitmark.training.loop import Training, train
 from gaitmark.training.own import OwnRecipe
 from gaitmark.trial import Floats
 from gaitmark.workflows.shared.examples import example_of
-from gaitmark.workflows.shared.runner import Crash, Runner
 
-# The children have eight times the events of the walks, but come from one lab, with smoothed markers and
-# partly clicked labels. They teach the shapes; the few walks, which a long training learns by heart, come last.
-PRE_TRAINING = OwnRecipe(steps=2800)
-FINE_TUNING = OwnRecipe(steps=1000, learning_rate=0.0015)
-WALKS_ALONE = OwnRecipe(steps=1200)
-CHILDREN_WEIGHT = 0.8
-CHILDREN_WEIGHT_IN_CONFIDENCE = 0.12
-OUT_OF_SYNC = "djs"
-"""One person, whose plates fire 15 to 20 ms before the heel's impact. The network learns that of all raw markers."""
+MAIN = OwnRecipe(steps=2400, trains="main")
+TIMERS = OwnRecipe(steps=2400, trains="timers")
+MANY_LABS = ("vendor-samples", "small-sets", "gaitkit")
+"""In these sources each person comes from another lab."""
+DERIVED_WEIGHT = 0.15
+EVENTS_IN_CONFIDENCE = 1000
+"""The confidence is fitted as if to this many independent events, since one person's steps are much alike."""
 EVERYONE = "everyone"
 
 
-def train_without(fold: str) -> tuple[ModelFile, Floats, Floats, float]:
-    """A model, its outcomes on the people it did not see with their weights, and the CPU seconds taken."""
-    torch.set_num_threads(1)
-    began = time.process_time()
-    everything = (*recordings("walks"), *recordings("children"))
-    examples = {
-        each: replace(example_of(each.labelled, with_plate_edges=True), person=each.person) for each in everything
-    }
-    walks = [examples[each] for each in recordings("walks") if each.trains(fold) and each.lab != OUT_OF_SYNC]
-    children = [replace(examples[each], weight=CHILDREN_WEIGHT) for each in recordings("children") if each.trains(fold)]
-    if children:
-        model = train(Training(FINE_TUNING, walks + children, start=train(Training(PRE_TRAINING, children)), seed=1))
-    else:
-        model = train(Training(WALKS_ALONE, walks))
-    held = [
-        (outcomes(model, [example]), CHILDREN_WEIGHT_IN_CONFIDENCE if each.lab == "children" else 1.0)
-        for each, example in examples.items()
-        if each.fold == fold
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """A recording, and the example made of it."""
+
+    recording: Recording
+    example: Example
+
+
+@cache
+def labelled() -> list[Labelled]:
+    """Everything that the model learns from. A lab's runs count as a lab of their own."""
+    found = []
+    for name, own in {**{name: recordings(name) for name in SETS}, "treadmills": treadmill_recordings()}.items():
+        for each in own:
+            lab = (each.person if each.lab in MANY_LABS else each.lab) + " running" * (name == "runs")
+            example = replace(example_of(each.labelled, with_plate_edges=True), person=each.person, lab=lab)
+            found += [Labelled(each, example)] if example.rough else []
+    return found
+
+
+def examples_without(folds: Sequence[str]) -> list[Example]:
+    return [
+        each.example
+        for each in labelled()
+        if all(may_train(fold, each.recording.lab, each.recording.person) for fold in folds)
     ]
-    rows = np.concatenate([np.empty((0, 4)), *(own for own, _ in held)])
-    return model, rows, np.array([weight for own, weight in held for _ in own]), time.process_time() - began
+
+
+def kept(name: str, make: Callable[[], ModelFile]) -> ModelFile:
+    """A network from an earlier run, or else a new one. Its description holds the CPU seconds that it took."""
+    path = WORK / "parts" / f"{name}.npz"
+    if not path.exists():
+        began = time.process_time()
+        model = make()
+        seconds = round(time.process_time() - began)
+        write_bytes(path, replace(model, description={**model.description, "cpu_s": seconds}).to_bytes())
+        print(f"{name}: {seconds} s", flush=True)
+    return load_model(path)
+
+
+def main_network(group: Sequence[str]) -> ModelFile:
+    return kept(f"main-{group[0]}", lambda: train(Training(MAIN, examples_without(group))))
+
+
+def with_timers(fold: str, group: Sequence[str]) -> ModelFile:
+    # Runs cannot be compared with walks, and the children are so many that their clock is the one to keep.
+    labs = {each.example.lab for each in labelled()}
+    recipe = replace(TIMERS, unshifted_labs=sorted(lab for lab in labs if lab == "children" or lab.endswith("running")))
+    start = main_network(group)
+    return kept(f"timers-{fold}", lambda: train(Training(recipe, examples_without([fold]), start=start, seed=1)))
+
+
+def held_out_outcomes(fold: str, model: ModelFile) -> tuple[Floats, Floats]:
+    """A model's outcomes on the people that it did not see, also with derived heels, and their weights."""
+    rows, weights = [], []
+    for each, balanced in zip(labelled(), with_labs_balanced([each.example for each in labelled()])):
+        if each.recording.fold == fold and balanced.exact:
+            versions = [(balanced, 1.0)]
+            if trial := derived_heel(each.recording):
+                versions.append((replace(balanced, motion=prepare(trial)), DERIVED_WEIGHT))
+            for example, share in versions:
+                rows.append(outcomes(model, [example]))
+                weights += [share * balanced.weight] * len(rows[-1])
+    return np.concatenate([outcomes(model, []), *rows]), np.array(weights)
 
 
 def main() -> None:
-    trained = {}
-    with Runner(timeout_s=6 * 3600) as runner:
-        for fold, answer in runner.map(train_without, [EVERYONE, *reversed(FOLDS)]):
-            if isinstance(answer, Crash):
-                raise SystemExit(f"{fold}: {answer.cause}")
-            trained[fold] = answer
-            print(f"{fold}: {answer[3]:.0f} s", flush=True)
-    for fold, (model, *_) in trained.items():
+    torch.set_num_threads(1)
+    labelled()
+    groups = {fold: group for group in ((EVERYONE,), *GROUPS) for fold in group}
+    models = {fold: with_timers(fold, group) for fold, group in groups.items()}
+    held = {fold: held_out_outcomes(fold, models[fold]) for fold in FOLDS}
+    for fold, model in models.items():
         # A model's confidence is fitted to the other models' held-out outcomes, never to those it is scored on.
-        others = [trained[other] for other in FOLDS if other != fold]
-        curve = fit_calibration(*(np.concatenate([each[part] for each in others]) for part in (1, 2)))
-        finished = replace(model, weights={**model.weights, "calibration": curve})
+        rows, weights = (np.concatenate([held[other][part] for other in FOLDS if other != fold]) for part in (0, 1))
+        curve = fit_calibration(rows, weights * EVENTS_IN_CONFIDENCE / weights.sum(), first_guess(model))
+        description = {name: value for name, value in model.description.items() if name != "cpu_s"}
+        finished = ModelFile(description, {**model.weights, "calibration": curve})
         write_bytes(SHIPPED if fold == EVERYONE else fold_model(fold), finished.to_bytes())
-    model, _, _, seconds = trained[EVERYONE]
-    facts = model.description
+    model = models[EVERYONE]
+    seconds = {path.stem: load_model(path).description["cpu_s"] for path in (WORK / "parts").glob("*.npz")}
     publish(
         "model-card.md",
         "training",
-        f"{sum(values.size for values in model.weights.values()):,} weights in {SHIPPED.stat().st_size / 1e6:.2f} MB, "
-        f"fitted to {facts['events']:,} events of {facts['people']} people in "
-        f"{seconds / 60:.0f} minutes of one core. "
-        f"All seven models take {sum(each[3] for each in trained.values()) / 60:.0f}.",
+        f"The model has {sum(values.size for values in model.weights.values()):,} weights in a file of "
+        f"{SHIPPED.stat().st_size / 1e6:.2f} MB. It was fitted to {model.description['events']:,} events of "
+        f"{model.description['people']} people, in "
+        f"{sum(own for name, own in seconds.items() if name.endswith(EVERYONE)) / 60:.0f} minutes of one processor "
+        f"core. With the held-out models, the script takes {sum(seconds.values()) / 60:.0f} minutes.",
     )
 
 

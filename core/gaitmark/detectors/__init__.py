@@ -18,6 +18,7 @@ from gaitmark.detectors import (
     hreljac,
     hsue,
     oconnor,
+    offsets,
     visscher,
     zeni,
 )
@@ -87,7 +88,9 @@ def method_named(name: str) -> Method:
 def settings_for(name: str, profile: Profile) -> Settings:
     """A method's settings as a profile has them."""
     values = profile.methods.get(name, {})
-    if name == "model" and profile.model:
+    if name == "model" and (earlier := offsets.earlier_model_for(profile)):
+        values = {**values, "file": earlier}
+    elif name == "model" and profile.model:
         values = {"file": profile.model, **values}
     return method_named(name).settings.model_validate(values)
 
@@ -102,6 +105,13 @@ def model_of(profile: Profile) -> ModelFile | None:
     if not methods_of(profile) & {"auto", "model"}:
         return None
     return load_model(settings_for("model", profile).model_dump()["file"])
+
+
+def model_warnings(profile: Profile) -> list[str]:
+    """A warning if a profile's offsets may not belong to the model in use, or if it keeps an earlier model in use."""
+    used = model_of(profile)
+    warning = offsets.warning_for(profile, used) if used else None
+    return [warning] if warning else []
 
 
 def check_ready(profile: Profile) -> None:

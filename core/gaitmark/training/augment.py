@@ -1,16 +1,20 @@
 """The same step as other labs, markers and patients might have shown it."""
 
 from typing import Final
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gaitmark.detectors.learned.features import FOOT_M, OWN, POINTS, RATE_HZ
+from gaitmark.detectors.learned.features import FOOT_M, OWN, POINTS, RATE_HZ, points_of
+from gaitmark.events import Side
 from gaitmark.signals.filters import butterworth
 from gaitmark.signals.geometry import length, median
+from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats
 
 HEEL, TOE, HALLUX, FIFTH, ANKLE, OTHER_HEEL, OTHER_TOE, PELVIS = range(len(POINTS))
 CUTOFFS_HZ: Final = (6.0, 9.0, 14.0, 20.0)
+_FILTERED: Final[WeakKeyDictionary[Motion, dict[tuple[Side, float], Floats]]] = WeakKeyDictionary()
 
 
 def low_passed(points: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
@@ -24,6 +28,14 @@ def low_passed(points: Floats, rate_hz: float, cutoff_hz: float) -> Floats:
     for point in np.flatnonzero(~whole & ~missing.all(axis=0)):
         filtered[:, point] = butterworth(points[:, point], rate_hz, cutoff_hz)
     return filtered
+
+
+def filtered_points(motion: Motion, side: Side, cutoff_hz: float) -> Floats:
+    """A foot's low-passed points. They are kept while the motion is, so that several trainings can share them."""
+    own = _FILTERED.setdefault(motion, {})
+    if (side, cutoff_hz) not in own:
+        own[side, cutoff_hz] = low_passed(points_of(motion, side), motion.rate_hz, cutoff_hz)
+    return own[side, cutoff_hz]
 
 
 def draw_pace(rng: np.random.Generator) -> float:

@@ -1,7 +1,8 @@
 """Random crops of single feet with their targets, for gaitmark's own network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Final
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from gaitmark.detectors.learned.features import POINTS, RATE_HZ, features_of, points_of
 from gaitmark.errors import InputError
 from gaitmark.events import FO, Side, select
+from gaitmark.signals.motion import Motion
 from gaitmark.signals.resample import cubic_at, resample
 from gaitmark.training import augment
 from gaitmark.training.examples import Example
@@ -23,25 +25,29 @@ _FAR: Final = 1e4
 class _Track:
     """One foot of one example. Times count from its first frame."""
 
+    motion: Motion
+    side: Side
     points: Floats
-    rate_hz: float
     times_s: Floats
     is_off: Mask
     is_exact: Mask
     sound: Mask
     """For each span between events, and the two outside them, whether its phase is certain."""
-    variants: dict[float, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def slowly_caught(self) -> Floats:
+        """The points as slow cameras would have caught them."""
+        return resample(self.points, self.motion.rate_hz, _SLOW_RATE_HZ)
 
     def variant(self, rng: np.random.Generator) -> tuple[Floats, float]:
         """The points and their rate: as recorded, filtered, or caught by slow cameras."""
         chance = rng.random()
         if chance < 0.45:
-            return self.points, self.rate_hz
-        key = _SLOW_RATE_HZ if chance > 0.93 else float(rng.choice(augment.CUTOFFS_HZ))
-        if key not in self.variants:
-            change = resample if key == _SLOW_RATE_HZ else augment.low_passed
-            self.variants[key] = change(self.points, self.rate_hz, key)
-        return self.variants[key], key if key == _SLOW_RATE_HZ else self.rate_hz
+            return self.points, self.motion.rate_hz
+        if chance > 0.93:
+            return self.slowly_caught, _SLOW_RATE_HZ
+        cutoff_hz = float(rng.choice(augment.CUTOFFS_HZ))
+        return augment.filtered_points(self.motion, self.side, cutoff_hz), self.motion.rate_hz
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +71,9 @@ class Cropper:
         self._tracks, weights = [], []
         for example in examples:
             for side, foot in example.motion.feet.items():
-                if foot.has_heel and select(example.exact, side):
+                if foot.has_heel and (labels := select(example.exact or example.rough, side)):
                     self._tracks.append(_track(example, side))
-                    weights.append(example.weight * len(select(example.exact, side)))
+                    weights.append(example.weight * len(labels))
         if not self._tracks:
             raise InputError(
                 "No labelled event is on a foot with a heel marker. Check the trials with `gaitmark inspect`."
@@ -118,7 +124,7 @@ def _draw_times(track: _Track, rng: np.random.Generator) -> tuple[Floats, float]
         pace = 0.03
         return np.interp(0.4, [0, 1], track.times_s[at : at + 2]) + frames * pace / RATE_HZ, pace
     pace = augment.draw_pace(rng)
-    centre = rng.choice(track.times_s[track.is_exact])
+    centre = rng.choice(track.times_s[track.is_exact] if track.is_exact.any() else track.times_s)
     return centre + (frames + rng.uniform(-0.4, 0.4) * CROP_FRAMES) * pace / RATE_HZ, pace
 
 
@@ -139,4 +145,4 @@ def _track(example: Example, side: Side) -> _Track:
     sound[[0, -1]] &= np.array(against)[[0, -1]] < 0.17
     sound[1:-1] &= is_off[:-1] != is_off[1:]
     is_exact = np.array([event in exact for event in events])
-    return _Track(points_of(motion, side), motion.rate_hz, times, is_off, is_exact, sound)
+    return _Track(motion, side, points_of(motion, side), times, is_off, is_exact, sound)

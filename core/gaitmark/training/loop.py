@@ -16,9 +16,11 @@ from gaitmark.detectors.learned.model import detect_with
 from gaitmark.detectors.learned.model_file import ModelFile, fingerprint, load_model
 from gaitmark.errors import MissingMarkerError, UsageError
 from gaitmark.events import SAME_EVENT_S
-from gaitmark.training.confidence import FIRST_GUESS, fit_calibration, outcomes
-from gaitmark.training.examples import Example
+from gaitmark.training.confidence import first_guess, fit_calibration, outcomes
+from gaitmark.training.examples import Example, with_labs_balanced
+from gaitmark.training.own import OwnRecipe
 from gaitmark.training.recipe import Recipe
+from gaitmark.training.timing import familiar_movements
 from gaitmark.trial import Floats
 from gaitmark.version import VERSION
 
@@ -83,7 +85,7 @@ def train(
     torch.manual_seed(training.seed)
     network = recipe.build()
     if training.start:
-        _set_weights(network, training.start.weights)
+        _set_weights(network, {**training.start.weights, **_scaffolding(_weights(network))})
     optimisers = recipe.optimisers(network)
     rates = [group["lr"] for optimiser in optimisers for group in optimiser.param_groups]
     state = _resumed(training, network, optimisers)
@@ -124,6 +126,11 @@ def _weights(network: torch.nn.Module) -> dict[str, Floats]:
     return {name: values.detach().numpy().copy() for name, values in network.state_dict().items()}
 
 
+def _scaffolding(weights: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The weights that serve one training only, and are no part of its model."""
+    return {name: values for name, values in weights.items() if name == "lab_clocks"}
+
+
 def _set_weights(network: torch.nn.Module, weights: Mapping[str, Floats], prefix: str = "") -> None:
     try:
         network.load_state_dict({name: torch.from_numpy(weights[prefix + name]) for name in network.state_dict()})
@@ -132,8 +139,11 @@ def _set_weights(network: torch.nn.Module, weights: Mapping[str, Floats], prefix
 
 
 def _model(training: Training, weights: Mapping[str, Floats], **facts: Any) -> ModelFile:
-    curve = training.start.weights.get("calibration", FIRST_GUESS) if training.start else FIRST_GUESS
-    return ModelFile({**training.recipe.description(), **facts}, {**weights, "calibration": curve})
+    model = ModelFile({**training.recipe.description(), **facts}, weights)
+    earlier = training.start.weights if training.start else {}
+    familiar = {name: values for name, values in earlier.items() if name.startswith("familiar.")}
+    curve = earlier.get("calibration", first_guess(model))
+    return replace(model, weights={**familiar, **weights, "calibration": curve})
 
 
 def _check(
@@ -186,7 +196,11 @@ def _finished(training: Training, state: _State) -> ModelFile:
         "held_out_error_ms": round(min(state.scores), 2) if state.scores else None,
         "trials": " ".join(sorted({*earlier, *(fingerprint(example.motion) for example in training.fitting)})),
     }
-    model = _model(training, state.best, **facts)
+    weights = {name: values for name, values in state.best.items() if name not in _scaffolding(state.best)}
+    model = _model(training, weights, **facts)
+    if isinstance(training.recipe, OwnRecipe) and model.has_timers and training.recipe.trains != "main":
+        familiar = familiar_movements(with_labs_balanced(training.fitting), model.weights)
+        model = replace(model, weights={**model.weights, **familiar})
     if training.validation and model.recipe == "gaitmark":
         curve = fit_calibration(outcomes(model, training.validation), start=model.weights["calibration"])
         model = replace(model, weights={**model.weights, "calibration": curve})

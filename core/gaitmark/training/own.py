@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Final
+from typing import Any, Final, Literal
 
 import numpy as np
 import torch
@@ -11,25 +11,31 @@ from torch.nn import functional
 
 from gaitmark.detectors.learned.features import CHANNELS
 from gaitmark.detectors.learned.network import LOG_SCALE, NEARNESS, OFFSET, OFFSET_UNIT, OUTPUTS, STANCE
+from gaitmark.detectors.learned.timers import TIMERS
 from gaitmark.training.crops import Batch, Cropper
-from gaitmark.training.examples import Example, with_people_balanced
+from gaitmark.training.examples import Example, with_labs_balanced, with_people_balanced
 from gaitmark.training.recipe import Loss
+from gaitmark.training.timing import MAX_LABS, TimerNetwork, TimingLoss
 from gaitmark.training.weak_labels import with_rule_foot_offs
 
 _NEAR_FRAMES: Final = 3.0
 _VOTING_FRAMES: Final = 4.0
+_TIMER_RATE_SHARE: Final = 0.75
 
 
 class Network(nn.Module):
-    """The same sums as `detectors/learned/network.py`."""
+    """The same sums as `detectors/learned/network.py`. With a `timer_width`, it also holds the timers."""
 
-    def __init__(self, width: int, dilations: Sequence[int], dropout: float) -> None:
+    def __init__(self, width: int, dilations: Sequence[int], dropout: float, timer_width: int = 0) -> None:
         super().__init__()
         self.dilations, self.dropout = list(dilations), dropout
         self.stem = nn.Linear(CHANNELS, width)
         self.mix = nn.ModuleList(nn.Linear(3 * width, width) for _ in dilations)
         self.merge = nn.ModuleList(nn.Linear(width, width) for _ in dilations)
         self.head = nn.Linear(width, OUTPUTS)
+        self.timers = nn.ModuleList(TimerNetwork(each.blocks, timer_width, dropout) for each in TIMERS if timer_width)
+        if timer_width:
+            self.lab_clocks = nn.Parameter(torch.zeros(MAX_LABS))
 
     def forward(self, features: torch.Tensor) -> torch.Tensor:
         """From shape (feet, frames, channels) to (feet, frames, OUTPUTS)."""
@@ -50,31 +56,42 @@ class Network(nn.Module):
 
 @dataclass(frozen=True)
 class OwnRecipe:
-    """Dilated convolutions that say, in each frame, the phase, and how far off each event is and how surely."""
+    """Dilated convolutions that say, in each frame, the phase, and how far off each event is; then the timers."""
 
-    width: int = 48
-    dilations: Sequence[int] = (1, 2, 4, 8, 16, 1, 2, 4)
+    width: int = 40
+    dilations: Sequence[int] = (1, 2, 4, 8, 16, 1, 2)
     dropout: float = 0.1
     batch_size: int = 32
     learning_rate: float = 0.004
     weight_decay: float = 0.1
     steps: int = 2000
+    timer_width: int = 64
+    """0 gives a model of format 1, which has no timers."""
+    trains: Literal["both", "main", "timers"] = "both"
+    unshifted_labs: Sequence[str] = ()
+    """The labs whose foot offs are taken as they are; see `TimingLoss`."""
 
     def description(self) -> dict[str, Any]:
         """The recipe's name and settings."""
-        return {"recipe": "gaitmark", "width": self.width, "dilations": list(self.dilations)}
+        timers = {"timer_width": self.timer_width} if self.timer_width else {}
+        return {"recipe": "gaitmark", "width": self.width, "dilations": list(self.dilations), **timers}
 
     def build(self) -> nn.Module:
         """An untrained network."""
-        return Network(self.width, self.dilations, self.dropout)
+        return Network(self.width, self.dilations, self.dropout, self.timer_width)
 
     def optimisers(self, network: nn.Module) -> list[torch.optim.Optimizer]:
         """Muon for the inner matrices, which it fits in far fewer steps, and AdamW for the rest."""
         named = dict(network.named_parameters())
+        timers = [named.pop(name) for name in list(named) if name.startswith("timers") and name.endswith("weight")]
         inner = [named.pop(name) for name in list(named) if name.endswith("weight") and "head" not in name]
+        groups: list[dict[str, Any]] = [{"params": list(named.values())}]
+        if timers:
+            rate = _TIMER_RATE_SHARE * self.learning_rate
+            groups.append({"params": timers, "lr": rate, "weight_decay": self.weight_decay, "betas": (0.9, 0.98)})
         return [
             torch.optim.Muon(inner, self.learning_rate, self.weight_decay, adjust_lr_fn="match_rms_adamw"),
-            torch.optim.AdamW(named.values(), self.learning_rate, weight_decay=0.0),
+            torch.optim.AdamW(groups, self.learning_rate, weight_decay=0.0, fused=True),
         ]
 
     def rate_factor(self, progress: float) -> float:
@@ -82,14 +99,23 @@ class OwnRecipe:
         return min(0.02 + progress / 0.03, 1 - progress)
 
     def loss_on(self, examples: Sequence[Example]) -> Loss:
-        """The loss on random crops."""
-        cropper = Cropper(with_rule_foot_offs(with_people_balanced(examples)))
+        """The main network's loss on random crops, plus the timers' on random windows."""
+        if self.timer_width:
+            examples = with_labs_balanced(examples)
+        else:
+            examples = with_rule_foot_offs(with_people_balanced(examples))
+        cropper = Cropper(examples) if self.trains != "timers" else None
+        timing = TimingLoss(examples, self.unshifted_labs) if self.timer_width and self.trains != "main" else None
 
         def loss(network: nn.Module, rng: np.random.Generator) -> torch.Tensor:
-            batch = cropper.batch(rng, self.batch_size)
-            with torch.autocast("cpu", enabled=has_fast_bfloat16()):
-                outputs = network(torch.from_numpy(batch.features))
-            return _loss(outputs, batch)
+            assert isinstance(network, Network)
+            total = timing(network.timers, network.lab_clocks, rng) if timing else torch.zeros(())
+            if cropper:
+                batch = cropper.batch(rng, self.batch_size)
+                with torch.autocast("cpu", enabled=has_fast_bfloat16()):
+                    outputs = network(torch.from_numpy(batch.features))
+                total = total + _loss(outputs, batch)
+            return total
 
         return loss
 

@@ -54,5 +54,6 @@ def _fresh(name: str, markers: str, width: int | None) -> OwnRecipe | PublishedR
 def _as_made(model: ModelFile) -> OwnRecipe | PublishedRecipe:
     made = model.description
     if model.recipe == "gaitmark":
-        return OwnRecipe(made["width"], made["dilations"], learning_rate=_FINE_TUNING_RATE)
+        timer_width = made.get("timer_width", 0)
+        return OwnRecipe(made["width"], made["dilations"], learning_rate=_FINE_TUNING_RATE, timer_width=timer_width)
     return PublishedRecipe(model.recipe, made["stacks"], made["dropout"], made["markers"])

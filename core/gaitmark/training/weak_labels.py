@@ -1,4 +1,4 @@
-"""Foot offs for the steps that no plate caught.
+"""Foot offs for the steps that no plate caught, for training a model that has no timers.
 
 A few hundred plate events are too few to learn foot off from: the network finds cues that hold only in
 the labs it saw. Two simple rules, with their bias removed, carry across labs about as well and can label

@@ -5,7 +5,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.detectors.learned import features, network
+from gaitmark.detectors.learned import features, network, timers
 from gaitmark.detectors.learned.decode import Decoded, confidence, decode
 from gaitmark.detectors.learned.model_file import ModelFile, load_model
 from gaitmark.errors import MissingMarkerError, UsageError
@@ -47,11 +47,13 @@ def detect_with(motion: Motion, model: ModelFile) -> list[Event]:
         return recurrent.detect(motion, model)
     events = []
     for side, decoded in decode_feet(motion, model).items():
-        for each in decoded:
+        evidence = np.array([each.evidence for each in decoded])
+        for each, chance in zip(
+            decoded, confidence(evidence, model.weights["calibration"]).tolist() if decoded else []
+        ):
             time_s = motion.trial.start_s + each.index / features.RATE_HZ
-            chance = round(float(confidence(each.evidence, model.weights["calibration"])), 4)
             near_edge = min(time_s - motion.trial.start_s, motion.trial.end_s - time_s) < _NEAR_EDGE_S
-            events.append(Event(side, each.kind, time_s, "model", chance, flags=("near_edge",) * near_edge))
+            events.append(Event(side, each.kind, time_s, "model", round(chance, 4), flags=("near_edge",) * near_edge))
     return events
 
 
@@ -74,7 +76,8 @@ def decode_feet(motion: Motion, model: ModelFile) -> dict[Side, list[Decoded]]:
         own = slice(network.MARGIN + start - first, network.MARGIN + end - first)
         outputs[:, start:end] = network.forward(model.weights, dilations, features.features_of(points))[:, own]
         tracked[:, start:end] = ~np.isnan(points[:, own, 0, 0] + points[:, own, 1, 0])
-    return {side: decode(outputs[row], tracked[row]) for row, side in enumerate(motion.feet)}
+    found = {side: decode(outputs[row], tracked[row]) for row, side in enumerate(motion.feet)}
+    return timers.retimed(motion, found, model.weights) if model.has_timers else found
 
 
 def _points(motion: Motion, at: Floats) -> Floats:

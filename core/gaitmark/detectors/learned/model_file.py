@@ -20,8 +20,13 @@ from gaitmark.errors import UsageError
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats
 
-FORMAT_VERSION: Final = 1
+FORMAT_VERSION: Final = 2
+"""Format 2 added the timers. A model without them is still written in format 1."""
 SHIPPED: Final = Path(__file__).with_name("gaitmark.npz")
+EARLIER: Final = {
+    "cfe1528f9d78ac5f07683dbeee10e905f849be97787cff9eeb04d35789176b65": SHIPPED.with_name("gaitmark-0.1.npz")
+}
+"""The models of earlier releases by their SHA-256, kept for the profiles that were calibrated with them."""
 _DESCRIPTION: Final = "description.json"
 
 
@@ -38,6 +43,11 @@ class ModelFile:
         """Which kind of network it is."""
         return str(self.description["recipe"])
 
+    @property
+    def has_timers(self) -> bool:
+        """Whether timers set the exact time of the events that its main network finds."""
+        return bool(self.description.get("timer_width"))
+
     def was_fitted_to(self, motion: Motion) -> bool:
         """Whether a recording was among those that it was trained on."""
         return fingerprint(motion) in self.description.get("trials", "")
@@ -46,7 +56,7 @@ class ModelFile:
         """The file's content; the same model always gives the same bytes."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
-            description = {"format_version": FORMAT_VERSION, **self.description}
+            description = {"format_version": FORMAT_VERSION if self.has_timers else 1, **self.description}
             archive.writestr(zipfile.ZipInfo(_DESCRIPTION), json.dumps(description, indent=1))
             for name, values in self.weights.items():
                 with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:

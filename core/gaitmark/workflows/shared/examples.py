@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from gaitmark.events import KINDS, Event
-from gaitmark.gait.sequence import prefer
+from gaitmark.gait.sequence import plate_events_of, prefer
 from gaitmark.profile import Profile
 from gaitmark.training.examples import Example, make_example
 from gaitmark.workflows.shared.archive import PLATES, Archive, LabelledTrial
@@ -13,13 +13,15 @@ from gaitmark.workflows.shared.runner import Progress
 
 def example_of(labelled: LabelledTrial, *, with_plate_edges: bool) -> Example:
     """A trial's example. A contact that two feet share, or the trial cuts, may still have one end that is sound."""
-    edges = [
-        Event(side, kind, time_s, "plate")
-        for contact in (labelled.plates.contacts if with_plate_edges else ())
-        for kind, side, time_s in zip(KINDS, (contact.landing, contact.lifting), (contact.start_s, contact.end_s))
-        if side
+    contacts = labelled.plates.contacts if with_plate_edges else ()
+    edges = plate_events_of(replace(contact, refused=(*contact.refused, *contact.suspect)) for contact in contacts)
+    untimed = [
+        Event(contact.side, kind, time_s, "plate")
+        for contact in contacts
+        for kind, time_s in zip(KINDS, (contact.start_s, contact.end_s))
+        if contact.side and contact.verdict == "untimed"
     ]
-    return make_example("", labelled.motion, labelled.reference, prefer(labelled.reference, edges))
+    return make_example("", labelled.motion, labelled.reference, prefer(labelled.reference, edges), untimed)
 
 
 def load_examples(
