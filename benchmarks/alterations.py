@@ -66,3 +66,9 @@ def derived_heel(each: Recording) -> Trial | None:
         offset = np.nanmedian(np.einsum("fij,fj->fi", axes, foot.heel - foot.toe)[foot.planted], axis=0)
         markers[f"{side}_heel"] = foot.toe + np.einsum("fij,i->fj", axes, offset)
     return replace(each.labelled.trial, markers=markers, derived=frozenset(f"{side}_heel" for side in feet))
+
+
+def backwards(each: Recording) -> Trial:
+    """The recording played backwards, which is a movement that the model was never shown."""
+    trial = each.labelled.trial
+    return replace(trial, markers={role: track[::-1].copy() for role, track in trial.markers.items()})

@@ -1,30 +1,57 @@
-"""The model on labs and children that it never saw: error, confidence, capture rate and gaps.
+"""The model on labs and people that it never saw: error, confidence, capture rate, gaps and speed.
 
-python benchmarks/model_accuracy.py
+    python benchmarks/model_accuracy.py
+
+IntellEvent's events on `walks` come with the data. If GAITMARK_INTELLEVENT names the folder of its networks,
+it is compared on `more-walks` too.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import os
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import gaitmark
-from common import DATA, ROOT, Recording, held_out_profile, publish, recordings, table
+from alterations import Change, as_recorded, at_rate, backwards, derived_heel, heel_and_toe, with_gaps
+from common import (
+    DATA,
+    FINAL_TEST,
+    ROOT,
+    SETS,
+    Recording,
+    fold_model,
+    held_out_profile,
+    publish,
+    recordings,
+    table,
+    treadmill_recordings,
+)
 from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.agreement.scores import MATCH_MS, Scored, score
 from gaitmark.agreement.statistics import mean_over_people
+from gaitmark.containers import grouped
+from gaitmark.detectors.learned.intellevent import FOLDER_VARIABLE
+from gaitmark.detectors.learned.model import detect_with
+from gaitmark.detectors.learned.model_file import EARLIER, load_model
+from gaitmark.errors import MissingMarkerError
 from gaitmark.events import CONTACT_TYPES, KINDS, SHORT_NAME
-from gaitmark.signals.resample import resample
-from gaitmark.trial import Trial
+from gaitmark.signals.geometry import length
+from gaitmark.signals.motion import prepare
 
-Change = Callable[[Recording], Trial]
+SLOW_M_S = 0.8
+RELEASED = next(iter(EARLIER.values()))
 
 
-def held_out(name: str, change: Change = lambda each: each.labelled.trial) -> list[Scored]:
+def scored(chosen: Iterable[Recording], change: Change = as_recorded, model: object = None) -> list[Scored]:
+    """Some recordings against their reference, each by its held-out model unless another is named."""
     rows = []
-    for each in recordings(name):
-        rows += each.scored(gaitmark.detect(change(each), profile=held_out_profile(each.fold)), "model")
+    for each in chosen:
+        if trial := change(each):
+            profile = held_out_profile(each.fold, model=str(model or fold_model(each.fold)))
+            rows += each.scored(gaitmark.detect(trial, profile=profile), "model")
     return rows
 
 
@@ -32,41 +59,97 @@ def of_kind(rows: Sequence[Scored], kind: str) -> list[Scored]:
     return [row for row in rows if row.kind == kind]
 
 
-def against_intellevent(ours: Sequence[Scored]) -> str:
-    released = read_reference(DATA / "walks" / "intellevent.csv")
-    theirs = [
-        row
-        for each in recordings("walks")
-        if each.name in released
-        for row in each.scored([listed.event for listed in released[each.name]], "intellevent")
-    ]
-    shared = [row for row in ours if row.truth.file in released]
+def with_median(rows: Sequence[Scored]) -> str:
+    figures = score(rows)
+    return f"{figures['mae_ms']:.1f} ({figures['median_error_ms']:+.1f})" if rows else ""
+
+
+def intellevent() -> list[Scored]:
+    listed = read_reference(DATA / "walks" / "intellevent.csv")
+    rows = []
+    for each in (each for each in recordings("walks") if each.name in listed):
+        rows += each.scored([row.event for row in listed[each.name]], "intellevent")
+    for each in recordings("more-walks") if FOLDER_VARIABLE in os.environ else ():
+        with suppress(MissingMarkerError):
+            rows += each.scored(gaitmark.detect(each.labelled.trial, "intellevent"), "intellevent")
+    return rows
+
+
+def side_by_side(ours: dict[str, Sequence[Scored]], theirs: dict[str, Sequence[Scored]], name: str) -> str:
+    """MAE and median error of the model and another method, for some groups of events."""
     lines = []
-    for lab in ("all", *sorted({row.truth.lab for row in shared})):
-        line = [lab]
+    for group, rows in ours.items():
+        line: list[object] = [group]
         for kind in KINDS:
-            own, other = (
-                score([r for r in of_kind(rows, kind) if lab in ("all", r.truth.lab)]) for rows in (shared, theirs)
-            )
-            line += [own["events"], f"{own['mae_ms']:.1f} ({own['median_error_ms']:+.1f})"]
-            line += [f"{other['mae_ms']:.1f} ({other['median_error_ms']:+.1f})"]
+            own = of_kind(rows, kind)
+            line += [score(own)["events"], with_median(own), with_median(of_kind(theirs.get(group, ()), kind))]
         lines.append(line)
-    header = ["Lab", *(f"{SHORT_NAME[k]} {what}" for k in KINDS for what in ("events", "gaitmark", "IntellEvent"))]
+    return table(["", *(f"{SHORT_NAME[k]} {what}" for k in KINDS for what in ("events", "gaitmark", name))], lines)
+
+
+def by_source(rows: Sequence[Scored]) -> dict[str, Sequence[Scored]]:
+    return {"all": rows, **dict(sorted(grouped(rows, lambda row: row.truth.lab).items()))}
+
+
+def against_intellevent(ours: Sequence[Scored], theirs: Sequence[Scored]) -> str:
     notes = []
     for kind in KINDS:
         own, other = (
-            {r.truth: abs(r.error_ms) for r in of_kind(rows, kind) if not r.false_alarm} for rows in (shared, theirs)
+            {r.truth: abs(r.error_ms) for r in of_kind(rows, kind) if not r.false_alarm and abs(r.error_ms) <= MATCH_MS}
+            for rows in (ours, theirs)
         )
-        people = np.unique([truth.person for truth in own], return_inverse=True)[1]
-        gap = mean_over_people(np.array([own[truth] - other[truth] for truth in own]), people)
-        every, base = score(of_kind(ours, kind)), score(of_kind(theirs, kind))
+        both = [truth for truth in own if truth in other]
+        people = np.unique([truth.person for truth in both], return_inverse=True)[1]
+        gap = mean_over_people(np.array([own[truth] - other[truth] for truth in both]), people)
+        percent = 100 / np.mean([other[truth] for truth in both])
         notes.append(
-            f"- {SHORT_NAME[kind]}: gaitmark's MAE less IntellEvent's is {gap.value:+.1f} ms (95% CI {gap.low:+.1f} to "
-            f"{gap.high:+.1f}), or {100 * gap.value / base['mae_ms']:+.0f}%. On all {every['events']} events, with the "
-            f"trials that IntellEvent cannot take, it is {every['mae_ms']:.1f} ms, with {every['missed']} missed and "
-            f"{every['false_alarms']} false."
+            f"- For {SHORT_NAME[kind]}, gaitmark's MAE differs from IntellEvent's by {gap.value:+.1f} ms, which is "
+            f"{gap.value * percent:+.0f}% (95% interval {gap.low * percent:+.0f}% to {gap.high * percent:+.0f}%)."
         )
-    return table(header, lines) + "\n\n" + "\n".join(notes)
+    return side_by_side(by_source(ours), by_source(theirs), "IntellEvent") + "\n\n" + "\n".join(notes)
+
+
+def within_and_between(sets: dict[str, Sequence[Scored]]) -> str:
+    lines = []
+    for name, rows in sets.items():
+        line: list[object] = [name]
+        for kind in KINDS:
+            found = (row for row in of_kind(rows, kind) if not row.false_alarm and abs(row.error_ms) <= MATCH_MS)
+            labs = [np.array([row.error_ms for row in own]) for own in grouped(found, lambda r: r.truth.lab).values()]
+            within = np.concatenate([np.abs(errors - np.median(errors)) for errors in labs]).mean()
+            line += [float(within), float(np.std([np.median(errors) for errors in labs], ddof=1))]
+        lines.append(line)
+    return table(["", *(f"{SHORT_NAME[k]} {what}" for k in KINDS for what in ("within", "between"))], lines)
+
+
+def overall(sets: dict[str, Sequence[Scored]]) -> str:
+    lines = []
+    for name, rows in sets.items():
+        for kind in KINDS:
+            own = score(of_kind(rows, kind))
+            interval = f"{own['mae_ms_low']:.1f} to {own['mae_ms_high']:.1f}"
+            counts = (own[what] for what in ("people", "events", "missed", "false_alarms"))
+            lines.append([name, SHORT_NAME[kind], *counts, own["mae_ms"], interval, own["within_16ms_pct"]])
+    return table(
+        ["Data", "Event", "People", "Events", "Missed", "False", "MAE (ms)", "95% interval", "Within 16 ms (%)"], lines
+    )
+
+
+def running(held: Sequence[Scored]) -> str:
+    runs = recordings("runs")
+    treadmill = [each for each in runs if each.lab == "fukuchi"]
+
+    def groups(runners: Sequence[Scored], lab: Sequence[Scored]) -> dict[str, Sequence[Scored]]:
+        return {
+            "all, runners held out": runners,
+            "treadmill, runners held out": [row for row in runners if row.truth.lab == "fukuchi"],
+            "treadmill, the whole lab held out": lab,
+            "overground, the whole lab held out": [row for row in runners if row.truth.lab != "fukuchi"],
+        }
+
+    released = scored(runs, model=RELEASED)
+    ours = groups(held, scored(treadmill, model=fold_model("fukuchi")))
+    return side_by_side(ours, groups(released, [r for r in released if r.truth.lab == "fukuchi"]), "release 0.1")
 
 
 def by_group(rows: Sequence[Scored], groups: Sequence[str], group_of: Callable[[Scored], str]) -> str:
@@ -84,14 +167,13 @@ def confidence(sets: dict[str, Sequence[Scored]]) -> str:
     axes = figure.subplots()
     axes.plot([0, 1], [0, 1], color="grey", linewidth=0.8)
     lines = []
-    sets = {**sets, "both": [row for each in sets.values() for row in each]}
-    for (name, rows), style in zip(sets.items(), ("o-", "s--", "")):
+    for (name, rows), style in zip(sets.items(), ("o-", "^-.", "s--", "", "", ""), strict=True):
         found = [
             (row.confidence, abs(row.error_ms)) for row in rows if not row.false_alarm and abs(row.error_ms) <= MATCH_MS
         ]
         chances, sizes = np.array(sorted(found, key=lambda pair: pair[0])).T
         bad, flagged = sizes > 33, chances < gaitmark.Profile().min_confidence
-        caught = 100 * bad[: len(bad) // 10].sum() / bad.sum()
+        caught = 100 * bad[: len(bad) // 10].sum() / bad.sum() if bad.any() else np.nan
         lines.append(
             [
                 name,
@@ -104,7 +186,7 @@ def confidence(sets: dict[str, Sequence[Scored]]) -> str:
             ]
         )
         if style:
-            bins = np.array_split(np.arange(len(sizes)), 10 if len(sizes) < 1000 else 20)
+            bins = np.array_split(np.arange(len(sizes)), 10)
             axes.plot(
                 [chances[at].mean() for at in bins],
                 [np.mean(sizes[at] <= 20) for at in bins],
@@ -119,50 +201,33 @@ def confidence(sets: dict[str, Sequence[Scored]]) -> str:
     return table([*header, "Within 20 ms (%)", "Flagged (%)"], lines)
 
 
-def at_rate(rate_hz: float) -> Change:
-    def change(each: Recording) -> Trial:
-        trial = each.labelled.trial
-        # Resampled from capture frame 1, so that the clock stays.
-        lead = np.full((trial.first_frame - 1, 3), np.nan)
-        markers = {
-            role: resample(np.concatenate([lead, t]), trial.rate_hz, rate_hz) for role, t in trial.markers.items()
-        }
-        return Trial(rate_hz, markers)
-
-    return change
+def is_slow(each: Recording) -> bool:
+    speeds = [np.nanmean(length(foot.heel_velocity[:, :2])) for foot in each.labelled.motion.feet.values()]
+    return bool(np.mean(speeds) < SLOW_M_S)
 
 
-def with_gaps(*, on_events: bool) -> Change:
-    def change(each: Recording) -> Trial:
-        trial, rng = each.labelled.trial, np.random.default_rng(len(each.name) + each.labelled.trial.frames)
-        markers = {role: track.copy() for role, track in trial.markers.items()}
-        size = round(0.1 * trial.rate_hz)
-        for role, track in markers.items():
-            own = [event.time_s for event in each.labelled.reference if role.startswith(event.side)]
-            starts = trial.nearest_index(own) - size // 2 if on_events else []
-            if not on_events:
-                starts = np.arange(rng.integers(trial.rate_hz), trial.frames, round(trial.rate_hz))
-            for start in starts:
-                track[max(start, 0) : start + size] = np.nan
-        return replace(trial, markers=markers)
-
-    return change
+def unfamiliar(walks: Sequence[Recording]) -> str:
+    chances = [
+        event.confidence
+        for each in walks
+        for event in detect_with(prepare(backwards(each)), load_model(fold_model(each.fold)))
+    ]
+    flagged = np.less(chances, gaitmark.Profile().min_confidence)
+    return (
+        f"When the walks are played backwards, {100 * flagged.mean():.0f}% "
+        f"of the {len(chances):,} events that the model finds in them fall below the default `min_confidence`."
+    )
 
 
-def heel_and_toe(each: Recording) -> Trial:
-    feet = each.labelled.motion.feet
-    markers = {f"{side}_{part}": getattr(foot, part) for side, foot in feet.items() for part in ("heel", "toe")}
-    return replace(each.labelled.trial, markers=markers)
-
-
-def robustness(as_recorded: Sequence[Scored]) -> str:
+def robustness(walks: Sequence[Recording], unchanged: Sequence[Scored], derived: Sequence[Scored]) -> str:
     changes = {f"resampled to {rate_hz} Hz": at_rate(rate_hz) for rate_hz in (60, 100, 200)}
-    changes |= {"a 100 ms gap in each marker every second": with_gaps(on_events=False)}
     changes |= {
+        "a 100 ms gap in each marker every second": with_gaps(on_events=False),
         "a 100 ms gap in the whole foot on every event": with_gaps(on_events=True),
         "heel and toe only": heel_and_toe,
     }
-    results = {"as recorded": as_recorded} | {name: held_out("walks", change) for name, change in changes.items()}
+    results = {"as recorded": unchanged} | {name: scored(walks, change) for name, change in changes.items()}
+    results["the heel derived from ankle and toe, where there is an ankle marker"] = derived
     lines = [
         [name, *(score(of_kind(rows, k))[what] for k in KINDS for what in ("mae_ms", "missed"))]
         for name, rows in results.items()
@@ -170,14 +235,68 @@ def robustness(as_recorded: Sequence[Scored]) -> str:
     return table(["Walks", "IC MAE (ms)", "missed", "FO MAE (ms)", "missed"], lines)
 
 
+def speed() -> str:
+    motions = [each.labelled.motion for each in recordings("walks")]
+    seconds: dict[object, list[float]] = {None: [], RELEASED: []}
+    for _ in range(5):
+        for path, times in seconds.items():
+            model, began = load_model(path), time.process_time()
+            for motion in motions:
+                detect_with(motion, model)
+            times.append((time.process_time() - began) / len(motions))
+    now, released = (1000 * np.median(times) for times in seconds.values())
+    return (
+        f"From prepared markers to events, the model takes {now:.1f} ms of processor time for a trial of `walks`, on "
+        f"one core of an AMD EPYC. The model of release 0.1 takes {released:.1f} ms."
+    )
+
+
 def main() -> None:
-    walks, children = held_out("walks"), held_out("children")
-    publish("accuracy.md", "walks", against_intellevent(walks))
-    publish("accuracy.md", "children", by_group(children, ("all", *CONTACT_TYPES), lambda row: row.truth.group))
-    publish("accuracy.md", "confidence", confidence({"walks": walks, "children": children}))
-    publish("accuracy.md", "robustness", robustness(walks))
-    zoo = [row for row in walks if row.truth.lab == "biomechzoo"]
-    publish("accuracy.md", "turning", by_group(zoo, ("straight", "turn"), lambda row: row.truth.group or "straight"))
+    held = {name: scored(recordings(name)) for name in SETS}
+    walks, walk_rows = [*recordings("walks"), *recordings("more-walks")], held["walks"] + held["more-walks"]
+    final = [row for row in walk_rows if row.truth.lab in FINAL_TEST]
+    theirs = intellevent()
+    compared = {row.truth for row in theirs}
+    shared = [row for row in walk_rows if row.truth in compared]
+    derived = scored(walks, derived_heel)
+    slow = scored(filter(is_slow, [*walks, *recordings("children"), *treadmill_recordings()]))
+    released = scored(recordings("more-walks"), model=RELEASED)
+    sections = {
+        "overall": overall({**{f"`{name}`": rows for name, rows in held.items()}, "final test": final}),
+        "walks": against_intellevent(shared, theirs),
+        "more-walks": side_by_side(by_source(held["more-walks"]), by_source(released), "release 0.1"),
+        "spread": within_and_between(
+            {
+                "gaitmark, all walks": walk_rows,
+                "gaitmark, the events shared with IntellEvent": shared,
+                "IntellEvent": theirs,
+            }
+        ),
+        "runs": running(held["runs"]),
+        "children": by_group(held["children"], CONTACT_TYPES, lambda row: row.truth.group),
+        "confidence": confidence(
+            {
+                "walks": walk_rows,
+                "runs": held["runs"],
+                "children": held["children"],
+                "runs, the whole lab held out": scored(
+                    (each for each in recordings("runs") if each.lab == "fukuchi"), model=fold_model("fukuchi")
+                ),
+                f"walking under {SLOW_M_S} m/s": slow,
+                "walks with a derived heel (simulated)": derived,
+            }
+        ),
+        "unfamiliar": unfamiliar(walks),
+        "robustness": robustness(walks, walk_rows, derived),
+        "turning": by_group(
+            [row for row in walk_rows if row.truth.lab == "biomechzoo"],
+            ("straight", "turn"),
+            lambda row: row.truth.group or "straight",
+        ),
+        "speed": speed(),
+    }
+    for section, text in sections.items():
+        publish("accuracy.md", section, text)
 
 
 if __name__ == "__main__":

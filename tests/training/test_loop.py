@@ -10,7 +10,7 @@ import pytest
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.detectors.learned import features, network
-from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
+from gaitmark.detectors.learned.model_file import EARLIER, SHIPPED, ModelFile, load_model
 from gaitmark.errors import UsageError
 from gaitmark.signals.motion import prepare
 from gaitmark.workflows.train.run import train_model
@@ -44,7 +44,7 @@ def test_numpy_and_torch_agree_on_the_shipped_model(torch):
 
     model = load_model()
     twin = recipe_for(None, start=model).build().eval()
-    twin.load_state_dict({name: torch.from_numpy(model.weights[name]) for name in twin.state_dict()})
+    twin.load_state_dict({name: torch.from_numpy(values) for name, values in model.weights.items()}, strict=False)
     motion = prepare(walk().trial)
     inputs = features.features_of(np.stack([features.points_of(motion, side) for side in motion.feet]))
     ours = network.forward(model.weights, model.description["dilations"], inputs)
@@ -65,7 +65,8 @@ def test_each_recipe_trains_fine_tunes_and_runs_from_a_profile(torch, folder, tm
     assert "Fitting 8 events of 2 people; holding out 4 events of 1 people" in printed
     cli("train", folder, "-o", tmp_path / "b.npz", "--from", tmp_path / "a.npz", "--steps", 2, "--reference", "stored")
     first, tuned = (load_model(tmp_path / name).weights for name in ("a.npz", "b.npz"))
-    assert 0 < max(np.abs(first[name] - tuned[name]).max() for name in first if name != "calibration") < 0.02
+    learned = [name for name in first if not name.startswith(("calibration", "familiar"))]
+    assert 0 < max(np.abs(first[name] - tuned[name]).max() for name in learned) < 0.02
     (tmp_path / "lab.yaml").write_text("model: b.npz")
     profile = gaitmark.load_profile(tmp_path / "lab.yaml")
     trial = gaitmark.read_c3d(folder / "0.c3d")
@@ -109,6 +110,12 @@ def test_validate_warns_of_trials_that_the_model_was_fitted_to(torch, folder, tm
     assert len(read_csv(tmp_path / "errors.csv")) == 12
 
 
+def test_a_model_of_format_1_is_still_of_format_1_after_fine_tuning(torch, folder, tmp_path):
+    train_model([folder], tmp_path / "a.npz", start=str(next(iter(EARLIER.values()))), steps=1)
+    tuned = load_model(tmp_path / "a.npz")
+    assert (tuned.description["format_version"], tuned.has_timers) == (1, False)
+
+
 class Trap:
     def __reduce__(self):
         return pytest.fail, ("a model file ran code",)
@@ -127,7 +134,7 @@ def pickled_weights():
     [
         pickled_weights,
         lambda: SHIPPED.read_bytes()[:5000],
-        lambda: ModelFile({**load_model().description, "format_version": 2}, load_model().weights).to_bytes(),
+        lambda: ModelFile({**load_model().description, "format_version": 3}, load_model().weights).to_bytes(),
         lambda: ModelFile(load_model().description, {"stem.weight": np.zeros(3)}).to_bytes(),
     ],
 )

@@ -16,10 +16,10 @@ def example_of(labelled: LabelledTrial, *, with_plate_edges: bool) -> Example:
     contacts = labelled.plates.contacts if with_plate_edges else ()
     edges = plate_events_of(replace(contact, refused=(*contact.refused, *contact.suspect)) for contact in contacts)
     untimed = [
-        Event(contact.side, kind, time_s, "plate")
+        Event(side, kind, time_s, "plate")
         for contact in contacts
         for kind, time_s in zip(KINDS, (contact.start_s, contact.end_s))
-        if contact.side and contact.verdict == "untimed"
+        if (side := contact.side) and contact.verdict == "untimed"
     ]
     return make_example("", labelled.motion, labelled.reference, prefer(labelled.reference, edges), untimed)
 
