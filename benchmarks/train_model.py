@@ -37,7 +37,7 @@ from gaitmark.training.own import OwnRecipe
 from gaitmark.trial import Floats
 from gaitmark.workflows.shared.examples import example_of
 
-MAIN = OwnRecipe(steps=2400, trains="main")
+MAIN = OwnRecipe(steps=3000, trains="main")
 TIMERS = OwnRecipe(steps=2400, trains="timers")
 MANY_LABS = ("vendor-samples", "small-sets", "gaitkit")
 """In these sources each person comes from another lab."""
@@ -62,7 +62,9 @@ def labelled() -> list[Labelled]:
     for name, own in {**{name: recordings(name) for name in SETS}, "treadmills": treadmill_recordings()}.items():
         for each in own:
             lab = (each.person if each.lab in MANY_LABS else each.lab) + " running" * (name == "runs")
-            example = replace(example_of(each.labelled, with_plate_edges=True), person=each.person, lab=lab)
+            # A treadmill's reference, if it has one, already holds every end of a contact that can be used.
+            with_edges = name != "treadmills" or not each.labelled.reference
+            example = replace(example_of(each.labelled, with_plate_edges=with_edges), person=each.person, lab=lab)
             found += [Labelled(each, example)] if example.rough else []
     return found
 
@@ -116,7 +118,7 @@ def held_out_outcomes(fold: str, model: ModelFile) -> tuple[Floats, Floats]:
 def main() -> None:
     torch.set_num_threads(1)
     labelled()
-    groups = {fold: group for group in ((EVERYONE,), *GROUPS) for fold in group}
+    groups = {fold: group for group in (*GROUPS, (EVERYONE,)) for fold in group}
     models = {fold: with_timers(fold, group) for fold, group in groups.items()}
     held = {fold: held_out_outcomes(fold, models[fold]) for fold in FOLDS}
     for fold, model in models.items():
