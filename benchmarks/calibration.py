@@ -32,7 +32,8 @@ class LeftOut:
 
 
 def is_of(contact: Contact, event: Event) -> bool:
-    return contact.side == event.side and contact.start_s - 0.1 < event.time_s < contact.end_s + 0.1
+    feet = (contact.side, contact.landing, contact.lifting)
+    return event.side in feet and contact.start_s - 0.1 < event.time_s < contact.end_s + 0.1
 
 
 def left_out_in_turn() -> Iterator[LeftOut]:

@@ -9,8 +9,12 @@ import gaitmark
 from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.backup import load_backup
 from gaitmark.adapters.nexus.frames import OpenTrial
-from gaitmark.detectors.learned import features, network
-from gaitmark.detectors.learned.model_file import load_model
+from gaitmark.detectors.learned import features, network, timers
+from gaitmark.detectors.learned.decode import Decoded
+from gaitmark.detectors.learned.model import detect_with
+from gaitmark.detectors.learned.model_file import SHIPPED, load_model
+from gaitmark.signals.foot import Foot
+from gaitmark.signals.motion import Motion
 
 PROFILE = """
 format_version: 1
@@ -77,3 +81,40 @@ def test_a_model_gives_the_outputs_that_it_always_gave(tmp_path):
     model = load_model(tmp_path / "m.npz")
     outputs = network.forward(model.weights, [2], features.features_of(points[None].astype(np.float32)))
     assert outputs[0, 100].tolist() == pytest.approx([-5.219, -2.931, 5.446, -2.935, 3.554, -5.604, 4.76], abs=0.01)
+
+
+def stepping_foot():
+    """A foot that takes one step a second, written out here so that no change of the simulator can move it."""
+    time = np.arange(300) / 100
+    swing = np.clip((time % 1 - 0.55) / 0.45, 0, 1)
+    forward = 1.2 * (time // 1 + swing - np.sin(2 * np.pi * swing) / (2 * np.pi))
+    lift, tilt = np.sin(np.pi * swing) ** 2, np.sin(2 * np.pi * swing) * np.sin(np.pi * swing)
+    heel = np.stack([forward, 0 * time, 0.03 + 0.12 * lift + 0.08 * tilt], axis=1)
+    toe = np.stack([forward + 0.17, 0 * time, 0.03 + 0.07 * lift - 0.02 * tilt], axis=1)
+    trial = gaitmark.Trial(100.0, {"left_heel": heel, "left_toe": toe})
+    parts, still = {"heel": heel, "toe": toe}, np.zeros_like(heel)
+    return Motion(trial, {"left": Foot("left", 100.0, parts, heel, toe, still, still, None, {})}, ())
+
+
+def test_the_released_model_gives_the_events_that_it_gave_in_its_release():
+    events = detect_with(stepping_foot(), load_model(SHIPPED.with_name("gaitmark-0.1.npz")))
+    assert [event.kind for event in events] == ["foot_off", "initial_contact"] * 3
+    times_s = [0.64291, 0.91296, 1.64291, 1.91296, 2.64291, 2.92453]
+    assert [event.time_s for event in events] == pytest.approx(times_s, abs=2e-5)
+    assert [event.confidence for event in events] == pytest.approx([*[0.9096, 0.9399] * 2, 0.9096, 0.9429], abs=2e-4)
+
+
+def test_the_timers_of_a_model_of_format_2_give_the_times_that_they_always_gave():
+    parts = (("", (2, 38)), (".reach", (1,)))
+    shapes = {f"familiar.{kind}{part}": size for kind in ("initial_contact", "foot_off") for part, size in parts}
+    for number, channels in enumerate((267, 483, 383)):
+        shapes[f"timers.{number}.centre"] = (channels,)
+        for layer, shape in {"first": (4, channels), "second": (4, 4), "last": (2, 4)}.items():
+            shapes |= {f"timers.{number}.{layer}.weight": shape, f"timers.{number}.{layer}.bias": shape[:1]}
+    weights = {name: 0.3 * np.cos(np.arange(np.prod(size)) ** 1.5).reshape(size) for name, size in shapes.items()}
+    found = [Decoded("foot_off", 164.0, np.zeros(3)), Decoded("initial_contact", 191.0, np.zeros(3))]
+    lift, contact = timers.retimed(stepping_foot(), {"left": found}, weights)["left"]
+    assert [lift.index, *lift.evidence[3:]] == pytest.approx([161.818, -0.662, 0.909, 1.0, 0.0, 1.0, 3.514], abs=0.002)
+    assert [contact.index, *contact.evidence[3:]] == pytest.approx(
+        [191.622, 0.275, 0.209, 0.0, 0.0, 1.0, 3.35], abs=0.002
+    )
