@@ -38,7 +38,7 @@ from gaitmark.trial import Floats
 from gaitmark.workflows.shared.examples import example_of
 
 MAIN = OwnRecipe(steps=3000, trains="main")
-TIMERS = OwnRecipe(steps=2400, trains="timers")
+TIMERS = OwnRecipe(steps=1600, trains="timers")
 MANY_LABS = ("vendor-samples", "small-sets", "gaitkit")
 """In these sources each person comes from another lab."""
 DERIVED_WEIGHT = 0.15
@@ -118,17 +118,17 @@ def held_out_outcomes(fold: str, model: ModelFile) -> tuple[Floats, Floats]:
 def main() -> None:
     torch.set_num_threads(1)
     labelled()
-    groups = {fold: group for group in (*GROUPS, (EVERYONE,)) for fold in group}
-    models = {fold: with_timers(fold, group) for fold, group in groups.items()}
+    models = {fold: with_timers(fold, group) for group in GROUPS for fold in group}
     held = {fold: held_out_outcomes(fold, models[fold]) for fold in FOLDS}
-    for fold, model in models.items():
+    for fold in (*models, EVERYONE):
+        model = models.get(fold) or with_timers(EVERYONE, (EVERYONE,))
         # A model's confidence is fitted to the other models' held-out outcomes, never to those it is scored on.
         rows, weights = (np.concatenate([held[other][part] for other in FOLDS if other != fold]) for part in (0, 1))
         curve = fit_calibration(rows, weights * EVENTS_IN_CONFIDENCE / weights.sum(), first_guess(model))
         description = {name: value for name, value in model.description.items() if name != "cpu_s"}
         finished = ModelFile(description, {**model.weights, "calibration": curve})
         write_bytes(SHIPPED if fold == EVERYONE else fold_model(fold), finished.to_bytes())
-    model = models[EVERYONE]
+    model = load_model()
     seconds = {path.stem: load_model(path).description["cpu_s"] for path in (WORK / "parts").glob("*.npz")}
     publish(
         "model-card.md",
