@@ -1,11 +1,12 @@
 """Every method on the walks and the children, beside the papers' own tables.
 
-    python benchmarks/published_methods.py
+    python benchmarks/published_methods.py [methods-walks|methods-children|thesis|bonci]...
 
 With GAITMARK_INTELLEVENT naming the folder of the released networks, they are run too.
 """
 
 import os
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -45,11 +46,13 @@ NAMES = [name for name in METHODS if name != "auto" and (name != "intellevent" o
 
 
 def run(data: str, names: Sequence[str], **settings: object) -> list[Scored]:
-    return [
-        replace(row, truth=replace(row.truth, person=each.person))
-        for each in recordings(data)
-        for row in score_trial(each.labelled, names, held_out_profile(each.fold, **settings)).scored
-    ]
+    by_rules = gaitmark.load_profile().model_copy(update=settings)
+    rows = []
+    for each in recordings(data):
+        profile = held_out_profile(each.fold, **settings) if "model" in names else by_rules
+        scored = score_trial(each.labelled, names, profile).scored
+        rows += [replace(row, truth=replace(row.truth, person=each.person)) for row in scored]
+    return rows
 
 
 def overview(rows: Sequence[Scored]) -> str:
@@ -129,10 +132,14 @@ def beside_bonci() -> str:
 
 
 def main() -> None:
-    for data in ("walks", "children"):
-        publish("accuracy.md", f"methods-{data}", overview(run(data, NAMES)))
-    publish("accuracy.md", "thesis", beside_thesis())
-    publish("accuracy.md", "bonci", beside_bonci())
+    sections = {
+        "methods-walks": lambda: overview(run("walks", NAMES)),
+        "methods-children": lambda: overview(run("children", NAMES)),
+        "thesis": beside_thesis,
+        "bonci": beside_bonci,
+    }
+    for name in sys.argv[1:] or sections:
+        publish("accuracy.md", name, sections[name]())
 
 
 if __name__ == "__main__":

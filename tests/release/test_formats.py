@@ -114,7 +114,6 @@ def test_the_timers_of_a_model_of_format_2_give_the_times_that_they_always_gave(
     weights = {name: 0.3 * np.cos(np.arange(np.prod(size)) ** 1.5).reshape(size) for name, size in shapes.items()}
     found = [Decoded("foot_off", 164.0, np.zeros(3)), Decoded("initial_contact", 191.0, np.zeros(3))]
     lift, contact = timers.retimed(stepping_foot(), {"left": found}, weights)["left"]
-    assert [lift.index, *lift.evidence[3:]] == pytest.approx([161.818, -0.662, 0.909, 1.0, 0.0, 1.0, 3.514], abs=0.002)
-    assert [contact.index, *contact.evidence[3:]] == pytest.approx(
-        [191.622, 0.275, 0.209, 0.0, 0.0, 1.0, 3.35], abs=0.002
-    )
+    expected = [161.818, -0.662, 0.909, 0.0, 1.0, 0.0, 1.0, 3.514], [191.622, 0.275, 0.209, 0.0, 0.0, 0.0, 1.0, 3.35]
+    for event, values in zip((lift, contact), expected):
+        assert [event.index, *event.evidence[3:]] == pytest.approx(values, abs=0.002)

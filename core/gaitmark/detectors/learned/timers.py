@@ -11,7 +11,7 @@ import numpy as np
 
 from gaitmark.detectors.learned.decode import Decoded
 from gaitmark.detectors.learned.features import POINTS, RATE_HZ, points_of
-from gaitmark.detectors.learned.windows import blocks_of, outline_of, windows_at
+from gaitmark.detectors.learned.windows import blocks_of, outline_of, slowness_of, windows_at
 from gaitmark.events import FO, IC, KINDS, Kind, Side
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats
@@ -32,7 +32,7 @@ TIMERS: Final = (
 )
 UNIT_S: Final = 0.01
 """A timer's first output is the time to the event in this unit. Its second is the logarithm of its expected error."""
-EVIDENCE: Final = 9
+EVIDENCE: Final = 10
 
 _TIMERS_SHARE: Final[dict[Kind, float]] = {IC: 2 / 3, FO: 1.0}
 """The main network times a contact as well as either timer, so the three are averaged. Its foot offs are worse."""
@@ -59,18 +59,18 @@ def retimed(
     chunks = (slice(first, first + _EVENTS_AT_ONCE) for first in range(0, len(events), _EVENTS_AT_ONCE))
     answers = np.concatenate([_time(points, indices[at], is_off[at], motion.rate_hz, weights) for at in chunks])
     last = (motion.trial.frames - 1) * RATE_HZ / motion.rate_hz
-    for (side, each), (shift_s, log_scale, disagreement, strangeness) in zip(events, answers.tolist()):
+    for (side, each), (shift_s, *clues, strangeness) in zip(events, answers.tolist()):
         substitute = "substitute_marker" in motion.feet[side].troubles
-        clues = [log_scale, disagreement, each.kind == FO, substitute, min(strangeness, 1.0), max(strangeness - 1, 0.0)]
+        clues += [each.kind == FO, substitute, min(strangeness, 1.0), max(strangeness - 1, 0.0)]
         index = min(max(each.index + shift_s * RATE_HZ, 0.0), last)
         result[side].append(replace(each, index=index, evidence=np.concatenate([each.evidence, clues])))
     return result
 
 
 def _time(points: Floats, indices: Floats, is_off: Floats, rate_hz: float, weights: Mapping[str, Floats]) -> Floats:
-    """For each event its shift, the timers' expected error, their disagreement, and how strange its movement is."""
+    """For each event its shift, the timers' expected error and disagreement, and how slow and strange its step is."""
     rows = {kind: np.flatnonzero(is_off == (kind == FO)) for kind in KINDS}
-    answers = np.zeros((len(indices), 4))
+    answers = np.zeros((len(indices), 5))
     for _ in range(_PASSES):
         windows = windows_at(points, indices + answers[:, 0] * rate_hz, rate_hz)
         blocks = blocks_of(windows)
@@ -87,10 +87,11 @@ def _time(points: Floats, indices: Floats, is_off: Floats, rate_hz: float, weigh
             answers[own, 1] = np.clip(outputs[..., 1], -4, 4).mean(axis=0)
             answers[own, 2] = np.log(0.3 + np.abs(shifts_s).mean(axis=0) / UNIT_S)
     outlines = outline_of(windows)
+    answers[:, 3] = slowness_of(windows)
     for kind, own in rows.items():
         answers[own, 0] *= _TIMERS_SHARE[kind]
         if (familiar := weights.get(f"familiar.{kind}")) is not None:
-            answers[own, 3] = distance_to(familiar, outlines[own]) / weights[f"familiar.{kind}.reach"]
+            answers[own, 4] = distance_to(familiar, outlines[own]) / weights[f"familiar.{kind}.reach"]
     return answers
 
 

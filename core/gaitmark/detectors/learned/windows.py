@@ -17,6 +17,7 @@ INSTANTS_S: Final = np.concatenate([-_AFTER_MS[::-1], [0], _AFTER_MS]).astype(np
 CENTRE: Final = len(_AFTER_MS)
 _STEPS_S: Final = np.diff(INSTANTS_S)[:, None]
 _OUTLINE: Final = CENTRE + np.array([-13, -11, -9, -6, 0, 6, 9, 11, 13])
+_BRISK_M_S: Final = 3.5
 
 
 def windows_at(points: Floats, indices: Floats, rate_hz: Floats | float) -> Floats:
@@ -58,6 +59,12 @@ def outline_of(windows: Floats) -> Floats:
     foot = windows[:, 1, _OUTLINE[2:-2:2]] - windows[:, 0, _OUTLINE[2:-2:2]]
     parts = (velocity / _by_axis(0.8, 0.4), foot / 0.06)
     return np.asarray(np.arcsinh(np.concatenate([each.reshape(-1, windows.shape[-1]) for each in parts])).T)
+
+
+def slowness_of(windows: Floats) -> Floats:
+    """For each event, 0 if the foot swings briskly, and 1 or more if it shuffles."""
+    speed = np.diff(windows[0, :2, _OUTLINE], axis=0) / np.diff(INSTANTS_S[_OUTLINE])[:, None, None]
+    return np.asarray(np.log(_BRISK_M_S / np.clip(_or_zero(speed).max(axis=(0, 1)), _BRISK_M_S / 4, _BRISK_M_S)))
 
 
 def _by_axis(forward: float, up: float) -> Floats:
