@@ -38,7 +38,8 @@ def test_timers_gone_wrong_keep_the_events_in_order_and_inside_the_trial():
     model, motion = load_model(), prepare(walk().trial)
     pushes = {f"timers.{number}.last.bias": np.float32([push, 0]) for number, push in enumerate((900, 900, -900))}
     events = detect_with(motion, ModelFile(model.description, {**model.weights, **pushes}))
-    assert_same_events(events, detect_with(motion, model), 60)
+    silent = {name: 0 * values for name, values in model.weights.items() if ".last." in name}
+    assert_same_events(events, detect_with(motion, ModelFile(model.description, {**model.weights, **silent})), 45.01)
     for side in SIDES:
         times = [event.time_s for event in select(events, side)]
         assert times == sorted(times) and motion.trial.start_s <= times[0] and times[-1] <= motion.trial.end_s
