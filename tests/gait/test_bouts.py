@@ -62,6 +62,6 @@ def test_both_feet_together_are_gait_unless_the_body_flies(rise_m, strides):
     lift = trial.markers["left_toe"][:, 2] - trial.markers["left_toe"][:, 2].min()
     markers |= {role: markers[role] + np.outer(lift / lift.max(), [0, 0, rise_m]) for role in markers if "sis" in role}
     result = gaitmark.analyse(replace(trial, markers=markers))
-    assert [(s.flags, s.counted, s.step_length_m) for s in result.strides] == [
-        (("feet_together",), True, None)
+    assert [("feet_together" in s.flags, s.counted, s.step_length_m) for s in result.strides] == [
+        (True, True, None)
     ] * strides

@@ -247,7 +247,8 @@ def test_the_limits_of_the_contact_types():
 
 
 @pytest.mark.parametrize(
-    ("resting_deg", "rear", "flat_deg"), [(5, "heel", 5), (-5, "heel", -5), (-20, "heel", -6), (-20, "ankle", -20)]
+    ("resting_deg", "rear", "flat_deg"),
+    [(5, "heel", 5), (-5, "heel", -5), (-9, "heel", -3), (-20, "heel", 0), (-20, "ankle", -20)],
 )
 def test_at_most_six_degrees_of_a_raised_heel_count_as_marker_placement(resting_deg, rear, flat_deg):
     # The foot is calm for only a third of its stance, and then rolls on.

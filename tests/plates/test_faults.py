@@ -35,7 +35,7 @@ def test_a_cane_on_the_plate_gives_no_events_and_no_correction(ms, method):
 
 
 def test_a_far_off_plate_with_nothing_to_explain_it_asks_for_a_look():
-    late = traits.late_forces(WALK.trial, -55).plates[0]
+    late = traits.late_forces(WALK.trial, -62).plates[0]
     result = gaitmark.analyse(replace(WALK.trial, plates=(late, *WALK.trial.plates[1:])))
     assert_true_plate_events(result, 4)
     assert result.contacts[0].verdict == "contradicted" and "ms before the foot lands" in result.contacts[0].reason

@@ -9,12 +9,15 @@ import numpy as np
 from gaitmark.events import IC, MANUAL, SAME_EVENT_S, Event, select
 from gaitmark.gait.bouts import Bout, bout_at
 from gaitmark.gait.sequence import DISAGREEMENT_S, EventIndex
+from gaitmark.signals.geometry import median
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Trial
 
 _SEEN_AROUND_S: Final = 0.1
 _FROM_MARKERS_S: Final = 0.07
 _USUAL_STRIDE_S: Final = 1.2
+_SHUFFLE_M: Final = 0.4
+_SHORTEST_SHUFFLE_M: Final = 0.25
 _UNSURE_FACTOR: Final = 3.0
 
 
@@ -43,15 +46,17 @@ def with_checks(
     plates, markers = EventIndex(by_plates), EventIndex(by_markers)
     stride_s = np.concatenate([np.diff([e.time_s for e in select(by_markers, side, IC)]) for side in motion.feet])
     # A slow foot lands and lifts less sharply, for the eye and for the model alike.
-    allowed_s = _FROM_MARKERS_S * max(1.0, float(np.median(stride_s)) / _USUAL_STRIDE_S if len(stride_s) else 1.0)
+    slowness = median(stride_s) / _USUAL_STRIDE_S
+    # So does a shuffling one, and labs then click anywhere between its first touch and its coming flat.
+    swing_m = median(np.array([swing.path_m for foot in motion.feet.values() for swing in foot.swings]))
+    allowed_s = _FROM_MARKERS_S * np.nanmax([1.0, slowness, _SHUFFLE_M / max(swing_m, _SHORTEST_SHUFFLE_M)])
 
     def is_contradicted(event: Event) -> bool:
         if measured := plates.twin_of(event):
             return abs(measured.time_s - event.time_s) > DISAGREEMENT_S
         if found := markers.twin_of(event, 2 * SAME_EVENT_S):
-            # A shuffling foot has no sharp landing, and the model's confidence shows that.
             unsure = 0.4 if found.doubts or found.confidence is None else 1 - found.confidence
-            return abs(found.time_s - event.time_s) > allowed_s * (1 + _UNSURE_FACTOR * unsure)
+            return bool(abs(found.time_s - event.time_s) > allowed_s * (1 + _UNSURE_FACTOR * unsure))
         return is_visible(event, motion, bouts)
 
     checked = []

@@ -22,8 +22,10 @@ def flat_pitch_deg(foot: Foot) -> float:
     """The slope from heel marker to toe marker when the foot is flat. It depends on where they were placed."""
     turning = np.where(foot.planted, length(foot.heel_velocity - foot.toe_velocity), np.nan)
     calm = median(foot.pitch_deg[turning <= quantile(turning, 0.3)])
-    # A toe walker's heel never comes down, so only so much of a resting pitch can be due to the markers.
-    return max(float(np.nan_to_num(calm)), _LOWEST_FLAT_DEG) if foot.has_heel else calm
+    if not foot.has_heel or calm > _LOWEST_FLAT_DEG:
+        return calm
+    # A toe walker's heel never comes down. The steeper a resting foot is, the less of that is due to the markers.
+    return float(np.interp(np.nan_to_num(calm), [2 * _LOWEST_FLAT_DEG, _LOWEST_FLAT_DEG, 0], [0, _LOWEST_FLAT_DEG, 0]))
 
 
 def landing_angles_deg(foot: Foot, indices: Floats) -> Floats:
