@@ -17,7 +17,9 @@ from gaitmark.trial import Floats
 WITHIN_S: Final = 0.02
 FIRST_GUESS: Final = np.array([1.8, -2.2, 0.0, 1.5], dtype=np.float32)
 """About what the network's Laplace errors imply. A fit to few events stays near it."""
-_FIRST_GUESS_WITH_TIMERS: Final = np.array([2.0, -1.0, 0.0, 1.5, -1.2, -0.3, -1.0, 0.0, -0.7, 0.0, -8.0], dtype=np.float32)
+_FIRST_GUESS_WITH_TIMERS: Final = np.array(
+    [2.0, -1.0, 0.0, 1.5, -1.2, -0.3, -1.0, 0.0, -0.7, 0.0, -8.0], dtype=np.float32
+)
 _PULL: Final = 2.0
 
 
