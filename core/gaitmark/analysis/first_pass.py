@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from gaitmark.analysis.stored import is_visible
 from gaitmark.calibration.patient import Hit, PlateHits, find_hits
-from gaitmark.detectors import STORED, method_named, methods_of, run_method
+from gaitmark.detectors import STORED, method_named, methods_of, model_warnings, run_method
 from gaitmark.events import FO, IC, Contact, Event, in_order
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import Bout, bout_at, find_bouts
@@ -70,7 +70,7 @@ def plate_checks(
 
 def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
     """Detect a trial's events, judge its plate contacts, and measure how far the two lie apart."""
-    warnings = [*trial.warnings, *motion.warnings]
+    warnings = [*trial.warnings, *motion.warnings, *model_warnings(profile)]
     if not profile.expects_rate(trial.rate_hz):
         warnings.append(f"Captured at {trial.rate_hz:g} Hz, but the profile expects {profile.capture_rate_hz:g} Hz.")
     bouts = find_bouts(motion, profile.max_pause_s)
