@@ -7,6 +7,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from gaitmark.events import ContactType, Kind, Side
 
 FORMAT_VERSION: Final = 1
+CHILDREN = "children"
+"""As `norms`, this asks for the published values of typically developing children."""
 
 
 def _as_list(value: Any) -> Any:

@@ -9,8 +9,8 @@ from gaitmark import limits
 from gaitmark.adapters import files
 from gaitmark.adapters.profiles.loading import parse_yaml
 from gaitmark.errors import InputError, ProfileError
-from gaitmark.profile import Profile
-from gaitmark.study.norms import CHILDREN, FORMAT_VERSION, Norms
+from gaitmark.profile import CHILDREN, Profile
+from gaitmark.study.norms import FORMAT_VERSION, Norms
 
 _HEAD = "# Typical values for straight walking, made by `gaitmark norms`. Each person counts once.\n"
 _REMEDY = "Make it again with `gaitmark norms`, or correct `norms` in the profile."

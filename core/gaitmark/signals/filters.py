@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gaitmark.signals.geometry import runs, seen
+from gaitmark.signals.windows import gaussian_mean, sliding_mean
 from gaitmark.trial import Floats
 
 
@@ -31,13 +32,9 @@ def butterworth(track: Floats, rate_hz: float, cutoff_hz: float, *, kind: str = 
 
 def smooth(track: Floats, rate_hz: float, sigma_s: float) -> Floats:
     """A Gaussian average over the frames that are seen. Gaps stay gaps."""
-    from scipy.ndimage import gaussian_filter1d
-
-    present = seen(track).reshape((-1,) + (1,) * (track.ndim - 1))
-    sigma = sigma_s * rate_hz
-    total = gaussian_filter1d(np.where(present, track, 0.0), sigma, axis=0, mode="constant")
-    weight = gaussian_filter1d(present.astype(float), sigma, axis=0, mode="constant")
-    return np.asarray(total / np.where(present, weight, np.nan))
+    present, sigma = seen(track), sigma_s * rate_hz
+    total = gaussian_mean(np.where(present, track.T, 0.0), sigma)
+    return np.ascontiguousarray((total / np.where(present, gaussian_mean(present.astype(float), sigma), np.nan)).T)
 
 
 def derivative(track: Floats, rate_hz: float) -> Floats:
@@ -50,6 +47,4 @@ def derivative(track: Floats, rate_hz: float) -> Floats:
 
 def widen(mask: Any, frames: int) -> Any:
     """A mask with each run of True grown by `frames` on both sides."""
-    from scipy.ndimage import maximum_filter1d
-
-    return maximum_filter1d(mask, 2 * frames + 1)
+    return sliding_mean(np.asarray(mask, dtype=float), 2 * frames + 1) > 0

@@ -7,12 +7,12 @@ from typing import Annotated, Final, Literal
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
 
 from gaitmark.gait.curves import POINTS
+from gaitmark.profile import CHILDREN
 from gaitmark.study import children
 from gaitmark.study.recording import Stated
 from gaitmark.trial import GRAVITY_M_S2
 
 FORMAT_VERSION: Final = 1
-CHILDREN: Final = "children"
 ENOUGH_PEOPLE: Final = 20
 """With fewer, the SD itself is uncertain by more than a third."""
 

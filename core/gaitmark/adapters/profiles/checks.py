@@ -9,8 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from gaitmark.detectors import METHODS, STORED
 from gaitmark.errors import ProfileError, suggest
-from gaitmark.profile import FORMAT_VERSION, Profile
-from gaitmark.study.norms import CHILDREN
+from gaitmark.profile import CHILDREN, FORMAT_VERSION, Profile
 from gaitmark.trial import CENTRAL_ROLES, ROLES, SIDED_PARTS
 
 _PYDANTICS_OWN = re.compile(r"\[key\]|[\w-]+\[.*\]")

@@ -10,6 +10,7 @@ import numpy as np
 
 from gaitmark.events import Side, other
 from gaitmark.signals.motion import Motion
+from gaitmark.signals.windows import sliding_mean, sliding_minimum
 from gaitmark.trial import Floats
 
 RATE_HZ: Final = 100.0
@@ -45,8 +46,6 @@ def points_of(motion: Motion, side: Side, span: slice = slice(None)) -> Floats:
 
 def features_of(points: Floats) -> Floats:
     """From points at `RATE_HZ`, shape (feet, frames, points, 3), to shape (feet, frames, CHANNELS)."""
-    from scipy.ndimage import minimum_filter1d, uniform_filter1d
-
     place = np.ascontiguousarray(points.transpose(3, 2, 0, 1))  # axis, point, foot, frame
     place = np.where(np.isnan(place[0, 0] + place[0, 1]), np.float32(np.nan), place)
     step = np.full((*place.shape[:3], place.shape[3] + 1), np.nan, dtype=np.float32)
@@ -58,7 +57,7 @@ def features_of(points: Floats) -> Floats:
     drift = velocity[:2, 0] + velocity[:2, 1] + 0.5 * (place[:2, 1] - place[:2, 0])
     drift[np.isnan(drift)] = 0
     for _ in range(2):
-        drift = uniform_filter1d(drift, _HEADING_FRAMES, mode="constant")
+        drift = sliding_mean(drift, _HEADING_FRAMES)
     ahead = drift / np.maximum(np.hypot(*drift), np.float32(1e-6))
 
     def forward(vectors: Floats) -> Floats:
@@ -66,7 +65,7 @@ def features_of(points: Floats) -> Floats:
 
     sideways = np.abs(velocity[0, :OWN] * ahead[1] - velocity[1, :OWN] * ahead[0])
     height = place[2, :OWN]
-    floor = minimum_filter1d(np.where(np.isnan(height), np.float32(1e9), height), _FLOOR_FRAMES)
+    floor = sliding_minimum(np.where(np.isnan(height), np.float32(1e9), height), _FLOOR_FRAMES)
     foot = place[:, 1] - place[:, 0]
     compressed = np.arcsinh(
         np.concatenate(
