@@ -4,6 +4,7 @@ import numpy as np
 
 from gaitmark.signals.filters import widen
 from gaitmark.signals.geometry import mask_of, runs, seen
+from gaitmark.signals.resample import natural_spline
 from gaitmark.trial import Floats, Indices, Mask
 
 
@@ -17,15 +18,13 @@ def bridge(track: Floats, rate_hz: float, max_gap_s: float) -> Floats:
     short = gaps[(gaps[:, 0] > 0) & (gaps[:, 1] < len(track)) & (gaps[:, 1] - gaps[:, 0] <= longest)]
     if not len(short):
         return track
-    from scipy.interpolate import CubicSpline
-
     filling = mask_of(short, len(track))
     bridged = track.copy()
     for start, end in runs(present | filling):
         missing = np.flatnonzero(filling[start:end]) + start
         if len(missing):
             known = _knots(np.flatnonzero(present[start:end]) + start, filling, rate_hz)
-            bridged[missing] = CubicSpline(known, track[known], bc_type="natural")(missing)
+            bridged[missing] = natural_spline(known, track[known], missing)
     return bridged
 
 
