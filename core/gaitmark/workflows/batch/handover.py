@@ -45,21 +45,7 @@ def leave(path: Path, prepared: Prepared) -> None:
     """Store prepared walkers, if the disk has room to spare. Without them the second pass reads the file again."""
     arrays: dict[int, tuple[int, Any]] = {}
 
-    def plain(value: Any) -> Any:
-        kind = type(value).__name__
-        if isinstance(value, np.ndarray):
-            # One array under two names stays one, since `Foot.has_heel` goes by that.
-            return ["array", arrays.setdefault(id(value), (len(arrays), value))[0]]
-        if kind in _CLASSES:
-            state = value.__getstate__() if isinstance(value, Motion) else vars(value)
-            return [kind, {name: plain(each) for name, each in state.items()}]
-        if isinstance(value, Mapping):
-            return ["dict", [[plain(key), plain(each)] for key, each in value.items()]]
-        if kind in _COLLECTIONS:
-            return [kind, [plain(each) for each in value]]
-        return value.item() if isinstance(value, np.generic) else value
-
-    tree = plain(prepared)
+    tree = _plain(prepared, arrays)
     head = json.dumps([[(each.dtype.str, each.shape) for _, each in arrays.values()], tree]).encode()
     with suppress(OSError, OutputError):
         if shutil.disk_usage(path.parent).free > _SPARE_BYTES:
@@ -73,20 +59,6 @@ def take(path: Path, key: str) -> Prepared | None:
     """The walkers that were left under a key, if there are any. Their file is removed."""
     arrays: list[Any] = []
 
-    def built(value: Any) -> Any:
-        if not isinstance(value, list):
-            return value
-        kind, content = value
-        if kind == "array":
-            return arrays[content]
-        if kind == "dict":
-            return {built(key): built(each) for key, each in content}
-        if kind in _COLLECTIONS:
-            return _COLLECTIONS[kind](map(built, content))
-        made: Any = object.__new__(_CLASSES[kind])
-        vars(made).update((name, built(each)) for name, each in content.items())
-        return made
-
     with suppress(OSError, ValueError, LookupError, TypeError):
         with path.open("rb") as file:
             layout, tree = json.loads(file.readline())
@@ -95,6 +67,38 @@ def take(path: Path, key: str) -> Prepared | None:
         for dtype, shape in layout:
             arrays.append(array := np.frombuffer(content.data, dtype, math.prod(shape), start).reshape(shape))
             start += array.nbytes + -array.nbytes % _ALIGNMENT
-        prepared = built(tree)
+        prepared = _built(tree, arrays)
         return prepared if isinstance(prepared, Prepared) and prepared.key == key else None
     return None
+
+
+def _plain(value: Any, arrays: dict[int, tuple[int, Any]]) -> Any:
+    """A value as JSON can hold it. Its arrays are added to `arrays`, and named by their number."""
+    kind = type(value).__name__
+    if isinstance(value, np.ndarray):
+        # One array under two names stays one, since `Foot.has_heel` goes by that.
+        return ["array", arrays.setdefault(id(value), (len(arrays), value))[0]]
+    if kind in _CLASSES:
+        state = value.__getstate__() if isinstance(value, Motion) else vars(value)
+        return [kind, {name: _plain(each, arrays) for name, each in state.items()}]
+    if isinstance(value, Mapping):
+        return ["dict", [[_plain(key, arrays), _plain(each, arrays)] for key, each in value.items()]]
+    if kind in _COLLECTIONS:
+        return [kind, [_plain(each, arrays) for each in value]]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _built(value: Any, arrays: list[Any]) -> Any:
+    """The reverse of `_plain`."""
+    if not isinstance(value, list):
+        return value
+    kind, content = value
+    if kind == "array":
+        return arrays[content]
+    if kind == "dict":
+        return {_built(key, arrays): _built(each, arrays) for key, each in content}
+    if kind in _COLLECTIONS:
+        return _COLLECTIONS[kind](_built(each, arrays) for each in content)
+    made: Any = object.__new__(_CLASSES[kind])
+    vars(made).update((name, _built(each, arrays)) for name, each in content.items())
+    return made
