@@ -148,4 +148,4 @@ class Trial:
 
     def nearest_index(self, time_s: Floats | list[float]) -> Indices:
         """The array index nearest to each time."""
-        return np.clip(np.floor(self.index_at(time_s) + 0.501), 0, self.frames - 1).astype(int)
+        return np.minimum(np.maximum(self.index_at(time_s) + 0.501, 0), self.frames - 1).astype(int)

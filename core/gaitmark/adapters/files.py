@@ -94,7 +94,8 @@ def staged(path: Path) -> Iterator[Path]:
     """A temporary name beside `path`. It becomes `path` if the block ends well, and is removed if not."""
     partial = path.with_name(f".{path.name[:80]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.parent.is_dir():
+            path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
         _replace(partial, path)
     except BaseException as error:

@@ -50,19 +50,21 @@ def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
     stance = cycle.foot_off.time_s - start_s
     values = {"Cadence": 120 / duration, "Stride Time": duration, "Foot Off": 100 * stance / duration}
 
-    def toe(side: Side, time_s: float) -> Floats:
-        if side not in motion.feet:
-            return np.full(3, np.nan)
-        index, last = motion.trial.nearest_index([time_s, cycle.end.time_s]).astype(float)[:, None]
-        return np.asarray(on_the_ground(motion, side, motion.feet[side].toe, index, last)[0])
+    times_s = [start_s, (cycle.opposite_contact or cycle.start).time_s, cycle.end.time_s]
+    indices = motion.trial.nearest_index(times_s).astype(float)
 
-    first, second = toe(cycle.side, start_s), toe(cycle.side, cycle.end.time_s)
+    def toe(side: Side) -> Floats:
+        if side not in motion.feet:
+            return np.full((3, 3), np.nan)
+        return on_the_ground(motion, side, motion.feet[side].toe, indices, indices[2:])
+
+    first, _, second = toe(cycle.side)
     values["Stride Length"] = float(length(second - first))
     values["Walking Speed"] = values["Stride Length"] / duration
     if cycle.opposite_off and cycle.opposite_contact and _is_complete(cycle):
         off, contact = cycle.opposite_off.time_s - start_s, cycle.opposite_contact.time_s - start_s
         direction = unit(second - first)
-        step = second - toe(other(cycle.side), cycle.opposite_contact.time_s)
+        step = second - toe(other(cycle.side))[1]
         values |= {
             "Step Time": duration - contact,
             "Opposite Foot Off": 100 * off / duration,
@@ -70,7 +72,7 @@ def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
             "Single Support": contact - off,
             "Double Support": off + stance - contact,
             "Step Length": float(step @ direction),
-            "Step Width": float(length(np.cross(direction, step))),
+            "Step Width": float(length(step - (step @ direction) * direction) * length(direction)),
             "Limp Index": stance / (duration - (contact - off)),
         }
     return values

@@ -21,6 +21,7 @@ _MIN_SIDE_STEP_M: Final = 0.1
 _SIDEWAYS_DEG: Final = 50.0
 _FOOT_FLAT: Final = np.linspace(0.2, 0.5, 7)
 """Of the stance."""
+_WHOLE_STRIDE: Final = np.linspace(0, 1, 9)
 _MID_SWING: Final = np.linspace(0.3, 0.8, 51)
 
 
@@ -40,8 +41,10 @@ class StrideShape:
 
 def on_the_ground(motion: Motion, side: Side, track: Floats, indices: Floats, as_at: Floats) -> Floats:
     """Where the ground under a marker is at the frames `as_at`. On a treadmill it has moved with the belt."""
-    travel = motion.feet[side].belt_travel
-    return at_indices(track, indices) + at_indices(travel, as_at) - at_indices(travel, indices)
+    foot, place = motion.feet[side], at_indices(track, indices)
+    if foot.belt_velocity is None:
+        return place
+    return place + at_indices(foot.belt_travel, as_at) - at_indices(foot.belt_travel, indices)
 
 
 def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> list[StrideShape]:
@@ -92,7 +95,7 @@ def _clearances_m(foot: Foot, flat: Floats, offs: Floats, ends: Floats, directio
     """The toe marker's lowest point in mid-swing, above its height while the foot stands."""
     over_the_ground = foot.toe - foot.belt_travel
     standing = at_indices(over_the_ground, flat)
-    rest = standing[np.arange(len(flat)), np.argmin(np.nan_to_num(standing[..., 2], nan=np.inf), axis=1)]
+    rest = standing[np.arange(len(flat)), np.fmin(standing[..., 2], np.inf).argmin(axis=1)]
     swing = at_indices(over_the_ground, offs[:, None] + (ends - offs)[:, None] * _MID_SWING) - rest[:, None]
     rise = direction[:, 2] / np.maximum(length(direction[:, :2]), 1e-9)
     return np.asarray((swing[..., 2] - rise[:, None] * length(swing[..., :2])).min(axis=1))
@@ -100,13 +103,16 @@ def _clearances_m(foot: Foot, flat: Floats, offs: Floats, ends: Floats, directio
 
 def _is_sideways(motion: Motion, ahead: Floats, starts: Floats, ends: Floats) -> Mask:
     """Whether the feet, and the pelvis if it is seen, face well away from the way that a stride goes."""
-    during = np.linspace(starts, ends, 9, axis=1)
+    during = starts[:, None] + (ends - starts)[:, None] * _WHOLE_STRIDE
     feet = mean_of_seen([at_indices(foot.pointing, during) for foot in motion.feet.values()])
-    facings = [feet] if motion.pelvis_forward is None else [feet, at_indices(motion.pelvis_forward, during)]
-    askew = [
-        np.abs(dot(unit(np.nansum(facing, axis=1)), ahead)) < np.cos(np.radians(_SIDEWAYS_DEG)) for facing in facings
-    ]
-    return np.asarray(np.all(askew, axis=0) & np.isfinite(feet).any(axis=(1, 2)))
+
+    def is_askew(facing: Floats) -> Mask:
+        return np.asarray(np.abs(dot(unit(np.nansum(facing, axis=1)), ahead)) < math.cos(math.radians(_SIDEWAYS_DEG)))
+
+    askew = is_askew(feet) & np.isfinite(feet).any(axis=(1, 2))
+    if askew.any() and motion.pelvis_forward is not None:
+        askew &= is_askew(at_indices(motion.pelvis_forward, during))
+    return np.asarray(askew)
 
 
 def _any_within(frames: Mask | None, starts: Floats, ends: Floats) -> Mask:

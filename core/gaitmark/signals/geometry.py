@@ -1,6 +1,8 @@
 """Small array helpers that pass gaps through without warnings."""
 
 from collections.abc import Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,13 @@ def length(vectors: Floats) -> Floats:
 
 def dot(first: Floats, second: Floats) -> Floats:
     """Dot products along the last axis."""
-    return np.asarray(np.einsum("...i,...i->...", first, second))
+    products = first * second
+    return np.asarray(products @ _ones(products.shape[-1], products.dtype))
+
+
+@cache
+def _ones(size: int, dtype: np.dtype[Any]) -> Floats:
+    return np.ones(size, dtype)
 
 
 def cross(first: Floats, second: Floats) -> Floats:
@@ -34,7 +42,8 @@ def seen(track: Floats) -> Mask:
 
 def median(values: Floats) -> float:
     """The median of the values that are no gap; NaN if there are none."""
-    present = np.sort(values[~np.isnan(values)])
+    present = values[~np.isnan(values)]
+    present.sort()
     return float(present[len(present) // 2] + present[(len(present) - 1) // 2]) / 2 if len(present) else np.nan
 
 
@@ -57,8 +66,10 @@ def median_distance(first: Floats, second: Floats) -> float:
 
 def mean_of_seen(tracks: Sequence[Floats]) -> Floats:
     """In each frame, the mean of those tracks that have no gap there."""
-    stack = np.stack(tracks)
+    stack = np.array(tracks)
     missing = np.isnan(stack)
+    if not missing.any():
+        return np.asarray(stack.sum(axis=0) / len(tracks))
     count = len(tracks) - missing.sum(axis=0)
     return np.asarray(np.where(missing, 0, stack).sum(axis=0) / np.where(count, count, np.nan))
 
@@ -67,19 +78,21 @@ def runs(mask: Mask) -> Indices:
     """The start and the end (one past the last) of each run of True, shape (runs, 2)."""
     padded = np.zeros(len(mask) + 2, dtype=bool)
     padded[1:-1] = mask
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def mask_of(spans: Indices, size: int) -> Mask:
     """True within each start and end; the reverse of `runs`."""
     steps = np.bincount(spans[:, 0], minlength=size + 1) - np.bincount(spans[:, 1], minlength=size + 1)
-    return np.asarray(np.cumsum(steps[:size]) > 0)
+    return np.asarray(steps[:size].cumsum() > 0)
 
 
 def at_indices(track: Floats, indices: Floats) -> Floats:
     """A track between its frames, by straight lines; NaN beyond half a frame outside it."""
-    inside = np.clip(indices, 0, len(track) - 1)
-    below, above = np.floor(inside + 1e-6).astype(int), np.ceil(inside - 1e-6).astype(int)
+    inside = np.minimum(np.maximum(indices, 0), len(track) - 1)
+    below, above = (inside + 1e-6).astype(int), np.ceil(inside - 1e-6).astype(int)
     share = np.where(np.abs(inside - indices) <= 0.501, inside - below, np.nan)
-    share = share.reshape(share.shape + (1,) * (track.ndim - 1))
-    return np.asarray(track[below] + share * (track[above] - track[below]))
+    start = track.take(below, axis=0)
+    return np.asarray(
+        start + share.reshape(share.shape + (1,) * (track.ndim - 1)) * (track.take(above, axis=0) - start)
+    )

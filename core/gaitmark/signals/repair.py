@@ -24,7 +24,11 @@ def blank_invalid(track: Floats) -> Floats:
     size = np.abs(track)
     total = size[:, 0] + size[:, 1] + size[:, 2]
     valid = (total > 0) & (total < _FAR_AWAY)
-    return track if valid.all() else np.where(valid[:, None], track, np.nan)
+    if valid.all():
+        return track
+    blanked = np.array(track, dtype=np.result_type(track, np.nan))
+    blanked[~valid] = np.nan
+    return blanked
 
 
 def find_spikes(track: Floats, rate_hz: float) -> Mask:
@@ -52,11 +56,15 @@ def find_filled(track: Floats, rate_hz: float) -> Mask:
     filled = np.zeros(len(track), dtype=bool)
     if len(track) < 5:
         return filled
-    bends = np.abs(np.diff(track, 2, axis=0))
+    steps = track[1:] - track[:-1]
+    bends = np.abs(steps[1:] - steps[:-1])
     bend = bends[:, 0] + bends[:, 1] + bends[:, 2]
-    straight = runs(bend < _EXACT_M)
+    exact = bend < _EXACT_M
+    if not (exact[1:] & exact[:-1]).any():
+        return filled
+    straight = runs(exact)
     straight = straight[straight[:, 1] - straight[:, 0] >= 2]
-    kinks = np.nan_to_num(np.r_[0, bend, 0]) * rate_hz
+    kinks = np.fmax(np.concatenate([[0], bend, [0]]), 0) * rate_hz
     made_up = straight[np.maximum(kinks[straight[:, 0]], kinks[straight[:, 1] + 1]) > _KINK_M_S]
     return mask_of(made_up + np.array([1, 2]), len(track))
 

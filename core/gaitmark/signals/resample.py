@@ -11,15 +11,15 @@ def cubic_at(track: Floats, indices: Floats) -> Floats:
     Unlike a spline it is local, so that a gap spoils nothing beyond itself.
     """
     last = len(track) - 1
-    inside = np.clip(indices, 0, last)
-    below = np.floor(inside + 1e-6).astype(int)
+    inside = np.minimum(np.maximum(indices, 0), last)
+    below = (inside + 1e-6).astype(int)
     above = np.ceil(inside - 1e-6).astype(int)
     share = np.where(np.abs(inside - indices) < 1e-6, inside - below, np.nan).astype(track.dtype)
     share = share.reshape((-1,) + (1,) * (track.ndim - 1))
-    start, end = track[below], track[above]
+    start, end = track.take(below, axis=0), track.take(above, axis=0)
     step = end - start
-    bend_in = (start - track[np.maximum(below - 1, 0)] - step) / 2
-    bend_out = (track[np.minimum(above + 1, last)] - end - step) / 2
+    bend_in = (start - track.take(below - 1, axis=0, mode="clip") - step) / 2
+    bend_out = (track.take(above + 1, axis=0, mode="clip") - end - step) / 2
     bend_in[below == 0] = 0
     bend_out[above == last] = 0
     bend_in[np.isnan(bend_in)] = 0

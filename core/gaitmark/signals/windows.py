@@ -3,6 +3,8 @@
 They give what `scipy.ndimage` gives. Importing that would take almost a third of the time of a button press.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from gaitmark.trial import Floats
@@ -36,6 +38,12 @@ def gaussian_mean(values: Floats, sigma: float) -> Floats:
     reach, count = int(4 * sigma + 0.5), values.shape[-1]
     if not (reach and count):
         return values
+    weights = _bell(sigma, reach)
+    rows = [np.correlate(row, weights, "full")[reach : reach + count] for row in values.reshape(-1, count)]
+    return np.array(rows).reshape(values.shape)
+
+
+@lru_cache(maxsize=64)
+def _bell(sigma: float, reach: int) -> Floats:
     weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    rows = [np.convolve(row, weights / weights.sum())[reach : reach + count] for row in values.reshape(-1, count)]
-    return np.reshape(rows, values.shape)
+    return np.asarray(weights / weights.sum())

@@ -8,6 +8,7 @@ from typing import Final
 import numpy as np
 
 from gaitmark.containers import grouped
+from gaitmark.study.clustering import average_linkage
 from gaitmark.study.measures import BodyMeasures, mean_row, mismatches, same_build, same_pelvis
 from gaitmark.study.recording import Recording
 from gaitmark.trial import Floats
@@ -65,12 +66,7 @@ def by_placement(
     groups: list[list[int]] = []
     for first in range(0, len(ordered), _MAX_COMPARED):
         part = ordered[first : first + _MAX_COMPARED]
-        mismatch = mismatches([measures[at] for at in part], trust_names=trust_names)
-        labels = [0] * len(part)
-        if mismatch.max() > 1:
-            from scipy.cluster.hierarchy import fcluster, linkage  # Slow to import, and most visits never need it.
-
-            labels = fcluster(linkage(mismatch[np.triu_indices(len(part), 1)], "average"), 1, "distance").tolist()
+        labels = average_linkage(mismatches([measures[at] for at in part], trust_names=trust_names), 1.0)
         groups += grouped(part, dict(zip(part, labels)).__getitem__).values()
     return sorted(sorted(group) for group in groups)
 

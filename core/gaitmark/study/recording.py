@@ -1,6 +1,6 @@
 """What the grouping needs to know of a trial besides its body measures: its name, and what the user says of it."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Final
 
 import numpy as np
@@ -27,8 +27,8 @@ class Stated:
 
     def over(self, earlier: "Stated") -> "Stated":
         """These values, with those of `earlier` where there is none."""
-        own = {field.name: getattr(self, field.name) for field in fields(self)}
-        return replace(earlier, **{name: value for name, value in own.items() if value is not None})
+        own = {name: value for name, value in vars(self).items() if value is not None}
+        return replace(earlier, **own) if own else earlier
 
     @property
     def of_the_person(self) -> "Stated":

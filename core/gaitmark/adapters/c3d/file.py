@@ -66,6 +66,7 @@ class C3dFile:
         self.records, self.damaged_tail = parse_records(section, self.processor)
         self.groups = {-record.group: record.name for record in self.records if record.group < 0}
         self._parameters: dict[str, Record] = {}
+        self._numbers: dict[str, Floats] = {}
         for record in self.records:
             if record.group in self.groups:
                 self._parameters.setdefault(f"{self.groups[record.group]}:{record.name}", record)
@@ -130,8 +131,8 @@ class C3dFile:
         return self.parameters_at < self.poses_at < self.data_at
 
     def _long_field(self, key: str) -> int:
-        words = np.nan_to_num(self.numbers(key), posinf=0, neginf=0)
-        return (int(words[0]) & _WORD_MAX) + ((int(words[1]) & _WORD_MAX) << 16) if len(words) == 2 else 0
+        words = [int(word) & _WORD_MAX if math.isfinite(word) else 0 for word in self.numbers(key).tolist()]
+        return words[0] + (words[1] << 16) if len(words) == 2 else 0
 
     def record(self, key: str) -> Record | None:
         """The parameter `GROUP:NAME`, in capitals."""
@@ -155,8 +156,10 @@ class C3dFile:
 
     def numbers(self, key: str) -> Floats:
         """A parameter's numbers, flat; none if it is absent."""
-        parts = [record.numbers(self.processor) for record in self.continued(key)]
-        return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
+        if key not in self._numbers:
+            parts = [record.numbers(self.processor) for record in self.continued(key)]
+            self._numbers[key] = parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
+        return self._numbers[key].copy()
 
     def number(self, key: str) -> float | None:
         """A parameter's first number, if it has a finite one."""

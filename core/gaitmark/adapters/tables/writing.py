@@ -12,20 +12,23 @@ from gaitmark.adapters import files
 
 FORMULA_STARTS: Final = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 DECIMALS: Final = 5
+_FIXED: Final = f".{DECIMALS}f"
+_NEGATIVE_ZERO: Final = format(-0.0, _FIXED)
 
 
 def cell(value: Any) -> str:
     """A value as a cell: empty if unknown, and with a quote before text that would be a formula."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
+    if value is None:
+        return ""
     if isinstance(value, float):
-        return f"{round(value, DECIMALS) + 0.0:.{DECIMALS}f}" if math.isfinite(value) else ""
+        text = format(value, _FIXED) if math.isfinite(value) else ""
+        return text[1:] if text == _NEGATIVE_ZERO else text
     if isinstance(value, str):
         text = value.replace("\0", "")
         return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) or text[:1] in ("\t", "\r") else text
-    if isinstance(value, tuple):
-        return cell(" ".join(value))
-    return "" if value is None else str(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return cell(" ".join(value)) if isinstance(value, tuple) else str(value)
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:

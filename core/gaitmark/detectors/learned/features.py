@@ -32,16 +32,15 @@ def points_of(motion: Motion, side: Side, span: slice = slice(None)) -> Floats:
     tracks = {**foot.parts, "toe": foot.toe, "pelvis": motion.pelvis}
     if opposite and opposite.has_heel:
         tracks |= {"other_heel": opposite.heel, "other_toe": opposite.toe}
-    points = np.full((len(foot.heel[span]), len(POINTS), 3), np.nan)
+    # Near the origin, 32 bits keep micrometres.
+    heel, ground = foot.heel[span], 0.0 if foot.belt_velocity is None else foot.belt_travel[span]
+    origin = ground + (heel - ground)[np.argmax(foot.tracked[span])]
+    points = np.full((len(heel), len(POINTS), 3), np.nan, dtype=np.float32)
     for at, name in enumerate(POINTS):
         track = tracks.get(name)
         if track is not None and (name == "toe" or track is not foot.toe):
-            points[:, at] = track[span]
-    if foot.belt_velocity is not None:
-        points -= foot.belt_travel[span, None]
-    # Near the origin, 32 bits keep micrometres.
-    points -= points[np.argmax(foot.tracked[span]), 0]
-    return (points * (FOOT_M / max(foot.length_m, 0.02))).astype(np.float32)
+            points[:, at] = (track[span] - origin) * (FOOT_M / max(foot.length_m, 0.02))
+    return points
 
 
 def features_of(points: Floats) -> Floats:

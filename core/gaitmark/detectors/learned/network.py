@@ -33,6 +33,7 @@ def forward(weights: Mapping[str, Floats], dilations: Sequence[int], features: F
     state = linear("stem", features.reshape(feet * frames, -1))
     width = state.shape[1]
     taps = np.empty((feet, frames, 3, width), dtype=np.float32)
+    zeros = np.zeros_like(state)  # NumPy compares with an array several times as fast as with a number.
     for block, dilation in enumerate(dilations):
         now = state.reshape(feet, frames, width)
         taps[:, :dilation, 0] = taps[:, -dilation:, 2] = 0
@@ -42,5 +43,5 @@ def forward(weights: Mapping[str, Floats], dilations: Sequence[int], features: F
             now[:, dilation:],
         )
         hidden = linear(f"mix.{block}", taps.reshape(feet * frames, -1))
-        state += linear(f"merge.{block}", np.maximum(hidden, 0, out=hidden))
-    return linear("head", np.maximum(state, 0)).reshape(feet, frames, OUTPUTS)
+        state += linear(f"merge.{block}", np.maximum(hidden, zeros, out=hidden))
+    return linear("head", np.maximum(state, zeros)).reshape(feet, frames, OUTPUTS)

@@ -38,6 +38,7 @@ class Prepared:
 
 
 _CLASSES: Final = {each.__name__: each for each in (Prepared, Trial, Motion, Foot, Swing, Plate, Event, Circumstances)}
+_PLAIN: Final = frozenset({str, int, float, bool, type(None)})
 _COLLECTIONS: Final = {each.__name__: each for each in (tuple, list, frozenset)}
 
 
@@ -52,7 +53,7 @@ def leave(path: Path, prepared: Prepared) -> None:
             with files.staged(path) as partial, partial.open("wb") as file:
                 file.write(head + b" " * (-(len(head) + 1) % _ALIGNMENT) + b"\n")
                 for _, array in arrays.values():
-                    file.write(array.tobytes() + bytes(-array.nbytes % _ALIGNMENT))
+                    file.writelines([np.ascontiguousarray(array).data, bytes(-array.nbytes % _ALIGNMENT)])
 
 
 def take(path: Path, key: str) -> Prepared | None:
@@ -74,6 +75,8 @@ def take(path: Path, key: str) -> Prepared | None:
 
 def _plain(value: Any, arrays: dict[int, tuple[int, Any]]) -> Any:
     """A value as JSON can hold it. Its arrays are added to `arrays`, and named by their number."""
+    if type(value) in _PLAIN:
+        return value
     kind = type(value).__name__
     if isinstance(value, np.ndarray):
         # One array under two names stays one, since `Foot.has_heel` goes by that.

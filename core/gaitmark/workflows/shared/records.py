@@ -29,11 +29,14 @@ def save(path: Path, record: object) -> None:
 
 def load(path: Path, kind: type[Record]) -> Record | None:
     """A stored record; None if it is absent or unreadable, so that its work is done again."""
+    if kind not in _ADAPTERS:
+        _ADAPTERS[kind] = TypeAdapter(kind)
     with suppress(OSError, ValueError, ValidationError):
-        values = json.loads(path.read_bytes())
-        if kind not in _ADAPTERS:
-            _ADAPTERS[kind] = TypeAdapter(kind)
-        return cast(Record, _ADAPTERS[kind].validate_python(values))
+        content = path.read_bytes()
+        with suppress(ValidationError):
+            return cast(Record, _ADAPTERS[kind].validate_json(content))
+        # Pydantic's own reader is faster, but refuses a file name that is not valid Unicode.
+        return cast(Record, _ADAPTERS[kind].validate_python(json.loads(content)))
     return None
 
 

@@ -1,6 +1,7 @@
 """Running a task for each file. If one crashes or hangs its process, only that file fails."""
 
 import faulthandler
+import gc
 import multiprocessing
 import os
 import signal
@@ -143,6 +144,8 @@ def _one_thread_each() -> Iterator[None]:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()
+    gc.set_threshold(20_000)
 
     def follow_parent() -> None:
         parent = multiprocessing.parent_process()
