@@ -7,7 +7,7 @@ import stat
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 from typing import BinaryIO
 
@@ -116,9 +116,21 @@ def _replace(partial: Path, path: Path) -> None:
     partial.replace(path)
 
 
-def backup_names(path: Path) -> Iterator[Path]:
-    """NAME.bak, then NAME.bak2 and so on."""
+def _backup_names(path: Path) -> Iterator[Path]:
     return (path.with_name(f"{path.name}.bak{number if number > 1 else ''}") for number in count(1))
+
+
+def free_backup_name(path: Path) -> Path:
+    """The first of NAME.bak, NAME.bak2 and so on that is not taken."""
+    return next(name for name in _backup_names(path) if not os.path.lexists(name))
+
+
+def keep_backup(path: Path, content: bytes) -> None:
+    """Keep a file's earlier content under a free backup name, unless one of its backups already holds it."""
+    for name in takewhile(os.path.lexists, _backup_names(path)):
+        if name.is_file() and name.stat().st_size == len(content) and name.read_bytes() == content:
+            return
+    write_bytes(free_backup_name(path), content, durable=True)
 
 
 def flush_to_disk(file: BinaryIO) -> None:
@@ -151,5 +163,5 @@ def remove_partials(folder: Path, *, below: bool = True) -> None:
 def write_keeping_backup(path: Path, text: str) -> None:
     """Write a UTF-8 file. If another one is in its place, that is kept as a backup."""
     if path.is_file() and (old := path.read_bytes()) != text.encode(errors="backslashreplace"):
-        write_bytes(next(each for each in backup_names(path) if not each.exists()), old)
+        keep_backup(path, old)
     write_text(path, text)

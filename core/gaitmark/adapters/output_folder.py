@@ -130,7 +130,7 @@ class OutputFolder:
             return False
         else:
             place, why = path, "has been changed since gaitmark wrote it" if entry else "is not known to be gaitmark's"
-        backup = next(each for each in files.backup_names(place) if not os.path.lexists(each))
+        backup = files.free_backup_name(place)
         backup.parent.mkdir(parents=True, exist_ok=True)
         path.rename(backup)
         self.kept.append(f"{name} {why}, so it is kept as {backup.relative_to(self.path).as_posix()}.")

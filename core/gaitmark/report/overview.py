@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from statistics import fmean
 from typing import Any, Final
 
@@ -53,7 +53,7 @@ class Overview:
         self.all_groups = in_order(groups)
         self.groups = [group for group in self.all_groups if group.trials]
         self.visits = grouped(self.all_groups, lambda group: group.visit)
-        self.facts = {name: _facts_of(own) for name, own in self.visits.items()}
+        self.facts = {name: reduce(Stated.over, (group.facts for group in own)) for name, own in self.visits.items()}
         self.references = {
             group: reference_for(norms, self.facts[group.visit], self._mean(group, "speed_hof", "straight"))
             for group in self.groups
@@ -183,13 +183,6 @@ class Overview:
         visits = grouped(self.groups, lambda group: self.references[group].name)
         for name, own in visits.items():
             yield ", ".join(dict.fromkeys(group.visit for group in own)) * (len(visits) > 1), name
-
-
-def _facts_of(groups: Sequence[TrialGroup]) -> Stated:
-    facts = Stated()
-    for group in groups:
-        facts = facts.over(group.facts)
-    return facts
 
 
 def _in_words(parameter: Parameter, sides: Sequence[Difference | None]) -> str:

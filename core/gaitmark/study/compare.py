@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Final
@@ -100,24 +100,24 @@ def _in_natural_order(name: str) -> list[str]:
     return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())]
 
 
-def visit_order(dates: dict[str, str | None]) -> list[str]:
+def visit_order(dated: Iterable[tuple[str, str | None]]) -> list[str]:
     """Visits by date. Those without one follow by name, with such words as "pre" and "baseline" first."""
-    return sorted(
-        dates, key=lambda name: (dates[name] or "~", not _BEFORE.search(name.casefold()), _in_natural_order(name))
-    )
+    visits = grouped(dated, lambda each: each[0])
+    dates = {name: min(date or "~" for _, date in own) for name, own in visits.items()}
+    return sorted(dates, key=lambda name: (dates[name], not _BEFORE.search(name.casefold()), _in_natural_order(name)))
 
 
 def in_order(groups: Sequence[TrialGroup]) -> list[TrialGroup]:
     """Visits in order, and in each the plainest condition first, since the others are compared with that."""
     visits = grouped(groups, lambda group: group.visit)
-    dates = {name: min(filter(None, (g.facts.date for g in own)), default=None) for name, own in visits.items()}
+    names = visit_order((group.visit, group.facts.date) for group in groups)
 
     def plainness(group: TrialGroup) -> tuple[int, int, list[str]]:
         words = group.condition.casefold().split(", ")
         rank = next((at for at, word in enumerate(("barefoot", "", "socks", "shoes")) if word in words), 4)
         return rank, len(words), _in_natural_order(group.condition)
 
-    return [group for name in visit_order(dates) for group in sorted(visits[name], key=plainness)]
+    return [group for name in names for group in sorted(visits[name], key=plainness)]
 
 
 def comparisons(groups: Sequence[TrialGroup]) -> list[tuple[TrialGroup, TrialGroup]]:

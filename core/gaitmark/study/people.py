@@ -62,6 +62,8 @@ def by_placement(
     trials: Sequence[int], measures: Sequence[BodyMeasures], *, trust_names: bool = True
 ) -> list[list[int]]:
     """Some trials of one visit, split wherever the markers sit differently. Their order does not matter."""
+    if len(trials) == 1:
+        return [list(trials)]
     ordered = sorted(trials, key=lambda at: (measures[at].identity, measures[at].foot_m[0] or 0.0, at))
     groups: list[list[int]] = []
     for first in range(0, len(ordered), _MAX_COMPARED):

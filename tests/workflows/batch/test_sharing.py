@@ -7,9 +7,11 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from openpyxl.utils.escape import unescape
 
 import gaitmark
 from gaitmark.adapters.tables import workbook
+from gaitmark.adapters.tables.writing import write_table
 from gaitmark.errors import UsageError
 from gaitmark.simulation.angles import with_joint_angles
 from gaitmark.workflows.batch.anonymous import WITHHELD, shareable
@@ -63,6 +65,18 @@ def test_rows_beyond_excels_limit_are_reported(out, tmp_path, monkeypatch):
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert book["Events"].max_row == 31
     assert f"Events leaves out its last {len(read_csv(out / 'events.csv')) - 30} rows" in book["Overview"]["A2"].value
+
+
+def test_any_text_stays_as_it_is_in_a_sheet(out, tmp_path):
+    texts = ["a & b <c>", " padded ", "two\nlines", "bell\x07", "_x0041_", "@home", "</t></is></c>", "\ufffe"]
+    write_table(tmp_path / "files.csv", [{"file": text, "events": -1e-9} for text in texts])
+    workbook.write_workbook(
+        tmp_path / "a.xlsx", {"summary": out / "summary.csv", "files": tmp_path / "files.csv"}, {}, []
+    )
+    # This way of reading trusts the size that a sheet states.
+    _, *rows = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True)["Files"].values
+    assert [(unescape(text), count) for text, count in rows] == [(text, 0) for text in texts]
+    assert read_csv(tmp_path / "files.csv")[0]["events"] == "0.00000"
 
 
 def everything_in(folder):

@@ -32,20 +32,10 @@ def replace_in_place(
             files.flush_to_disk(file)
         shutil.copymode(path, partial)
         _read_back(path, partial, original, annotated)
-        _back_up(path, original.content)
+        files.keep_backup(path, original.content)
         before_replacing(partial)
         if files.read_bytes(path, limits.MAX_FILE_BYTES) != original.content:
             raise OutputError(f"{path}: another program changed it meanwhile. Close that program and run again.")
-
-
-def _back_up(path: Path, content: bytes) -> None:
-    """Keep `content` as NAME.bak, or NAME.bak2 and so on: no backup is ever overwritten."""
-    for backup in files.backup_names(path):
-        if not backup.exists():
-            files.write_bytes(backup, content, durable=True)
-            return
-        if backup.stat().st_size == len(content) and backup.read_bytes() == content:
-            return
 
 
 def _read_back(path: Path, partial: Path, original: C3dFile, annotated: Annotated) -> None:

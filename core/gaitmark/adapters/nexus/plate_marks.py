@@ -144,9 +144,7 @@ def _write(c3d_path: Path, path: Path, wanted: Mapping[int, str]) -> None:
 
 def _replace(path: Path, before: bytes, after: bytes) -> None:
     with files.staged(path) as partial:
-        backup = next(name for name in files.backup_names(path) if not name.exists() or name.read_bytes() == before)
-        if not backup.exists():
-            files.write_bytes(backup, before, durable=True)
+        files.keep_backup(path, before)
         with partial.open("wb") as file:
             file.write(after)
             files.flush_to_disk(file)

@@ -109,8 +109,7 @@ def changing(path: Path) -> Iterator[list[Row]]:
             yield rows
             if path.exists() and path.read_bytes() != before.encode():
                 # Its own layout, and any comment lines, are not written back.
-                backup = next(each for each in files.backup_names(path) if not each.exists())
-                files.write_bytes(backup, path.read_bytes(), durable=True)
+                files.keep_backup(path, path.read_bytes())
             files.write_text(path, _text(rows), durable=True)
     except Timeout as error:
         raise OutputError(f"{path}: another review is saving it. Try again.") from error

@@ -64,11 +64,8 @@ class Pseudonyms:
         self._people = _numbered("person", (each.person for each in groupings))
         self._visits: dict[tuple[str, str], str] = {}
         for person, own in grouped(groupings, lambda each: each.person).items():
-            by_visit = grouped(own, lambda each: each.visit)
-            dates = {
-                name: min(filter(None, (g.stated.date for g in gs)), default=None) for name, gs in by_visit.items()
-            }
-            self._visits |= {(person, name): new for name, new in _numbered("visit", visit_order(dates)).items()}
+            names = visit_order((each.visit, each.stated.date) for each in own)
+            self._visits |= {(person, name): new for name, new in _numbered("visit", names).items()}
         known = {name.casefold() for topic in default_profile().study.conditions.values() for name in topic}
         self._conditions = _numbered(
             "condition",

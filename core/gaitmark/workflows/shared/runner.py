@@ -1,5 +1,6 @@
 """Running a task for each file. If one crashes or hangs its process, only that file fails."""
 
+import atexit
 import faulthandler
 import gc
 import multiprocessing
@@ -144,8 +145,9 @@ def _one_thread_each() -> Iterator[None]:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.freeze()
+    # Searching the imported modules for garbage, again and again, costs time and finds none.
     gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
     def follow_parent() -> None:
         parent = multiprocessing.parent_process()
