@@ -6,15 +6,13 @@ import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from gaitmark import detect, load_profile
+from gaitmark import load_profile
 from gaitmark.adapters.files import write_text
 from gaitmark.agreement.scores import Scored
-from gaitmark.events import Event, select
-from gaitmark.gait.sequence import nearest
+from gaitmark.events import Event
 from gaitmark.profile import Profile
 from gaitmark.workflows.shared.archive import Archive, LabelledTrial
 from gaitmark.workflows.validate.scoring import score_events
@@ -56,7 +54,6 @@ FINAL_TEST = ("boers", "rehazenter")
 """No choice in the model's design looked at these sources."""
 SHARED_OUT = ("children", "fukuchi")
 """These large sources are scored on held-out people: each fold outside the first group leaves out some of them."""
-_GROSS_S = 0.15
 # Pairs that the data lists as two people.
 _SAME_PERSON = {"vendor-samples-s05": "vendor-samples-s04", "vienna-s06": "vienna-s04"}
 
@@ -121,16 +118,8 @@ def treadmill_recordings() -> list[Recording]:
         studied, failures = Archive.of([DATA / "originals" / f"{name}.c3d"]).study(lambda each: each, load_profile())
         if failures:
             raise SystemExit("\n".join(failures))
-        found += [Recording(name, source, name, _without_gross_errors(each.value)) for each in studied]
+        found += [Recording(name, source, name, each.value) for each in studied]
     return found
-
-
-def _without_gross_errors(labelled: LabelledTrial) -> LabelledTrial:
-    """Where plates overlap, a foot can roll off one of them long before it leaves the ground."""
-    by_rule = detect(labelled.trial, "bonci")
-    sound = [bool(nearest(select(by_rule, e.side, e.kind), e.time_s, _GROSS_S)) for e in labelled.reference]
-    reference, truths = (tuple(compress(own, sound)) for own in (labelled.reference, labelled.truths))
-    return replace(labelled, reference=reference, truths=truths)
 
 
 def fold_model(fold: str) -> Path:

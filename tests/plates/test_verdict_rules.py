@@ -5,8 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import gaitmark
 from by_hand import Stance, hidden, plate_of, step_force, stepping
 from gaitmark.events import FO, IC, Contact
+from gaitmark.plates.contacts import find_contacts
+from gaitmark.signals.motion import prepare
+from helpers import ORIGINALS, needs_data
 from plate_step import BOTH, LEFT, MARKERS, RIGHT, STEP, contact, findings, given, with_left
 
 
@@ -181,3 +185,11 @@ def test_on_a_shared_plate_the_centre_of_pressure_is_held_against_the_foot_that_
         return contact(step_force(1.0, 2.1), x=(0.8, 2.1), y=(-0.4, 0.4), centre_of_pressure_m=centre).suspect
 
     assert FO not in suspect((1.8, -0.15)) and FO in suspect((1.8, -0.28))
+
+
+@needs_data
+def test_a_foot_that_the_belt_carries_on_to_the_next_plate_has_not_lifted():
+    trial = gaitmark.read_c3d(ORIGINALS / "treadmill-overlapping-plates.c3d")
+    contacts = find_contacts(trial, prepare(trial), gaitmark.load_profile().plates).contacts
+    lifts = [(each.plate, round(each.end_s, 1)) for each in contacts if FO in [event.kind for event in each.events()]]
+    assert lifts == [(6, 4.0), (6, 6.4), (6, 7.0), (6, 7.6)]

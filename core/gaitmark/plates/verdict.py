@@ -90,7 +90,14 @@ def _judge_lone_foot(foot: Foot, at: Placement, span: Floats, late: Mask) -> tup
         return "partly_off", "toes over the edge"
     if overhang < _OVERHANG_M:
         return "partly_off", f"foot partly off the plate, by about {-100 * overhang:.0f} cm"
+    if _is_carried_off(foot, at):
+        return "partly_off", "the belt carries the foot off the plate"
     return _misfit(foot, span, landing=True) or _misfit(foot, span, landing=False) or ("clean", WHOLE_FOOT)
+
+
+def _is_carried_off(foot: Foot, at: Placement) -> bool:
+    """With one plate behind another under a belt, a load ends when the foot rides on to the next plate."""
+    return foot.belt_velocity is not None and median(at.forefoot_m[at.planted][-2:]) < _OVERHANG_M
 
 
 def _tip_depth_m(at: Placement, late: Mask) -> float:
@@ -129,7 +136,7 @@ def _alone(
         opposite = places.get(other(side))
         if not depth > 0 or opposite is None or not (opposite.seen[edge].all() and at.seen[edge].all()):
             continue
-        if not landing and _tip_depth_m(at, looks) < _TIP_OVERHANG_M:
+        if not landing and (_tip_depth_m(at, looks) < _TIP_OVERHANG_M or _is_carried_off(motion.feet[side], at)):
             continue
         crowded = np.any(opposite.planted[edge] & (opposite.most_m[edge] > -_INTRUSION_M))
         if not crowded and not _misfit(motion.feet[side], span, landing=landing):
