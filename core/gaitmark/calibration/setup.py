@@ -43,7 +43,7 @@ class Setup:
 
     @classmethod
     def of(cls, trials: Sequence[TrialSetup]) -> "Setup":
-        """Count up."""
+        """Count the rates, axes and labels of some trials."""
         labels = {role: Counter(each.labels[role] for each in trials if role in each.labels) for role in ROLES}
         noise = np.array([value for each in trials for value in each.plate_noise_n])
         return cls(
@@ -86,12 +86,12 @@ def setup_findings(setup: Setup, profile: Profile) -> Iterator[Finding]:
     rates = ", ".join(f"{rate_hz:g} Hz in {count}" for rate_hz, count in setup.rates_hz.most_common())
     if profile.capture_rate_hz:
         other = not all(map(profile.expects_rate, setup.rates_hz))
-        yield Finding(other, f"Capture rate: {rates} trial(s); the profile has {profile.capture_rate_hz:g} Hz.")
+        yield Finding(other, f"Capture rate: {rates} trial(s). The profile expects {profile.capture_rate_hz:g} Hz.")
     else:
-        yield Finding(False, f"Capture rate: {rates} trial(s); the profile sets none.")
+        yield Finding(False, f"Capture rate: {rates} trial(s). The profile accepts any rate.")
     axis = profile.vertical_axis if profile.vertical_axis != "auto" else past and past.vertical_axis
     if axis:
-        yield Finding(set(setup.axes) != {axis}, f"Vertical axis: {', '.join(setup.axes)}; the profile has {axis}.")
+        yield Finding(set(setup.axes) != {axis}, f"Vertical axis: {', '.join(setup.axes)}. The profile expects {axis}.")
     expected = {**(past.labels if past else {}), **profile.markers}
     changed = []
     for role, labels in expected.items():
@@ -103,7 +103,7 @@ def setup_findings(setup: Setup, profile: Profile) -> Iterator[Finding]:
             changed.append(f"{role} is missing in {setup.trials - counts.total()} of {setup.trials} trials")
     yield Finding(
         bool(changed),
-        f"Markers: {'; '.join(changed) or ('as in the profile' if expected else 'the profile names none')}.",
+        f"Markers: {'; '.join(changed) or ('they are those of the profile' if expected else 'the profile names none')}.",
     )
     if setup.plate_noise_n is not None:
         noisy = (
@@ -111,7 +111,7 @@ def setup_findings(setup: Setup, profile: Profile) -> Iterator[Finding]:
         )
         yield Finding(
             noisy,
-            f"Plate noise: {setup.plate_noise_n:g} N, which allows a threshold from {setup.lowest_threshold_n:g} N.",
+            f"Plate noise: {setup.plate_noise_n:g} N. A threshold from {setup.lowest_threshold_n:g} N up is safe.",
         )
 
 
@@ -125,7 +125,7 @@ def bias_finding(kind: Kind, errors_ms: Floats, people: Indices, profile: Profil
     if len(means) < _MIN_PEOPLE:
         return Finding(
             False,
-            f"{name} bias: not checked. It needs {_MIN_PEOPLE} people with plate hits, and has {len(means)}.",
+            f"{name} bias: not checked. It needs {_MIN_PEOPLE} people with plate hits, and there are {len(means)}.",
         )
     past = profile.calibration.accuracy.get(kind) if profile.calibration else None
     expected = past.bias_ms if past else 0.0
@@ -135,5 +135,5 @@ def bias_finding(kind: Kind, errors_ms: Floats, people: Indices, profile: Profil
     advice = " Calibrate again." if drifted else ""
     return Finding(
         drifted,
-        f"{name} bias: {bias:+.1f} ms in {len(means)} people; the profile expects {expected:+.1f} ms.{advice}",
+        f"{name} bias: {bias:+.1f} ms in {len(means)} people. The profile expects {expected:+.1f} ms.{advice}",
     )

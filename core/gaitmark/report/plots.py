@@ -17,6 +17,11 @@ from gaitmark.events import KINDS
 from gaitmark.trial import Floats
 
 _RANGE_MS = 100
+_CAPTIONS = (
+    f"A positive error means that the event is late. The whiskers hold 90% of the errors, drawn up to {_RANGE_MS} ms.",
+    "Each line shows how many of the reference events a method finds within each tolerance.",
+    "These Bland-Altman plots show the bias and the 95% limits of agreement. Contacts are blue, and foot offs orange.",
+)
 _TITLES = {"initial_contact": "Initial contact", "foot_off": "Foot off"}
 
 
@@ -27,15 +32,8 @@ def plots_of(rows: Sequence[Scored]) -> dict[str, str]:
         kind: {method: np.array([row.error_ms for row in own if row.kind == kind]) for method, own in answers.items()}
         for kind in KINDS
     }
-    return {
-        f"Error, detected less reference, up to {_RANGE_MS} ms; whiskers at 5% and 95%.": _address(_boxes(errors)),
-        "Cumulative detection: the share of reference events found within each tolerance.": _address(
-            _cumulative(errors)
-        ),
-        "Bland-Altman plots with bias and 95% limits of agreement: contacts in blue, foot offs in orange.": _address(
-            _bland_altman(answers)
-        ),
-    }
+    figures = (_boxes(errors), _cumulative(errors), _bland_altman(answers))
+    return {caption: _address(figure) for caption, figure in zip(_CAPTIONS, figures)}
 
 
 def _address(figure: Figure) -> str:

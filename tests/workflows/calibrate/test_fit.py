@@ -65,4 +65,4 @@ def test_fine_tuning_is_judged_on_held_out_people(tmp_path):
     printed = cli(
         "calibrate", tmp_path / "in", "-o", tmp_path / "lab.yaml", "--method", "auto", "--fine-tune", "--steps", 1
     )
-    assert "did not clearly win" in printed and not (tmp_path / "lab.model.npz").exists()
+    assert "did not clearly help" in printed and not (tmp_path / "lab.model.npz").exists()

@@ -154,7 +154,7 @@ class BatchJob:
 
     def _write_copy(self, file: Input, annotated: Annotated) -> tuple[str, ...]:
         folder, name, target = OutputFolder(self.output), f"{COPIES_FOLDER}/{file.name}", self.copy_path(file)
-        if target.resolve() == Path(file.path).resolve():
+        if target.exists() and target.resolve() == Path(file.path).resolve():
             raise OutputError(f"{file.name}: its copy would overwrite it. Choose another output folder.")
         if target.exists() and not folder.entry(name) and not _holds_same_samples(target, annotated):
             raise OutputError(

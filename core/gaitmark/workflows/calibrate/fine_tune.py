@@ -53,11 +53,11 @@ def try_fine_tuning(calibration: Calibration, archive: Archive, steps: int, prog
         np.concatenate(list(errors.values())),
         np.concatenate([verdicts[kind].expected_ms for kind in KINDS]),
     )
-    scores = f"{lab.mae(after):.1f} ms on held-out people, against {lab.mae(so_far):.1f} ms without"
+    scores = f"For held-out people the error is {lab.mae(after):.1f} ms with it, and {lab.mae(so_far):.1f} ms without."
     if not lab.wins(after, so_far, np.concatenate([verdicts[kind].people for kind in KINDS])):
-        calibration.notes.append(f"Fine-tuning the model did not clearly win: {scores}.")
+        calibration.notes.append(f"Fine-tuning the model did not clearly help, so it is not kept. {scores}")
         return
-    calibration.notes.append(f"The model is fine-tuned: {scores}.")
+    calibration.notes.append(f"The model is fine-tuned. {scores}")
     calibration.tuned_model = tuned(_FOLDS)
     for kind in KINDS:
         verdicts[kind] = lab.LabFit(
