@@ -43,17 +43,14 @@ FOLDS = {
         )
     },
 }
-# The main network is slow to train, so the folds of a group share one, which sees none of their sources.
-GROUPS = (
-    ("basel", "fukuchi"),
-    ("sofamehack", "akhundov", "djs", "gaitkit"),
-    ("biomechzoo", "vendor-samples", "groningen", "knee-challenge"),
-    ("vienna", "small-sets", "boers", "rehazenter"),
-)
 FINAL_TEST = ("boers", "rehazenter")
 """No choice in the model's design looked at these sources."""
 SHARED_OUT = ("children", "fukuchi")
-"""These large sources are scored on held-out people: each fold outside the first group leaves out some of them."""
+"""These large sources are scored on held-out people: each of the following folds leaves out some of them."""
+_SHARING_FOLDS = (
+    *("sofamehack", "akhundov", "djs", "gaitkit", "biomechzoo", "vendor-samples", "groningen", "knee-challenge"),
+    *("vienna", "small-sets", "boers", "rehazenter"),
+)
 # Pairs that the data lists as two people.
 _SAME_PERSON = {"vendor-samples-s05": "vendor-samples-s04", "vienna-s06": "vienna-s04"}
 
@@ -61,8 +58,7 @@ _SAME_PERSON = {"vendor-samples-s05": "vendor-samples-s04", "vienna-s06": "vienn
 def fold_of(source: str, person: str) -> str:
     """The held-out model that scores a person."""
     if source in SHARED_OUT:
-        folds = [fold for group in GROUPS[1:] for fold in group]
-        return folds[zlib.crc32(person.encode()) % len(folds)]
+        return _SHARING_FOLDS[zlib.crc32(person.encode()) % len(_SHARING_FOLDS)]
     return next(fold for fold, sources in FOLDS.items() if source in sources)
 
 

@@ -3,13 +3,14 @@
     python benchmarks/model_accuracy.py
 
 IntellEvent's events on `walks` come with the data. If GAITMARK_INTELLEVENT names the folder of its networks,
-it is compared on `more-walks` too.
+it is also run on `more-walks`, and timed.
 """
 
 import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -33,13 +34,14 @@ from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.agreement.scores import MATCH_MS, Scored, score
 from gaitmark.agreement.statistics import mean_over_people
 from gaitmark.containers import grouped
+from gaitmark.detectors import run_method
 from gaitmark.detectors.learned.intellevent import FOLDER_VARIABLE
 from gaitmark.detectors.learned.model import detect_with
 from gaitmark.detectors.learned.model_file import EARLIER, load_model
 from gaitmark.errors import MissingMarkerError
 from gaitmark.events import CONTACT_TYPES, KINDS, SHORT_NAME
 from gaitmark.signals.geometry import length
-from gaitmark.signals.motion import prepare
+from gaitmark.signals.motion import Motion, prepare
 
 SLOW_M_S = 0.8
 RELEASED = next(iter(EARLIER.values()))
@@ -95,16 +97,19 @@ def against_intellevent(ours: Sequence[Scored], theirs: Sequence[Scored]) -> str
     notes = []
     for kind in KINDS:
         own, other = (
-            {r.truth: abs(r.error_ms) for r in of_kind(rows, kind) if not r.false_alarm and abs(r.error_ms) <= MATCH_MS}
+            {r.truth: r.error_ms for r in of_kind(rows, kind) if not r.false_alarm and abs(r.error_ms) <= MATCH_MS}
             for rows in (ours, theirs)
         )
         both = [truth for truth in own if truth in other]
+        errors = np.array([[own[truth], other[truth]] for truth in both]).T
         people = np.unique([truth.person for truth in both], return_inverse=True)[1]
-        gap = mean_over_people(np.array([own[truth] - other[truth] for truth in both]), people)
-        percent = 100 / np.mean([other[truth] for truth in both])
+        gap = mean_over_people(np.abs(errors[0]) - np.abs(errors[1]), people)
+        percent = 100 / np.abs(errors[1]).mean()
         notes.append(
             f"- For {SHORT_NAME[kind]}, gaitmark's MAE differs from IntellEvent's by {gap.value:+.1f} ms, which is "
-            f"{gap.value * percent:+.0f}% (95% interval {gap.low * percent:+.0f}% to {gap.high * percent:+.0f}%)."
+            f"{gap.value * percent:+.0f}% (95% interval {gap.low * percent:+.0f}% to {gap.high * percent:+.0f}%). "
+            f"Their errors have a correlation of {np.corrcoef(errors)[0, 1]:.2f}, and the mean of their two answers "
+            f"has an MAE of {np.abs(errors.mean(axis=0)).mean():.1f} ms."
         )
     return side_by_side(by_source(ours), by_source(theirs), "IntellEvent") + "\n\n" + "\n".join(notes)
 
@@ -167,7 +172,7 @@ def confidence(sets: dict[str, Sequence[Scored]]) -> str:
     axes = figure.subplots()
     axes.plot([0, 1], [0, 1], color="grey", linewidth=0.8)
     lines = []
-    for (name, rows), style in zip(sets.items(), ("o-", "^-.", "s--", "", "", ""), strict=True):
+    for (name, rows), style in zip(sets.items(), ("o-", "^-.", "s--", "", "", "", ""), strict=True):
         found = [
             (row.confidence, abs(row.error_ms)) for row in rows if not row.false_alarm and abs(row.error_ms) <= MATCH_MS
         ]
@@ -177,6 +182,7 @@ def confidence(sets: dict[str, Sequence[Scored]]) -> str:
         lines.append(
             [
                 name,
+                len({row.truth.person for row in rows}),
                 len(sizes),
                 int(bad.sum()),
                 caught,
@@ -197,8 +203,8 @@ def confidence(sets: dict[str, Sequence[Scored]]) -> str:
     axes.set(xlabel="Confidence", ylabel="Share within 20 ms", xlim=(0.4, 1.01), ylim=(0.4, 1.01))
     axes.legend(frameon=False)
     figure.savefig(ROOT / "docs" / "reliability.png", dpi=100, metadata={"Software": None})
-    header = ["Data", "Events", "Over 33 ms off", "Of those, in the least confident tenth (%)", "Mean confidence (%)"]
-    return table([*header, "Within 20 ms (%)", "Flagged (%)"], lines)
+    header = ["Data", "People", "Events", "Over 33 ms off", "Of those, in the least confident tenth (%)"]
+    return table([*header, "Mean confidence (%)", "Within 20 ms (%)", "Flagged (%)"], lines)
 
 
 def is_slow(each: Recording) -> bool:
@@ -236,19 +242,24 @@ def robustness(walks: Sequence[Recording], unchanged: Sequence[Scored], derived:
 
 
 def speed() -> str:
-    motions = [each.labelled.motion for each in recordings("walks")]
-    seconds: dict[object, list[float]] = {None: [], RELEASED: []}
-    for _ in range(5):
-        for path, times in seconds.items():
-            model, began = load_model(path), time.process_time()
-            for motion in motions:
-                detect_with(motion, model)
-            times.append((time.process_time() - began) / len(motions))
-    now, released = (1000 * np.median(times) for times in seconds.values())
-    return (
-        f"From prepared markers to events, the model takes {now:.1f} ms of processor time for a trial of `walks`, on "
-        f"one core of an AMD EPYC. The model of release 0.1 takes {released:.1f} ms."
-    )
+    methods: dict[str, Callable[[Motion], object]] = {
+        "gaitmark": lambda motion: detect_with(motion, load_model()),
+        "release 0.1": lambda motion: detect_with(motion, load_model(RELEASED)),
+    }
+    if FOLDER_VARIABLE in os.environ:
+        methods["IntellEvent"] = lambda motion: run_method("intellevent", motion, gaitmark.Profile())
+    listed = read_reference(DATA / "walks" / "intellevent.csv")
+    motions = [each.labelled.motion for each in recordings("walks") if each.name in listed]
+    seconds = np.empty((3, len(methods)))
+    for turn, (at, method) in product(range(len(seconds)), enumerate(methods.values())):
+        method(motions[0])  # The first call loads the networks.
+        began = time.process_time()
+        for motion in motions:
+            method(motion)
+        seconds[turn, at] = (time.process_time() - began) / len(motions)
+    each_ms = (1000 * np.median(seconds, axis=0)).tolist()
+    lines = [[name, ms, ms / each_ms[0]] for name, ms in zip(methods, each_ms)]
+    return table([f"The same {len(motions)} walks", "Time for a trial (ms)", "Times that of gaitmark"], lines)
 
 
 def main() -> None:
@@ -260,6 +271,7 @@ def main() -> None:
     shared = [row for row in walk_rows if row.truth in compared]
     derived = scored(walks, derived_heel)
     slow = scored(filter(is_slow, [*walks, *recordings("children"), *treadmill_recordings()]))
+    on_a_belt = {each.person for each in treadmill_recordings() if each.labelled.motion.belt_speed_m_s}
     released = scored(recordings("more-walks"), model=RELEASED)
     sections = {
         "overall": overall({**{f"`{name}`": rows for name, rows in held.items()}, "final test": final}),
@@ -282,7 +294,8 @@ def main() -> None:
                 "runs, the whole lab held out": scored(
                     (each for each in recordings("runs") if each.lab == "fukuchi"), model=fold_model("fukuchi")
                 ),
-                f"walking under {SLOW_M_S} m/s": slow,
+                f"walking under {SLOW_M_S} m/s, overground": [r for r in slow if r.truth.person not in on_a_belt],
+                "the same on a treadmill": [r for r in slow if r.truth.person in on_a_belt],
                 "walks with a derived heel (simulated)": derived,
             }
         ),

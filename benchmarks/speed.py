@@ -1,8 +1,6 @@
 """Speed, as ratios within one run. Needs Linux or macOS, and an otherwise idle machine.
 
-    python benchmarks/speed.py [release|batch|long|detection]...
-
-Detection is compared with IntellEvent if GAITMARK_INTELLEVENT names the folder of its networks.
+python benchmarks/speed.py [release|batch|long]...
 """
 
 import os
@@ -13,7 +11,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,12 +20,8 @@ import compileall
 import io
 import zipfile
 
-import gaitmark
-from common import DATA, publish, recordings, table
+from common import DATA, publish, table
 from gaitmark.adapters.c3d.create import create_c3d
-from gaitmark.detectors import run_method
-from gaitmark.errors import MissingMarkerError
-from gaitmark.signals.motion import prepare
 from gaitmark.simulation import simulate
 
 Row = tuple[str, str]
@@ -191,25 +184,8 @@ def long(work: Path) -> list[Row]:
     ]
 
 
-def detection(_: Path) -> list[Row]:
-    profile, rows = gaitmark.load_profile(), []
-    for method in ["model", *["intellevent"] * ("GAITMARK_INTELLEVENT" in os.environ)]:
-        times = []
-        for each in recordings("walks"):
-            with suppress(MissingMarkerError):
-                motion = prepare(each.labelled.trial)
-                began = time.process_time()
-                run_method(method, motion, profile)
-                times.append(time.process_time() - began)
-        # The first trial also loads the networks.
-        rows.append(
-            (f"`{method}`, one thread, {len(times) - 1} walks", f"{1000 * statistics.mean(times[1:]):.1f} ms a trial")
-        )
-    return rows
-
-
 def main() -> None:
-    parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (release, batch, long, detection)}
+    parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (release, batch, long)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as work:
             publish("speed.md", name, table(["Measure", "Result"], parts[name](Path(work))))

@@ -7,9 +7,11 @@ to start again.
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache
+from multiprocessing import get_context
 
 import numpy as np
 import torch
@@ -17,7 +19,6 @@ import torch
 from alterations import derived_heel
 from common import (
     FOLDS,
-    GROUPS,
     SETS,
     WORK,
     Recording,
@@ -31,19 +32,22 @@ from gaitmark.adapters.files import write_bytes
 from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
 from gaitmark.signals.motion import prepare
 from gaitmark.training.confidence import first_guess, fit_calibration, outcomes
-from gaitmark.training.examples import Example, with_labs_balanced
+from gaitmark.training.examples import Example, lab_names, with_labs_balanced
 from gaitmark.training.loop import Training, train
 from gaitmark.training.own import OwnRecipe
 from gaitmark.trial import Floats
 from gaitmark.workflows.shared.examples import example_of
+from gaitmark.workflows.shared.runner import available_cores
 
-MAIN = OwnRecipe(steps=3000, trains="main")
-TIMERS = OwnRecipe(steps=1600, trains="timers")
+MAIN = OwnRecipe(trains="main")
+TIMERS = OwnRecipe(trains="timers")
 MANY_LABS = ("vendor-samples", "small-sets", "gaitkit")
 """In these sources each person comes from another lab."""
 DERIVED_WEIGHT = 0.15
 EVENTS_IN_CONFIDENCE = 1000
 """The confidence is fitted as if to this many independent events, since one person's steps are much alike."""
+MAX_JOBS = 4
+"""Each takes about 3 GB of memory."""
 EVERYONE = "everyone"
 
 
@@ -69,14 +73,6 @@ def labelled() -> list[Labelled]:
     return found
 
 
-def examples_without(folds: Sequence[str]) -> list[Example]:
-    return [
-        each.example
-        for each in labelled()
-        if all(may_train(fold, each.recording.lab, each.recording.person) for fold in folds)
-    ]
-
-
 def kept(name: str, make: Callable[[], ModelFile]) -> ModelFile:
     """A network from an earlier run, or else a new one. Its description holds the CPU seconds that it took."""
     path = WORK / "parts" / f"{name}.npz"
@@ -89,16 +85,18 @@ def kept(name: str, make: Callable[[], ModelFile]) -> ModelFile:
     return load_model(path)
 
 
-def main_network(group: Sequence[str]) -> ModelFile:
-    return kept(f"main-{group[0]}", lambda: train(Training(MAIN, examples_without(group))))
-
-
-def with_timers(fold: str, group: Sequence[str]) -> ModelFile:
+def trained(fold: str) -> ModelFile:
+    """The model that never saw a fold's people. Its confidence is not fitted yet."""
+    examples = [each.example for each in labelled() if may_train(fold, each.recording.lab, each.recording.person)]
     # Runs cannot be compared with walks, and the children are so many that their clock is the one to keep.
-    labs = {each.example.lab for each in labelled()}
-    recipe = replace(TIMERS, unshifted_labs=sorted(lab for lab in labs if lab == "children" or lab.endswith("running")))
-    start = main_network(group)
-    return kept(f"timers-{fold}", lambda: train(Training(recipe, examples_without([fold]), start=start, seed=1)))
+    unshifted = [lab for lab in lab_names(examples) if lab == "children" or lab.endswith("running")]
+    main, timers = (replace(recipe, unshifted_labs=unshifted) for recipe in (MAIN, TIMERS))
+    start = kept(f"main-{fold}", lambda: train(Training(main, examples)))
+    return kept(f"timers-{fold}", lambda: train(Training(timers, examples, start=start, seed=1)))
+
+
+def start_worker() -> None:
+    torch.set_num_threads(1)
 
 
 def held_out_outcomes(fold: str, model: ModelFile) -> tuple[Floats, Floats]:
@@ -116,12 +114,10 @@ def held_out_outcomes(fold: str, model: ModelFile) -> tuple[Floats, Floats]:
 
 
 def main() -> None:
-    torch.set_num_threads(1)
-    labelled()
-    models = {fold: with_timers(fold, group) for group in GROUPS for fold in group}
+    with ProcessPoolExecutor(min(available_cores(), MAX_JOBS), get_context("spawn"), initializer=start_worker) as pool:
+        models = dict(zip((EVERYONE, *FOLDS), pool.map(trained, (EVERYONE, *FOLDS))))
     held = {fold: held_out_outcomes(fold, models[fold]) for fold in FOLDS}
-    for fold in (*models, EVERYONE):
-        model = models.get(fold) or with_timers(EVERYONE, (EVERYONE,))
+    for fold, model in models.items():
         # A model's confidence is fitted to the other models' held-out outcomes, never to those it is scored on.
         rows, weights = (np.concatenate([held[other][part] for other in FOLDS if other != fold]) for part in (0, 1))
         curve = fit_calibration(rows, weights * EVENTS_IN_CONFIDENCE / weights.sum(), first_guess(model))
@@ -137,7 +133,7 @@ def main() -> None:
         f"{SHIPPED.stat().st_size / 1e6:.2f} MB. It was fitted to {model.description['events']:,} events of "
         f"{model.description['people']} people, in "
         f"{sum(own for name, own in seconds.items() if name.endswith(EVERYONE)) / 60:.0f} minutes of one processor "
-        f"core. With the held-out models, the script takes {sum(seconds.values()) / 60:.0f} minutes.",
+        f"core. With the held-out models, the script takes {sum(seconds.values()) / 60:.0f} minutes of processor time.",
     )
 
 

@@ -57,3 +57,26 @@ def test_numpy_and_torch_agree_on_the_shipped_timers(example):
         inputs = np.concatenate([blocks[name] for name in timer.blocks], axis=1)
         theirs = twin.timers[number](torch.from_numpy(inputs)).detach().numpy()
         np.testing.assert_allclose(timers.forward(model.weights, number, inputs), theirs, atol=1e-4)
+
+
+def test_a_model_with_three_timers_is_fine_tuned_with_three(example):
+    pytest.importorskip("torch", reason="the extra train is not installed")
+    from gaitmark.training.loop import Training, train
+    from gaitmark.training.recipes import recipe_for
+
+    shipped = load_model()
+    start = replace(shipped, weights={name: own for name, own in shipped.weights.items() if "timers.3" not in name})
+    tuned = train(Training(recipe_for(None, start=start, steps=2), [example], start=start))
+    assert tuned.weights.keys() == start.weights.keys()
+    assert not np.array_equal(tuned.weights["timers.2.last.weight"], start.weights["timers.2.last.weight"])
+
+
+def test_the_labs_shifts_average_zero_and_leave_out_the_labs_that_are_named(example):
+    torch = pytest.importorskip("torch", reason="the extra train is not installed")
+    from gaitmark.training.lab_clocks import LabClocks
+
+    examples = [replace(example, lab=lab) for lab in ("b", "runners", "a")]
+    shifts = LabClocks(examples, ["runners"]).shifts(torch.tensor([1.0, 3.0, 9.0, 0.0]), np.arange(3))
+    assert shifts.tolist() == pytest.approx([-3, 3, 0])
+    only_b = Cropper([replace(each, weight=float(each.lab == "b")) for each in examples])
+    assert only_b.batch(np.random.default_rng(0), 4).labs.tolist() == [1] * 4

@@ -43,8 +43,8 @@ def draw_pace(rng: np.random.Generator) -> float:
     return float(np.exp(rng.uniform(-0.9, -0.1) if rng.random() < 0.12 else rng.normal(-0.025, 0.12)))
 
 
-def move_markers(points: Floats, rng: np.random.Generator) -> None:
-    """Stick the markers elsewhere on the foot, and take some off."""
+def move_markers(points: Floats, rng: np.random.Generator, amount: float = 1.0) -> None:
+    """Stick the markers elsewhere on the foot, by `amount` times the usual spread, and take some off."""
     chance = rng.random(9)
     if chance[0] < 0.25:
         stand_in = HALLUX if chance[0] < 0.1 else FIFTH
@@ -58,7 +58,7 @@ def move_markers(points: Floats, rng: np.random.Generator) -> None:
     level = np.maximum(np.hypot(along[:, 0], along[:, 1]), 0.02)
     up = along * (-along[:, 2] / level)[:, None]
     up[:, 2] = level
-    shifts = rng.normal(0, [0.04, 0.08, 0.08, 0.07]).astype(np.float32)
+    shifts = rng.normal(0, amount * np.array([0.04, 0.08, 0.08, 0.07])).astype(np.float32)
     points[:, HEEL] += shifts[0] * along + shifts[1] * up
     points[:, TOE] += shifts[2] * along + shifts[3] * up
     if chance[1] < 0.15:

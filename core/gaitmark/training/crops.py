@@ -1,7 +1,7 @@
 """Random crops of single feet with their targets, for gaitmark's own network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Final
 
@@ -13,8 +13,8 @@ from gaitmark.events import FO, Side, select
 from gaitmark.signals.motion import Motion
 from gaitmark.signals.resample import cubic_at, resample
 from gaitmark.training import augment
-from gaitmark.training.examples import Example
-from gaitmark.trial import Floats, Mask
+from gaitmark.training.examples import Example, lab_names
+from gaitmark.trial import Floats, Indices, Mask
 
 CROP_FRAMES: Final = 144
 _SLOW_RATE_HZ: Final = 60.0
@@ -62,23 +62,27 @@ class Batch:
     """Frames to the nearest event."""
     exact: Floats
     """How far that event's time is to be trusted, from 0 to 1."""
+    labs: Indices = field(default_factory=lambda: np.empty(0, dtype=int))
+    """The number of each crop's lab."""
 
 
 class Cropper:
     """Draws batches, each crop around one labelled event."""
 
-    def __init__(self, examples: Sequence[Example]) -> None:
-        self._tracks, weights = [], []
+    def __init__(self, examples: Sequence[Example], marker_shift: float = 1.0) -> None:
+        self._marker_shift, names = marker_shift, lab_names(examples)
+        self._tracks, weights, labs = [], [], []
         for example in examples:
             for side, foot in example.motion.feet.items():
                 if foot.has_heel and (labels := select(example.exact or example.rough, side)):
                     self._tracks.append(_track(example, side))
                     weights.append(example.weight * len(labels))
+                    labs.append(names.index(example.lab))
         if not self._tracks:
             raise InputError(
                 "No labelled event is on a foot with a heel marker. Check the trials with `gaitmark inspect`."
             )
-        self._chances = np.array(weights) / sum(weights)
+        self._chances, self._labs = np.array(weights) / sum(weights), np.array(labs)
 
     def batch(self, rng: np.random.Generator, size: int) -> Batch:
         """A batch of augmented crops."""
@@ -88,16 +92,17 @@ class Cropper:
             np.full((size, CROP_FRAMES, 2), _FAR, np.float32),
             np.zeros((size, CROP_FRAMES, 2), np.float32),
         )
-        for row, chosen in enumerate(rng.choice(len(self._tracks), size, p=self._chances)):
-            track = self._tracks[chosen]
+        chosen = rng.choice(len(self._tracks), size, p=self._chances)
+        for row, track in enumerate(self._tracks[at] for at in chosen):
             times, pace = _draw_times(track, rng)
             source, rate_hz = track.variant(rng)
             points[row] = cubic_at(source, times * rate_hz)
             if rng.random() < 0.25:
                 cut = int(rng.integers(CROP_FRAMES // 2))
                 points[row, slice(cut) if rng.random() < 0.5 else slice(CROP_FRAMES - cut, None)] = np.nan
-            for change in (augment.move_markers, augment.reshape_walk, augment.add_noise):
-                change(points[row], rng)
+            augment.move_markers(points[row], rng, self._marker_shift)
+            augment.reshape_walk(points[row], rng)
+            augment.add_noise(points[row], rng)
             span = np.searchsorted(track.times_s, times)
             stance[row] = np.concatenate([track.is_off[:1], ~track.is_off])[span]
             known[row] = track.sound[span] & ~np.isnan(points[row, :, 0, 0] + points[row, :, 1, 0])
@@ -111,7 +116,7 @@ class Cropper:
                     exact[row, :, kind] = track.is_exact[own][nearest] * min(pace, 1.0) ** 2
         features = features_of(points)
         seen = ~np.isnan(points[:, :, 0, 0] + points[:, :, 1, 0])
-        return Batch(features, stance, known, ahead, exact * seen[..., None])
+        return Batch(features, stance, known, ahead, exact * seen[..., None], self._labs[chosen])
 
 
 def _draw_times(track: _Track, rng: np.random.Generator) -> tuple[Floats, float]:

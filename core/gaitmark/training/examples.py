@@ -65,6 +65,11 @@ def with_people_balanced(examples: Sequence[Example]) -> list[Example]:
     return [replace(each, weight=each.weight / max(1, counts[each.person]) ** 0.7) for each in examples]
 
 
+def lab_names(examples: Sequence[Example]) -> list[str]:
+    """The labs in order. A lab's place in this list is its number."""
+    return sorted({example.lab for example in examples})
+
+
 def people_per_lab(examples: Sequence[Example]) -> Counter[str]:
     """How many people each lab contributes."""
     return Counter(lab for lab, _ in {(example.lab, example.person) for example in examples})

@@ -11,29 +11,38 @@ from torch.nn import functional
 
 from gaitmark.detectors.learned.features import CHANNELS
 from gaitmark.detectors.learned.network import LOG_SCALE, NEARNESS, OFFSET, OFFSET_UNIT, OUTPUTS, STANCE
-from gaitmark.detectors.learned.timers import TIMERS
+from gaitmark.detectors.learned.timers import TIMERS, Timer
 from gaitmark.training.crops import Batch, Cropper
 from gaitmark.training.examples import Example, with_labs_balanced, with_people_balanced
+from gaitmark.training.lab_clocks import MAX_LABS, PULL, LabClocks
 from gaitmark.training.recipe import Loss
-from gaitmark.training.timing import MAX_LABS, TimerNetwork, TimingLoss
+from gaitmark.training.timing import TimerNetwork, TimingLoss
 from gaitmark.training.weak_labels import with_rule_foot_offs
 
 _NEAR_FRAMES: Final = 3.0
 _VOTING_FRAMES: Final = 4.0
+_MARKER_SHIFT: Final = 1.7
 _TIMER_RATE_SHARE: Final = 0.75
 
 
 class Network(nn.Module):
     """The same sums as `detectors/learned/network.py`. With a `timer_width`, it also holds the timers."""
 
-    def __init__(self, width: int, dilations: Sequence[int], dropout: float, timer_width: int = 0) -> None:
+    def __init__(
+        self,
+        width: int,
+        dilations: Sequence[int],
+        dropout: float,
+        timer_width: int = 0,
+        timers: Sequence[Timer] = TIMERS,
+    ) -> None:
         super().__init__()
         self.dilations, self.dropout = list(dilations), dropout
         self.stem = nn.Linear(CHANNELS, width)
         self.mix = nn.ModuleList(nn.Linear(3 * width, width) for _ in dilations)
         self.merge = nn.ModuleList(nn.Linear(width, width) for _ in dilations)
         self.head = nn.Linear(width, OUTPUTS)
-        self.timers = nn.ModuleList(TimerNetwork(each.blocks, timer_width, dropout) for each in TIMERS if timer_width)
+        self.timers = nn.ModuleList(TimerNetwork(each.blocks, timer_width, dropout) for each in timers if timer_width)
         if timer_width:
             self.lab_clocks = nn.Parameter(torch.zeros(MAX_LABS))
 
@@ -69,7 +78,8 @@ class OwnRecipe:
     """0 gives a model of format 1, which has no timers."""
     trains: Literal["both", "main", "timers"] = "both"
     unshifted_labs: Sequence[str] = ()
-    """The labs whose foot offs are taken as they are; see `TimingLoss`."""
+    """The labs whose foot offs are taken as they are; see `lab_clocks.py`."""
+    timers: Sequence[Timer] = TIMERS
 
     def description(self) -> dict[str, Any]:
         """The recipe's name and settings."""
@@ -78,7 +88,7 @@ class OwnRecipe:
 
     def build(self) -> nn.Module:
         """An untrained network."""
-        return Network(self.width, self.dilations, self.dropout, self.timer_width)
+        return Network(self.width, self.dilations, self.dropout, self.timer_width, self.timers)
 
     def optimisers(self, network: nn.Module) -> list[torch.optim.Optimizer]:
         """Muon for the inner matrices, which it fits in far fewer steps, and AdamW for the rest."""
@@ -104,8 +114,9 @@ class OwnRecipe:
             examples = with_labs_balanced(examples)
         else:
             examples = with_rule_foot_offs(with_people_balanced(examples))
-        cropper = Cropper(examples) if self.trains != "timers" else None
-        timing = TimingLoss(examples, self.unshifted_labs) if self.timer_width and self.trains != "main" else None
+        clocks = LabClocks(examples, self.unshifted_labs)
+        cropper = Cropper(examples, _MARKER_SHIFT if self.timer_width else 1.0) if self.trains != "timers" else None
+        timing = TimingLoss(examples, clocks) if self.timer_width and self.trains != "main" else None
 
         def loss(network: nn.Module, rng: np.random.Generator) -> torch.Tensor:
             assert isinstance(network, Network)
@@ -114,6 +125,10 @@ class OwnRecipe:
                 batch = cropper.batch(rng, self.batch_size)
                 with torch.autocast("cpu", enabled=has_fast_bfloat16()):
                     outputs = network(torch.from_numpy(batch.features))
+                if self.timer_width:
+                    shifts = clocks.shifts(network.lab_clocks, batch.labs)
+                    outputs = outputs + shifts[:, None, None] / OFFSET_UNIT * (torch.arange(OUTPUTS) == OFFSET + 1)
+                    total = total + PULL / 2 * (shifts**2).mean()
                 total = total + _loss(outputs, batch)
             return total
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Final
 
 from gaitmark.detectors.learned.model_file import ModelFile
+from gaitmark.detectors.learned.timers import timers_in
 from gaitmark.errors import UsageError, suggest
 from gaitmark.training.own import OwnRecipe
 from gaitmark.training.published import KIM_STACKS, PublishedRecipe
@@ -54,6 +55,6 @@ def _fresh(name: str, markers: str, width: int | None) -> OwnRecipe | PublishedR
 def _as_made(model: ModelFile) -> OwnRecipe | PublishedRecipe:
     made = model.description
     if model.recipe == "gaitmark":
-        timer_width = made.get("timer_width", 0)
-        return OwnRecipe(made["width"], made["dilations"], learning_rate=_FINE_TUNING_RATE, timer_width=timer_width)
+        recipe = OwnRecipe(made["width"], made["dilations"], learning_rate=_FINE_TUNING_RATE)
+        return replace(recipe, timer_width=made.get("timer_width", 0), timers=timers_in(model.weights))
     return PublishedRecipe(model.recipe, made["stacks"], made["dropout"], made["markers"])

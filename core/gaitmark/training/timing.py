@@ -1,6 +1,6 @@
 """The timers' torch twins, their loss, and the movements that a model knows."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final
 
 import numpy as np
@@ -12,14 +12,12 @@ from gaitmark.detectors.learned.features import POINTS
 from gaitmark.detectors.learned.timers import TIMERS, UNIT_S, distance_to
 from gaitmark.detectors.learned.windows import INSTANTS_S, blocks_of, outline_of
 from gaitmark.events import FO
-from gaitmark.training.examples import Example, people_per_lab
+from gaitmark.training.examples import Example
+from gaitmark.training.lab_clocks import PULL, LabClocks
 from gaitmark.training.window_drawer import WindowDrawer
 from gaitmark.trial import Floats
 
-MAX_LABS: Final = 256
 _WINDOWS_PER_STEP: Final = 112
-_CLOCK_PULL: Final = 0.05
-_CLOCK_GAIN: Final = 3.0
 _FAMILIAR_OUTLINES: Final = 96
 _FAMILIAR_SHARE: Final = 0.99
 
@@ -51,29 +49,18 @@ class TimerNetwork(nn.Module):
 
 
 class TimingLoss:
-    """The timers' error on random windows.
+    """The timers' error on random windows."""
 
-    Labs place the foot off differently, by their plates' noise and delay. Each lab therefore gets a shift of its
-    own, and the shifts average zero. The timer learns the typical lab, and gains nothing by telling labs apart.
-    Contacts get no shift, because there labs differ mostly by their shoes, which the markers do show.
-    """
-
-    def __init__(self, examples: Sequence[Example], unshifted_labs: Collection[str]) -> None:
-        self._drawer = WindowDrawer(examples)
-        people = people_per_lab(examples)
-        votes = [0.0 if lab in unshifted_labs else people[lab] ** 0.25 for lab in self._drawer.labs[:MAX_LABS]]
-        self._votes = torch.tensor(votes) / max(sum(votes), 1.0)
+    def __init__(self, examples: Sequence[Example], lab_clocks: LabClocks) -> None:
+        self._drawer, self._lab_clocks = WindowDrawer(examples), lab_clocks
 
     def __call__(self, timers: nn.ModuleList, clocks: torch.Tensor, rng: np.random.Generator) -> torch.Tensor:
         """The loss on one batch of each kind of event."""
-        clocks = clocks[: len(self._votes)]
-        shifts = torch.zeros(len(self._drawer.labs))
-        shifts[: len(clocks)] = _CLOCK_GAIN * (clocks - clocks @ self._votes) * (self._votes > 0)
-        total = 0 * shifts.sum()
+        total = 0 * clocks.sum()
         for kind in self._drawer.kinds:
             drawn = self._drawer.draw(kind, rng, _WINDOWS_PER_STEP)
             blocks, ahead = blocks_of(drawn.windows), torch.from_numpy(drawn.ahead_s / UNIT_S)
-            shift = shifts[drawn.labs] * (kind == FO)
+            shift = self._lab_clocks.shifts(clocks, drawn.labs) * (kind == FO)
             for timer, network in zip(TIMERS, timers):
                 if timer.kind == kind:
                     inputs = np.concatenate([blocks[name] for name in timer.blocks], axis=1)
@@ -81,7 +68,7 @@ class TimingLoss:
                     error = functional.smooth_l1_loss(said + shift, ahead, beta=0.1, reduction="none")
                     log_scale = log_scale.clamp(-4, 4)
                     doubt = error.detach() * torch.exp(-log_scale) + log_scale
-                    total = total + (error + 0.1 * doubt + _CLOCK_PULL * shift**2).mean()
+                    total = total + (error + 0.1 * doubt + PULL * shift**2).mean()
         return total
 
 

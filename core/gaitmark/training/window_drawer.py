@@ -23,13 +23,13 @@ from gaitmark.training.augment import (
     TOE,
     filtered_points,
 )
-from gaitmark.training.examples import Example
+from gaitmark.training.examples import Example, lab_names
 from gaitmark.trial import Floats, Indices
 
 _OTHER_RATES_HZ: Final = (60.0, 100.0)
 _AS_RECORDED_SHARE: Final = 0.45
 _FIRST_GUESS_SD_S: Final[dict[Kind, float]] = {IC: 0.01, FO: 0.02}
-_MARKER_SHIFT: Final[dict[Kind, float]] = {IC: 0.6, FO: 1.7}
+_MARKER_SHIFT: Final[dict[Kind, float]] = {IC: 0.6, FO: 1.2}
 """Forefoot markers and shoes differ widely between labs, and it is the foot off that depends on them."""
 
 
@@ -46,7 +46,7 @@ class WindowDrawer:
     """Holds every labelled foot end to end in one array, so that a whole batch is cut in one step."""
 
     def __init__(self, examples: Sequence[Example]) -> None:
-        self.labs = sorted({example.lab for example in examples})
+        labs = lab_names(examples)
         tracks: list[Floats] = []
         rows: dict[Kind, list[Floats]] = {kind: [] for kind in KINDS}
         frames = 0
@@ -65,7 +65,7 @@ class WindowDrawer:
                 for event in events:
                     if foot.tracked[motion.trial.nearest_index([event.time_s])[0]]:
                         indices = np.array(starts) + (event.time_s - motion.trial.start_s) * np.array(rates_hz)
-                        facts = np.broadcast_arrays(indices, rates_hz, example.weight, self.labs.index(example.lab))
+                        facts = np.broadcast_arrays(indices, rates_hz, example.weight, labs.index(example.lab))
                         rows[event.kind].append(np.stack(facts))
         self._points = np.concatenate(tracks) if tracks else np.empty(0)
         self._events = {kind: np.stack(own, axis=1) for kind, own in rows.items() if own}

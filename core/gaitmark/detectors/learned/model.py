@@ -7,7 +7,7 @@ import numpy as np
 
 from gaitmark.detectors.learned import features, network, timers
 from gaitmark.detectors.learned.decode import Decoded, confidence, decode
-from gaitmark.detectors.learned.model_file import ModelFile, load_model
+from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
 from gaitmark.errors import MissingMarkerError, UsageError
 from gaitmark.events import Event, Side
 from gaitmark.profile import Settings
@@ -35,7 +35,7 @@ def detect(motion: Motion, settings: ModelSettings) -> list[Event]:
         return detect_with(motion, model)
     except (KeyError, ValueError, TypeError, IndexError, RuntimeError) as error:
         raise UsageError(
-            f"{settings.file}: its weights do not fit its recipe ({error}). Train the model again."
+            f"{settings.file or SHIPPED}: its weights do not fit its recipe ({error}). Train the model again."
         ) from error
 
 

@@ -29,17 +29,25 @@ TIMERS: Final = (
     Timer(IC, ("foot", "impact")),
     Timer(IC, ("foot", "impact", "others")),
     Timer(FO, ("foot", "others")),
+    Timer(FO, ("foot", "others")),
 )
+"""A model may lack the last one."""
 UNIT_S: Final = 0.01
 """A timer's first output is the time to the event in this unit. Its second is the logarithm of its expected error."""
 EVIDENCE: Final = 10
 
-_TIMERS_SHARE: Final[dict[Kind, float]] = {IC: 2 / 3, FO: 1.0}
-"""The main network times a contact as well as either timer, so the three are averaged. Its foot offs are worse."""
+_TIMERS_SHARE: Final[dict[Kind, float]] = {IC: 2 / 3, FO: 0.8}
+"""The main network has the rest. It times a contact as well as either timer, and a foot off a little worse.
+In a model with a single timer for the foot off, that timer decides alone."""
 _PASSES: Final = 2
 _MAX_SHIFT_S: Final = 0.045
 """Under half of the shortest phase that decoding allows, so that the events keep their order."""
 _EVENTS_AT_ONCE: Final = 512
+
+
+def timers_in(weights: Mapping[str, Floats]) -> tuple[Timer, ...]:
+    """The timers that a model has."""
+    return TIMERS if f"timers.{len(TIMERS) - 1}.centre" in weights else TIMERS[:-1]
 
 
 def retimed(
@@ -70,7 +78,7 @@ def retimed(
 def _time(points: Floats, indices: Floats, is_off: Floats, rate_hz: float, weights: Mapping[str, Floats]) -> Floats:
     """For each event its shift, the timers' expected error and disagreement, and how slow and strange its step is."""
     rows = {kind: np.flatnonzero(is_off == (kind == FO)) for kind in KINDS}
-    answers = np.zeros((len(indices), 5))
+    answers, timers = np.zeros((len(indices), 5)), timers_in(weights)
     for _ in range(_PASSES):
         windows = windows_at(points, indices + answers[:, 0] * rate_hz, rate_hz)
         blocks = blocks_of(windows)
@@ -78,7 +86,7 @@ def _time(points: Floats, indices: Floats, is_off: Floats, rate_hz: float, weigh
             outputs = np.stack(
                 [
                     forward(weights, number, np.concatenate([blocks[name][own] for name in timer.blocks], axis=1))
-                    for number, timer in enumerate(TIMERS)
+                    for number, timer in enumerate(timers)
                     if timer.kind == kind
                 ]
             )
@@ -89,7 +97,7 @@ def _time(points: Floats, indices: Floats, is_off: Floats, rate_hz: float, weigh
     outlines = outline_of(windows)
     answers[:, 3] = slowness_of(windows)
     for kind, own in rows.items():
-        answers[own, 0] *= _TIMERS_SHARE[kind]
+        answers[own, 0] *= _TIMERS_SHARE[kind] if kind == IC or timers == TIMERS else 1.0
         if (familiar := weights.get(f"familiar.{kind}")) is not None:
             answers[own, 4] = distance_to(familiar, outlines[own]) / weights[f"familiar.{kind}.reach"]
     return answers
