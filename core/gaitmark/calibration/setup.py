@@ -111,7 +111,7 @@ def setup_findings(setup: Setup, profile: Profile) -> Iterator[Finding]:
         )
         yield Finding(
             noisy,
-            f"Plate noise: {setup.plate_noise_n:g} N. A threshold from {setup.lowest_threshold_n:g} N up is safe.",
+            f"Plate noise: {setup.plate_noise_n:g} N. A threshold from {setup.lowest_threshold_n:g} N is safe.",
         )
 
 
