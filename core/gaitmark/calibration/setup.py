@@ -101,9 +101,10 @@ def setup_findings(setup: Setup, profile: Profile) -> Iterator[Finding]:
             changed.append(f"{role} is {', '.join(strangers)}, not {', '.join(labels)}")
         elif counts.total() < _USUAL_SHARE * setup.trials:
             changed.append(f"{role} is missing in {setup.trials - counts.total()} of {setup.trials} trials")
+    unchanged = "they are those of the profile" if expected else "the profile names none"
     yield Finding(
         bool(changed),
-        f"Markers: {'; '.join(changed) or ('they are those of the profile' if expected else 'the profile names none')}.",
+        f"Markers: {'; '.join(changed) or unchanged}.",
     )
     if setup.plate_noise_n is not None:
         noisy = (
