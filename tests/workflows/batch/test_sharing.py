@@ -67,6 +67,12 @@ def test_rows_beyond_excels_limit_are_reported(out, tmp_path, monkeypatch):
     assert f"Events leaves out its last {len(read_csv(out / 'events.csv')) - 30} rows" in book["Overview"]["A2"].value
 
 
+def test_no_two_columns_of_a_sheet_have_the_same_heading(out):
+    for sheet in openpyxl.load_workbook(out / "results.xlsx").worksheets[1:]:
+        headings = next(sheet.values)
+        assert len(set(headings)) == len(headings), sheet.title
+
+
 def test_any_text_stays_as_it_is_in_a_sheet(out, tmp_path):
     texts = ["a & b <c>", " padded ", "two\nlines", "bell\x07", "_x0041_", "@home", "</t></is></c>", "\ufffe"]
     write_table(tmp_path / "files.csv", [{"file": text, "events": -1e-9} for text in texts])

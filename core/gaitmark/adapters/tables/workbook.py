@@ -3,6 +3,7 @@
 import csv
 import datetime
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, islice
 from pathlib import Path
@@ -30,13 +31,24 @@ _HEADING_STYLE: Final = {"bold": True, "text_wrap": True, "bottom": 1, "valign":
 _COLUMN: Final = re.compile(rf"(.+?)(?:_({'|'.join(_UNITS)}))?(?:_({'|'.join(_STATISTICS)}))?")
 
 
-def heading(column: str) -> str:
-    """A column's name in words, with its unit."""
+def heading(column: str, *, always_with_unit: bool = False) -> str:
+    """A column's name in words, with its unit. A count, CV or asymmetry names its parameter's unit only if asked."""
     match = _COLUMN.fullmatch(column)
     assert match
     name, unit, statistic = match.groups()
-    words = name.replace("_", " ").capitalize() + (f", {_STATISTICS[statistic]}" if statistic else "")
-    return words + (f" ({_UNITS[unit]})" if unit and statistic in (None, "mean", "sd") else "")
+    if unit == "hof":
+        name, unit = f"dimensionless {name}", None
+    has_own_unit = statistic not in (None, "mean", "sd")
+    words = name.replace("_", " ").capitalize()
+    words += f" in {_UNITS[unit]}" if unit and has_own_unit and always_with_unit else ""
+    words += f", {_STATISTICS[statistic]}" if statistic else ""
+    return words + (f" ({_UNITS[unit]})" if unit and not has_own_unit else "")
+
+
+def _headings(columns: Sequence[str]) -> list[str]:
+    """Some parameters come both in seconds and in percent, and their headings must differ."""
+    counts = Counter(map(heading, columns))
+    return [heading(column, always_with_unit=counts[heading(column)] > 1) for column in columns]
 
 
 def _rows_of(path: Path) -> Iterator[list[str]]:
@@ -87,7 +99,7 @@ def write_workbook(
             written = sheet_rows.write_rows(Path(work, name), islice(rows, MAX_ROWS - 1), letters, is_text)
             sheet = book.add_worksheet(name.capitalize())
             sheets[len(book.worksheets())] = written
-            _write_heading(sheet, 0, [heading(each) for each in columns], _widths(columns), head)
+            _write_heading(sheet, 0, _headings(columns), _widths(columns), head)
             sheet.autofilter(0, 0, written.last_row - 1, len(columns) - 1)
             if left_out := sum(1 for _ in rows):
                 remarks.append(
@@ -135,7 +147,7 @@ def _write_overview(
 
 def _widths(columns: Sequence[str]) -> list[int]:
     wide = {"file": 34, "message": 70, "reason": 50, "flags": 24, "side": 7, "context": 9, "date": 11}
-    return [wide.get(name, 18 if name in _TEXT_COLUMNS else 12) for name in columns]
+    return [wide.get(name, 18 if name in _TEXT_COLUMNS or "_hof" in name else 13) for name in columns]
 
 
 def _write_heading(
@@ -143,6 +155,6 @@ def _write_heading(
 ) -> None:
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width, column_styles[column] if column_styles else None)
-    sheet.set_row(top, 48)
+    sheet.set_row(top, 62)
     sheet.write_row(top, 0, titles, style)
     sheet.freeze_panes(top + 1, 0)
