@@ -1,6 +1,6 @@
 """The rows of a workbook's tables, written straight as XML and set into the sheets that XlsxWriter lays out.
 
-Handing XlsxWriter one cell at a time takes five times as long, which is a seventh of a whole batch.
+Handing XlsxWriter one cell at a time would take a seventh of a whole batch.
 """
 
 import re
