@@ -47,7 +47,7 @@ DERIVED_WEIGHT = 0.15
 EVENTS_IN_CONFIDENCE = 1000
 """The confidence is fitted as if to this many independent events, since one person's steps are much alike."""
 MAX_JOBS = 4
-"""Each takes about 3 GB of memory."""
+"""Each job holds all the recordings in memory."""
 EVERYONE = "everyone"
 
 

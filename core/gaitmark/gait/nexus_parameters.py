@@ -72,7 +72,7 @@ def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
             "Single Support": contact - off,
             "Double Support": off + stance - contact,
             "Step Length": float(step @ direction),
-            "Step Width": float(length(step - (step @ direction) * direction) * length(direction)),
+            "Step Width": float(length(np.cross(direction, step))),
             "Limp Index": stance / (duration - (contact - off)),
         }
     return values

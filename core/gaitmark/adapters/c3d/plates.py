@@ -81,8 +81,7 @@ def _centre_of_pressure(values: Floats, depth: float) -> Floats:
         return np.zeros((len(values), 2))
     sparse = values[:: max(1, len(values) // 400)]
     lightest = np.argsort(np.abs(sparse[:, 2]))[: max(1, len(sparse) // 10)]
-    ordered = np.sort(sparse[lightest, :5], axis=0)
-    rest = (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+    rest = np.median(sparse[lightest, :5], axis=0)
     # A plate that is never unloaded shows no offset.
     fx, fy, fz, mx, my = (values[:, :5] - rest * (abs(rest[2]) < 0.25 * np.abs(sparse[:, 2]).max())).T
     return np.stack([(-my - depth * fx) / fz, (mx - depth * fy) / fz], axis=1)

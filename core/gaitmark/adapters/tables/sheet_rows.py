@@ -3,6 +3,7 @@
 Handing XlsxWriter one cell at a time would take a seventh of a whole batch.
 """
 
+import html
 import re
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +18,6 @@ _NEEDS_ZIP64_BYTES: Final = 2**30
 """Only a larger sheet gets the ZIP format for huge files, since some programs cannot read it."""
 # Excel writes a character that XML forbids as _x0001_, so an underscore that begins such a form needs it too.
 _FORBIDDEN: Final = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_ENTITIES: Final = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ def write_rows(path: Path, rows: Iterable[Sequence[str]], letters: Sequence[str]
 
 @lru_cache(maxsize=1024)
 def _as_text(cell: str) -> str:
-    text = _FORBIDDEN.sub(lambda found: f"_x{ord(found[0]):04X}_", cell[:_MAX_CHARACTERS]).translate(_ENTITIES)
+    text = _FORBIDDEN.sub(lambda found: f"_x{ord(found[0]):04X}_", cell[:_MAX_CHARACTERS])
     space = ' xml:space="preserve"' * (text != text.strip())
-    return f't="inlineStr"><is><t{space}>{text}</t></is>'
+    return f't="inlineStr"><is><t{space}>{html.escape(text, quote=False)}</t></is>'
 
 
 def join(layout: Path, sheets: Mapping[int, SheetRows], target: Path) -> None:

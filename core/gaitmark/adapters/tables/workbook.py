@@ -37,7 +37,7 @@ def heading(column: str, *, always_with_unit: bool = False) -> str:
     assert match
     name, unit, statistic = match.groups()
     if unit == "hof":
-        name, unit = f"dimensionless {name}", None
+        name, unit = f"{_UNITS[unit]} {name}", None
     has_own_unit = statistic not in (None, "mean", "sd")
     words = name.replace("_", " ").capitalize()
     words += f" in {_UNITS[unit]}" if unit and has_own_unit and always_with_unit else ""
