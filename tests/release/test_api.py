@@ -21,7 +21,12 @@ RELEASED = {
 
 @pytest.mark.parametrize("module", RELEASED)
 def test_a_released_module_has_its_names_and_takes_its_arguments(module):
-    imported = import_module(module)
+    try:
+        imported = import_module(module)
+    except ModuleNotFoundError as error:
+        if error.name != "torch":
+            raise
+        pytest.skip("the extra train is not installed")
     for line in RELEASED[module]:
         name, has_arguments, listed = line.removesuffix(")").partition("(")
         found = reduce(getattr, name.split("."), imported)
