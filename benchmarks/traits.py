@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 import gaitmark
-from common import held_out_profile, publish, recordings, table
+from common import DATA, held_out_profile, publish, recordings, table
 from gaitmark import Result, Trial
+from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.agreement.matching import match
 from gaitmark.containers import grouped
 from gaitmark.events import FO, IC, SIDES, Contact
@@ -171,21 +172,39 @@ def trait_row(trait: Trait, walks: Sequence[tuple[Result, gaitmark.Profile, Resu
 
 
 def untouched_visits(profile_of: Callable[[str], gaitmark.Profile]) -> str:
-    used = listed = flagged = events = 0
-    for visit in grouped(recordings("walks"), lambda each: each.name.rpartition("/")[0]).values():
-        for each, result in zip(
-            visit, gaitmark.analyse_session([e.labelled.trial for e in visit], profile_of(visit[0].fold))
-        ):
-            reference = each.labelled.reference if result.trial.plates else ()
-            used += len(match([e for e in result.events if e.source == "plate"], reference, 0.003)[0])
-            listed, flagged, events = (
-                listed + len(reference),
-                flagged + len(result.doubtful),
-                events + len(result.events),
+    walks = grouped(recordings("walks"), lambda each: each.name.rpartition("/")[0]).values()
+    reference = read_reference(DATA / "visits" / "reference.csv")
+    sets = {
+        "walks": [
+            ([e.labelled.trial for e in own], [e.labelled.reference for e in own], profile_of(own[0].fold))
+            for own in walks
+        ],
+        # The shipped model has seen nobody of these visits.
+        "visits": [
+            (
+                [gaitmark.read_c3d(path) for path in paths],
+                [[row.event for row in reference.get(f"{path.parent.name}/{path.name}", ())] for path in paths],
+                gaitmark.load_profile(),
             )
-    return (
-        f"On the untouched walks, {used} of the reference's {listed} plate events are used ({used / listed:.1%}), and "
-        f"{flagged} of all {events} events are flagged ({flagged / events:.1%})."
+            for paths in grouped(sorted((DATA / "visits").glob("*/*.c3d")), lambda path: path.parent).values()
+        ],
+    }
+    rows = []
+    for name, visits in sets.items():
+        pairs = [
+            pair
+            for trials, truths, profile in visits
+            for pair in zip(gaitmark.analyse_session(trials, profile), truths)
+        ]
+        on_plates = [(result, truth) for result, truth in pairs if result.trial.plates]
+        used = sum(len(match([e for e in r.events if e.source == "plate"], truth, 0.003)[0]) for r, truth in on_plates)
+        listed = sum(len(truth) for _, truth in on_plates)
+        flagged, events = (sum(len(getattr(result, what)) for result, _ in pairs) for what in ("doubtful", "events"))
+        counted = [stride.counted for result, _ in pairs for stride in result.strides]
+        shares = ((used, listed), (flagged, events), (sum(counted), len(counted)))
+        rows.append([f"`{name}`", *(f"{part} of {whole} ({part / whole:.1%})" for part, whole in shares)])
+    return table(
+        ["Untouched recordings", "The reference's plate events used", "Events flagged", "Strides counted"], rows
     )
 
 

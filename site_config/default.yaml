@@ -12,10 +12,12 @@ markers: {}
 
 max_gap_s: 0.12    # shorter marker gaps are bridged; longer ones split the foot's track
 max_pause_s: 3.0   # standing for longer always ends a walking bout
+floor: auto        # level: a slope is only a tilted calibration. sloping: the lab has a ramp. auto warns of a gentle slope
 
 plates:
   use: true
-  threshold: newtons        # newtons, body_weight or peak: which of the next three applies
+  threshold: auto           # newtons, body_weight or peak: which of the next three applies.
+                            # auto is newtons, but lower for a child under 20 kg
   threshold_n: 20.0
   body_weight_share: 0.03
   peak_share: 0.02

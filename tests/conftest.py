@@ -33,13 +33,23 @@ def walk_file(tmp_path):
 
 @pytest.fixture(scope="session")
 def released_gaitmark(tmp_path_factory):
-    """Runs the command line of release 0.1.0, taken from the repository's history."""
+    """Runs the command line of release 0.1.0."""
+    return _release("ea84628", tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def second_release(tmp_path_factory):
+    """Runs the command line of release 0.2.0."""
+    return _release("a067171", tmp_path_factory)
+
+
+def _release(commit, tmp_path_factory):
     from helpers import ROOT
 
     git = shutil.which("git")
-    archive = git and subprocess.run([git, "archive", "--format=zip", "ea84628"], cwd=ROOT, capture_output=True).stdout
+    archive = git and subprocess.run([git, "archive", "--format=zip", commit], cwd=ROOT, capture_output=True).stdout
     if not archive:
-        pytest.skip("this checkout does not have release 0.1.0 in its history")
+        pytest.skip(f"this checkout does not have the release {commit} in its history")
     folder = tmp_path_factory.mktemp("release")
     zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
     for name in ("site_config", "pipelines", "nexus_plugins"):

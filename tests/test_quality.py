@@ -12,6 +12,7 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.table import ANALYSIS
 from gaitmark.adapters.nexus.mock import MockNexus
 from gaitmark.cli.button import run_action
+from gaitmark.signals import resample
 from helpers import ROOT, STORED, WALKS, as_stored, cli, needs_data, original, read_csv, record, walk
 
 
@@ -66,18 +67,6 @@ def test_a_stride_that_nobody_can_take_is_not_counted():
     }
 
 
-def test_an_unusually_slow_stride_is_flagged_and_counted():
-    trial, at = walk(steps=14).trial, round(100 * walk(steps=14).events[12].time_s) + 5
-    slowed = np.r_[np.arange(at), at + np.arange(0, 4, 4 / 70), np.arange(at + 4, trial.frames)]
-    markers = {
-        r: np.stack([np.interp(slowed, np.arange(trial.frames), x) for x in t.T], 1) for r, t in trial.markers.items()
-    }
-    markers = {role: track + np.random.default_rng(0).normal(0, 1e-4, track.shape) for role, track in markers.items()}
-    result = gaitmark.analyse(replace(trial, markers=markers))
-    assert [stride.counted for stride in result.strides if "irregular" in stride.flags] == [True, True]
-    assert result.attention.strides == 2
-
-
 def test_events_without_strides_say_why():
     trial = walk().trial
     result = gaitmark.analyse(replace(trial, markers={role: track[:100] for role, track in trial.markers.items()}))
@@ -96,3 +85,13 @@ def test_parkinson_gait_keeps_its_strides(name, profile):
 def test_a_foot_across_two_real_plates_does_not_shorten_the_mean_stance():
     result = gaitmark.analyse(gaitmark.read_c3d(WALKS / "vendor-samples" / "s12" / "01.c3d"))
     assert result.summary.spread("foot_off_pct", "left").mean == pytest.approx(61, abs=1.5)
+
+
+def test_an_unusually_slow_stride_is_flagged_and_counted():
+    trial, frames = walk(steps=14).trial, np.arange(walk(steps=14).trial.frames)
+    first, last = (round(100 * walk(steps=14).events[at].time_s) for at in (12, 16))
+    slowed = np.r_[frames[:first], np.arange(first, last, 1 / 1.7), frames[last:]]
+    markers = {role: resample.cubic_at(track, slowed) for role, track in trial.markers.items()}
+    result = gaitmark.analyse(replace(trial, markers=markers))
+    assert [(s.counted, s.context) for s in result.strides if "irregular" in s.flags] == [(True, "straight")]
+    assert result.attention.strides == 1

@@ -18,6 +18,10 @@ class MissingMarkerError(InputError):
     """A marker that the work needs is absent."""
 
 
+class NoGaitError(MissingMarkerError):
+    """The feet cannot be found, but nothing in the recording walks either."""
+
+
 class OutputError(GaitmarkError):
     """A result cannot be written."""
 

@@ -10,7 +10,7 @@ from gaitmark import quality
 Side = Literal["left", "right"]
 Kind = Literal["initial_contact", "foot_off"]
 ContactType = Literal["heel", "midfoot", "forefoot"]
-Context = Literal["straight", "turn", "step", "slope", "run"]
+Context = Literal["straight", "turn", "step", "slope", "run", "start", "stop", "pause"]
 Verdict = Literal[
     "clean", "partly_off", "both_feet", "cut", "noisy", "no_foot", "marked_invalid", "untimed", "contradicted", "summed"
 ]
@@ -20,7 +20,7 @@ IC: Final = "initial_contact"
 FO: Final = "foot_off"
 KINDS: Final[tuple[Kind, Kind]] = (IC, FO)
 CONTACT_TYPES: Final[tuple[ContactType, ...]] = ("heel", "midfoot", "forefoot")
-CONTEXTS: Final[tuple[Context, ...]] = ("straight", "turn", "step", "slope", "run")
+CONTEXTS: Final[tuple[Context, ...]] = ("straight", "turn", "step", "slope", "run", "start", "stop", "pause")
 SHORT_NAME: Final[dict[str, str]] = {IC: "IC", FO: "FO"}
 
 STORED: Final = "stored"

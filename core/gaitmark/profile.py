@@ -49,13 +49,18 @@ class PlateSettings(Settings):
     """When a plate counts as loaded."""
 
     use: bool = True
-    threshold: Literal["newtons", "body_weight", "peak"] = "newtons"
+    threshold: Literal["auto", "newtons", "body_weight", "peak"] = "auto"
     threshold_n: Annotated[Number, Field(ge=1, le=200)] = 20.0
     body_weight_share: Share = 0.03
     peak_share: Share = 0.02
     force: Literal["vertical", "resultant"] = "vertical"
     shift_ms: Annotated[Number, Field(ge=-1000, le=1000)] = 0.0
     write_enf: bool = False
+
+    @property
+    def is_in_newtons(self) -> bool:
+        """Whether `threshold_n` applies, at least to all but the lightest children."""
+        return self.threshold in ("auto", "newtons")
 
 
 class TreadmillSettings(Settings):
@@ -152,6 +157,7 @@ class Profile(Settings):
     calibration: Provenance | None = None
     study: StudySettings = Field(default_factory=StudySettings)
     norms: str | None = None
+    floor: Literal["auto", "level", "sloping"] = "auto"
 
     def expects_rate(self, rate_hz: float) -> bool:
         """Whether a capture rate is the profile's, if it sets one. 59.94 Hz counts as 60."""

@@ -15,7 +15,7 @@ class Effect(Enum):
     NOTE = "It is only a remark."
     CHECK = "It needs a look. The stride is counted."
     REJECT = "It needs a look. The stride is not counted, and gives no parameter to a C3D file or to Nexus."
-    SET_ASIDE = "The stride is not counted, although nothing is wrong with it."
+    SET_ASIDE = "The stride is not counted, and needs no look."
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ _OF_EVENTS: Final = {
     "low_confidence": Flag(Effect.CHECK, "the foot's motion does not show the exact moment clearly"),
     "near_edge": Flag(Effect.CHECK, "it is too near the start or end of the trial to be sure"),
     "other_foot_pattern": Flag(Effect.CHECK, "it was found from the other foot's plate hit, since this foot has none"),
-    "plate_marker_disagree": Flag(Effect.CHECK, "a plate gave a clearly different time for it, and was not used"),
+    "plate_marker_disagree": Flag(Effect.CHECK, "the plate and the markers give clearly different times for it"),
+    "disbelieved": Flag(Effect.REJECT, "the detector itself gives this event almost no chance of being right"),
     "sides_swapped": Flag(Effect.REJECT, "the left foot walks on the right, so the labels may be exchanged"),
     "backwards": Flag(Effect.REJECT, "the foot moves heel first: backward walking, or heel and toe labels exchanged"),
     "not_alternating": Flag(Effect.REJECT, "the same foot's event before or after it is missing"),
@@ -45,7 +46,10 @@ _OF_EVENTS: Final = {
 _OF_STRIDES: Final = {
     "irregular": Flag(Effect.CHECK, "the stride takes a far longer or shorter time than its neighbours"),
     "opposite_events_missing": Flag(Effect.CHECK, "the other foot does not land and lift once within the stride"),
-    "no_double_support": Flag(Effect.REJECT, "both feet are in the air at once, which cannot be in walking"),
+    "no_double_support": Flag(Effect.REJECT, "both feet are in the air once, but not in the steps around it"),
+    "events_missing": Flag(Effect.REJECT, "the foot does not lift just once between these two contacts"),
+    "foot_hidden": Flag(Effect.SET_ASIDE, "the foot is hidden between these two contacts, so a step may be missing"),
+    "not_walking": Flag(Effect.SET_ASIDE, "the person does not walk here, or only steps into place"),
     "sideways": Flag(Effect.REJECT, "the person steps to the side, and does not walk forwards"),
     "belt_unsteady": Flag(Effect.REJECT, "the belt's speed changes abruptly, so the stride's length is not known"),
     "feet_together": Flag(Effect.NOTE, "both feet swing together, so the stride has no step or support phases"),
@@ -61,7 +65,10 @@ _OF_SUMMARIES: Final = {
     "mixed_markers": Flag(Effect.CHECK, "you grouped these trials together, but their markers sit differently"),
 }
 FLAGS: Final = _OF_EVENTS | _OF_STRIDES | _OF_TRIALS | _OF_SUMMARIES
-STRIDE_FLAGS: Final = frozenset(name for name, flag in _OF_STRIDES.items() if flag.effect is not Effect.NOTE)
+TRIAL_FLAGS: Final = frozenset(_OF_TRIALS)
+STRIDE_FLAGS: Final = frozenset(
+    name for name, flag in _OF_STRIDES.items() if flag.effect in (Effect.CHECK, Effect.REJECT)
+)
 """The doubts that a stride can earn by itself."""
 
 
@@ -88,7 +95,7 @@ def is_counted(flags: Iterable[str]) -> bool:
 
 def gives_parameters(flags: Iterable[str]) -> bool:
     """Whether a stride with these flags may give its own trial's parameters in a C3D file or in Nexus."""
-    return REJECTING_FLAGS.isdisjoint(flags)
+    return is_counted(flag for flag in flags if flag not in TRIAL_FLAGS)
 
 
 def explain(flags: Iterable[str]) -> str:

@@ -216,5 +216,5 @@ def test_any_gaps_spikes_and_crops_give_a_sound_result_or_a_reason(seed, method)
     with suppress(InputError):
         result = gaitmark.analyse(replace(trial, markers=markers, plates=plates), gaitmark.Profile(method=method))
         assert all(result.trial.holds(event.time_s) for event in result.events)
-        assert all(0 < stride.stance_time_s < stride.stride_time_s for stride in result.strides)
+        assert all(0 < stride.stance_time_s < stride.stride_time_s for stride in result.strides if stride.counted)
         assert "nan" not in trial_report("a", result).html.replace("tance", "")

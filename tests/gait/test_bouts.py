@@ -14,10 +14,11 @@ from helpers import (
 )
 
 
-def test_no_stride_spans_a_pause():
+def test_a_stride_that_spans_a_pause_is_summarised_apart():
     result = gaitmark.analyse(walk("out-and-back").trial)
     assert len(result.bouts) == 2
-    assert max(stride.stride_time_s for stride in result.strides) < 1.3
+    assert all((stride.stride_time_s > 1.3) == (stride.context == "pause") for stride in result.strides)
+    assert result.summary.pauses_s == pytest.approx([2.62], abs=0.06)
 
 
 def test_feet_that_move_under_a_chair_make_no_events():

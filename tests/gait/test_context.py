@@ -30,7 +30,7 @@ def test_turns(task, angles):
     for truth in truths:
         # A turn has no sharp edge: the step beside one may go either way.
         if truth.context == "turn" or all(abs(truth.time_s - time_s) > 0.7 for time_s in turning):
-            assert labels[truth].context == truth.context
+            assert (labels[truth].context == "turn") == (truth.context == "turn")
 
 
 def test_steps_are_labelled_and_summarised_apart():

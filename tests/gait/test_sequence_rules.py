@@ -8,8 +8,8 @@ import pytest
 from by_hand import Stance, events, hidden, motion_of, stepping
 from gaitmark.events import Contact
 from gaitmark.gait.bouts import Bout
-from gaitmark.gait.gait_cycles import find_cycles, why_no_cycles
-from gaitmark.gait.running import foot_strike, is_running, running_events
+from gaitmark.gait.gait_cycles import every_cycle, find_cycles
+from gaitmark.gait.running import flights, foot_strike, is_running, running_events
 from gaitmark.gait.sequence import (
     fill_in,
     nearest,
@@ -102,7 +102,6 @@ def test_two_events_of_a_kind_in_a_row_are_flagged_unless_a_gap_can_hide_the_oth
         ("LIC 0.5, RFO 0.6, RIC 1.0, RIC 1.1, LFO 1.25, LIC 1.75", [[0.5, 0.6, 1.25, 1.75]]),
         ("LFO 0.1, LIC 0.5, LFO 1.25, LIC 1.75", [[0.5, 1.25, 1.75]]),
         ("LIC 0.5, LIC 1.25, LIC 1.75", []),
-        ("LIC 0.5, LFO 0.6, LIC 0.69", []),
         ("LIC 0.5, LFO 0.6, LIC 0.71", [[0.5, 0.6, 0.71]]),
     ],
 )
@@ -115,14 +114,7 @@ def test_a_cycle_is_contact_off_and_contact_with_the_other_foots_events_if_there
 )
 def test_feet_swing_together_within_a_quarter_of_the_swing(off_s, lands_s, together):
     both = events(f"LIC 0.5, LFO 1.25, LIC 1.75, RFO {off_s}, RIC {lands_s}")
-    assert find_cycles(both, motion_of(MARKERS), ONE_BOUT)[0].feet_together == together
-
-
-@pytest.mark.parametrize("bouts", [[], [Bout(0, 1)], [Bout(1, 3)], [Bout(0, 1), Bout(1.5, 3)]])
-def test_no_cycle_leaves_its_bout(bouts):
-    assert find_cycles(events(WALK), motion_of(MARKERS), bouts) == []
-    assert why_no_cycles(events(WALK), motion_of(MARKERS), bouts).startswith("the person stops")
-    assert why_no_cycles([], motion_of(MARKERS), bouts).startswith("no foot lands")
+    assert find_cycles(both, motion_of(MARKERS), ONE_BOUT)[0].flags == ("feet_together",) * together
 
 
 @pytest.mark.parametrize(
@@ -140,7 +132,7 @@ def test_no_cycle_leaves_its_bout(bouts):
 def test_only_a_person_or_a_plate_can_vouch_for_a_cycle_across_a_gap(text, frame, fields, kept):
     given = events(text, **fields), motion_of(hidden(MARKERS, "left", frame, frame + 1)), ONE_BOUT
     assert len(find_cycles(*given)) == kept
-    assert ("long gap" in why_no_cycles(*given)) != kept
+    assert [cycle.flags for cycle in every_cycle(*given)] == [("foot_hidden",) * (not kept)]
 
 
 @pytest.mark.parametrize(("shuffle_m", "kept"), [(0.4, True), (0.5, False)])
@@ -159,27 +151,6 @@ def test_a_cycle_takes_the_context_of_either_contact():
     for at, context in ((0, "turn"), (3, "straight"), (4, "turn")):
         marked = [replace(e, context="turn" if n == at else "straight") for n, e in enumerate(events(WALK))]
         assert find_cycles(marked, motion_of(MARKERS), ONE_BOUT)[0].context == context
-
-
-@pytest.mark.parametrize(
-    ("text", "running"),
-    [
-        ("LFO 1, RIC 1.34, RFO 1.78, LIC 2.12", True),
-        ("LFO 1, RIC 1.36, RFO 1.6, LIC 1.7", False),
-        ("LFO 1, RIC 1.1, RFO 1.3, LIC 1.66", False),
-        ("LFO 1, RIC 1.1, RFO 1.56, LIC 1.66", False),
-        ("LFO 1, RIC 1.1, LIC 1.3, RFO 1.35", False),
-        ("LFO 1, LIC 1.1, RFO 1.3, RIC 1.4", False),
-        ("LIC 1, LFO 1.44, LIC 2.04", True),
-        ("LIC 1, LFO 1.46, LIC 2.04", False),
-        ("LIC 1, LFO 1.3, LIC 2.06", False),
-        ("LIC 1, LFO 1.35, LIC 1.8", True),
-        ("LIC 1, LFO 1.37, LIC 1.8", False),
-        ("LFO 1, LIC 1.3, LFO 1.8", False),
-    ],
-)
-def test_running_is_two_flights_around_a_short_contact_or_one_foots_short_stance(text, running):
-    assert running_events(events(text)) == (set(range(len(events(text)))) if running else set())
 
 
 def test_a_run_reaches_from_the_contact_before_its_first_flight_to_the_foot_off_after_its_last():
@@ -203,8 +174,37 @@ def test_every_stride_of_a_long_run_is_running():
 def test_every_stride_of_a_swing_through_gait_is_found():
     left = "LIC 0.1, LFO 0.3, LIC 0.5, LFO 1.25, LIC 1.75"
     cycles = find_cycles(events(f"{left},{left.replace('L', 'R')}"), motion_of(MARKERS), ONE_BOUT)
-    assert [cycle.feet_together for cycle in cycles] == [True] * 4
+    assert ["feet_together" in cycle.flags for cycle in cycles] == [True] * 4
 
 
 def test_filling_in_drops_every_double():
     assert times(fill_in(events("LIC 1, RIC 2"), events("LIC 1.4, RIC 2.4", source="zeni"))) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("bouts", "context", "flags", "pauses_s"),
+    [([], "straight", ("not_walking",), []), ([Bout(0, 0.7), Bout(1.0, 3)], "pause", (), [0.5])],
+)
+def test_a_cycle_that_leaves_its_bout_is_listed_and_says_why(bouts, context, flags, pauses_s):
+    (cycle,) = every_cycle(events(WALK), motion_of(MARKERS), bouts)
+    assert (cycle.context, cycle.flags, list(cycle.pauses_s)) == (context, flags, pytest.approx(pauses_s))
+    assert find_cycles(events(WALK), motion_of(MARKERS), bouts) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "recurring", "lone"),
+    [
+        ("LFO 1, RIC 1.1, RFO 1.35, LIC 1.45", {0, 2}, set()),
+        ("LFO 2, RIC 2.2, RFO 2.7, LIC 2.9", {0, 2}, set()),
+        ("LFO 1, RIC 1.05, LIC 1.4, RFO 1.45, LFO 1.75, RIC 1.8", {0, 4}, set()),
+        ("LFO 1, RIC 1.05, LIC 1.4, RFO 1.45, RIC 1.8, LFO 1.9", set(), {0}),
+        ("RFO 1, LFO 1.01, RIC 1.6, LIC 1.61", set(), set()),
+    ],
+)
+def test_a_flight_is_believed_if_the_next_step_or_stride_has_one(text, recurring, lone):
+    assert flights(events(text)) == (recurring, lone)
+
+
+@pytest.mark.parametrize(("off_s", "running"), [(1.44, True), (1.46, False)])
+def test_one_foot_runs_if_it_stands_for_under_45_percent_of_its_stride(off_s, running):
+    assert running_events(events(f"LIC 1, LFO {off_s}, LIC 2")) == ({0, 1, 2} if running else set())

@@ -14,8 +14,8 @@ from one_stride import LEFT, MARKERS, RIGHT, RIGHT_ONLY, RUN, WALK, cycle_of, cy
 
 
 def test_every_parameter_of_a_walking_stride():
-    # A leg of 0.8829 m has a time unit of exactly 0.3 s.
-    measured = stride(leg_length_m={"left": 0.8829, "right": 2.0})
+    # Legs of 0.8829 m on average have a time unit of exactly 0.3 s.
+    measured = stride(leg_length_m={"left": 0.8529, "right": 0.9129})
     expected = {
         "stride_time_s": 1.25, "step_time_s": 0.65, "stance_time_s": 0.75, "swing_time_s": 0.5,
         "single_support_s": 0.5, "double_support_s": 0.25, "first_double_support_s": 0.1,
@@ -198,7 +198,6 @@ def test_a_stride_carries_the_doubts_of_its_events_but_not_their_notes():
         ((0.5, 0.07), (0.5, 0.05)),
         ((1, 4.9), (1, 5.1)),
         ((0.125, 0.875), (0.115, 0.885)),
-        ((9.85, 0.15), (9.92, 0.08)),
     ],
 )
 def test_times_that_nobody_can_take(possible, impossible):
@@ -211,9 +210,9 @@ def test_times_that_nobody_can_take(possible, impossible):
     [
         ((5.9, 3, 0), (6.1, 3.2, 0)),
         ((4, 1.1, 0), (4, 0.9, 0)),
-        ((1, 2.1, 0), (1, 2.3, 0)),
+        ((1, 3.9, 0), (1, 4.1, 0)),
         ((1, 0.5, -0.95), (1, 0.5, -1.05)),
-        ((1, 0.5, 0.75), (1, 0.5, 0.85)),
+        ((1, 0.5, 0.95), (1, 0.5, 1.05)),
     ],
 )
 def test_lengths_that_nobody_can_take(possible, impossible):

@@ -72,7 +72,10 @@ def test_every_event_and_no_other_with_true_stride_lengths(task, pattern, method
     simulated = walk(task, pattern)
     result = gaitmark.analyse(simulated.trial, gaitmark.Profile(method=method))
     assert_same_events(result.events, simulated.events, 60)
-    lengths = [[stride.stride_length_m for stride in each.strides] for each in (result, from_true_events(simulated))]
+    lengths = [
+        [stride.stride_length_m for stride in each.strides if stride.context != "pause"]
+        for each in (result, from_true_events(simulated))
+    ]
     assert lengths[0] == pytest.approx(lengths[1], rel=0.01 if method == "auto" else 0.025)
 
 
@@ -80,7 +83,9 @@ def test_a_missing_event_is_flagged_and_its_stride_is_not_computed():
     simulated = walk()
     result = from_true_events(replace(simulated, events=simulated.events[:8] + simulated.events[9:]))
     assert [event.flags for event in result.events].count(("not_alternating",)) == 2
-    assert len(result.strides) == len(from_true_events(simulated).strides) - 2
+    assert len(result.strides) == len(from_true_events(simulated).strides) - 1
+    (broken,) = (stride for stride in result.strides if "events_missing" in stride.flags)
+    assert not broken.counted and (broken.stride_length_m, broken.cadence_steps_min) == (None, None)
 
 
 def test_one_foot_gives_what_can_be_known():

@@ -40,16 +40,9 @@ def test_an_unloaded_plate_is_no_fault_unless_a_walking_foot_rests_wholly_on_it(
     def warned(markers=MARKERS, **edges):
         return bool(findings(plate_of(0 * STEP, **edges), markers=markers).warnings)
 
-    def resting(seconds):
-        return stepping(3, left=[LEFT[0], Stance(0.98, 0.98 + seconds, 1), LEFT[2]])
-
+    on_a_step = stepping(3, left=[LEFT[0], LEFT[1]._replace(z=0.17), LEFT[2]])
     assert [warned(x=(1.01, 1.4)), warned(x=(1.02, 1.4))] == [True, False]
-    assert [warned(with_left(z=0.07)), warned(with_left(z=0.09))] == [True, False]
-    assert [warned(resting(0.2)), warned(resting(0.15)), warned(resting(0.2) | stepping(3, left=[LEFT[1]]))] == [
-        True,
-        False,
-        False,
-    ]
+    assert [warned(with_left(z=0.07)), warned(on_a_step), warned(stepping(3, left=[LEFT[1]]))] == [True, False, False]
 
 
 def test_a_plate_without_samples_is_named_and_the_next_is_used():

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from by_hand import plate_of, step_force, through
+from by_hand import motion_of, pelvis, plate_of, step_force, through
 from gaitmark.plates.baseline import find_drift
 from gaitmark.plates.load import Load, LoadPeriod, find_load_periods, load_of, threshold_n
 from gaitmark.plates.signal_faults import bandwidth_hz, has_shoulder, why_noisy, why_other_units, why_untimed
 from gaitmark.profile import PlateSettings
+from plate_step import MARKERS
 
 STEP = step_force(1.0, 1.6)
 SAMPLE = np.arange(3000)
@@ -236,8 +237,8 @@ def test_the_bandwidth_of_a_sine_wave_is_its_frequency(hz, rate_hz):
         (np.where(STEP < 50, 0, STEP), 1000, ""),
         (np.where(STEP < 60, SAMPLE % 2 / 10, STEP), 1000, ""),
         (700 + (wave(40) - 700) / 50, 1000, ""),
-        (wave(20.5), 1000, "low-pass"),
-        (wave(21.5), 1000, ""),
+        (wave(17), 1000, "low-pass"),
+        (wave(18), 1000, ""),
         (wave(9.5, 100), 100, "low-pass"),
         (wave(10.5, 100), 100, ""),
     ],
@@ -261,18 +262,14 @@ def test_a_contact_of_150_ms_is_too_short_to_show_such_faults():
         (100, True, 345, 340, "340 N cannot be a step of a person of 100 kg"),
         (100, False, 1, 4130, "4,130 N"),
         (100, True, 4110, 4130, "4,130 N"),
-        (None, True, 215, 210, "this person"),
+        (None, True, 226, 220, "this person"),
         (None, True, 5000, 5001, "this person"),
     ],
 )
 def test_a_peak_must_suit_the_persons_weight(mass_kg, whole, possible, impossible, said):
-    # Without a mass, 0.2 m between the markers stands for 72 kg.
-    assert why_other_units(possible, mass_kg, 0.2, whole=whole) is None
-    assert said in why_other_units(impossible, mass_kg, 0.2, whole=whole)
-
-
-def test_a_small_foot_bears_at_most_eight_times_its_likely_weight():
-    assert [bool(why_other_units(peak_n, None, 0.1, whole=True)) for peak_n in (700, 710)] == [False, True]
+    # Without a mass, a person of an adult's size is taken to weigh 65 kg.
+    assert why_other_units(possible, mass_kg, motion_of(MARKERS), whole=whole) is None
+    assert said in why_other_units(impossible, mass_kg, motion_of(MARKERS), whole=whole)
 
 
 @pytest.mark.parametrize(
@@ -315,3 +312,8 @@ def test_an_offset_does_not_turn_over_a_plate_that_is_loaded_for_twice_as_long_a
 def test_a_slowly_sampled_plate_is_not_filtered_however_noisy(rate_hz, filtered):
     noise = np.random.default_rng(0).normal(0, 12, 2000)
     assert (load_of(plate_of(noise, rate_hz=rate_hz), PlateSettings()).noise_n < 10) == filtered
+
+
+def test_a_size_that_the_pelvis_confirms_allows_half_the_peak_that_the_feet_alone_do():
+    with_pelvis = motion_of(MARKERS | pelvis(np.zeros(300)))
+    assert [bool(why_other_units(peak_n, None, with_pelvis, whole=True)) for peak_n in (2670, 2690)] == [False, True]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from by_hand import hidden, plate_of
-from gaitmark.plates.placement import depth_m, distance_from_foot_m, place, place_by_pressure, sole, why_misplaced
+from gaitmark.plates.placement import depth_m, is_under, place, sole, why_misplaced
 from plate_step import MARKERS, STANDING, STEP, findings, left_foot, with_left
 
 
@@ -63,13 +63,6 @@ def test_a_narrow_seam_between_two_plates_counts_as_plate(gap_m, depth):
     assert depths(left_foot(), beyond, x=(0.8, 1.262 - gap_m / 2))[3] == pytest.approx(depth)
 
 
-def test_depth_and_distance_of_points_of_the_floor():
-    plate, points = plate_of(STEP), np.array([[0.9, 0], [1.1, 0.15], [1.302, 0.03], [1.5, 0]])
-    for corners in (plate.corners_m, plate.corners_m[::-1], np.roll(plate.corners_m, 1, axis=0)):
-        assert depth_m(replace(plate, corners_m=corners), points) == pytest.approx([0.1, 0.05, 0.098, -0.1])
-    assert distance_from_foot_m(left_foot(), STANDING.repeat(4), points) == pytest.approx([0.1, 0.15, 0.05, 0.238])
-
-
 def tilted(radians):
     return plate_of(STEP).corners_m @ [[1, 0, 0], [0, np.cos(radians), np.sin(radians)], [0, 0, 1]]
 
@@ -99,7 +92,12 @@ def test_corners_that_cannot_be_a_plate_under_these_feet(corners, said):
         assert (found.warnings, [c.plate for c in found.contacts]) == ((f"Plate 1 is not used: {why}.",), [2])
 
 
-@pytest.mark.parametrize(("y", "under"), [(0.1, True), (0.2, False)])
-def test_where_the_load_shows_no_centre_the_foot_stays_where_it_was_found(y, under):
-    centres = np.array([[np.nan, np.nan], [1.1, y], [1.1, y]])
-    assert list(place_by_pressure(left_foot(), centres, STANDING.repeat(3)).least_m > 0) == [under] * 3
+def test_a_centre_of_pressure_is_under_a_foot_within_13_cm_of_the_line_from_heel_to_toe_tip():
+    centres = np.array([[1.1, 0.125], [1.1, -0.135], [0.875, 0], [0.865, 0], [1.387, 0], [1.397, 0], [np.nan, np.nan]])
+    assert list(is_under(left_foot(), centres, STANDING.repeat(7))) == [True, False] * 3 + [False]
+
+
+def test_the_depth_of_points_of_the_floor_within_a_plate():
+    plate, points = plate_of(STEP), np.array([[0.9, 0], [1.1, 0.15], [1.302, 0.03], [1.5, 0]])
+    for corners in (plate.corners_m, plate.corners_m[::-1], np.roll(plate.corners_m, 1, axis=0)):
+        assert depth_m(replace(plate, corners_m=corners), points) == pytest.approx([0.1, 0.05, 0.098, -0.1])

@@ -6,7 +6,7 @@ import pytest
 
 from by_hand import events
 from gaitmark.events import FO, IC, Contact
-from gaitmark.plates.timing import EndCheck, PlateRuling, contradicted, end_checks, needs_a_look, why_out_of_time
+from gaitmark.plates.timing import EndCheck, PlateRuling, end_checks, rule_on, why_out_of_time
 
 CLEAN = Contact(2, 1.0, 1.6, 700, "left", "clean", "one whole foot", "left", "left")
 OUT_OF_STEP = CLEAN.without_events("both_feet", "a drag, or out of sync")
@@ -26,6 +26,8 @@ def checks(contact, text, seen=True, confidence=1.0, **fields):
 def test_each_end_is_set_beside_the_nearest_marker_event_of_its_foot_and_kind():
     found = checks(replace(CLEAN, suspect=(FO,)), "LIC 0.1, LIC 0.98765, RIC 1.0, LFO 1.62, LIC 2")
     assert found == [check(12.35), check(-20, FO, suspect=True)]
+    # Toes over the edge cannot make a load end late.
+    assert checks(replace(CLEAN, suspect=(FO,)), "LIC 1, LFO 1.58")[1] == check(20, FO)
 
 
 def test_an_end_with_no_step_within_450_ms_counts_only_if_the_foot_is_seen():
@@ -61,13 +63,13 @@ def steps(*late, **changes):
 @pytest.mark.parametrize(
     ("late", "said"),
     [
-        ([(31, 31)], ""),
+        ([(33, 33)], ""),
         (
-            [(32, 32)],
-            "32 ms later than the markers, so the two are out of sync. To mend it, put  plates: {shift_ms: -32}",
+            [(34, 34)],
+            "34 ms later than the markers, so the two are out of sync. To mend it, put  plates: {shift_ms: -34}",
         ),
-        ([(24, 24)] * 7, ""),
-        ([(-25, -25)] * 6 + [(90, 90)], "25 ms earlier"),
+        ([(26, 26)] * 7, ""),
+        ([(-27, -27)] * 6 + [(90, 90)], "27 ms earlier"),
         ([(40, 68)], "47 ms later"),
         ([(40, 73)], ""),
         ([(100, 156)], "114 ms later"),
@@ -81,77 +83,22 @@ def steps(*late, **changes):
     ],
 )
 def test_plates_are_out_of_time_if_both_ends_are_late_alike_or_lie_too_far_apart(late, said):
-    # The limits are 23 ms of lag and 32 ms of stretch, times 1.35 for one step and 1.05 for seven.
+    # The limits are 25 ms of lag and 32 ms of stretch, times 1.35 for one step and 1.05 for seven.
     why = why_out_of_time([steps(*late)])
     assert said in why if said else why == ""
 
 
 def test_slack_and_caution_widen_the_limits_and_trials_add_up():
-    assert [bool(why_out_of_time([steps((ms, ms), slack=2)], 1.5)) for ms in (93, 94)] == [False, True]
-    assert why_out_of_time([steps((70, 130), slack=2)]) and why_out_of_time([steps((25, 25))] * 7)
+    assert [bool(why_out_of_time([steps((ms, ms), slack=2)], 1.5)) for ms in (101, 102)] == [False, True]
+    assert why_out_of_time([steps((70, 130), slack=2)]) and why_out_of_time([steps((27, 27))] * 7)
 
 
 def refused(*given):
-    return [(each.kind, each.late_ms) for each in contradicted([given])[0]]
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(
-    ("kind", "changes", "kept_ms", "refused_ms"),
-    [
-        (IC, {}, 31, 32.5),
-        (FO, {}, 42, 43.5),
-        (IC, {"suspect": True}, 15.5, 16.5),
-        (FO, {"suspect": True}, 21, 22),
-        (IC, {"slack": 2}, 62, 65),
-    ],
-)
-def test_one_hit_alone_may_be_3_2_standard_deviations_off_or_1_6_if_it_is_suspect(
-    kind, changes, kept_ms, refused_ms, sign
-):
-    # Bias, step and side together spread by 9.96 ms for a contact, and by 13.3 ms for a foot off.
-    assert refused(check(sign * kept_ms, kind, **changes)) == []
-    assert refused(check(sign * refused_ms, kind, **changes)) == [(kind, sign * refused_ms)]
+    return [(each.kind, each.late_ms) for each in rule_on([given])[0].refused]
 
 
 def hits(*late, kind=IC):
     return [check(ms, kind, 10.0 + at) for at, ms in enumerate(late)]
-
-
-def test_many_hits_show_a_persons_bias_and_a_hit_is_judged_against_that():
-    # Twenty hits at 20 ms lead to expect 19.6 ms, within 6.0 ms.
-    usual = hits(*[20] * 20)
-    assert [refused(*usual, check(ms)) for ms in (38.5, 39.5, -6.5)] == [[], [(IC, 39.5)], [(IC, -6.5)]]
-    assert refused(*usual, check(-6)) == refused(*usual, check(-20, FO)) == []
-    assert contradicted([usual, [check(-7)]]) == [(), (check(-7),)]
-
-
-def test_a_less_exact_hit_among_exact_ones_may_lie_further_off():
-    assert [bool(refused(*hits(*[0] * 20), check(ms, slack=2))) for ms in (33, 35)] == [False, True]
-
-
-def test_one_wild_hit_does_not_cost_a_good_one():
-    assert refused(*hits(-10, 200)) == refused(*hits(25, 200)) == [(IC, 200)]
-
-
-def test_a_suspect_hit_is_a_weaker_witness():
-    def verdicts(suspect):
-        return refused(check(-12), check(20, start_s=2.0, suspect=suspect), check(20, start_s=3.0, suspect=suspect))
-
-    assert ((IC, -12) in verdicts(False), (IC, -12) in verdicts(True)) == (True, False)
-
-
-@pytest.mark.parametrize(("kind", "limit_ms"), [(IC, 40), (FO, 44)])
-def test_no_bias_excuses_a_hit_beyond_the_largest_error(kind, limit_ms):
-    assert refused(*hits(*[30] * 20, limit_ms, limit_ms + 0.5, kind=kind)) == [(kind, limit_ms + 0.5)]
-
-
-@pytest.mark.parametrize(
-    ("late", "both"),
-    [((-15, 22), True), ((-8, 32), True), ((-15, 18), False), ((-4, 40), False), ((-28, 6), False), ((15, -22), False)],
-)
-def test_a_contact_that_begins_early_and_ends_late_loses_both_ends_sooner(late, both):
-    assert refused(*steps(late)) == list(zip((IC, FO), late)) * both
 
 
 def test_an_end_at_no_step_is_refused_and_one_that_is_not_in_use_is_ignored():
@@ -203,18 +150,59 @@ def test_plates_that_are_out_of_time_give_no_events_and_do_not_blame_the_foot():
     assert ruling.warnings == ("The plates give no events: late.",)
 
 
-def test_a_refused_end_needs_a_look_if_it_is_far_off_and_nothing_explains_that():
-    assert all(map(needs_a_look, [check(-35.5), check(None), check(71, slack=2)]))
-    assert not any(map(needs_a_look, [check(35), check(70, slack=2), check(90, suspect=True), check(90, whole=False)]))
+def disputed(*given):
+    return [(each.kind, each.late_ms) for each in rule_on([given])[0].disputed]
 
 
-def test_one_other_hit_shifts_what_is_expected_by_its_own_exactness():
-    # A hit at 10 ms leads to expect 10 * 8^2 / (8^2 + 5^2) ms, less 2% since it may be wrong: 7.0 ms, within 7.4 ms.
-    assert [bool(refused(*hits(10), check(ms))) for ms in (30.3, 31.3)] == [False, True]
-    # With three times the slack it leads to expect 5.2 ms, within 13.7 ms.
-    witness = check(10, start_s=5.0, slack=3)
-    assert [bool(refused(witness, check(ms, suspect=True))) for ms in (26.5, 28)] == [False, True]
+@pytest.mark.parametrize("count", [5, 400])
+@pytest.mark.parametrize(
+    ("kind", "late_ms", "suspect", "is_refused", "is_disputed"),
+    [
+        (IC, 8, False, False, False),
+        (IC, 25, False, False, True),
+        (IC, 40, False, True, True),
+        (IC, -40, False, True, True),
+        (FO, -40, False, True, True),
+        (FO, 55, False, False, True),
+        (FO, -8, True, False, False),
+        (FO, -20, True, True, False),
+    ],
+)
+def test_a_hit_that_is_out_of_line_is_refused_only_if_it_cannot_be_true(
+    count, kind, late_ms, suspect, is_refused, is_disputed
+):
+    given = (*hits(*[0] * count, kind=kind), check(late_ms, kind, suspect=suspect))
+    assert (refused(*given), disputed(*given)) == ([(kind, late_ms)] * is_refused, [(kind, late_ms)] * is_disputed)
 
 
-def test_the_hundreds_of_hits_of_a_treadmill_are_judged_like_a_few():
-    assert refused(*hits(*[0] * 400), check(25)) == [(IC, 25)]
+@pytest.mark.parametrize("kind", [IC, FO])
+@pytest.mark.parametrize("late_ms", [-45, 30, 60])
+def test_hits_that_agree_with_one_another_are_followed(kind, late_ms):
+    given = hits(late_ms - 3, late_ms, late_ms + 2, late_ms + 3, kind=kind)
+    others = [replace(each, side="right", late_ms=0.0, plate=1) for each in given]
+    assert refused(*given, *others) == disputed(*given, *others) == []
+
+
+def test_a_less_exact_marker_event_may_lie_further_off():
+    assert [bool(refused(*hits(*[0] * 20), check(50, slack=slack))) for slack in (1, 2)] == [True, False]
+
+
+def test_one_wild_hit_does_not_cost_a_good_one():
+    assert refused(*hits(-10, 200)) == refused(*hits(20, 200)) == [(IC, 200)]
+
+
+@pytest.mark.parametrize(("late", "both"), [((-15, 15), True), ((-6, 8), False), ((-2, 40), False), ((15, -15), False)])
+def test_a_contact_that_begins_early_and_ends_late_loses_both_ends(late, both):
+    assert refused(*steps((0, 0), (1, -1), late)) == list(zip((IC, FO), late)) * both
+
+
+def test_a_person_whose_every_contact_is_a_little_long_keeps_them():
+    assert refused(*steps((-12, 10), (-14, 11), (-10, 13), (-20, 13))) == []
+
+
+@pytest.mark.parametrize(("unused", "sound", "told"), [(3, 1, True), (2, 0, True), (1, 0, False), (2, 3, False)])
+def test_hits_that_agree_and_are_not_used_give_a_warning(unused, sound, told):
+    dragging = [check(120, FO, at, in_use=False, whole=False) for at in range(unused)]
+    with_plates, without = rule_on([[*dragging, *hits(*[0] * sound, kind=FO)], []])
+    assert ["the load ends 120 ms after the foot lifts" in each for each in with_plates.warnings] == [True] * told
+    assert without.warnings == ()

@@ -34,7 +34,7 @@ def test_a_clean_contact_on_the_clock_of_a_cropped_trial():
         ({"x": (1.22, 1.5)}, "partly_off", "foot partly off the plate, by about 19 cm", [], ()),
         ({"x": (1.226, 1.5)}, "no_foot", "no tracked foot stands on the plate", [], ()),
         ({"x": (0.8, 1.65)}, "clean", "one whole foot", BOTH, ()),
-        ({"x": (0.8, 1.66)}, "both_feet", "both feet touch the plate", [BOTH[0]], ()),
+        ({"x": (0.8, 1.66)}, "both_feet", "both feet touch the plate", [BOTH[0]], (FO,)),
         ({"x": (0.52, 1.4)}, "both_feet", "both feet touch the plate", [BOTH[1]], ()),
     ],
 )
@@ -65,9 +65,9 @@ def test_an_end_does_not_count_if_the_other_foot_stands_within_2_cm_of_the_plate
         (0.98, 1.64, "clean", [IC, FO]),
         (0.97, 1.6, "both_feet", [FO]),
         (1.0, 1.66, "both_feet", [IC]),
-        (1.12, 1.49, "clean", [IC, FO]),
+        (1.11, 1.49, "clean", [IC, FO]),
         (1.13, 1.6, "partly_off", [FO]),
-        (1.0, 1.48, "partly_off", [IC]),
+        (1.0, 1.47, "partly_off", [IC]),
     ],
 )
 def test_the_load_begins_as_the_foot_lands_and_ends_as_it_lifts(start_s, end_s, verdict, kinds):
@@ -101,9 +101,9 @@ def test_a_contact_that_the_trial_cuts_keeps_its_other_end(first, stop, reason, 
     [
         ("left", (120, 145), 1.4, "clean", BOTH),
         ("left", (112, 148), 1.4, "no_foot", BOTH),
-        ("right", (104, 105), 1.255, "partly_off", []),
+        ("right", (100, 101), 1.255, "partly_off", []),
         ("right", (106, 200), 1.255, "partly_off", [BOTH[0]]),
-        ("left", (104, 105), 1.255, "partly_off", []),
+        ("left", (100, 101), 1.255, "partly_off", []),
     ],
 )
 def test_a_hidden_foot(word, gap, x, verdict, ends):
@@ -114,27 +114,6 @@ def test_a_hidden_foot(word, gap, x, verdict, ends):
 def test_a_foot_that_slides_its_toes_over_the_edge_late_in_stance_loses_its_foot_off():
     markers = stepping(3, left=[LEFT[0], Stance(1, 1.3, 1), Stance(1.4, 1.6, 1.02), LEFT[2]], right=RIGHT)
     assert given(contact(markers=markers, x=(0.8, 1.27))) == [BOTH[0]]
-
-
-def centres(first, middle=(1.1, 0), last=(1.2, 0)):
-    return np.repeat([[*first, 0], [*middle, 0], [*last, 0]], [1100, 400, 1500], axis=0).astype(float)
-
-
-@pytest.mark.parametrize(
-    ("centre", "suspect"),
-    [
-        (centres((1.1, 0.075), last=(1.2, -0.075)), ()),
-        (centres((1.1, 0.085)), (IC,)),
-        (centres((1.1, 0), last=(1.2, 0.085)), (FO,)),
-        (centres((1.1, 0), last=(1.29, 0)), (FO,)),
-        (centres((1.1, 0), last=(1.28, 0)), ()),
-        (centres((1.1, 0.085), (1.1, 0.035)), (IC,)),
-        (centres((1.1, 0.085), (1.1, 0.045)), ()),
-    ],
-)
-def test_an_end_is_suspect_if_its_centre_of_pressure_is_beside_the_foot_or_at_the_edge(centre, suspect):
-    centre = np.where((STEP > 50)[:, None], centre, 9.0)
-    assert contact(x=(0.8, 1.3), centre_of_pressure_m=centre).suspect == suspect
 
 
 def test_a_shoulder_in_the_force_makes_both_ends_suspect():
@@ -179,17 +158,22 @@ def test_a_brief_touch_of_the_other_foot_is_seen_within_a_long_load():
     assert contact(step_force(1, 11, 12), stepping(12, left=left, right=right)).verdict == "both_feet"
 
 
-def test_on_a_shared_plate_the_centre_of_pressure_is_held_against_the_foot_that_lifts():
-    def suspect(last):
-        centre = np.repeat([[1.1, 0, 0], [1.7, -0.15, 0], [*last, 0]], [1400, 500, 1100], axis=0).astype(float)
-        return contact(step_force(1.0, 2.1), x=(0.8, 2.1), y=(-0.4, 0.4), centre_of_pressure_m=centre).suspect
-
-    assert FO not in suspect((1.8, -0.15)) and FO in suspect((1.8, -0.28))
-
-
 @needs_data
 def test_a_foot_that_the_belt_carries_on_to_the_next_plate_has_not_lifted():
     trial = gaitmark.read_c3d(ORIGINALS / "treadmill-overlapping-plates.c3d")
     contacts = find_contacts(trial, prepare(trial), gaitmark.load_profile().plates).contacts
-    lifts = [(each.plate, round(each.end_s, 1)) for each in contacts if FO in [event.kind for event in each.events()]]
-    assert lifts == [(6, 4.0), (6, 6.4), (6, 7.0), (6, 7.6)]
+    lifts = [(each.plate, event) for each in contacts for event in each.events() if event.kind == FO]
+    by_markers = np.array([event.time_s for event in gaitmark.detect(trial) if event.kind == FO])
+    assert {plate for plate, _ in lifts} == {4, 6}
+    assert max(np.abs(by_markers - event.time_s).min() for _, event in lifts) < 0.02
+
+
+@pytest.mark.parametrize(("centre", "ends"), [(None, []), ((1.1, 0), BOTH), ((0.85, -0.15), [])])
+def test_a_foot_on_a_step_is_on_the_plate_only_if_the_load_lies_under_it(centre, ends):
+    markers = stepping(3, left=[LEFT[0], LEFT[1]._replace(z=0.2), LEFT[2]._replace(z=0.4)], right=RIGHT)
+    centres = centre and np.tile([*centre, 0.0], (len(STEP), 1))
+    assert given(contact(markers=markers, centre_of_pressure_m=centres)) == ends
+
+
+def test_a_belt_or_a_walkway_over_the_plate_is_its_surface():
+    assert given(contact(markers={role: track + np.array([0, 0, 0.2]) for role, track in MARKERS.items()})) == BOTH

@@ -56,10 +56,16 @@ def test_an_old_name_is_the_very_object_of_today():
         from gaitmark.workflows.analyse import no_such_name  # noqa: F401
 
 
-def test_the_table_holds_only_what_was_released():
-    for old in MOVED:
-        module, _, name = old.partition(":")
-        assert name in {"", *(line.partition("(")[0] for line in RELEASED[f"gaitmark.{module}"])}, old
+@pytest.mark.parametrize("old", MOVED)
+def test_each_line_of_the_table_leads_to_its_new_home(old):
+    module, _, name = old.partition(":")
+    home, _, new_name = MOVED[old].partition(":")
+    if name:
+        assert getattr(import_module(f"gaitmark.{module}"), name) is getattr(
+            import_module(f"gaitmark.{home}"), new_name
+        )
+    else:
+        assert import_module(f"gaitmark.{module}") and import_module(f"gaitmark.{home}")
 
 
 def test_every_package_is_installed():

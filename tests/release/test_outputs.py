@@ -1,4 +1,4 @@
-"""The commands, flags, columns and output folders of release 0.1.0, against that release's own code."""
+"""The commands, flags, columns and output folders of the releases, against their own code."""
 
 import json
 from dataclasses import replace
@@ -9,6 +9,7 @@ import typer
 
 from gaitmark import quality
 from gaitmark.cli.app import app
+from gaitmark.review.open_run import OpenRun
 from helpers import cli, edit_events, later, outputs, read_csv, record, run_here, walk
 
 OPTIONS = {
@@ -89,3 +90,18 @@ def test_what_was_changed_in_its_output_folder_is_kept(old_run):
     run_here([trials], out, resume=True, report=False)
     assert {name: content for name, content in outputs(out).items() if ".bak" in name} == changed
     assert "report.html" not in outputs(out)
+
+
+def test_a_folder_of_the_second_release_is_reviewed_and_resumed_and_keeps_its_columns(second_release, tmp_path):
+    trials = record(tmp_path / "in", {"a.c3d": walk(plates=2).trial, "b.c3d": walk("out-and-back").trial})
+    assert second_release("run", trials, "-o", tmp_path / "out", "--jobs", 1).returncode == 0
+    headers = {path.name: path.read_text("utf-8").splitlines()[0] for path in (tmp_path / "out").glob("*.csv")}
+    opened = OpenRun(tmp_path / "out")
+    assert [len(opened.result((name, 0)).events) for name in ("a.c3d", "b.c3d")] == [
+        len(walk().events),
+        len(walk("out-and-back").events),
+    ]
+    assert run_here([trials], tmp_path / "out", resume=True).kept == []
+    run_here([trials], tmp_path / "fresh")
+    assert outputs(tmp_path / "out") == outputs(tmp_path / "fresh")
+    assert all((tmp_path / "out" / name).read_text("utf-8").startswith(header) for name, header in headers.items())

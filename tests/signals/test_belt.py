@@ -35,7 +35,9 @@ def test_real_treadmills(name):
     trial = original(f"treadmill-{name}")
     result = gaitmark.analyse(trial)
     assert len(match(result.events, trial.events, 0.25)[0]) >= 0.98 * len(trial.events)
-    assert len(result.belt_speed_m_s) == 2 and not any("belt_unsteady" in stride.flags for stride in result.strides)
+    # In one of these recordings the walker stumbles once.
+    assert len(result.belt_speed_m_s) == 2
+    assert np.mean(["belt_unsteady" in stride.flags for stride in result.strides]) < 0.02
 
 
 @needs_data

@@ -28,9 +28,10 @@ def test_a_short_gap_is_bridged_and_flagged(value):
 
 def test_a_long_gap_splits_the_track():
     trial = with_gap(walk().trial, LEFT_FOOT, 2.45, 2.7)
-    assert not any(s.side == "left" and s.start_s < 2.5 < s.end_s for s in gaitmark.analyse(trial).strides)
+    (across,) = (s for s in gaitmark.analyse(trial).strides if s.side == "left" and s.start_s < 2.5 < s.end_s)
+    assert "foot_hidden" in across.flags and not across.counted and across.speed_m_s is None
     assert any(
-        s.side == "left" and s.start_s < 2.5 < s.end_s
+        s.side == "left" and s.start_s < 2.5 < s.end_s and s.counted
         for s in gaitmark.analyse(trial, gaitmark.Profile(max_gap_s=0.3)).strides
     )
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
+import numpy as np
+
 from gaitmark import limits
 from gaitmark.adapters.assemble import stated_scale, vocabulary_of
 from gaitmark.adapters.feet_by_motion.cloud import UnsureError
@@ -17,9 +19,10 @@ from gaitmark.adapters.markers import (
     split_repeated,
     split_subjects,
 )
-from gaitmark.errors import InputError
+from gaitmark.errors import InputError, NoGaitError
 from gaitmark.events import SIDES, other
 from gaitmark.profile import Profile
+from gaitmark.signals.geometry import length, seen
 from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import FOOT_PARTS, PELVIS_ROLES, ROLES, Floats
 
@@ -90,8 +93,20 @@ def find_walkers(points: Points, profile: Profile) -> list[Walker]:
     if not walkers:
         tracks = {role: track for subject in subjects for role, track in subject.tracks.items()}
         reason = max(doubts, key=lambda doubt: doubt.progress, default="")
-        raise no_feet_error(points.name, points.labels, tracks, str(reason))
+        error = no_feet_error(points.name, points.labels, tracks, str(reason))
+        raise NoGaitError(str(error)) if _stands_still(points) else error
     return walkers
+
+
+def _stands_still(points: Points) -> bool:
+    """Whether several points are seen, and hardly any leaves its place, as in a standing trial."""
+    skipped = set(points.not_places())
+    tracks = (blank_invalid(points.load(at)) for at, label in enumerate(points.labels) if label not in skipped)
+    places = [track[seen(track)] for track in tracks if seen(track).any()]
+    if len(places) < 4:
+        return False
+    body = length(np.ptp([own[0] for own in places], axis=0))
+    return bool(np.median([length(np.ptp(own, axis=0)) for own in places]) < 0.1 * body)
 
 
 def labelled_subjects(points: Points, profile: Profile) -> list[Walker]:

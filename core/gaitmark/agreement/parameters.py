@@ -60,11 +60,11 @@ def parameter_pairs(
     detected = [
         GaitCycle(
             near[c.start],
-            near[c.foot_off],
+            c.foot_off and near[c.foot_off],
             near[c.end],
             twin(c.opposite_off),
             twin(c.opposite_contact),
-            c.feet_together,
+            c.flags,
         )
         for c in whole
     ]

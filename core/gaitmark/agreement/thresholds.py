@@ -17,7 +17,7 @@ Shift = tuple[str, Kind, float]
 
 def threshold_shifts(trial: Trial, contacts: Sequence[Contact], settings: PlateSettings) -> Iterator[Shift]:
     """How far each clean contact's events move at 10 N, 15 N, 2% of the peak, and a share of body weight if known."""
-    tried = {f"{newtons} N": PlateSettings(threshold_n=newtons) for newtons in (10, 15, 20)}
+    tried = {f"{newtons} N": PlateSettings(threshold="newtons", threshold_n=newtons) for newtons in (10, 15, 20)}
     tried["2% of the peak"] = PlateSettings(threshold="peak", peak_share=0.02)
     if trial.body_mass_kg:
         share = settings.body_weight_share

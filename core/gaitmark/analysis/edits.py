@@ -166,12 +166,12 @@ class Editor:
         return [replace(event, flags=flags_of(event)) if event.source == MANUAL else event for event in events]
 
     def strides(self, strides: Sequence[Stride]) -> list[Stride]:
-        """Strides, with those that were accepted marked so. That does not make an impossible one count."""
+        """Strides, with those that were accepted marked so. That makes a step into place count, but no other."""
         marked = list(strides)
         for edit in self._fitting("accept", strides=True):
             for at, stride in enumerate(strides):
                 if stride.side == edit.side and abs(stride.start_s - edit.at_s) <= _SAME_STEP_S:
-                    marked[at] = stride.flagged("accepted")
+                    marked[at] = replace(stride, flags=tuple(sorted({*stride.flags, "accepted"} - {"not_walking"})))
         return marked
 
 

@@ -11,20 +11,22 @@ from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, apply_corrections, warnings_about
-from gaitmark.events import PLATE, SAME_EVENT_S, SHORT_NAME, Event
+from gaitmark.events import PLATE, SAME_EVENT_S, SHORT_NAME, SIDES, Event
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
 from gaitmark.gait.contact_type import with_contact_types
-from gaitmark.gait.context import find_turns, with_context
-from gaitmark.gait.gait_cycles import find_cycles, why_no_cycles
+from gaitmark.gait.context import with_context
+from gaitmark.gait.gait_cycles import every_cycle
 from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
+from gaitmark.gait.turns import find_turns
 from gaitmark.plates.rate import with_true_rate
-from gaitmark.plates.timing import PlateRuling, needs_a_look
+from gaitmark.plates.timing import PlateRuling
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Trial
 
 _MAX_LISTED: Final = 6
+_CLEAR_LENGTH_M: Final = 0.02
 
 
 def finish_analysis(
@@ -50,8 +52,8 @@ def finish_analysis(
     events = editor.events(_with_disagreement_flags(events, visit.plates))
     events = with_contact_types(sequence.with_marker_flags(events, motion), motion)
     turns = find_turns(motion, events) if events else []
-    events = with_context(editor.settled(sequence.with_alternation_flags(events, motion)), motion, turns)
-    cycles = find_cycles(events, motion, bouts)
+    events = with_context(editor.settled(sequence.with_alternation_flags(events, motion)), motion, turns, bouts)
+    cycles = every_cycle(events, motion, bouts, turns)
     strides = editor.strides(measure_strides(cycles, motion))
     strides = [stride.flagged(grouping.set_aside) for stride in strides] if grouping.set_aside else strides
     sound = [cycle for cycle, stride in zip(cycles, strides) if quality.gives_parameters(stride.flags)]
@@ -72,7 +74,7 @@ def finish_analysis(
         force_shift_ms=observation.force_shift_ms,
     )
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
-    return replace(result, warnings=(*result.warnings, *warnings))
+    return replace(result, warnings=(*result.warnings, *warnings), notes=(*result.notes, *_remarks(result)))
 
 
 def _joined(
@@ -95,23 +97,41 @@ def _joined(
 
 
 def _with_disagreement_flags(events: Sequence[Event], ruling: PlateRuling) -> list[Event]:
-    index = sequence.EventIndex(event for event in events if event.source != PLATE)
-    disputed = {
-        index.twin_of(Event(check.side, check.kind, check.time_s), 2 * SAME_EVENT_S)
-        for check in ruling.refused
-        if needs_a_look(check)
-    }
+    index = sequence.EventIndex(events)
+    disputed = {index.twin_of(Event(c.side, c.kind, c.time_s), 2 * SAME_EVENT_S) for c in ruling.disputed}
     return [event.flagged("plate_marker_disagree") if event in disputed else event for event in events]
+
+
+def _is_no_walk(result: Result) -> bool:
+    return bool(result.strides) and all("not_walking" in stride.flags for stride in result.strides)
+
+
+def _remarks(result: Result) -> Iterator[str]:
+    if _is_no_walk(result):
+        yield f"No stride is counted, because {quality.explain(['not_walking'])}."
+    firsts = [
+        next((s for s in result.strides if s.side == side and s.counted and s.step_length_m), None) for side in SIDES
+    ]
+    by_heels = [stride.step_length_m for stride in firsts if stride and stride.step_length_m]
+    by_toes = [own["Step Length"] for own in result.nexus_parameters.values() if "Step Length" in own]
+    if len(by_heels) == len(by_toes) == 2:
+        heels_m, toes_m = by_heels[0] - by_heels[1], by_toes[0] - by_toes[1]
+        if heels_m * toes_m < 0 and abs(heels_m - toes_m) > _CLEAR_LENGTH_M:
+            longer, shorter = SIDES if heels_m > 0 else SIDES[::-1]
+            yield (
+                f"The {longer} step is the longer in gaitmark's tables, which measure between the heels. Nexus's "
+                f"parameters measure between the toes, and make the {shorter} step the longer."
+            )
 
 
 def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:
     """A trial that gives no means says why."""
-    motion = result.motion
     if result.events and not result.strides:
-        yield f"It has events but no strides, because {why_no_cycles(result.events, motion, result.bouts)}."
+        yield "It has events but no strides, because no foot lands, lifts and lands again within the recording."
     elif result.strides and not any(quality.gives_parameters(stride.flags) for stride in result.strides):
-        reasons = sorted({flag for stride in result.strides for flag in stride.flags} & quality.REJECTING_FLAGS)
-        yield f"None of its strides is counted: {quality.explain(reasons)}."
+        flags = {flag for stride in result.strides for flag in stride.flags} & quality.LEFT_OUT_FLAGS
+        reasons = sorted(flags - quality.TRIAL_FLAGS)
+        yield from () if _is_no_walk(result) else [f"None of its strides is counted: {quality.explain(reasons)}."]
     elif result.bouts and not result.events and seen.detected:
         yield "The feet take steps, but there is no event for them."
 

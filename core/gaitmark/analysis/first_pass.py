@@ -1,7 +1,9 @@
 """The first half of the analysis: what one trial shows by itself."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Final
 
 from gaitmark.analysis.stored import is_visible
 from gaitmark.calibration.patient import Hit, PlateHits, find_hits
@@ -14,10 +16,14 @@ from gaitmark.gait.running import is_running
 from gaitmark.plates.contacts import PlateFindings, find_contacts
 from gaitmark.plates.timing import EndCheck, end_checks
 from gaitmark.profile import Profile
+from gaitmark.signals.ground import GENTLE_SLOPE_DEG, rises
 from gaitmark.signals.motion import Motion
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording
 from gaitmark.trial import Trial
+
+_NO_CHANCE: Final = 0.05
+_AT_A_BREAK: Final = frozenset({"near_gap", "marker_spike", "near_edge"})
 
 
 @dataclass(frozen=True)
@@ -56,21 +62,45 @@ def marker_events(
     for event, contact in zip(events, stance_contacts(events)):
         if offsets := profile.offsets_ms.get(event.source, {}).get(event.kind):
             event = replace(event, time_s=event.time_s + offsets.for_contact(contact) / 1000)
-        unsure = event.confidence is not None and event.confidence < profile.min_confidence
-        adjusted.append(event.flagged("low_confidence") if unsure else event)
-    return in_order(sequence.with_marker_flags(adjusted, motion))
+        limits = {"low_confidence": profile.min_confidence, "disbelieved": _NO_CHANCE}
+        confidence = 1.0 if event.confidence is None else event.confidence
+        adjusted.append(event.flagged(*(flag for flag, limit in limits.items() if confidence < limit)))
+    return in_order(event for event in sequence.with_marker_flags(adjusted, motion) if not _is_invented(event))
+
+
+def _is_invented(event: Event) -> bool:
+    """A detector must end each track somehow, and may do so with an event that it does not believe itself."""
+    return "disbelieved" in event.flags and not _AT_A_BREAK.isdisjoint(event.flags)
+
+
+def _floor_warnings(motion: Motion, profile: Profile) -> list[str]:
+    if profile.floor != "auto" or motion.uphill is None or motion.belt_speed_m_s:
+        return []
+    degrees = math.degrees(math.asin(motion.uphill[2]))
+    warning = (
+        f"The floor seems to slope by {degrees:.0f} degrees, so these strides are not counted as level walking. If it "
+        "is level and the calibration is tilted, put  floor: level  into your profile. For a ramp, put  floor: sloping"
+    )
+    return [warning] * (degrees < GENTLE_SLOPE_DEG)
 
 
 def plate_checks(
     contacts: Sequence[Contact], events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]
 ) -> tuple[EndCheck, ...]:
     """Each end of some contacts beside the default method's events."""
-    return tuple(end_checks(contacts, events, lambda event: is_visible(event, motion, bouts))) if contacts else ()
+    if not contacts:
+        return ()
+    return tuple(end_checks(contacts, events, lambda e: is_visible(e, motion, bouts), on_steps=_takes_steps(motion)))
+
+
+def _takes_steps(motion: Motion) -> bool:
+    """On stairs the markers are too inexact to judge a plate by, and their errors say nothing of level walking."""
+    return any(context == "step" for side in motion.feet for *_, context in rises(motion.feet, side))
 
 
 def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
     """Detect a trial's events, judge its plate contacts, and measure how far the two lie apart."""
-    warnings = [*trial.warnings, *motion.warnings, *model_warnings(profile)]
+    warnings = [*trial.warnings, *motion.warnings, *model_warnings(profile), *_floor_warnings(motion, profile)]
     if not profile.expects_rate(trial.rate_hz):
         warnings.append(f"Captured at {trial.rate_hz:g} Hz, but the profile expects {profile.capture_rate_hz:g} Hz.")
     bouts = find_bouts(motion, profile.max_pause_s)
@@ -82,7 +112,7 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
         warnings += [] if stored else ["It holds no stored gait events."]
     else:
         events = marker_events(motion, profile, bouts, plates.contacts) if bouts else []
-        hits = [] if learns_from_plates(profile) else find_hits(events, plates.contacts)
+        hits = [] if learns_from_plates(profile) or _takes_steps(motion) else find_hits(events, plates.contacts)
     checks = events
     if methods_of(profile) != {"auto"}:
         wanted = bouts and (stored or plates.contacts)
@@ -100,7 +130,7 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
         plates.contacts,
         tuple(bouts),
         evidence,
-        (*warnings, *plates.warnings),
+        (*warnings, *(plates.warnings if bouts else ())),
         tuple(checks),
         profile.method != STORED,
         profile.plates.shift_ms,

@@ -9,10 +9,10 @@ from gaitmark.analysis.stored import is_visible
 from gaitmark.calibration.patient import Correction
 from gaitmark.events import SAME_EVENT_S, STORED, Contact, Event, Side
 from gaitmark.gait.bouts import Bout
-from gaitmark.gait.context import Turn
 from gaitmark.gait.sequence import EventIndex
 from gaitmark.gait.strides import Stride
 from gaitmark.gait.summary import Summary, summarise
+from gaitmark.gait.turns import Turn
 from gaitmark.signals.motion import Motion
 from gaitmark.study.grouping import Grouping
 from gaitmark.trial import Trial

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from gaitmark.analysis.edits import Edit, overrules, stated_by
 from gaitmark.calibration.patient import Correction, Hit, PlateHits, estimate
 from gaitmark.containers import grouped
-from gaitmark.plates.timing import PlateRuling, contradicted, why_out_of_time
+from gaitmark.plates.timing import PlateRuling, rule_on, why_out_of_time
 from gaitmark.study.grouping import Grouping, group_trials
 
 
@@ -38,8 +38,8 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
             untimed[at] = of_the_visit or why_out_of_time([trials[at].checks], caution=1.3)
     findings: dict[int, VisitFindings] = {}
     for own in grouped(everyone, lambda at: (groupings[at].key, trials[at].running, voice(at))).values():
-        refusals = contradicted([() if untimed[at] else trials[at].checks for at in own])
-        rulings = {at: PlateRuling(untimed[at], refused) for at, refused in zip(own, refusals)}
+        ruled = rule_on([() if untimed[at] else trials[at].checks for at in own])
+        rulings = {at: replace(ruling, untimed=untimed[at]) for at, ruling in zip(own, ruled)}
         corrections = estimate(hit for at, ruling in rulings.items() for hit in _sound_hits(trials[at], ruling))
         findings |= {at: VisitFindings(groupings[at], corrections, ruling) for at, ruling in rulings.items()}
     return [findings[at] for at in everyone]

@@ -6,37 +6,22 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.events import FO, IC, KINDS, SHORT_NAME, SIDES, Contact, Event, Kind, Side, other, select
+from gaitmark.containers import grouped
+from gaitmark.events import KINDS, SHORT_NAME, SIDES, Contact, Event, Kind, Side, select
 from gaitmark.gait.sequence import nearest, plate_events_of
+from gaitmark.plates.offset import estimate_offset
 from gaitmark.plates.timing import EndCheck
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording
-from gaitmark.trial import Floats
 
 MAX_ERROR_MS: Final = 80.0
 """A larger error means a wrong contact or unsynchronised plates, and is not used for a correction."""
 
-_BIASES_MS: Final = np.arange(-MAX_ERROR_MS, MAX_ERROR_MS + 0.1, 0.25)
-_WRONG_HIT_SHARE: Final = 0.04
-_WIDE_BIAS_SHARE: Final = 0.15
 _TIMELY_FLAGS: Final = {"low_confidence", "substitute_marker", "sides_swapped"}
 """An event with only these flags can still be used to measure its detector's bias."""
 _RULE_SCALE: Final = 1.6
-_MOST_PER_HIT: Final = 1.3
-_LARGE_MS: Final = {IC: 18.0, FO: 25.0}
+_LARGE_MS: Final = 25.0
 _LARGE_RULE_MS: Final = 60.0
-
-
-@dataclass(frozen=True)
-class ErrorSpread:
-    """Standard deviations of a detector's error in ms: between people, between one's feet, between steps."""
-
-    person: float
-    side: float
-    step: float
-
-
-ERROR_SPREAD: Final[dict[Kind, ErrorSpread]] = {IC: ErrorSpread(4.0, 2.0, 4.0), FO: ErrorSpread(7.0, 4.0, 6.0)}
 
 
 @dataclass(frozen=True)
@@ -100,44 +85,16 @@ class FolderHits:
 
 
 def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
-    """The correction for each source, kind and side, which undoes the likeliest bias.
-
-    The bias is the person's plus the foot's own, both drawn around zero, so few hits move little and
-    one foot's hits speak partly for the other. Any hit may be wrong, so a lone outlier is discounted.
-    """
-    errors: dict[tuple[str, Kind], dict[Side, list[float]]] = {}
-    for hit in hits:
-        errors.setdefault((hit.source, hit.kind), {"left": [], "right": []})[hit.side].append(hit.error_ms)
+    """The correction for each source, kind and side, which undoes the likeliest offset from the plates."""
     corrections = []
-    for (source, kind), by_side in sorted(errors.items()):
-        scale = 1.0 if source == "model" else _RULE_SCALE
-        scatter = ERROR_SPREAD[kind]
-        fits = {side: _likelihood(sorted(by_side[side]), scale * scatter.step) for side in SIDES}
-        prior = (1 - _WIDE_BIAS_SHARE) * _bell(_BIASES_MS, scale * scatter.person)
-        prior += _WIDE_BIAS_SHARE * _bell(_BIASES_MS, 3 * scale * scatter.person)
-        blur = _bell(_BIASES_MS, scale * scatter.side)
-        for side in SIDES:
-            person = prior * np.convolve(fits[other(side)], blur, "same")
-            belief = np.cumsum(fits[side] * np.convolve(person, blur, "same"))
-            bias = float(np.interp(belief[-1] / 2, belief, _BIASES_MS + 0.125))
-            count = len(by_side["left"]) + len(by_side["right"])
-            # One hit cannot show whether it is itself wrong, so it is never followed far.
-            most = scale * _MOST_PER_HIT * scatter.person * (count + len(by_side[side])) / 2 * (1 if count < 3 else 2)
-            bias = min(most, max(-most, bias))
-            corrections.append(Correction(source, side, kind, round(-bias, 2) + 0.0, count, len(by_side[side])))
+    for (source, kind), own in sorted(grouped(hits, lambda hit: (hit.source, hit.kind)).items()):
+        errors_ms, sides = np.array(sorted((hit.error_ms, hit.side == "left") for hit in own)).T
+        offset = estimate_offset(kind, errors_ms, sides > 0, 1.0 if source == "model" else _RULE_SCALE)
+        corrections += [
+            Correction(source, side, kind, round(-ms, 2) + 0.0, len(own), sum(hit.side == side for hit in own))
+            for side, ms in offset.by_side.items()
+        ]
     return tuple(corrections)
-
-
-def _bell(values: Floats, sd: float) -> Floats:
-    return np.asarray(np.exp(-0.5 * np.minimum((values / sd) ** 2, 200)) / (sd * np.sqrt(2 * np.pi)))
-
-
-def _likelihood(errors_ms: Sequence[float], sd_ms: float) -> Floats:
-    """How well each bias explains some errors, scaled to peak at one."""
-    residuals = np.asarray(errors_ms)[:, None] - _BIASES_MS
-    each = (1 - _WRONG_HIT_SHARE) * _bell(residuals, sd_ms) + _WRONG_HIT_SHARE / (2 * MAX_ERROR_MS)
-    total = np.log(each).sum(axis=0)
-    return np.asarray(np.exp(np.maximum(total - total.max(), -200)))
 
 
 def warnings_about(corrections: Iterable[Correction]) -> list[str]:
@@ -145,9 +102,9 @@ def warnings_about(corrections: Iterable[Correction]) -> list[str]:
     large = [
         f"{each.side} {SHORT_NAME[each.kind]} by {each.shift_ms:+.0f} ms"
         for each in corrections
-        if abs(each.shift_ms) > (_LARGE_MS[each.kind] if each.source == "model" else _LARGE_RULE_MS)
+        if abs(each.shift_ms) > (_LARGE_MS if each.source == "model" else _LARGE_RULE_MS)
     ]
-    advice = "That is unusually much, so check the plates' synchronisation and the places of the foot markers."
+    advice = "That is unusually much, so check whether a toe drags, and the plates' synchronisation."
     return [f"The plate hits move the marker events: {', '.join(large)}. {advice}"] if large else []
 
 

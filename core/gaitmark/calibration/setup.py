@@ -107,9 +107,7 @@ def setup_findings(setup: Setup, profile: Profile) -> Iterator[Finding]:
         f"Markers: {'; '.join(changed) or unchanged}.",
     )
     if setup.plate_noise_n is not None:
-        noisy = (
-            profile.plates.threshold == "newtons" and _NOISE_MARGIN * setup.plate_noise_n > profile.plates.threshold_n
-        )
+        noisy = profile.plates.is_in_newtons and _NOISE_MARGIN * setup.plate_noise_n > profile.plates.threshold_n
         yield Finding(
             noisy,
             f"Plate noise: {setup.plate_noise_n:g} N. A threshold from {setup.lowest_threshold_n:g} N is safe.",

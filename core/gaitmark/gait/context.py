@@ -1,90 +1,72 @@
-"""Turns, by the rules of Bonci et al. 2022, and each event's context."""
+"""The task that each event belongs to: straight walking, or something that is summarised apart from it."""
 
-from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final
 
 import numpy as np
 
-from gaitmark.events import IC, Context, Event
-from gaitmark.gait.ground import ground_contexts
+from gaitmark.events import IC, Context, Event, Side
+from gaitmark.gait.bouts import Bout
 from gaitmark.gait.running import running_events
-from gaitmark.signals.filters import derivative, smooth
-from gaitmark.signals.geometry import runs, seen
+from gaitmark.gait.turns import Turn
+from gaitmark.signals.geometry import length
+from gaitmark.signals.ground import rises
 from gaitmark.signals.motion import Motion
-from gaitmark.trial import Floats
 
-MIN_TURN_DEG: Final = 45.0
-MIN_PEAK_DEG_S: Final = 15.0
-TURN_DURATION_S: Final = (0.5, 10.0)
-_PRECEDENCE: Final[tuple[Context, ...]] = ("run", "step", "turn", "slope")
-_TURNING_DEG_S: Final = 5.0
-_LULL_SHARE: Final = 0.2
-_BRISK_SHARE: Final = 0.4
-_SIGMA_S: Final = 0.35
-"""Long enough to average out the pelvis's own rotation within a stride."""
+_PRECEDENCE: Final[tuple[Context, ...]] = ("pause", "run", "step", "turn", "stop", "start", "slope")
+_CLOSING_SHARE: Final = 0.65
+"""A stride that only brings one foot beside the other is about half as long as the one before."""
 
 
-@dataclass(frozen=True)
-class Turn:
-    """A turn; its angle is positive to the left."""
-
-    start_s: float
-    end_s: float
-    angle_deg: float
-    steps: int
-
-    @property
-    def duration_s(self) -> float:
-        """How long it lasts."""
-        return self.end_s - self.start_s
-
-
-def find_turns(motion: Motion, events: Sequence[Event]) -> list[Turn]:
-    """Each rotation of 45 degrees or more, peaking at 15 degrees/s or more, within 0.5 to 10 s."""
-    present = seen(motion.forward)
-    yaw = np.full(len(present), np.nan)
-    yaw[present] = np.degrees(np.unwrap(np.arctan2(motion.forward[present, 1], motion.forward[present, 0])))
-    if not present.any() or np.ptp(yaw[present]) < MIN_TURN_DEG:
-        return []
-    turning = smooth(derivative(yaw, motion.rate_hz), motion.rate_hz, _SIGMA_S)
-    contacts = np.array([event.time_s for event in events if event.kind == IC])
-    turns = []
-    for sign in (1, -1):
-        for start, end in runs(sign * turning > _TURNING_DEG_S).tolist():
-            for first, last, speed in _parts(sign * turning[start:end]):
-                angle = float(speed.sum()) / motion.rate_hz
-                start_s, end_s = motion.trial.time_at(start + first), motion.trial.time_at(start + last)
-                in_time = TURN_DURATION_S[0] <= end_s - start_s <= TURN_DURATION_S[1]
-                if angle >= MIN_TURN_DEG and speed.max() >= MIN_PEAK_DEG_S and in_time:
-                    steps = int(np.count_nonzero((contacts >= start_s) & (contacts <= end_s)))
-                    turns.append(Turn(start_s, end_s, sign * angle, steps))
-    return sorted(turns, key=lambda turn: turn.start_s)
+def with_context(
+    events: Sequence[Event], motion: Motion, turns: Sequence[Turn], bouts: Sequence[Bout] = ()
+) -> list[Event]:
+    """Events in order, labelled. A swing's foot off and its contact share its context."""
+    times, sides = np.array([event.time_s for event in events]), np.array([event.side for event in events])
+    found: list[list[str]] = [[] for _ in events]
+    for at in running_events(events):
+        found[at].append("run")
+    for context, side, start_s, end_s in _spans(events, motion, turns, bouts):
+        for at in range(*np.searchsorted(times, [start_s, end_s])):
+            found[at] += [context] * (side in (None, sides[at]))
+    return [replace(event, context=leading_context(own)) for event, own in zip(events, found)]
 
 
-def _parts(speed: Floats) -> Iterator[tuple[int, int, Floats]]:
-    """A rotation split where it all but stops: each part's first and last brisk frame, and all its speeds.
+def _spans(
+    events: Sequence[Event], motion: Motion, turns: Sequence[Turn], bouts: Sequence[Bout]
+) -> Iterator[tuple[Context, Side | None, float, float]]:
+    """Each context but running, with its foot if it has one, and its times."""
+    trial = motion.trial
+    yield from (("turn", None, turn.start_s, turn.end_s) for turn in turns)
+    yield from (("pause", None, before.end_s, after.start_s) for before, after in zip(bouts, bouts[1:]))
+    if motion.uphill is not None and not motion.level_floor:
+        yield "slope", None, -np.inf, np.inf
+    for side in motion.feet if motion.uphill is None else ():
+        for before, after, context in rises(motion.feet, side):
+            if context != "slope" or not motion.level_floor:
+                yield (
+                    context,
+                    side,
+                    trial.time_at((before.start + before.end) / 2),
+                    trial.time_at((after.start + after.end) / 2),
+                )
+    for bout in bouts:
+        contacts = [event for event in events if event.kind == IC and bout.start_s <= event.time_s <= bout.end_s]
+        if contacts and bout.start_s > trial.start_s:
+            yield "start", contacts[0].side, bout.start_s, contacts[0].time_s + 1e-6
+        if contacts and (bout.end_s < trial.end_s or _closes(contacts, motion)):
+            yield "stop", contacts[-1].side, contacts[-1].time_s - 1.4 * motion.scale.swing_s, bout.end_s
 
-    Smoothing spreads a turn's tails, so they count for its angle but not for its duration.
-    """
-    fast = runs(speed >= _LULL_SHARE * speed.max()).tolist()
-    lulls = [end + int(np.argmin(speed[end:start])) for (_, end), (start, _) in zip(fast, fast[1:])]
-    for start, end in zip([0, *lulls], [*lulls, len(speed)]):
-        brisk = np.flatnonzero(speed[start:end] >= _BRISK_SHARE * speed[start:end].max()) + start
-        yield int(brisk[0]), int(brisk[-1]), speed[start:end]
 
-
-def with_context(events: Sequence[Event], motion: Motion, turns: Sequence[Turn]) -> list[Event]:
-    """Events in order, labelled. The contact on a new level, and the foot off before it, are a step or a slope."""
-    ground, running = ground_contexts(events, motion), running_events(events)
-
-    def context(at: int, time_s: float) -> Context:
-        turn = bisect_right(turns, time_s, key=lambda each: each.start_s) - 1
-        turning = turn >= 0 and time_s <= turns[turn].end_s
-        return leading_context(["run" * (at in running), ground.get(at), "turn" * turning])
-
-    return [replace(event, context=context(at, event.time_s)) for at, event in enumerate(events)]
+def _closes(contacts: Sequence[Event], motion: Motion) -> bool:
+    """Whether the last of some contacts closes the walk, although the recording ends too soon to show the standing."""
+    foot = motion.feet.get(contacts[-1].side)
+    frames = motion.trial.nearest_index([event.time_s for event in contacts if event.side == contacts[-1].side][-3:])
+    if foot is None or len(frames) < 3 or not foot.tracked[frames[0] : frames[-1]].all():
+        return False
+    before, last = length(np.diff((foot.heel - foot.belt_travel)[frames], axis=0))
+    return bool(last < _CLOSING_SHARE * before)
 
 
 def leading_context(contexts: Collection[str | None]) -> Context:

@@ -1,30 +1,37 @@
-"""The events of each complete gait cycle."""
+"""Every interval from a contact to the same foot's next, with its events, its task, and what is amiss with it."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final
 
 from gaitmark.events import FO, IC, MANUAL, PLATE, SIDES, STORED, Context, Event, Side, other, select
-from gaitmark.gait.bouts import Bout, bout_at
+from gaitmark.gait.bouts import Bout, bout_at, only_steps_into_place
 from gaitmark.gait.context import leading_context
+from gaitmark.gait.running import flights
 from gaitmark.gait.sequence import nearest
+from gaitmark.gait.turns import Turn
 from gaitmark.signals.motion import Motion
 
 _TOGETHER_SHARE: Final = 0.25
+_BROKEN: Final = frozenset({"foot_hidden", "events_missing"})
 
 
 @dataclass(frozen=True)
 class GaitCycle:
-    """From one initial contact to the same foot's next. The other foot's events are None unless there is just one."""
+    """From one initial contact to the same foot's next. The other events are None unless there is just one."""
 
     start: Event
-    foot_off: Event
+    foot_off: Event | None
     end: Event
     opposite_off: Event | None
     opposite_contact: Event | None
-    feet_together: bool = False
-    """Whether the other foot swings at the same time, as between crutches."""
+    flags: tuple[str, ...] = ()
+    """Those that it earns as a whole, beside the doubts of its events."""
+    holds: tuple[Context, ...] = ()
+    """The contexts that lie within it, even if none of its events has them."""
+    pauses_s: tuple[float, ...] = ()
+    """The length of each pause that no earlier cycle holds."""
 
     @property
     def side(self) -> Side:
@@ -33,8 +40,8 @@ class GaitCycle:
 
     @property
     def context(self) -> Context:
-        """That of either of its contacts."""
-        return leading_context((self.start.context, self.end.context))
+        """That of either of its contacts, or of anything between them."""
+        return leading_context((self.start.context, self.end.context, *self.holds))
 
     @property
     def duration_s(self) -> float:
@@ -47,59 +54,72 @@ class GaitCycle:
         every = (self.start, self.opposite_off, self.opposite_contact, self.foot_off, self.end)
         return [event for event in every if event]
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is known to be one stride. If not, nothing but its duration can be measured."""
+        return self.foot_off is not None and _BROKEN.isdisjoint(self.flags)
+
+
+def find_cycles(events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]) -> list[GaitCycle]:
+    """The whole cycles by start time. None spans a missing event or a pause."""
+    within = (c for c in every_cycle(events, motion, bouts) if "pause" not in c.holds and "not_walking" not in c.flags)
+    return [cycle for cycle in within if cycle.is_whole]
+
+
+def every_cycle(
+    events: Sequence[Event], motion: Motion, bouts: Sequence[Bout], turns: Sequence[Turn] = ()
+) -> list[GaitCycle]:
+    """A cycle for each interval between two contacts of a foot, by start time. The events are in order."""
+    stray = {event for at in flights(events)[1] for event in events[at : at + 2]}
+    into_place, cycles, told = only_steps_into_place(motion, bouts), [], 0
+    for cycle in sorted(_intervals(events), key=lambda cycle: (cycle.start.time_s, cycle.side)):
+        start_s, end_s = cycle.start.time_s, cycle.end.time_s
+        first, last = bout_at(bouts, start_s), bout_at(bouts, end_s)
+        flags = [*cycle.flags, *_why_broken(cycle, motion)]
+        flags += ["not_walking"] * (into_place or (first, last) == (None, None))
+        flags += ["no_double_support"] * (not stray.isdisjoint(cycle.events))
+        holds: list[Context] = ["turn" for turn in turns if start_s < turn.end_s and turn.start_s < end_s]
+        holds += ["pause"] if first != last else []
+        pauses = range(max(first, told), last) if first is not None and last and not into_place else range(0)
+        pauses_s = tuple(_gap_s(events, bouts[at].end_s) for at in pauses)
+        told = max(told, pauses.stop)
+        cycles.append(replace(cycle, flags=tuple(flags), holds=tuple(holds), pauses_s=pauses_s))
+    return cycles
+
+
+def _gap_s(events: Sequence[Event], time_s: float) -> float:
+    """The time from the last event before an instant to the first after it."""
+    at = bisect_right(events, time_s, key=lambda event: event.time_s)
+    return events[at].time_s - events[at - 1].time_s
+
+
+def _intervals(events: Sequence[Event]) -> Iterator[GaitCycle]:
+    for side in SIDES:
+        contacts = select(events, side, IC)
+        others = [select(events, side, FO), select(events, other(side), FO), select(events, other(side), IC)]
+        for start, end in zip(contacts, contacts[1:]):
+            within = [_between(each, start.time_s, end.time_s) for each in others]
+            off, opposite_off, opposite_contact = (each[0] if len(each) == 1 else None for each in within)
+            near_s = _TOGETHER_SHARE * (end.time_s - off.time_s) if off else 0.0
+            if off and nearest(others[1], off.time_s, near_s) and nearest(others[2], end.time_s, near_s):
+                yield GaitCycle(start, off, end, None, None, ("feet_together",))
+            else:
+                doubts = {flag for each in within if len(each) > 1 for event in each for flag in event.doubts}
+                yield GaitCycle(start, off, end, opposite_off, opposite_contact, tuple(doubts))
+
 
 def _between(events: Sequence[Event], start_s: float, end_s: float) -> Sequence[Event]:
     first = bisect_left(events, start_s, key=lambda event: event.time_s)
     return events[first : bisect_left(events, end_s, key=lambda event: event.time_s)]
 
 
-def find_cycles(events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]) -> list[GaitCycle]:
-    """Cycles by start time. None spans a missing event or a pause."""
-    cycles = (cycle for cycle in _candidates(events) if not _why_broken(cycle, motion, bouts))
-    return sorted(cycles, key=lambda cycle: (cycle.start.time_s, cycle.side))
-
-
-def why_no_cycles(events: Sequence[Event], motion: Motion, bouts: Sequence[Bout]) -> str:
-    """The reason that some events make no gait cycle, as the end of a sentence."""
-    reasons = dict.fromkeys(filter(None, (_why_broken(cycle, motion, bouts) for cycle in _candidates(events))))
-    return ", or ".join(reasons) or "no foot lands, lifts and lands again within the recording"
-
-
-def _candidates(events: Sequence[Event]) -> Iterator[GaitCycle]:
-    for side in SIDES:
-        own = select(events, side)
-        offs, contacts = select(events, other(side), FO), select(events, other(side), IC)
-        for start, foot_off, end in zip(own, own[1:], own[2:]):
-            if (start.kind, foot_off.kind, end.kind) != (IC, FO, IC) or end.time_s - start.time_s < 0.2:
-                continue
-            near_s = _TOGETHER_SHARE * (end.time_s - foot_off.time_s)
-            if nearest(offs, foot_off.time_s, near_s) and nearest(contacts, end.time_s, near_s):
-                yield GaitCycle(start, foot_off, end, None, None, True)
-                continue
-            opposite_offs = _between(offs, start.time_s, end.time_s)
-            opposite_contacts = _between(contacts, start.time_s, end.time_s)
-            yield GaitCycle(
-                start,
-                foot_off,
-                end,
-                opposite_offs[0] if len(opposite_offs) == 1 else None,
-                opposite_contacts[0] if len(opposite_contacts) == 1 else None,
-            )
-
-
-def _why_broken(cycle: GaitCycle, motion: Motion, bouts: Sequence[Bout]) -> str | None:
-    bout = bout_at(bouts, cycle.start.time_s)
-    if bout is None or bout != bout_at(bouts, cycle.end.time_s):
-        return "the person stops between one foot's contacts (see max_pause_s in the profile)"
+def _why_broken(cycle: GaitCycle, motion: Motion) -> list[str]:
     foot = motion.feet.get(cycle.side)
     first, last = motion.trial.nearest_index([cycle.start.time_s, cycle.end.time_s]).tolist()
     if foot is None or not foot.tracked[first : last + 1].all():
         # The markers cannot show that no step hides in the gap; the operator or a plate can.
-        own = (cycle.start, cycle.foot_off, cycle.end)
-        vouched = all((event.origin if event.is_own else event.source) in (STORED, MANUAL, PLATE) for event in own)
-        return None if vouched and cycle.opposite_contact else "a foot's markers have a long gap between its contacts"
+        sources = (e and (e.origin if e.is_own else e.source) for e in (cycle.start, cycle.foot_off, cycle.end))
+        return [] if cycle.opposite_contact and {*sources} <= {STORED, MANUAL, PLATE} else ["foot_hidden"]
     since = bisect_right(foot.swings, first, key=lambda swing: swing.middle)
     paths = [swing.path_m for swing in foot.swings[since : since + 6] if swing.middle < last]
-    if sum(path > 0.3 * max(paths) for path in paths) > 1:
-        return "a foot swings more than once between its contacts, so events are missing"
-    return None
+    return ["events_missing"] * (not cycle.foot_off or sum(path > 0.3 * max(paths) for path in paths) > 1)

@@ -30,12 +30,12 @@ NEXUS_UNITS: Final = {
 
 
 def nexus_parameters(cycles: Sequence[GaitCycle], motion: Motion) -> dict[Side, dict[str, float]]:
-    """Each side's parameters that can be known, from its first complete cycle."""
+    """Each side's parameters that can be known, from its first complete cycle of steady gait."""
     found = {}
     for side in SIDES:
-        own = [cycle for cycle in cycles if cycle.side == side]
-        if own:
-            values = _of_cycle(next(filter(_is_complete, own), own[0]), motion)
+        if own := [cycle for cycle in cycles if cycle.side == side and cycle.context != "pause"]:
+            best = min(own, key=lambda cycle: (cycle.context in ("start", "stop"), not _is_complete(cycle)))
+            values = _of_cycle(best, motion)
             found[side] = {name: float(values[name]) for name in NEXUS_UNITS if np.isfinite(values.get(name, np.nan))}
     return found
 
@@ -46,6 +46,7 @@ def _is_complete(cycle: GaitCycle) -> bool:
 
 
 def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
+    assert cycle.foot_off
     start_s, duration = cycle.start.time_s, cycle.duration_s
     stance = cycle.foot_off.time_s - start_s
     values = {"Cadence": 120 / duration, "Stride Time": duration, "Foot Off": 100 * stance / duration}
@@ -64,7 +65,9 @@ def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
     if cycle.opposite_off and cycle.opposite_contact and _is_complete(cycle):
         off, contact = cycle.opposite_off.time_s - start_s, cycle.opposite_contact.time_s - start_s
         direction = unit(second - first)
-        step = second - toe(other(cycle.side))[1]
+        # A step from one foot's toe marker to the other's fifth metatarsal has no true length or width.
+        alike = len({next((p for p, t in f.parts.items() if t is f.toe), "") for f in motion.feet.values()}) == 1
+        step = second - toe(other(cycle.side))[1] * (1 if alike else np.nan)
         values |= {
             "Step Time": duration - contact,
             "Opposite Foot Off": 100 * off / duration,

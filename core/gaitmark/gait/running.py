@@ -1,48 +1,49 @@
-"""Running, which is known by its flight: after each foot lifts, both are in the air until the other lands."""
+"""Running, which is known by its flight: after a foot lifts, both are in the air until the other lands."""
 
 from collections.abc import Sequence
+from statistics import median
 from typing import Final, Literal
 
-from gaitmark.events import FO, IC, Event, in_order
+from gaitmark.events import FO, IC, SIDES, Event, in_order, select
 
 FootStrike = Literal["rearfoot", "midfoot", "forefoot"]
 
-_MAX_CONTACT_S: Final = 0.45
-_MAX_FLIGHT_S: Final = 0.35
-_MAX_DUTY_FACTOR: Final = 0.5
-_MAX_STRIDE_S: Final = 1.05
+_MAX_DUTY_FACTOR: Final = 0.45
 # Altman and Davis 2012, for the foot's angle to the floor at contact.
 _REARFOOT_ABOVE_DEG: Final = 8.0
 _FOREFOOT_BELOW_DEG: Final = -1.6
 
 
-def running_events(events: Sequence[Event]) -> set[int]:
-    """The positions, among events in order, of those within a run.
+def flights(events: Sequence[Event]) -> tuple[set[int], set[int]]:
+    """The positions, among events in order, of the foot offs before a flight: those that recur, and the lone ones.
 
-    One flight alone may be a wrong event, so it takes two in a row. With one foot, a short stance that is under half
-    of a quick stride shows the same.
+    A flight is believed if the next step or the next stride has one too, as in a run or a gallop. A lone one
+    comes from a wrong event.
     """
-    found: set[int] = set()
-    if len({event.side for event in events}) == 1:
-        for at, (start, off, end) in enumerate(zip(events, events[1:], events[2:])):
-            stride_s = end.time_s - start.time_s
-            if (
-                (start.kind, off.kind, end.kind) == (IC, FO, IC)
-                and stride_s < _MAX_STRIDE_S
-                and off.time_s - start.time_s < min(_MAX_CONTACT_S, 0.9 * _MAX_DUTY_FACTOR * stride_s)
-            ):
-                found |= {at, at + 1, at + 2}
-        return found
-    for at, (off, lands, lifts, next_lands) in enumerate(zip(events, events[1:], events[2:], events[3:])):
-        in_turn = [(event.kind, event.side == off.side) for event in (off, lands, lifts, next_lands)]
-        flights_s = (lands.time_s - off.time_s, next_lands.time_s - lifts.time_s)
-        if (
-            in_turn == [(FO, True), (IC, False), (FO, False), (IC, True)]
-            and max(flights_s) < _MAX_FLIGHT_S
-            and lifts.time_s - lands.time_s < _MAX_CONTACT_S
-        ):
-            found |= set(range(max(0, at - 1), min(len(events), at + 5)))
-    return found
+    own = (select(events, side) for side in SIDES)
+    swings_s = [b.time_s - a.time_s for each in own for a, b in zip(each, each[1:]) if (a.kind, b.kind) == (FO, IC)]
+    # Feet that swing together, as between crutches, are in the air for all of the swing.
+    longest_s = 0.6 * median(swings_s or [0.0])
+    found = {
+        at
+        for at, (off, lands) in enumerate(zip(events, events[1:]))
+        if (off.kind, lands.kind) == (FO, IC) and off.side != lands.side and 0 < lands.time_s - off.time_s < longest_s
+    }
+    recurring = {at for at in found if not found.isdisjoint((at - 4, at - 2, at + 2, at + 4))}
+    return recurring, found - recurring
+
+
+def running_events(events: Sequence[Event]) -> set[int]:
+    """The positions, among events in order, of those within a run. With one foot, a short stance shows a run."""
+    if len({event.side for event in events}) > 1:
+        return {near for at in flights(events)[0] for near in range(max(0, at - 1), min(len(events), at + 3))}
+    return {
+        near
+        for at, (start, off, end) in enumerate(zip(events, events[1:], events[2:]))
+        if (start.kind, off.kind, end.kind) == (IC, FO, IC)
+        and off.time_s - start.time_s < _MAX_DUTY_FACTOR * (end.time_s - start.time_s)
+        for near in range(at, at + 3)
+    }
 
 
 def is_running(events: Sequence[Event]) -> bool:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gaitmark.events import Side, other
 from gaitmark.gait.contact_type import landing_angles_deg
@@ -16,8 +15,6 @@ from gaitmark.signals.geometry import at_indices, cross, dot, length, mean_of_se
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats, Mask
 
-_MIN_DIRECTION_M: Final = 0.02
-_MIN_SIDE_STEP_M: Final = 0.1
 _SIDEWAYS_DEG: Final = 50.0
 _FOOT_FLAT: Final = np.linspace(0.2, 0.5, 7)
 """Of the stance."""
@@ -52,9 +49,10 @@ def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> li
     if not cycles:
         return []
     foot, index_at = motion.feet[side], motion.trial.index_at
-    starts, offs, ends = index_at(np.array([[e.time_s for e in (c.start, c.foot_off, c.end)] for c in cycles])).T
+    starts, offs, ends = index_at(np.array([[e.time_s for e in (c.start, c.foot_off, c.end) if e] for c in cycles])).T
     contexts = np.array([cycle.context for cycle in cycles])
-    axes = np.where((contexts == "step")[:, None] | _is_level(motion, contexts), [1.0, 1.0, 0.0], 1.0)
+    level = (contexts != "slope") & (motion.uphill is None) & (not motion.level_floor)
+    axes = np.where((contexts == "step")[:, None] | level[:, None], [1.0, 1.0, 0.0], 1.0)
     first, third = axes * on_the_ground(motion, side, foot.heel, starts, ends), axes * at_indices(foot.heel, ends)
     second = np.full_like(third, np.nan)
     if other(side) in motion.feet:
@@ -62,11 +60,12 @@ def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> li
         between = index_at([(cycle.opposite_contact or cycle.start).time_s for cycle in cycles])
         second[known] = (axes * on_the_ground(motion, other(side), motion.feet[other(side)].heel, between, ends))[known]
     stride = length(third - first)
-    direction = np.where((stride > _MIN_DIRECTION_M)[:, None], unit(third - first), np.nan)
-    ahead, inwards = unit(direction[:, :2]), 1 if side == "right" else -1
+    direction = np.where((stride > foot.length_m / 10)[:, None], unit(third - first), np.nan)
+    ahead, inwards = unit(direction[:, :2]), 1 if (side == "right") != motion.mirrored else -1
     flat = starts[:, None] + (offs - starts)[:, None] * _FOOT_FLAT
     pointing = at_indices(foot.pointing, flat).mean(axis=1)
     toe_out_deg = -inwards * np.degrees(np.arctan2(cross(ahead, pointing), dot(ahead, pointing)))
+    unsteady = np.zeros(len(foot.heel)) if foot.belt_unsteady is None else np.r_[0.0, np.cumsum(foot.belt_unsteady)]
     columns = (
         stride,
         dot(third - second, direction),
@@ -74,15 +73,10 @@ def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> li
         toe_out_deg if _has_long_axis(foot, motion) else np.full(len(cycles), np.nan),
         np.where(contexts == "step", np.nan, _clearances_m(foot, flat, offs, ends, direction)),
         landing_angles_deg(motion.levelled.feet[side], starts) if "run" in contexts else np.full(len(cycles), np.nan),
-        _is_sideways(motion, ahead, starts, ends) & (stride > _MIN_SIDE_STEP_M),
-        _any_within(foot.belt_unsteady, starts, ends),
+        _is_sideways(motion, ahead, starts, ends) & (stride > foot.length_m / 2),
+        np.diff(at_indices(unsteady, np.array([starts, ends])), axis=0)[0] > 0,
     )
     return [StrideShape(*values) for values in zip(*(column.tolist() for column in columns))]
-
-
-def _is_level(motion: Motion, contexts: NDArray[np.str_]) -> Mask:
-    """A turn or a run may be on a slope too."""
-    return np.asarray((contexts != "slope") & (motion.levelled is motion))[:, None]
 
 
 def _has_long_axis(foot: Foot, motion: Motion) -> bool:
@@ -113,11 +107,3 @@ def _is_sideways(motion: Motion, ahead: Floats, starts: Floats, ends: Floats) ->
     if askew.any() and motion.pelvis_forward is not None:
         askew &= is_askew(at_indices(motion.pelvis_forward, during))
     return np.asarray(askew)
-
-
-def _any_within(frames: Mask | None, starts: Floats, ends: Floats) -> Mask:
-    if frames is None:
-        return np.zeros(len(starts), dtype=bool)
-    counts = np.r_[0, np.cumsum(frames)]
-    first, last = (np.clip(np.round(indices).astype(int), 0, len(frames)) for indices in (starts, ends))
-    return np.asarray(counts[last] > counts[first])

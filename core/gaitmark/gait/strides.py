@@ -16,15 +16,8 @@ from gaitmark.trial import GRAVITY_M_S2
 
 _IRREGULAR_FACTOR: Final = 1.5
 # Wide enough for a sprinter, a shuffle and a walking frame: only a wrong event or marker falls outside.
-_POSSIBLE: Final = {
-    "stance_time_s": (0.06, math.inf),
-    "swing_time_s": (0.06, 5.0),
-    "foot_off_pct": (12.0, 99.0),
-    "stride_length_m": (0.0, 6.0),
-    "step_length_m": (-1.2, 3.0),
-    "stride_width_m": (-0.8, 1.0),
-    "speed_m_s": (0.0, 12.5),
-}
+_POSSIBLE: Final = {"stance_time_s": (0.06, math.inf), "swing_time_s": (0.06, 5.0), "foot_off_pct": (12.0, 100.0)}
+_POSSIBLE_FOR_AN_ADULT: Final = {"speed_m_s": 12.5, "stride_length_m": 6.0, "step_length_m": 3.0, "stride_width_m": 1.0}
 
 
 @dataclass(frozen=True)
@@ -37,21 +30,21 @@ class Stride:
     flags: tuple[str, ...]
     stride_time_s: float
     step_time_s: float | None
-    stance_time_s: float
-    swing_time_s: float
+    stance_time_s: float | None
+    swing_time_s: float | None
     single_support_s: float | None
     double_support_s: float | None
-    foot_off_pct: float
+    foot_off_pct: float | None
     stride_length_m: float | None
     step_length_m: float | None
     stride_width_m: float | None
     speed_m_s: float | None
-    cadence_steps_min: float
+    cadence_steps_min: float | None
     first_double_support_s: float | None
     second_double_support_s: float | None
     opposite_foot_off_s: float | None
     opposite_contact_s: float | None
-    swing_pct: float
+    swing_pct: float | None
     single_support_pct: float | None
     double_support_pct: float | None
     first_double_support_pct: float | None
@@ -72,6 +65,8 @@ class Stride:
     flight_time_s: float | None = None
     duty_factor: float | None = None
     foot_strike: FootStrike | None = None
+    pauses_s: tuple[float, ...] = ()
+    """The length of each pause within it. A pause is listed once, with the first stride that holds it."""
 
     @property
     def end_s(self) -> float:
@@ -88,33 +83,28 @@ class Stride:
         return replace(self, flags=tuple(sorted({*self.flags, *flags}))) if flags else self
 
 
-PARAMETERS: Final = tuple(field.name for field in fields(Stride))[4:-1]
+PARAMETERS: Final = tuple(field.name for field in fields(Stride))[4:-2]
 
 
 def measure_strides(cycles: Sequence[GaitCycle], motion: Motion) -> list[Stride]:
     """The strides of cycles, each carrying the doubts of its events."""
-    shapes = {side: iter(stride_shapes([c for c in cycles if c.side == side], motion, side)) for side in motion.feet}
-    strides = [
-        _stride(cycle, next(shapes[cycle.side]) if cycle.side in shapes else StrideShape(), motion) for cycle in cycles
-    ]
-    return _with_irregular_flags(strides)
+    whole = {side: [cycle for cycle in cycles if cycle.side == side and cycle.is_whole] for side in motion.feet}
+    shapes = {id(c): shape for side, own in whole.items() for c, shape in zip(own, stride_shapes(own, motion, side))}
+    return _with_irregular_flags([_stride(cycle, shapes.get(id(cycle), StrideShape()), motion) for cycle in cycles])
 
 
 def _stride(cycle: GaitCycle, shape: StrideShape, motion: Motion) -> Stride:
-    start_s, duration = cycle.start.time_s, cycle.duration_s
-    stance = cycle.foot_off.time_s - start_s
-    opposite_off = cycle.opposite_off.time_s - start_s if cycle.opposite_off else math.nan
-    opposite_contact = cycle.opposite_contact.time_s - start_s if cycle.opposite_contact else math.nan
-    flags = {flag for event in cycle.events for flag in event.doubts}
-    context = cycle.context
+    start_s, context = cycle.start.time_s, cycle.context
+    duration, stance, opposite_off, opposite_contact = (
+        event.time_s - start_s if event and cycle.is_whole else math.nan
+        for event in (cycle.end, cycle.foot_off, cycle.opposite_off, cycle.opposite_contact)
+    )
+    flags = {*cycle.flags, *(flag for event in cycle.events for flag in event.doubts)}
     airborne = opposite_off > opposite_contact or opposite_contact > stance
-    running = context == "run" and not cycle.feet_together and not opposite_contact <= stance
-    if cycle.feet_together:
-        flags.add("feet_together")
-    elif airborne and not running:
-        flags.add("no_double_support")
-    elif math.isnan(opposite_off + opposite_contact) and _opposite_foot_seen(cycle, motion):
+    running = context == "run" and "feet_together" not in flags and not opposite_contact <= stance
+    if cycle.is_whole and "feet_together" not in flags and len(cycle.events) < 5 and _opposite_foot_seen(cycle, motion):
         flags.add("opposite_events_missing")
+    flags |= {"no_double_support"} if airborne and context not in ("run", "pause") else set()
     walking = math.nan if airborne else 1.0
     first_double, second_double = walking * opposite_off, walking * (stance - opposite_contact)
     phases = {
@@ -126,10 +116,11 @@ def _stride(cycle: GaitCycle, shape: StrideShape, motion: Motion) -> Stride:
         "opposite_contact": opposite_contact,
     }
     stride_m, step_m, width_m = shape.length_m, shape.step_m, shape.width_m
-    leg_m = motion.trial.leg_length_m.get(cycle.side, math.nan)
+    # Both legs go at one speed, so scaling each by its own length would make up an asymmetry.
+    leg_m = statistics.fmean(motion.trial.leg_length_m.values() or [math.nan])
     leg_s = math.sqrt(leg_m / GRAVITY_M_S2)
     values = {
-        "stride_time_s": duration,
+        "stride_time_s": cycle.duration_s,
         "step_time_s": duration - opposite_contact,
         "stance_time_s": stance,
         "swing_time_s": duration - stance,
@@ -158,7 +149,7 @@ def _stride(cycle: GaitCycle, shape: StrideShape, motion: Motion) -> Stride:
     }
     flags |= {"sideways"} if shape.sideways and context != "turn" else set()
     flags |= {"belt_unsteady"} if shape.belt_unsteady else set()
-    if _is_impossible(values):
+    if _is_impossible(values, motion.scale.size):
         flags.add("impossible")
     known: dict[str, Any] = {name: None if math.isnan(value) else value for name, value in values.items()}
     return Stride(
@@ -168,11 +159,13 @@ def _stride(cycle: GaitCycle, shape: StrideShape, motion: Motion) -> Stride:
         tuple(sorted(flags)),
         **known,
         foot_strike=foot_strike(shape.landing_deg) if running else None,
+        pauses_s=cycle.pauses_s,
     )
 
 
-def _is_impossible(values: dict[str, float]) -> bool:
-    return any(values[name] < low or values[name] > high for name, (low, high) in _POSSIBLE.items())
+def _is_impossible(values: dict[str, float], size: float) -> bool:
+    too_large = (abs(values[name]) > most * max(size, 1) for name, most in _POSSIBLE_FOR_AN_ADULT.items())
+    return any(too_large) or any(values[name] < low or values[name] > high for name, (low, high) in _POSSIBLE.items())
 
 
 def _opposite_foot_seen(cycle: GaitCycle, motion: Motion) -> bool:
@@ -183,12 +176,10 @@ def _opposite_foot_seen(cycle: GaitCycle, motion: Motion) -> bool:
 
 def _with_irregular_flags(strides: list[Stride]) -> list[Stride]:
     """Flag a stride that is far longer or shorter in time than its neighbours. It may well be real."""
-    times = [stride.stride_time_s for stride in strides]
-    flagged = []
-    for at, stride in enumerate(strides):
-        near = times[max(0, at - 5) : at + 6]
-        usual = statistics.median(near)
-        if len(near) >= 3 and not usual / _IRREGULAR_FACTOR < stride.stride_time_s < usual * _IRREGULAR_FACTOR:
-            stride = stride.flagged("irregular")
-        flagged.append(stride)
-    return flagged
+    steady = [at for at, stride in enumerate(strides) if stride.context != "pause" and stride.stance_time_s is not None]
+    for place, at in enumerate(steady):
+        near = [strides[each].stride_time_s for each in steady[max(0, place - 5) : place + 6]]
+        ratio = strides[at].stride_time_s / statistics.median(near)
+        if len(near) >= 3 and not 1 / _IRREGULAR_FACTOR < ratio < _IRREGULAR_FACTOR:
+            strides[at] = strides[at].flagged("irregular")
+    return strides

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from gaitmark import quality
 from gaitmark.events import CONTEXTS, SIDES, Context, Side
 from gaitmark.gait.strides import PARAMETERS, Stride
 
@@ -55,6 +56,8 @@ class Summary:
     """Strides summarised by context and side."""
 
     groups: dict[tuple[Context, Side], SideSummary] = field(default_factory=dict)
+    pauses_s: list[float] = field(default_factory=list)
+    """The length of each pause. Doubtful events around a pause do not make it any less real."""
 
     def add(self, strides: Iterable[Stride]) -> "Summary":
         """Take more strides."""
@@ -62,6 +65,7 @@ class Summary:
             if (stride.context, stride.side) not in self.groups:
                 self.groups[stride.context, stride.side] = SideSummary()
             group = self.groups[stride.context, stride.side]
+            self.pauses_s += stride.pauses_s if quality.TRIAL_FLAGS.isdisjoint(stride.flags) else ()
             if not stride.counted:
                 group.left_out += 1
                 continue

@@ -1,25 +1,21 @@
 """Each plate contact of a trial, with its side and verdict. No marker event is used for these."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Final
+from functools import partial
 
 import numpy as np
 
 from gaitmark.events import Contact
-from gaitmark.plates.load import Load, find_load_periods, load_of
+from gaitmark.plates.load import Load, LoadPeriod, find_load_periods, load_of
 from gaitmark.plates.neighbours import with_shared_steps
-from gaitmark.plates.placement import place, why_misplaced
+from gaitmark.plates.placement import is_above, place, why_misplaced
 from gaitmark.plates.rate import with_true_rate
 from gaitmark.plates.signal_faults import why_other_units, why_untimed
 from gaitmark.plates.verdict import judge_contact
 from gaitmark.profile import PlateSettings
 from gaitmark.signals.motion import Motion
-from gaitmark.trial import PlateMark, Trial
-
-_WELL_INSIDE_M: Final = 0.02
-_STANDS_S: Final = 0.2
-_LOOK_EVERY_S: Final = 0.05
+from gaitmark.trial import GRAVITY_M_S2, Plate, PlateMark, Trial
 
 
 @dataclass(frozen=True)
@@ -40,18 +36,25 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
     trial, warnings = with_true_rate(trial, motion)
     if trial.plates and settings.threshold == "body_weight" and not trial.body_mass_kg:
         warnings.append(f"The body mass is unknown, so the plates' threshold is {settings.threshold_n:g} N.")
-    for plate in trial.plates:
+    loads = [load_of(plate, settings) for plate in trial.plates]
+    mass_kg = trial.body_mass_kg
+    if loads and not mass_kg and settings.threshold == "auto":
+        # A step peaks a little above the weight. The body's size guards against steps that only graze a plate.
+        mass_kg = max(
+            *(load.force_n.max(initial=0) / 1.15 / GRAVITY_M_S2 for load in loads), motion.scale.likely_mass_kg / 2
+        )
+    periods_of = partial(find_load_periods, settings=settings, body_mass_kg=mass_kg)
+    for plate, load in zip(trial.plates, loads):
         misplaced = why_misplaced(plate, list(motion.feet.values()))
         by_pressure = plate.centre_of_pressure_m is not None and np.isnan(plate.corners_m).all()
         if misplaced and not (plate.mark or by_pressure):
             warnings.append(f"Plate {plate.number} is not used: {misplaced}.")
             continue
-        load = load_of(plate, settings)
         if load.dropped.all():
             warnings.append(f"Plate {plate.number} is not used: it holds no valid samples.")
             continue
         noise.append(load.noise_n)
-        judged, fault = _contacts_of(load, trial, motion, settings, placed=not misplaced)
+        judged, fault = _contacts_of(load, periods_of(load), trial, motion, placed=not misplaced)
         if plate.mark:
             judged, remarks = _take_operators_word(judged, plate.mark)
             warnings += remarks
@@ -72,40 +75,30 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
         # Plate events on one belt and marker events on the other would show as a limp.
         reason = "another plate of the treadmill gives no events, so both feet keep to the markers"
         contacts = list(without_timing(contacts, reason))
-    return PlateFindings(tuple(with_shared_steps(contacts, sound, motion, settings)), tuple(warnings), tuple(noise))
+    return PlateFindings(tuple(with_shared_steps(contacts, sound, motion, periods_of)), tuple(warnings), tuple(noise))
 
 
 def _named(numbers: Sequence[int]) -> str:
     return f"Plate {numbers[0]} gives" if len(numbers) == 1 else f"Plates {', '.join(map(str, numbers))} give"
 
 
-def _untimed(contact: Contact, reason: str) -> Contact:
-    """A contact whose foot may be well placed, but whose times cannot be used."""
-    clean = contact.verdict == "clean"
-    return contact.without_events("untimed" if clean else contact.verdict, reason if clean else contact.reason)
-
-
 def without_timing(contacts: Sequence[Contact], reason: str) -> tuple[Contact, ...]:
-    """Contacts that give no events, since their forces' times cannot be trusted."""
-    return tuple(_untimed(contact, reason) for contact in contacts)
+    """Contacts that give no events, since their forces' times cannot be trusted. The feet may be well placed."""
+    return tuple(
+        c.without_events(*(("untimed", reason) if c.verdict == "clean" else (c.verdict, c.reason))) for c in contacts
+    )
 
 
 def _contacts_of(
-    load: Load, trial: Trial, motion: Motion, settings: PlateSettings, *, placed: bool
+    load: Load, periods: Sequence[LoadPeriod], trial: Trial, motion: Motion, *, placed: bool
 ) -> tuple[list[Contact], str | None]:
     """One plate's contacts, and why none of them gives events, if that is so."""
-    periods = find_load_periods(load, settings, trial.body_mass_kg)
     judged = [judge_contact(period, load, motion, placed=placed) for period in periods]
     if not judged:
-        stood_on = placed and any(_stands_on(load, motion))
-        return (
-            [],
-            "there is no load although a foot stood there, so check the units and that the amplifier was on" * stood_on
-            or None,
-        )
-    foot_m = max(foot.length_m for foot in motion.feet.values())
+        no_load = "there is no load although a foot stood there, so check the units and that the amplifier was on"
+        return [], no_load if placed and _is_stood_on(load.plate, motion) else None
     whole = any(contact.verdict in ("clean", "both_feet") for contact in judged)
-    if fault := why_other_units(max(contact.peak_n for contact in judged), trial.body_mass_kg, foot_m, whole=whole):
+    if fault := why_other_units(max(contact.peak_n for contact in judged), trial.body_mass_kg, motion, whole=whole):
         return [contact.without_events("noisy", fault) for contact in judged], fault
     noisy = [contact for contact in judged if contact.verdict == "noisy"]
     if noisy and all(contact.verdict in ("noisy", "cut") for contact in judged):
@@ -115,17 +108,14 @@ def _contacts_of(
     return list(without_timing(judged, fault)) if fault else judged, fault
 
 
-def _stands_on(load: Load, motion: Motion) -> Iterator[bool]:
-    """For each foot, whether it rests wholly on the plate for a while."""
-    every = max(1, round(_LOOK_EVERY_S * motion.rate_hz))
-    frames = np.arange(0, motion.trial.frames, every)
-    for foot in motion.feet.values():
-        at = place(foot, load.plate, frames)
-        low = foot.toe[frames, 2] < load.plate.corners_m[:, 2].max() + 0.12
-        yield bool(
-            foot.swings
-            and every * np.count_nonzero(at.planted & low & (at.least_m > _WELL_INSIDE_M)) >= _STANDS_S * motion.rate_hz
-        )
+def _is_stood_on(plate: Plate, motion: Motion) -> bool:
+    """Whether a walking foot comes to rest wholly on a plate."""
+    rests = (
+        (foot, np.array([each.rest for each in foot.footfalls if each.is_settled and not is_above(foot, each, plate)]))
+        for foot in motion.feet.values()
+        if foot.swings
+    )
+    return any(len(frames) and place(foot, plate, frames).least_m.max() > 0.02 for foot, frames in rests)
 
 
 def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list[Contact], list[str]]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from gaitmark.plates.baseline import find_drift
 from gaitmark.profile import PlateSettings
@@ -17,6 +18,8 @@ _BASELINE_BAND_N: Final = 15.0
 _MIN_QUIET_S: Final = 0.05
 NOISE_MARGIN: Final = 2.5
 """A threshold must be this many times the noise at rest."""
+_LIGHT_KG: Final = 20.0
+"""Below this mass, 20 N is over a tenth of the weight, and would shorten each contact."""
 _DENOISING_S: Final = 0.006
 _DROP_SHARE: Final = 0.45
 _MAX_DROPOUT_S: Final = 0.6
@@ -70,8 +73,6 @@ def load_of(plate: Plate, settings: PlateSettings) -> Load:
     force = sign * raw[:, 2] - baseline
     noise = robust_sd(force[::every][quiet])
     if NOISE_MARGIN * noise > settings.threshold_n and plate.rate_hz * _DENOISING_S >= 1:
-        from scipy.ndimage import median_filter
-
         # Unlike an average, a running median leaves a rising or falling edge where it is.
         force = median_filter(np.nan_to_num(force), 2 * round(_DENOISING_S * plate.rate_hz) + 1)
         noise = robust_sd(force[::every][quiet])
@@ -145,6 +146,8 @@ def find_load_periods(load: Load, settings: PlateSettings, body_mass_kg: float |
     for (start, end), stop in zip(cores, [*(core[0] for core in cores[1:]), len(force)]):
         peak = float(force[start:end].max())
         threshold = threshold_n(settings, peak, body_mass_kg)
+        if settings.threshold == "auto":
+            threshold = max(threshold, min(settings.threshold_n, 2 * NOISE_MARGIN * load.noise_n))
         above = np.flatnonzero(force[start:end] >= threshold) + start
         if not len(above):
             continue
@@ -179,4 +182,6 @@ def threshold_n(settings: PlateSettings, peak_n: float, body_mass_kg: float | No
         return settings.peak_share * peak_n
     if settings.threshold == "body_weight" and body_mass_kg:
         return settings.body_weight_share * body_mass_kg * GRAVITY_M_S2
+    if settings.threshold == "auto" and body_mass_kg:
+        return settings.threshold_n * min(1.0, body_mass_kg / _LIGHT_KG) ** 2
     return settings.threshold_n

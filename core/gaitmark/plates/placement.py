@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.signals.foot import Foot
+from gaitmark.signals.foot import Foot, Footfall
 from gaitmark.signals.geometry import cross, dot, length, quantile, unit
 from gaitmark.trial import Floats, Indices, Mask, Plate
 
@@ -20,8 +20,8 @@ _SEAM_M: Final = 0.012
 _UNDER_THE_FOOT_M: Final = 0.09
 _HALF_WIDTH: Final = 0.15
 _HEEL_RAISED_DEG: Final = -17.0
-_HEEL_FIRST_DEG: Final = 0.0
 _MAX_HEIGHT_M: Final = 0.13
+_RAISED_M: Final = 0.06
 _MAX_TILT: Final = 0.5
 
 
@@ -64,7 +64,7 @@ def place(foot: Foot, plate: Plate, frames: Indices, neighbours: Sequence[Plate]
     depth = depth_m(plate, points)
     for each in (depth_m(neighbour, points) for neighbour in neighbours):
         depth = np.where(np.minimum(depth, each) > -_SEAM_M, 0.05, np.maximum(depth, each))
-    heel_first = foot.has_heel and foot.pitch_deg[frames[0]] > _HEEL_FIRST_DEG
+    heel_first = foot.has_heel and foot.pitch_deg[frames[0]] > 0
     return Placement(
         foot.planted[frames],
         foot.tracked[frames],
@@ -91,19 +91,20 @@ def depth_m(plate: Plate, points: Floats) -> Floats:
     return np.asarray((np.sign(cross(edges[0], edges[1])) * cross(edges, points[..., None, :] - corners)).min(axis=-1))
 
 
-def distance_from_foot_m(foot: Foot, frames: Indices, points: Floats) -> Floats:
-    """How far some points of the floor lie from the line between heel and toe tip."""
+def is_under(foot: Foot, centres_m: Floats, frames: Indices) -> Mask:
+    """Whether each centre of pressure lies near the line between a foot's heel and its toe tip."""
     heel, ahead = foot.heel[frames, :2], foot.pointing[frames]
-    along = np.clip(dot(points - heel, ahead), 0, (1 + _TOES) * foot.length_m)
-    return length(points - heel - along[:, None] * ahead)
+    along = np.clip(dot(centres_m - heel, ahead), 0, (1 + _TOES) * foot.length_m)
+    return np.asarray(length(centres_m - heel - along[:, None] * ahead) < _UNDER_THE_FOOT_M + 0.2 * foot.length_m)
 
 
-def place_by_pressure(foot: Foot, centres_m: Floats, frames: Indices) -> Placement:
-    """For a plate without an outline: a foot is on it wherever the centre of pressure lies under that foot."""
-    depth = np.where(distance_from_foot_m(foot, frames, centres_m) < _UNDER_THE_FOOT_M + 0.2 * foot.length_m, 0.1, -0.1)
-    # Where the load is too light to show a centre, the foot is taken to be where it was found.
-    depth = np.where(np.isnan(centres_m[:, 0]), np.sign(depth[~np.isnan(centres_m[:, 0])].sum()) * 0.1, depth)
-    return Placement(foot.planted[frames], foot.tracked[frames], depth, depth, depth, depth, depth)
+def is_above(foot: Foot, footfall: Footfall, plate: Plate) -> bool:
+    """Whether a foot stands on something higher than a plate's surface."""
+    top, (lowest, highest) = plate.corners_m[:, 2].max(), foot.levels_m
+    # On one level the feet show where the surface is, also if a belt or a mat lies over the plate.
+    shows_surface = top < lowest and (lowest < top + _MAX_HEIGHT_M or highest - lowest < _RAISED_M)
+    limit_m = lowest + _RAISED_M if shows_surface else top + _MAX_HEIGHT_M
+    return bool(foot.toe[footfall.rest, 2] > limit_m + (0 if footfall.is_settled else _RAISED_M))
 
 
 def why_misplaced(plate: Plate, feet: list[Foot]) -> str | None:

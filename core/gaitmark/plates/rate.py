@@ -20,9 +20,7 @@ def with_true_rate(trial: Trial, motion: Motion) -> tuple[Trial, list[str]]:
         return trial, []
     rates = doubtful[0].rate_hz, doubtful[0].other_rate_hz or 0.0
     middles = np.array([(p.start + p.end) / 2 for plate in doubtful for p in _periods(plate)])
-    stances = np.array(
-        [(a.end + b.start) / 2 for foot in motion.feet.values() for a, b in zip(foot.swings, foot.swings[1:])]
-    )
+    stances = np.array([(f.start + f.end) / 2 for foot in motion.feet.values() for f in foot.footfalls[1:-1]])
     said = f"The file gives two rates for its forces, {rates[0]:g} and {rates[1]:g} Hz."
     advice = "Export trials with an analog rate that is a multiple of the camera rate."
     if len(middles) and len(stances):

@@ -7,18 +7,17 @@ import numpy as np
 
 from gaitmark.plates.load import NOISE_MARGIN, Load, LoadPeriod
 from gaitmark.signals.geometry import runs
+from gaitmark.signals.motion import Motion
 from gaitmark.trial import GRAVITY_M_S2, Floats
 
 _LOOK_RATE_HZ: Final = 250.0
-_MIN_BANDWIDTH_HZ: Final = 21.0
-"""About what a filter at 30 Hz leaves. A lower cut-off moves an initial contact by over 6 ms."""
+_MIN_BANDWIDTH_HZ: Final = 17.5
+"""About what a filter at 25 Hz leaves. A lower cut-off moves an initial contact by over 8 ms."""
 _FLAT_TOP_S: Final = 0.04
 _ZEROED_N: Final = 18.0
 _MAX_LOOKED_AT: Final = 12
-_MASS_PER_FOOT_CUBED: Final = 9000.0
-"""A rough body mass in kg, from the metres between heel and toe markers."""
-_PEAK_IN_BODY_WEIGHTS: Final = {True: (0.35, 4.2), False: (0.3, 8.0)}
-"""By whether the mass is known. The range takes in crutches and sprints."""
+_PEAK_IN_BODY_WEIGHTS: Final = (0.35, 4.2)
+"""The range takes in crutches and sprints."""
 _MAX_PEAK_N: Final = 5000.0
 _SHOULDER_S: Final = 0.012
 
@@ -73,11 +72,11 @@ def _last_load_before_zero(period: LoadPeriod, load: Load) -> float:
     return float(force[end - 1] - 2 * abs(force[end - 4] - force[end - 1]) / 3)
 
 
-def why_other_units(peak_n: float, body_mass_kg: float | None, foot_m: float, *, whole: bool) -> str | None:
+def why_other_units(peak_n: float, body_mass_kg: float | None, motion: Motion, *, whole: bool) -> str | None:
     """Why a plate's peak cannot be in newtons, if it cannot. Only if a `whole` foot stood on it can it be too low."""
-    low, high = _PEAK_IN_BODY_WEIGHTS[bool(body_mass_kg)]
-    weight_n = GRAVITY_M_S2 * (body_mass_kg or _MASS_PER_FOOT_CUBED * foot_m**3)
-    if whole * low * weight_n <= peak_n <= min(high * weight_n, _MAX_PEAK_N):
+    low_n, high_n = np.multiply(_PEAK_IN_BODY_WEIGHTS, GRAVITY_M_S2 * (body_mass_kg or motion.scale.likely_mass_kg))
+    # Where the foot markers sit moves a size that only they show by up to a half.
+    if whole * low_n <= peak_n <= min(high_n * (2 if motion.pelvis is None and not body_mass_kg else 1), _MAX_PEAK_N):
         return None
     whose = f"a person of {body_mass_kg:.0f} kg" if body_mass_kg else "this person"
     return f"a peak of {peak_n:,.0f} N cannot be a step of {whose}, so check the forces' units and calibration"

@@ -1,33 +1,29 @@
 """Whether the plates keep time with the markers: over a whole visit, and at each end of a contact."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Final
 
 import numpy as np
 
 from gaitmark.containers import grouped
-from gaitmark.events import FO, IC, KINDS, Contact, Event, Kind, Side
+from gaitmark.events import IC, KINDS, Contact, Event, Kind, Side
 from gaitmark.plates.contacts import without_timing
+from gaitmark.plates.offset import WRONG_SHARE, estimate_offset
 from gaitmark.plates.verdict import OUT_OF_STEP
-from gaitmark.signals.geometry import median
-from gaitmark.trial import Floats, Mask
+from gaitmark.signals.geometry import median, quantile
 
 _REACH_S: Final = 0.45
 _USUAL_STRIDE_S: Final = 1.2
-# In ms, by kind, for a confident event at a usual pace: the spread of a person's bias, and of one step around it.
-_BIAS_SD_MS: Final = {IC: 8.0, FO: 11.0}
-_STEP_SD_MS: Final = {IC: 5.0, FO: 6.5}
-_MAX_ERROR_MS: Final = {IC: 40.0, FO: 44.0}
-_LIMIT_SDS: Final = {False: 3.2, True: 1.6}
-"""By whether the end looks odd in itself."""
-_AGREES_MS: Final = 6.0
-_STRETCHED_SDS: Final = 3.0
-_WRONG_SHARE: Final = 0.05
-_BIASES_MS: Final = np.arange(-30.0, 30.5)
-_MIN_LAG_MS: Final = 23.0
+_MIN_LAG_MS: Final = 25.0
 _MIN_SMEAR_MS: Final = 32.0
+_MIN_STRETCH_MS: Final = 18.0
+_USUAL_MS: Final = 11.0
 _CLEARLY_MS: Final = 35.0
+"""A confident event of the model at a usual pace is often off by the first of these, and hardly ever by the second."""
+_SUSPECT_SHARE: Final = 0.8
+"""How many of the ends that look odd in themselves are taken to be wrong, before the markers are asked."""
+_ON_STEPS_SLACK: Final = 10.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +44,11 @@ class EndCheck:
     whole: bool = True
     """Whether the contact as a whole looks clean."""
 
+    @property
+    def apart_ms(self) -> float:
+        """`late_ms` over the slack, so that it can be compared with any other."""
+        return np.inf if self.late_ms is None else self.late_ms / self.slack
+
 
 @dataclass(frozen=True)
 class PlateRuling:
@@ -56,11 +57,14 @@ class PlateRuling:
     untimed: str = ""
     """Why none of its contacts gives events, if that is so."""
     refused: tuple[EndCheck, ...] = ()
+    disputed: tuple[EndCheck, ...] = ()
+    """The ends, used or not, that lie far from the markers' event with nothing to explain it."""
+    remarks: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What the user should know."""
-        return (f"The plates give no events: {self.untimed}.",) if self.untimed else ()
+        return (f"The plates give no events: {self.untimed}.",) if self.untimed else self.remarks
 
     def applied_to(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
         """Contacts without the ends that cannot be used."""
@@ -91,17 +95,22 @@ def _in_words(check: EndCheck) -> str:
 
 
 def end_checks(
-    contacts: Sequence[Contact], marker_events: Sequence[Event], is_seen: Callable[[Event], bool]
+    contacts: Sequence[Contact],
+    marker_events: Sequence[Event],
+    is_seen: Callable[[Event], bool],
+    *,
+    on_steps: bool = False,
 ) -> Iterator[EndCheck]:
     """A check for each end that is in use, and for both ends of a whole step that is only out of time."""
     by_foot = grouped(marker_events, lambda event: (event.side, event.kind))
     times = {key: np.array([event.time_s for event in events]) for key, events in by_foot.items()}
     stride_s = median(np.concatenate([np.empty(0), *(np.diff(own) for own in times.values())]))
-    pace = float(np.fmax(1.0, stride_s / _USUAL_STRIDE_S))
+    pace = float(np.fmax(1.0, stride_s / _USUAL_STRIDE_S)) * (_ON_STEPS_SLACK if on_steps else 1)
+    faulty = {contact.plate for contact in contacts if contact.verdict == "untimed"}
     for contact in contacts:
         ends = contact.events()
         in_use, whole = {event.kind for event in ends}, contact.verdict == "clean"
-        if contact.side and contact.reason.endswith(OUT_OF_STEP):
+        if contact.side and contact.reason.endswith(OUT_OF_STEP) and contact.plate not in faulty:
             ends = replace(contact, verdict="clean").events()
         for end in ends:
             own = times.get((end.side, end.kind), np.empty(0))
@@ -112,7 +121,9 @@ def end_checks(
                 unsure = 0.3 if found.confidence is None else 1 - found.confidence
                 slack = pace * max(1.0, 0.8 + 3 * unsure) * (2.0 if found.doubts else 1.0)
                 late_ms = round(1000 * (end.time_s - found.time_s), 2)
-                yield EndCheck(*facts, late_ms, round(slack, 3), end.kind in in_use, end.kind in contact.suspect, whole)
+                # An aid makes both ends suspect and a contact longer. Toes over the edge can only end it early.
+                suspect = end.kind in contact.suspect and (late_ms > 0) == (end.kind != IC and IC in contact.suspect)
+                yield EndCheck(*facts, late_ms, round(slack, 3), end.kind in in_use, suspect, whole)
             elif end.kind in in_use and is_seen(end):
                 yield EndCheck(*facts, None, 1.0, True, False, whole)
 
@@ -120,10 +131,7 @@ def end_checks(
 def why_out_of_time(trials: Sequence[Sequence[EndCheck]], caution: float = 1.0) -> str:
     """Why the plates of some trials, taken together, cannot time events; empty if they can."""
     steps = [
-        own
-        for checks in trials
-        for own in grouped((c for c in checks if c.late_ms is not None), lambda c: (c.plate, c.start_s)).values()
-        if len(own) == 2
+        own for checks in trials for own in _by_contact(c for c in checks if c.late_ms is not None) if len(own) == 2
     ]
     if not steps:
         return ""
@@ -147,53 +155,67 @@ def why_out_of_time(trials: Sequence[Sequence[EndCheck]], caution: float = 1.0) 
     return ""
 
 
-def contradicted(trials: Sequence[Sequence[EndCheck]]) -> list[tuple[EndCheck, ...]]:
-    """For one person's trials in one condition, the ends that lie too far from what the other hits lead to expect."""
-    timed = [check for checks in trials for check in checks if check.in_use and check.late_ms is not None]
-    scores = {
-        id(check): score for kind in KINDS for check, score in _scores([c for c in timed if c.kind == kind], kind)
-    }
+def rule_on(trials: Sequence[Sequence[EndCheck]]) -> list[PlateRuling]:
+    """For one person's trials in one condition, what to make of the ends that lie far from the markers' events.
 
-    def refused(checks: Sequence[EndCheck]) -> Iterator[EndCheck]:
-        for ends in grouped((c for c in checks if c.in_use), lambda check: (check.plate, check.start_s)).values():
-            own = [scores.get(id(check), np.inf) for check in ends]
-            # An aid on the plate makes a contact begin early and end late, which together shows sooner.
-            stretched = len(own) == 2 and min(-own[0], own[1]) > 0.5 and own[1] - own[0] > _STRETCHED_SDS
-            for check, score in zip(ends, own):
-                apart_ms = np.inf if check.late_ms is None else abs(check.late_ms) / check.slack
-                unexpected = abs(score) > _LIMIT_SDS[check.suspect] and apart_ms > _AGREES_MS
-                if stretched or unexpected or apart_ms > _MAX_ERROR_MS[check.kind]:
-                    yield check
-
-    return [tuple(refused(checks)) for checks in trials]
-
-
-def _scores(checks: Sequence[EndCheck], kind: Kind) -> Iterator[tuple[EndCheck, float]]:
-    """Each check with how late its plate is, in standard deviations of what the others lead to expect."""
-    if checks:
-        late, slack, suspect = np.array([(c.late_ms, c.slack, c.suspect) for c in checks], dtype=float).T
-        late, slack = late / median(slack), slack / median(slack)
-        centre, spread = _expected(late, slack, suspect > 0, kind)
-        yield from zip(checks, ((late - centre) / np.hypot(spread, _STEP_SD_MS[kind] * slack)).tolist())
-
-
-def _expected(late_ms: Floats, slack: Floats, suspect: Mask, kind: Kind) -> tuple[Floats, Floats]:
-    """For each hit, the bias that the others show, and how uncertain that is. Any of them may be wrong."""
-    sd = _STEP_SD_MS[kind] * slack[:, None]
-    wrong = np.where(suspect, 10 * _WRONG_SHARE, _WRONG_SHARE)[:, None]
-    fits = np.log((1 - wrong) * np.exp(-0.5 * ((late_ms[:, None] - _BIASES_MS) / sd) ** 2) / (2.5 * sd) + wrong / 100)
-    belief = fits.sum(axis=0) - fits - 0.5 * (_BIASES_MS / _BIAS_SD_MS[kind]) ** 2
-    weights = np.exp(belief - belief.max(axis=1, keepdims=True))
-    weights /= weights.sum(axis=1, keepdims=True)
-    centre = weights @ _BIASES_MS
-    # The two feet may differ by this much, however many hits there are.
-    return centre, np.sqrt(
-        np.sum(weights * (_BIASES_MS - centre[:, None]) ** 2, axis=1) + (_BIAS_SD_MS[kind] / 2.5) ** 2
-    )
+    The plate measures and the markers only estimate, so an end is refused only if something else speaks against it.
+    """
+    everything = [check for checks in trials for check in checks]
+    steps = [ends for checks in trials for ends in _by_contact(c for c in checks if c.in_use)]
+    stretched = set(map(id, _stretched(steps)))
+    odd = set()
+    for kind in KINDS:
+        if own := [c for c in everything if c.kind == kind and c.in_use and c.late_ms is not None]:
+            late, slack, left, suspect = np.array(
+                [(c.late_ms, c.slack, c.side == "left", c.suspect or id(c) in stretched) for c in own], dtype=float
+            ).T
+            found = estimate_offset(kind, late, left > 0, slack, np.where(suspect, _SUSPECT_SHARE, WRONG_SHARE))
+            odd |= {id(check) for check, chance in zip(own, found.wrong_chances) if chance > 0.5}
+    refused = set()
+    for ends in steps:
+        out_of_line = [check for check in ends if id(check) in odd or check.late_ms is None]
+        unfit = [check for check in out_of_line if not _may_be_true(check)]
+        spoilt = any(id(check) in stretched for check in out_of_line)
+        refused |= set(map(id, ends if spoilt else unfit and out_of_line))
+    unused = [c for c in everything if id(c) in refused or (abs(c.apart_ms) > _CLEARLY_MS and not c.in_use)]
+    remarks = tuple(_overruled(unused, everything))
+    disputed = {id(c) for c in everything if id(c) in odd | refused and c.whole and not c.suspect} - stretched
+    return [
+        PlateRuling(
+            refused=tuple(check for check in checks if id(check) in refused),
+            disputed=tuple(check for check in checks if id(check) in disputed and abs(check.apart_ms) > _USUAL_MS),
+            remarks=remarks if checks else (),
+        )
+        for checks in trials
+    ]
 
 
-def needs_a_look(check: EndCheck) -> bool:
-    """Whether a refused end is far off with nothing to explain it, so that the markers may be the ones at fault."""
-    return (
-        check.whole and not check.suspect and (check.late_ms is None or abs(check.late_ms) > _CLEARLY_MS * check.slack)
-    )
+def _may_be_true(check: EndCheck) -> bool:
+    """For an end that is out of line. A toe may drag, and the markers may be a little off, but hardly more."""
+    limit_ms = _USUAL_MS if check.suspect else _CLEARLY_MS
+    return -limit_ms < check.apart_ms < (limit_ms if check.suspect or check.kind == IC else np.inf)
+
+
+def _stretched(steps: Sequence[Sequence[EndCheck]]) -> Iterator[EndCheck]:
+    """The ends of the contacts that begin early and end late for this person, as when an aid touches the plate."""
+    whole = [ends for ends in steps if len(ends) == 2 and all(check.late_ms is not None for check in ends)]
+    margins = np.reshape([(-landing.apart_ms, lifting.apart_ms) for landing, lifting in whole], (-1, 2))
+    usual_ms = max(quantile(margins.sum(axis=1), 0.4), 0) if len(whole) > 1 else 0
+    for ends, own in zip(whole, margins):
+        yield from ends if own.min() > 0.1 * own.sum() and own.sum() > usual_ms + _MIN_STRETCH_MS else ()
+
+
+def _by_contact(checks: Iterable[EndCheck]) -> list[list[EndCheck]]:
+    return list(grouped(checks, lambda check: (check.plate, check.start_s)).values())
+
+
+def _overruled(unused: Sequence[EndCheck], everything: Sequence[EndCheck]) -> Iterator[str]:
+    """A warning wherever most of a foot's hits agree with one another, and are not used."""
+    alike = grouped((c for c in unused if c.late_ms), lambda check: (check.side, check.kind, check.apart_ms > 0))
+    for (side, kind, _), own in alike.items():
+        if len(own) > max(1, sum((check.side, check.kind) == (side, kind) for check in everything) / 2):
+            usual = replace(own[0], late_ms=median(np.array([check.late_ms for check in own])))
+            yield (
+                f"In {len(own)} plate hits of the {side} foot, {_in_words(usual)}, as when a toe drags or an aid "
+                "touches the plate. The markers' events are used instead. Check them."
+            )

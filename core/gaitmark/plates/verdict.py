@@ -1,163 +1,130 @@
-"""The verdict on one contact, and on each of its two ends, from where the feet are while the plate is loaded."""
+"""The verdict on one contact, and on each of its two ends, from the footfalls during its load."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
 
 from gaitmark.events import FO, IC, KINDS, Contact, Kind, Side, Verdict, other
 from gaitmark.plates.load import Load, LoadPeriod
-from gaitmark.plates.placement import Placement, depth_m, distance_from_foot_m, place, place_by_pressure
+from gaitmark.plates.placement import is_above, is_under, place
 from gaitmark.plates.signal_faults import has_shoulder, why_noisy
-from gaitmark.signals.foot import Foot
+from gaitmark.signals.foot import Foot, Footfall
 from gaitmark.signals.geometry import median, quantile
 from gaitmark.signals.motion import Motion
-from gaitmark.trial import Floats, Indices, Mask, Plate
+from gaitmark.trial import Plate
 
 WHOLE_FOOT: Final = "one whole foot"
 OUT_OF_STEP: Final = "or out of sync"
 """How a reason ends when the load and the foot do not keep time."""
 
-_LOOKS: Final = 32
 _OVERHANG_M: Final = -0.008
-_TIP_OVERHANG_M: Final = -0.006
-_TIP_NEAR_EDGE_M: Final = 0.03
-_INTRUSION_M: Final = 0.02
-# How far a foot may travel under load as it lands and as it lifts: twice what clean contacts mostly show.
-_LANDING_TRAVEL_M: Final = 0.1
-_LIFTING_TRAVEL_M: Final = 0.15
-_RUNNING_STANCE_S: Final = 0.4
+_NEAR_EDGE_M: Final = 0.02
+_TRAVEL_M: Final = {IC: 0.1, FO: 0.15}
+"""How far an adult's foot may travel under load: twice what clean contacts mostly show, and a runner's twice that."""
 _UNLOADED_REST_S: Final = 0.12
-_END_S: Final = 0.32
-_SHOWS_CENTRE_N: Final = 50.0
-_BESIDE_THE_FOOT_M: Final = 0.08
-_CENTRE_AT_EDGE_M: Final = 0.015
+
+
+@dataclass(frozen=True, eq=False)
+class _Tread:
+    """A footfall during a load, and how far inside the plate's edge the parts of that foot lie."""
+
+    foot: Foot
+    footfall: Footfall
+    most_m: float
+    least_m: float
+    ends_m: dict[Kind, float]
+    """Of the part that lands first, and of the toes as they leave."""
+    tip_m: float = 1.0
 
 
 def judge_contact(
     period: LoadPeriod, load: Load, motion: Motion, *, placed: bool = True, neighbours: Sequence[Plate] = ()
 ) -> Contact:
     """A period of load as a contact. A plate that is not `placed` has no usable outline."""
-    trial, plate = motion.trial, load.plate
-    start_s, end_s = (trial.start_s + sample / plate.rate_hz for sample in (period.start, period.end))
-    samples = np.linspace(period.start, period.end, max(_LOOKS, min(400, round(20 * (end_s - start_s)))))
-    times = trial.start_s + samples / plate.rate_hz
-    frames = trial.nearest_index(times)
-    places: dict[Side, Placement] = {}
-    if placed:
-        places = {side: place(foot, plate, frames, neighbours) for side, foot in motion.feet.items()}
-    elif load.centre_m is not None and np.isnan(plate.corners_m).all():
-        centres = _centres(load, np.minimum(samples.astype(int), period.end - 1))
-        places = {side: place_by_pressure(foot, centres, frames) for side, foot in motion.feet.items()}
-    on_plate = {side: at.planted & (at.most_m > _INTRUSION_M) for side, at in places.items()}
-    standing = [side for side in places if on_plate[side].any()]
-    side = max(standing, key=lambda each: np.sum(places[each].most_m[on_plate[each]]), default=None)
-
-    noise, span = why_noisy(period, load), trial.index_at([start_s, end_s])
-    cut_start, cut_end = period.start == 0, period.end >= len(load.force_n)
-    early, late = times < start_s + _END_S, times > end_s - _END_S
+    times = [motion.trial.start_s + sample / load.plate.rate_hz for sample in (period.start, period.end)]
+    span: dict[Kind, int] = dict(zip(KINDS, motion.trial.nearest_index(times).tolist()))
+    treads = [t for foot in motion.feet.values() for t in _treads(foot, span, period, load, placed, neighbours)]
+    on_plate = [tread for tread in treads if tread.most_m > _NEAR_EDGE_M]
+    main = max(on_plate, key=lambda t: min(t.footfall.end, span[FO]) - max(t.footfall.start, span[IC]), default=None)
+    noise, cut = why_noisy(period, load), {IC: period.start == 0, FO: period.end >= len(load.force_n)}
     verdict: Verdict
-    if cut_start or cut_end:
-        verdict, reason = "cut", f"cut by the trial's {'start' if cut_start else 'end'}"
+    if any(cut.values()):
+        verdict, reason = "cut", f"cut by the trial's {'start' if cut[IC] else 'end'}"
     elif noise:
         verdict, reason = "noisy", noise
-    elif side is None:
+    elif main is None or main.foot.tracked[span[IC] : span[FO] + 1].mean() < 0.5:
         verdict, reason = "no_foot", "no tracked foot stands on the plate"
-    elif len(standing) > 1:
+    elif any(tread.foot is not main.foot for tread in on_plate):
         verdict, reason = "both_feet", "both feet touch the plate"
     else:
-        verdict, reason = _judge_lone_foot(motion.feet[side], places[side], span, late)
-    if noise or side is None:
-        return Contact(plate.number, start_s, end_s, period.peak_n, side, verdict, reason)
-    landing = None if cut_start else _alone(places, early, span, motion, landing=True)
-    lifting = None if cut_end else _alone(places, late, span, motion, landing=False)
-    if verdict == "clean":
-        landing = lifting = side
-    suspect = _suspect_ends(period, load, motion, lifting or side, places[lifting or side], late)
-    return Contact(plate.number, start_s, end_s, period.peak_n, side, verdict, reason, landing, lifting, suspect)
-
-
-def _centres(load: Load, samples: Indices) -> Floats:
-    assert load.centre_m is not None
-    return np.where((load.force_n[samples] > _SHOWS_CENTRE_N)[:, None], load.centre_m[samples], np.nan)
-
-
-def _judge_lone_foot(foot: Foot, at: Placement, span: Floats, late: Mask) -> tuple[Verdict, str]:
-    if at.seen.mean() < 0.5:
-        return "no_foot", "the foot's markers are hidden for most of the contact"
-    overhang, toes_over = quantile(at.least_m[at.planted], 0.25), _tip_depth_m(at, late) < _TIP_OVERHANG_M
-    if toes_over and (overhang >= _OVERHANG_M or median(at.first_m[at.planted]) > 0):
-        return "partly_off", "toes over the edge"
-    if overhang < _OVERHANG_M:
-        return "partly_off", f"foot partly off the plate, by about {-100 * overhang:.0f} cm"
-    if _is_carried_off(foot, at):
-        return "partly_off", "the belt carries the foot off the plate"
-    return _misfit(foot, span, landing=True) or _misfit(foot, span, landing=False) or ("clean", WHOLE_FOOT)
-
-
-def _is_carried_off(foot: Foot, at: Placement) -> bool:
-    """With one plate behind another under a belt, a load ends when the foot rides on to the next plate."""
-    return foot.belt_velocity is not None and median(at.forefoot_m[at.planted][-2:]) < _OVERHANG_M
-
-
-def _tip_depth_m(at: Placement, late: Mask) -> float:
-    return median(at.tip_m[at.planted & late] if (at.planted & late).any() else at.tip_m[at.planted])
-
-
-def _misfit(foot: Foot, span: Floats, *, landing: bool) -> tuple[Verdict, str] | None:
-    """What is wrong at one end of a load, if the foot does not land or lift there."""
-    first, last = np.clip(np.round(span).astype(int), 0, len(foot.planted) - 1).tolist()
-    resting = np.flatnonzero(foot.planted[first : last + 1]) + first
-    if not len(resting):
-        return "no_foot", "no tracked foot stands on the plate"
-    moving = slice(first, resting[0]) if landing else slice(resting[-1], last)
-    allowed_m = (_LANDING_TRAVEL_M if landing else _LIFTING_TRAVEL_M) * (
-        1 + (last - first < _RUNNING_STANCE_S * foot.rate_hz)
+        verdict, reason = _judge_lone_foot(on_plate, span)
+    facts = (load.plate.number, times[0], times[1], period.peak_n, main.foot.side if main else None, verdict, reason)
+    if noise or main is None:
+        return Contact(*facts)
+    landing, lifting = (
+        main.foot.side if verdict == "clean" else None if cut[kind] else _alone(kind, treads, span, motion)
+        for kind in KINDS
     )
-    if np.nansum(foot.speed_m_s[moving]) / foot.rate_hz > allowed_m:
-        return (
-            "both_feet",
-            f"the plate is loaded while this foot swings: by the other foot, an aid, a drag, {OUT_OF_STEP}",
-        )
-    reach = round(_UNLOADED_REST_S * foot.rate_hz)
-    unloaded = foot.planted[max(0, first - reach) : first] if landing else foot.planted[last : last + reach]
-    if len(unloaded) == reach and unloaded.all():
+    # An aid may stay on the plate after the foot, or the toes may just reach over its edge.
+    toes_m = max(on_plate, key=lambda tread: tread.footfall.end).tip_m
+    suspect = KINDS if has_shoulder(period, load) else KINDS[1:] * (toes_m < 1.5 * _NEAR_EDGE_M)
+    return Contact(*facts, landing, lifting, suspect)
+
+
+def _treads(
+    foot: Foot, span: dict[Kind, int], period: LoadPeriod, load: Load, placed: bool, neighbours: Sequence[Plate]
+) -> Iterator[_Tread]:
+    for footfall in foot.footfalls_between(span[IC], span[FO]):
+        frames = np.linspace(max(footfall.start, span[IC]), min(footfall.end - 1, span[FO]), 12).round().astype(int)
+        if placed and not is_above(foot, footfall, load.plate):
+            at = place(foot, load.plate, frames, neighbours)
+            # With one plate behind another under a belt, a load ends when the foot rides on to the next.
+            last = slice(-6, None) if foot.belt_velocity is None else slice(-2, None)
+            ends_m: dict[Kind, float] = {
+                IC: median(at.first_m[:6]),
+                FO: median(np.minimum(at.tip_m - 0.002, at.forefoot_m)[last]),
+            }
+            yield _Tread(foot, footfall, at.most_m.max(), quantile(at.least_m, 0.25), ends_m, median(at.tip_m[last]))
+        elif load.centre_m is not None and (placed or np.isnan(load.plate.corners_m).all()):
+            # Steps may be mounted on a plate, or merely stand over it. Its outline says nothing, but the load does.
+            samples = np.clip(frames * load.plate.rate_hz / foot.rate_hz, period.start, period.end - 1).astype(int)
+            heavy = load.force_n[samples] > period.peak_n / 2
+            if 2 * np.sum(is_under(foot, load.centre_m[samples], frames)[heavy]) > heavy.sum():
+                yield _Tread(foot, footfall, 1.0, 1.0, dict.fromkeys(KINDS, 1.0))
+
+
+def _judge_lone_foot(treads: Sequence[_Tread], span: dict[Kind, int]) -> tuple[Verdict, str]:
+    """A marker gap may part one stance into several footfalls."""
+    overhang_m = min(tread.least_m for tread in treads)
+    if treads[-1].ends_m[FO] < _OVERHANG_M and (overhang_m >= _OVERHANG_M or treads[0].ends_m[IC] > 0):
+        carried = treads[-1].foot.belt_velocity is not None
+        return "partly_off", "the belt carries the foot off the plate" if carried else "toes over the edge"
+    if overhang_m < _OVERHANG_M:
+        return "partly_off", f"foot partly off the plate, by about {-100 * overhang_m:.0f} cm"
+    return _misfit(IC, treads[0], span) or _misfit(FO, treads[-1], span) or ("clean", WHOLE_FOOT)
+
+
+def _misfit(kind: Kind, tread: _Tread, span: dict[Kind, int]) -> tuple[Verdict, str] | None:
+    """What is wrong at one end of a load, if the footfall does not begin or end there."""
+    foot, running = tread.foot, span[FO] - span[IC] < 0.4 * tread.foot.rate_hz
+    first, last = (span[IC], tread.footfall.start) if kind == IC else (tread.footfall.end - 1, span[FO])
+    if np.nansum(foot.speed_m_s[first:last]) / foot.rate_hz > _TRAVEL_M[kind] * (1 + running) * max(foot.size, 1):
+        cause = f"by the other foot, an aid, a drag, {OUT_OF_STEP}"
+        return "both_feet", f"the plate is loaded while this foot swings: {cause}"
+    if first - last >= _UNLOADED_REST_S * foot.rate_hz:
         return "partly_off", f"the foot stands for longer than the plate is loaded: partly off it, {OUT_OF_STEP}"
     return None
 
 
-def _alone(
-    places: Mapping[Side, Placement], looks: Mask, span: Floats, motion: Motion, *, landing: bool
-) -> Side | None:
-    """The foot that lands or lifts at one end of a load, if it is alone there and touches only this plate."""
-    edge = slice(0, 3) if landing else slice(-3, None)
-    for side, at in places.items():
-        depth = median((at.first_m if landing else at.forefoot_m)[at.planted & looks])
-        opposite = places.get(other(side))
-        if not depth > 0 or opposite is None or not (opposite.seen[edge].all() and at.seen[edge].all()):
-            continue
-        if not landing and (_tip_depth_m(at, looks) < _TIP_OVERHANG_M or _is_carried_off(motion.feet[side], at)):
-            continue
-        crowded = np.any(opposite.planted[edge] & (opposite.most_m[edge] > -_INTRUSION_M))
-        if not crowded and not _misfit(motion.feet[side], span, landing=landing):
-            return side
+def _alone(kind: Kind, treads: Sequence[_Tread], span: dict[Kind, int], motion: Motion) -> Side | None:
+    """The foot that lands or lifts at one end of a load, if the other is seen to be elsewhere."""
+    at, reach = span[kind], round(0.04 * motion.rate_hz)
+    near = [t for t in treads if t.most_m > -_NEAR_EDGE_M and t.footfall.start - reach <= at < t.footfall.end + reach]
+    for tread in treads:
+        side = tread.foot.side
+        if tread.ends_m[kind] > (0 if kind == IC else _OVERHANG_M) and not _misfit(kind, tread, span):
+            both_seen = other(side) in motion.feet and all(foot.tracked[at] for foot in motion.feet.values())
+            return side if both_seen and all(each.foot is tread.foot for each in near) else None
     return None
-
-
-def _suspect_ends(
-    period: LoadPeriod, load: Load, motion: Motion, side: Side, at: Placement, late: Mask
-) -> tuple[Kind, ...]:
-    """The ends at which something else may touch the plate, or the toes may just reach over its edge."""
-    odd = {IC: False, FO: _tip_depth_m(at, late) < _TIP_NEAR_EDGE_M}
-    if has_shoulder(period, load):
-        odd = {IC: True, FO: True}
-    loaded = np.flatnonzero(load.force_n[period.start : period.end] > _SHOWS_CENTRE_N) + period.start
-    if load.centre_m is not None and len(loaded):
-        samples = loaded[[0, len(loaded) // 2, -1]]
-        frames = motion.trial.nearest_index(motion.trial.start_s + samples / load.plate.rate_hz)
-        first, middle, last = distance_from_foot_m(motion.feet[side], frames, load.centre_m[samples])
-        # A centre of pressure that misses the foot in mid-stance is itself wrong, and tells nothing.
-        if middle < _BESIDE_THE_FOOT_M / 2:
-            at_edge = depth_m(load.plate, load.centre_m[samples[-1]]) < _CENTRE_AT_EDGE_M
-            odd = {IC: odd[IC] or first > _BESIDE_THE_FOOT_M, FO: odd[FO] or last > _BESIDE_THE_FOOT_M or bool(at_edge)}
-    return tuple(kind for kind in KINDS if odd[kind])

@@ -1,4 +1,4 @@
-"""A treadmill belt's velocity, read from the foot that stands on it."""
+"""A treadmill belt's velocity, read from the footfalls: a forefoot that rests moves with its ground."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,40 +7,36 @@ from typing import Final
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gaitmark.signals.filters import derivative
+from gaitmark.signals.filters import derivative, smooth, widen
 from gaitmark.signals.geometry import length, mask_of, median, quantile, robust_sd, runs, seen, unit
 from gaitmark.trial import Floats, Mask
 
 _WINDOW_S: Final = 2.5
-_FLAT_SHARE: Final = 0.2
 _MIN_BELT_M_S: Final = 0.08
-_MIN_TRACK_S: Final = 1.0
-_RUNNING_M_S: Final = 2.0
-_SURE_WINDOWS: Final = 3
-_LEVEL: Final = 0.02
-_FLAT_SLACK: Final = 1.15
-_MIN_FLAT_S: Final = 0.04
+_RESTING_SHARE: Final = 0.25
+"""The forefoot rests for at least this share of the time in which the foot moves with the belt, also in a sprint."""
 _READING_S: Final = 0.15
 _TREND_READINGS: Final = 9
-_NOISE_SHARE: Final = 0.04
-_ABRUPT_NOISES: Final = 1.9
-_ABRUPT_S: Final = 0.016
-"""Travel that may be missed, in seconds of the belt's running."""
+ALIKE_SHARE: Final = 0.04
+ABRUPT_SHARE: Final = 0.11
+"""Two speeds are the same, or clearly are not, if they differ by these shares."""
 
 
 @dataclass(frozen=True, eq=False)
 class BeltReadings:
-    """The belt's speed whenever a foot lies flat on it."""
+    """The belt's speed whenever a forefoot rests on it."""
 
     direction: Floats
     frames: Floats
     speeds_m_s: Floats
+    fastest_m_s: Floats
+    """In each frame, how fast any forefoot on this belt moves along it."""
 
     def joined(self, others: "BeltReadings") -> "BeltReadings":
         """The readings of both feet on one belt."""
         frames, speeds = np.r_[self.frames, others.frames], np.r_[self.speeds_m_s, others.speeds_m_s]
-        order = np.argsort(frames)
-        return BeltReadings(unit(self.direction + others.direction), frames[order], speeds[order])
+        order, fastest = np.argsort(frames), np.fmax(self.fastest_m_s, others.fastest_m_s)
+        return BeltReadings(unit(self.direction + others.direction), frames[order], speeds[order], fastest)
 
     @property
     def usual_m_s(self) -> float:
@@ -48,111 +44,79 @@ class BeltReadings:
         return float(np.fmax(median(self.speeds_m_s[self.speeds_m_s > _MIN_BELT_M_S]), _MIN_BELT_M_S))
 
     @cached_property
-    def _noise_m_s(self) -> float:
+    def noise_m_s(self) -> float:
         """By how much a reading may differ from its neighbours on a steady belt."""
         running = self.speeds_m_s[self.speeds_m_s > _MIN_BELT_M_S]
         scatter = 3 * robust_sd(np.diff(running)) if len(running) > _TREND_READINGS else 0.0
-        return max(_NOISE_SHARE * self.usual_m_s, scatter)
+        return max(ALIKE_SHARE * self.usual_m_s, scatter)
 
-    def velocity(self, frames: int) -> Floats:
-        """The belt's velocity in each frame. A reading's own noise is averaged out, and a real change is followed."""
-        trend = self._trend()
-        speeds = np.where(np.abs(self.speeds_m_s - trend) < self._noise_m_s, trend, self.speeds_m_s)
-        return np.asarray(np.interp(np.arange(frames), self.frames, speeds)[:, None] * self.direction)
-
-    def _trend(self) -> Floats:
+    @cached_property
+    def _cleaned_m_s(self) -> Floats:
+        """Each reading averaged with those nearby that are alike, so that noise goes and a real change stays."""
         near = sliding_window_view(np.pad(self.speeds_m_s, _TREND_READINGS // 2, "edge"), _TREND_READINGS)
-        middle = np.median(near, axis=1, keepdims=True)
-        alike = np.abs(near - middle) <= self._noise_m_s
-        return np.asarray((near * alike).sum(axis=1) / alike.sum(axis=1))
+        middle = np.median(near, axis=1)
+        trend = np.mean(near, axis=1, where=np.abs(near - middle[:, None]) <= self.noise_m_s)
+        return np.where(np.abs(self.speeds_m_s - trend) < self.noise_m_s, trend, self.speeds_m_s)
 
-    def unsteady(self, frames: int, rate_hz: float) -> Mask:
-        """The frames between readings that differ by more than a steady change explains, so that travel is unknown."""
-        if len(self.frames) < 3:
-            return np.zeros(frames, dtype=bool)
-        steps_s = np.maximum(np.diff(self.frames), 1) / rate_hz
-        changes = np.diff(self.speeds_m_s)
-        rates = np.median(sliding_window_view(np.pad(changes / steps_s, 2, "constant"), 5), axis=1)
-        surprise = np.abs(changes - rates * steps_s)
-        abrupt = np.flatnonzero(
-            (surprise > _ABRUPT_NOISES * self._noise_m_s) & (surprise * steps_s > _ABRUPT_S * self.usual_m_s)
-        )
-        return mask_of(np.stack([self.frames[abrupt], self.frames[abrupt + 1] + 1], axis=1).astype(int), frames)
+    @cached_property
+    def velocity(self) -> Floats:
+        """The belt's velocity in each frame."""
+        return np.outer(np.interp(np.arange(len(self.fastest_m_s)), self.frames, self._cleaned_m_s), self.direction)
+
+    @property
+    def unsteady(self) -> Mask:
+        """The frames in which the belt's travel is unknown: its speed jumps, or a foot outruns what was read."""
+        changes, limit = np.diff(self._cleaned_m_s), max(ABRUPT_SHARE * self.usual_m_s, self.noise_m_s)
+        steady = np.nan_to_num(median(changes / np.maximum(np.diff(self.frames), 1)))
+        jumps = np.flatnonzero(np.abs(changes - steady * np.diff(self.frames)) > limit)
+        spans = np.stack([self.frames[jumps], self.frames[jumps + 1] + 1], axis=1).astype(int)
+        ahead = self.fastest_m_s - self.velocity @ self.direction
+        return mask_of(spans, len(ahead)) | (ahead > limit)
 
 
 def read_belt(heel_velocity: Floats, toe_velocity: Floats, rate_hz: float) -> BeltReadings | None:
-    """What one foot shows of its belt, or None where it walks on the floor.
+    """What one foot shows of its belt, or None where it walks on the floor."""
+    unrest = 0.03 * length(derivative(toe_velocity, rate_hz)) + 0.8 * length(heel_velocity - toe_velocity)
+    direction = _belt_direction(unrest + np.abs(toe_velocity[:, 2]), toe_velocity, rate_hz)
+    if direction is None:
+        return None
+    carried = toe_velocity @ direction
+    unrest += length(toe_velocity - carried[:, None] * direction)
+    # The marker sits above the sole, so it tips forwards as the heel rises.
+    carried += 0.1 * np.clip((heel_velocity - toe_velocity)[:, 2], 0, None)
+    # Between two forward swings lies a footfall, and its calmest frames and all between them show the belt.
+    stances = runs(carried > -_MIN_BELT_M_S)
+    usual_unrest = quantile(unrest[carried > _MIN_BELT_M_S], _RESTING_SHARE)
+    ends, pieces = np.r_[False, seen(carried), False], []
+    for start, end in stances[np.diff(stances)[:, 0] > 0.3 * np.median(np.diff(stances))].tolist():
+        own_unrest = quantile(unrest[start:end], _RESTING_SHARE) if ends[start] and ends[end + 1] else 0.0
+        if len(calm := start + np.flatnonzero(unrest[start:end] <= max(usual_unrest, own_unrest))):
+            pieces += np.array_split(np.arange(calm[0], calm[-1] + 1), 1 + int(np.ptp(calm) / (_READING_S * rate_hz)))
+    frames, speeds = np.reshape([(piece.mean(), carried[piece].mean()) for piece in pieces], (-1, 2)).T
+    return BeltReadings(direction, frames, speeds, smooth(carried, rate_hz, _READING_S / 3)) if pieces else None
 
-    A flat foot neither turns nor accelerates, so in the calmest frames of each window it moves with
-    the ground. A treadmill is ground that moves while the walker stays put.
-    """
-    jolts = 0.05 * length(derivative(toe_velocity, rate_hz))
-    readings = _readings(length(heel_velocity - toe_velocity) + jolts, toe_velocity, rate_hz, _FLAT_SHARE)
-    if readings and readings.usual_m_s > _RUNNING_M_S:
-        # A runner's foot is hardly ever flat, but its forefoot rests.
-        unrest = np.where(
-            toe_velocity @ readings.direction > 0.7 * readings.usual_m_s, np.abs(toe_velocity[:, 2]) + jolts, 1e3
-        )
-        return _readings(np.where(seen(jolts), unrest, np.nan), toe_velocity, rate_hz, _FLAT_SHARE / 2) or readings
-    return readings
 
-
-def _readings(unrest: Floats, toe_velocity: Floats, rate_hz: float, calm_share: float) -> BeltReadings | None:
-    frames = np.flatnonzero(seen(unrest))
-    if len(frames) < _MIN_TRACK_S * rate_hz:
+def _belt_direction(unrest: Floats, toe_velocity: Floats, rate_hz: float) -> Floats | None:
+    """A treadmill is ground that moves while the walker stays put. Each window's calmest frames show the ground."""
+    frames = np.flatnonzero(seen(unrest) & widen(length(toe_velocity) > _MIN_BELT_M_S, round(_READING_S * rate_hz)))
+    if len(frames) < 0.4 * _WINDOW_S * rate_hz:
         return None
     size = min(len(frames), round(_WINDOW_S * rate_hz))
-    starts = np.unique(np.linspace(0, len(frames) - size, 1 + 4 * (len(frames) - size) // size).astype(int))
-    windows = sliding_window_view(frames, size)[starts]
-    count = max(1, int(calm_share * size))
-    calmest = np.take_along_axis(windows, np.argpartition(unrest[windows], count, axis=1)[:, :count], axis=1)
-    ground = np.sort(toe_velocity[calmest], axis=1)[:, count // 4 : count - count // 4].mean(axis=1)
-    speed = length(ground[:, :2])
-    moving = speed > _MIN_BELT_M_S
-    if moving.sum() < min(_SURE_WINDOWS, 0.25 * len(moving)) or not moving.any():
+    windows = sliding_window_view(frames, size)[:: size // 4]
+    calmest = np.take_along_axis(windows, np.argsort(unrest[windows], axis=1)[:, : size // 5], axis=1)
+    ground = np.median(toe_velocity[calmest], axis=1)
+    moving = length(ground[:, :2]) > _MIN_BELT_M_S
+    if moving.sum() < min(3, len(moving) / 4):
         return None
-    direction = unit(ground[moving].sum(axis=0))
-    if abs(direction[2]) < _LEVEL:
-        direction = unit(direction * [1, 1, 0])
-    along = ground @ direction
-    drift = float(toe_velocity[windows[moving]].mean(axis=(0, 1)) @ direction)
-    if median(along[moving] / length(ground[moving])) < 0.9 or abs(drift) > 0.6 * median(speed[moving]):
+    direction, speeds = unit(ground[moving].sum(axis=0)), length(ground[moving])
+    carried = toe_velocity[windows[moving]] @ direction
+    if median(ground[moving] @ direction / speeds) < 0.9 or abs(carried.sum()) > 0.5 * np.abs(carried).sum():
         return None
-
-    # Standing is far calmer than any stance, so it must not set the standard for the steps beside it.
-    limits = unrest[calmest].max(axis=1)
-    limit = np.interp(np.arange(len(unrest)), windows.mean(axis=1), np.maximum(limits, median(limits[moving])))
-    carried = toe_velocity @ direction
-    flat = runs((unrest <= _FLAT_SLACK * limit) & (carried > -_MIN_BELT_M_S))
-    flat = flat[flat[:, 1] - flat[:, 0] >= max(2, _MIN_FLAT_S * rate_hz)]
-    if not len(flat):
-        return BeltReadings(direction, windows.mean(axis=1), along)
-    pieces = np.maximum(1, np.round((flat[:, 1] - flat[:, 0]) / (_READING_S * rate_hz))).astype(int)
-    edges = [np.linspace(start, end, number + 1).round().astype(int) for (start, end), number in zip(flat, pieces)]
-    first, last = np.concatenate([each[:-1] for each in edges]), np.concatenate([each[1:] for each in edges])
-    travel = np.r_[0, np.nancumsum(carried)]
-    return BeltReadings(direction, (first + last - 1) / 2, (travel[last] - travel[first]) / (last - first))
-
-
-def estimate_belt(heel_velocity: Floats, toe_velocity: Floats, rate_hz: float) -> Floats | None:
-    """The belt's velocity in each frame, shape (frames, 3), from one foot alone; None on the floor."""
-    readings = read_belt(heel_velocity, toe_velocity, rate_hz)
-    return None if readings is None else readings.velocity(len(toe_velocity))
+    # The forefoot sinks or rises a little under load, which must not tilt a level belt.
+    return unit(direction * [1, 1, abs(direction[2]) > 0.02])
 
 
 def running_speed(belt_velocity: Floats) -> float:
     """A belt's usual speed, without the time in which it stands."""
     speeds = length(belt_velocity)
     return median(speeds[speeds >= 0.25 * quantile(speeds, 0.98)])
-
-
-def stated_belt(speed_m_s: float, estimate: Floats | None, pointing: Floats) -> Floats | None:
-    """A belt at a given speed, which starts and stops with the estimated one; without one, against the feet."""
-    if not speed_m_s:
-        return None
-    if estimate is None:
-        return np.tile([*unit(-np.nansum(pointing, axis=0)) * speed_m_s, 0.0], (len(pointing), 1))
-    shares = length(estimate) / running_speed(estimate)
-    return np.asarray(
-        unit(estimate.sum(axis=0)) * speed_m_s * np.where(np.abs(shares - 1) < _NOISE_SHARE, 1, shares)[:, None]
-    )

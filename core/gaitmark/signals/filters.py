@@ -4,9 +4,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from gaitmark.signals.geometry import runs, seen
-from gaitmark.signals.windows import gaussian_mean, sliding_mean
 from gaitmark.trial import Floats
 
 
@@ -33,8 +33,9 @@ def butterworth(track: Floats, rate_hz: float, cutoff_hz: float, *, kind: str = 
 def smooth(track: Floats, rate_hz: float, sigma_s: float) -> Floats:
     """A Gaussian average over the frames that are seen. Gaps stay gaps."""
     present, sigma = seen(track), sigma_s * rate_hz
-    total = gaussian_mean(np.where(present, track.T, 0.0), sigma)
-    return np.ascontiguousarray((total / np.where(present, gaussian_mean(present.astype(float), sigma), np.nan)).T)
+    total = gaussian_filter1d(np.where(present, track.T, 0.0), sigma, mode="constant")
+    weight = gaussian_filter1d(present.astype(float), sigma, mode="constant")
+    return np.ascontiguousarray((total / np.where(present, weight, np.nan)).T)
 
 
 def derivative(track: Floats, rate_hz: float) -> Floats:
@@ -47,4 +48,4 @@ def derivative(track: Floats, rate_hz: float) -> Floats:
 
 def widen(mask: Any, frames: int) -> Any:
     """A mask with each run of True grown by `frames` on both sides."""
-    return sliding_mean(np.asarray(mask, dtype=float), 2 * frames + 1) > 0
+    return maximum_filter1d(np.asarray(mask, dtype=bool), 2 * frames + 1, mode="constant")

@@ -1,15 +1,36 @@
 """One foot's repaired tracks, and what follows from them alone."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Final
 
 import numpy as np
 
 from gaitmark.events import Side
-from gaitmark.signals.geometry import length, mask_of, median_distance, seen, unit
-from gaitmark.signals.swings import Swing, find_swings
+from gaitmark.signals.geometry import length, mask_of, median_distance, quantile, runs, seen, unit
+from gaitmark.signals.swings import STILL_M_S, Swing, find_swings
 from gaitmark.trial import Floats, Mask
+
+_VECTORS: Final = ("heel", "toe", "heel_velocity", "toe_velocity", "belt_velocity")
+
+
+@dataclass(frozen=True, eq=False)
+class Footfall:
+    """One stance, from its first frame to the one after its last, and how the foot lies when it is stillest."""
+
+    start: int
+    end: int
+    rest: int
+    place_m: Floats
+    """Of the toe marker on the ground, which on a treadmill is the belt."""
+    heading_deg: float
+    pitch_deg: float
+    is_settled: bool
+    """Whether the foot is seen to come to rest. If not, its place and angles are those of a moving foot."""
+    follows: bool
+    """Whether the foot was seen all the way from its previous footfall."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +52,22 @@ class Foot:
     """For each flag, the frames in which an event earns it."""
     belt_unsteady: Mask | None = None
     """The frames in which the belt's speed changes too abruptly to be followed."""
+    size: float = 1.0
+    """Its owner's, as in `Scale`."""
 
     @property
     def has_heel(self) -> bool:
         """Whether `heel` really is the heel marker."""
         return self.parts.get("heel") is self.heel
+
+    def turned(self, matrix: Floats) -> "Foot":
+        """This foot in other axes."""
+        parts = {part: track @ matrix for part, track in self.parts.items()}
+        # A foot knows its heel and toe markers by identity.
+        same = {id(self.parts[part]): track for part, track in parts.items()}
+        own = {name: value for name, value in vars(self).items() if name in _VECTORS and value is not None}
+        vectors: dict[str, Any] = {name: same.get(id(old), old @ matrix) for name, old in own.items()}
+        return replace(self, parts=parts, **vectors)
 
     @cached_property
     def tracked(self) -> Mask:
@@ -65,7 +97,7 @@ class Foot:
     @cached_property
     def swings(self) -> tuple[Swing, ...]:
         """The spells in which the foot travels."""
-        return find_swings(self.speed_m_s, self.rate_hz)
+        return find_swings(self.speed_m_s, self.rate_hz, self.size)
 
     @cached_property
     def swinging(self) -> Mask:
@@ -77,6 +109,31 @@ class Foot:
     def planted(self) -> Mask:
         """The frames in which the foot is seen at rest."""
         return self.tracked & ~self.swinging
+
+    @cached_property
+    def footfalls(self) -> tuple[Footfall, ...]:
+        """The stances, in order."""
+        speeds, hidden = length(self.toe_velocity), np.cumsum(~self.tracked)
+        unrest = np.nan_to_num(speeds + length(self.heel_velocity), nan=np.inf)
+        still_m_s = max(STILL_M_S * self.size, 0.04 * quantile(speeds, 0.95))
+        found: list[Footfall] = []
+        for start, end in runs(self.planted).tolist():
+            rest = start + int(np.argmin(unrest[start:end]))
+            place, heading = self.toe[rest] - self.belt_travel[rest], np.arctan2(*self.pointing[rest, ::-1])
+            facts = bool(speeds[rest] < still_m_s), bool(found and hidden[start] == hidden[found[-1].start])
+            found.append(Footfall(start, end, rest, place, np.degrees(heading), self.pitch_deg[rest], *facts))
+        return tuple(found)
+
+    def footfalls_between(self, first: int, last: int) -> tuple[Footfall, ...]:
+        """The footfalls that hold any of the frames from `first` to `last`."""
+        since = bisect_right(self.footfalls, first, key=lambda footfall: footfall.end)
+        return self.footfalls[since : bisect_right(self.footfalls, last, key=lambda footfall: footfall.start)]
+
+    @cached_property
+    def levels_m(self) -> tuple[float, float]:
+        """The lowest and the highest level at which the toe marker rests."""
+        heights = [self.toe[footfall.rest, 2] for footfall in self.footfalls if footfall.is_settled]
+        return min(heights, default=np.nan), max(heights, default=np.nan)
 
     @cached_property
     def belt_travel(self) -> Floats:

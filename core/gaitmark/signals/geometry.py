@@ -1,8 +1,6 @@
 """Small array helpers that pass gaps through without warnings."""
 
 from collections.abc import Sequence
-from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -16,13 +14,7 @@ def length(vectors: Floats) -> Floats:
 
 def dot(first: Floats, second: Floats) -> Floats:
     """Dot products along the last axis."""
-    products = first * second
-    return np.asarray(products @ _ones(products.shape[-1], products.dtype))
-
-
-@cache
-def _ones(size: int, dtype: np.dtype[Any]) -> Floats:
-    return np.ones(size, dtype)
+    return np.asarray(np.einsum("...i,...i->...", first, second))
 
 
 def cross(first: Floats, second: Floats) -> Floats:

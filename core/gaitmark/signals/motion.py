@@ -14,19 +14,19 @@ from gaitmark.signals.belt import running_speed
 from gaitmark.signals.faults import find_faults
 from gaitmark.signals.filters import butterworth, derivative, smooth, widen
 from gaitmark.signals.foot import Foot
-from gaitmark.signals.gaps import bridge
-from gaitmark.signals.geometry import cross, dot, mask_of, runs, seen, unit
+from gaitmark.signals.gaps import bridge, rebuild
+from gaitmark.signals.geometry import seen, unit
+from gaitmark.signals.ground import uphill
 from gaitmark.signals.heading import pelvis_heading, pelvis_position, travel_heading
-from gaitmark.signals.levelling import made_level, uphill
+from gaitmark.signals.labels import check_labels
 from gaitmark.signals.repair import blank_invalid, find_filled
+from gaitmark.signals.scale import Scale, body_size
 from gaitmark.signals.swaps import undo_swaps
 from gaitmark.signals.treadmill import on_belts
 from gaitmark.trial import FOOT_PARTS, FOREFOOT_PARTS, Floats, Mask, Trial
 
 _NEAR_S: Final = 0.06
 _VELOCITY_SIGMA_S: Final = 0.018
-_STEEP_DEG: Final = -50.0
-_CROSSED_M: Final = -0.02
 _FOR_GOOD_S: Final = 0.5
 _MIN_TRACK_S: Final = 0.15
 
@@ -39,6 +39,10 @@ class Motion:
     """The repaired markers and the clock."""
     feet: Mapping[Side, Foot]
     warnings: tuple[str, ...]
+    mirrored: bool = False
+    """Whether the left pelvis markers and the left foot both lie on the right, as in left-handed axes."""
+    level_floor: bool = False
+    """Whether the lab says that its floor is level, so that a slope is only a tilt of the calibration."""
     _low_passed: dict[tuple[int, float], Floats] = field(default_factory=dict, init=False, repr=False)
 
     def marker(self, side: Side, part: str) -> Floats:
@@ -68,13 +72,29 @@ class Motion:
         return self.trial.rate_hz
 
     @cached_property
+    def scale(self) -> Scale:
+        """The walker's size and pace."""
+        return Scale.of(self.feet.values(), self.rate_hz)
+
+    @cached_property
+    def uphill(self) -> Floats | None:
+        """The unit vector up the slope, if all of the trial is on one."""
+        return uphill(self.feet)
+
+    @cached_property
     def _on_level_ground(self) -> "Motion | None":
-        slope = uphill(self.feet.values())
-        return None if slope is None else Motion(*made_level(slope, self.trial, self.feet), self.warnings)
+        if self.uphill is None:
+            return None
+        ahead = unit(self.uphill * [1, 1, 0])
+        across = np.cross([0, 0, 1], ahead)
+        turn = np.transpose([self.uphill, across, np.cross(self.uphill, across)]) @ [ahead, across, [0, 0, 1]]
+        markers = {role: track @ turn for role, track in self.trial.markers.items()}
+        feet = {side: foot.turned(turn) for side, foot in self.feet.items()}
+        return replace(self, trial=replace(self.trial, markers=markers), feet=feet)
 
     @property
     def levelled(self) -> "Motion":
-        """The motion as it would be on level ground; itself, unless all of it is on one slope."""
+        """The motion as it would be on level ground, where detectors expect it; itself, unless it is on one slope."""
         return self._on_level_ground or self
 
     @cached_property
@@ -113,33 +133,36 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
     filled = {role: find_filled(track, trial.rate_hz) for role, track in markers.items()}
     markers = {role: _without(track, filled[role]) for role, track in markers.items()}
     markers, swapped = undo_swaps(markers, trial.rate_hz)
-    found = find_faults(markers, trial.rate_hz)
-    faults = found.frames
+    faults = find_faults(markers, trial.rate_hz)
     kept = {role: _without(track, faults[role]) for role, track in markers.items()}
     bridged = {role: bridge(track, trial.rate_hz, profile.max_gap_s) for role, track in kept.items()}
+    rebuilt = {role: _rebuilt(bridged, role) if role.endswith(("heel", "toe")) else bridged[role] for role in bridged}
     near = round(_NEAR_S * trial.rate_hz)
 
     feet = {}
+    lost_s = {role: trial.time_at(np.flatnonzero(seen(track)).max(initial=-1) + 1) for role, track in kept.items()}
     warnings = [
-        f"The {role.replace('_', ' ')} marker stops following the body at {trial.time_at(since):.1f} s. "
-        "It is not used after that."
-        for role, since in (found.falls | _frozen_for_good(filled, trial.rate_hz)).items()
+        f"The {role.replace('_', ' ')} marker stops following the body at {since_s:.1f} s. It is not used after that."
+        for role, since_s in lost_s.items()
+        if np.sum((faults[role] | filled[role])[trial.nearest_index([since_s])[0] :]) > _FOR_GOOD_S * trial.rate_hz
     ]
-    for side in SIDES:
-        rear, fronts = _choose_parts(bridged, side, trial.rate_hz)
+    chosen = {side: _choose_parts(rebuilt, side, min(_MIN_TRACK_S * trial.rate_hz, trial.frames / 2)) for side in SIDES}
+    for side, (rear, fronts) in chosen.items():
         if not rear or not fronts:
             warnings.append(f"No {side} {'toe' if rear else 'heel'} marker: the {side} foot is left out.")
             continue
         used = [f"{side}_{part}" for part in (rear, *fronts)]
+        lacks_toe = fronts != ("toe",) and any(f"{each}_toe" in markers for each in SIDES)
+        stands_in = rear != "heel" or lacks_toe or not trial.derived.isdisjoint(used)
         troubles = {
             "near_gap": np.any([~seen(markers[role]) for role in used], axis=0),
             "marker_spike": np.any([faults[role] for role in used], axis=0),
             "labels_repaired": swapped,
-            "substitute_marker": np.full(trial.frames, rear != "heel" or not trial.derived.isdisjoint(used)),
+            "substitute_marker": np.any([seen(rebuilt[role]) & ~seen(bridged[role]) for role in used], 0) | stands_in,
         }
         if rear != "heel":
             warnings.append(f"No {side} heel marker: the ankle stands in, and the events are less exact.")
-        parts = {part: bridged[role] for part in FOOT_PARTS if (role := f"{side}_{part}") in bridged}
+        parts = {part: rebuilt[role] for part in FOOT_PARTS if (role := f"{side}_{part}") in rebuilt}
         toe = parts[fronts[0]] if len(fronts) == 1 else (parts[fronts[0]] + parts[fronts[1]]) / 2
         heel_velocity, toe_velocity = (
             smooth(derivative(track, trial.rate_hz), trial.rate_hz, _VELOCITY_SIGMA_S) for track in (parts[rear], toe)
@@ -151,30 +174,32 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
             f"{trial.name}: neither foot has a heel and a forefoot marker a foot's length apart. "
             "Check their labels, gaps and units, or name them under 'markers' in your profile."
         )
-    feet, remarks = on_belts(feet, profile.treadmill.belt_speed_m_s)
-    feet, warnings = _with_label_checks(feet), warnings + remarks
-    if any("sides_swapped" in foot.troubles for foot in feet.values()):
-        warnings.append("The left foot walks to the right of the right one. Check the labels.")
-    return Motion(replace(trial, markers=bridged, plates=(), events=()), feet, tuple(warnings))
+    size = body_size(bridged, feet.values())
+    feet, remarks = on_belts(
+        {side: replace(f, size=size) for side, f in feet.items()}, profile.treadmill.belt_speed_m_s
+    )
+    mirrored, of_labels = check_labels(bridged, feet)
+    repaired = replace(trial, markers=bridged, plates=(), events=())
+    return Motion(repaired, feet, (*warnings, *remarks, *of_labels), mirrored, profile.floor == "level")
 
 
-def _frozen_for_good(filled: Mapping[str, Mask], rate_hz: float) -> dict[str, int]:
-    last = {role: int(runs(frames)[-1, 0]) for role, frames in filled.items() if frames[-1]}
-    return {role: since for role, since in last.items() if len(filled[role]) - since > _FOR_GOOD_S * rate_hz}
+def _rebuilt(markers: Mapping[str, Floats], role: str) -> Floats:
+    others = (f"{role.partition('_')[0]}_{part}" for part in FOOT_PARTS)
+    return rebuild(markers[role], [markers[each] for each in others if each != role and each in markers])
 
 
 def _without(track: Floats, frames: Mask) -> Floats:
     return np.where(frames[:, None], np.nan, track) if frames.any() else track
 
 
-def _choose_parts(markers: Mapping[str, Floats], side: Side, rate_hz: float) -> tuple[str, tuple[str, ...]]:
+def _choose_parts(markers: Mapping[str, Floats], side: Side, least: float) -> tuple[str, tuple[str, ...]]:
     """The rear marker, and the one or two whose midpoint serves as the toe."""
 
     def count(*parts: str) -> int:
         tracks = [markers.get(f"{side}_{part}") for part in parts]
         present = [seen(track) for track in tracks if track is not None]
         frames = int(np.count_nonzero(np.all(present, axis=0))) if len(present) == len(parts) else 0
-        return frames if frames >= _MIN_TRACK_S * rate_hz else 0
+        return frames if frames >= least else 0
 
     rear = "heel" if 3 * count("heel") > count("ankle") else "ankle"
     if not count(rear):
@@ -184,36 +209,3 @@ def _choose_parts(markers: Mapping[str, Floats], side: Side, rate_hz: float) -> 
         return rear, choices[0]
     counts = [count(rear, *parts) for parts in choices]
     return rear, next((parts for parts, frames in zip(choices, counts) if frames > 0.8 * max(counts)), ())
-
-
-def _with_label_checks(feet: dict[Side, Foot]) -> dict[Side, Foot]:
-    """Flag what a wrong label would look like, where it cannot safely be put right."""
-    crossed = _crossed(feet["left"], feet["right"]) if len(feet) == 2 else None
-    for foot in feet.values():
-        troubles = {} if crossed is None else {"sides_swapped": crossed}
-        ahead = np.nan_to_num(dot(foot.toe_velocity[:, :2], foot.pointing)) / foot.rate_hz
-        # A runner's foot turns over behind the body, and then points backwards itself.
-        ahead[foot.pitch_deg < _STEEP_DEG] = 0
-        backwards = [
-            s
-            for s in foot.swings
-            if ahead[s.start : s.end].sum() < -max(0.1, 0.4 * s.path_m)
-            and foot.pitch_deg[s.start : s.end + 1].min() > 1.5 * _STEEP_DEG
-        ]
-        if backwards:
-            troubles["backwards"] = mask_of(np.array([(s.opens, s.closes + 1) for s in backwards]), len(ahead))
-        foot.troubles.update(troubles)
-    return feet
-
-
-def _crossed(left: Foot, right: Foot) -> Mask | None:
-    """The frames around which the left foot keeps to the right of the right one, if there are any."""
-    apart = (left.heel + left.toe - right.heel - right.toe) / 2
-    pointing = left.pointing + right.pointing
-    if np.count_nonzero(cross(unit(pointing), apart) < _CROSSED_M) < 0.5 * left.rate_hz:
-        return None
-    # Feet that toe in or out point askew, so the width is taken across the way they travel.
-    heading = travel_heading((left, right), left.rate_hz)
-    width = cross(heading, apart) * np.sign(smooth(dot(heading, pointing), left.rate_hz, 0.7))
-    crossed = smooth(width, left.rate_hz, 0.7) < _CROSSED_M
-    return widen(crossed, round(0.3 * left.rate_hz)) if crossed.any() else None

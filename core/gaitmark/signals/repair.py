@@ -11,10 +11,9 @@ _FAR_AWAY: Final = 1e8
 _SPIKE_M: Final = 0.012
 _FOOT_ACCELERATION_M_S2: Final = 120.0
 _STRETCH_SHARE: Final = 0.4
-_LONGEST_FOOT_M: Final = 0.5
+_LONGEST_FOOT_M: Final = 0.65
 _RIGID_M: Final = 0.02
-_FALLEN_S: Final = 0.4
-_RIGID_AGAIN_S: Final = 1.2
+_RIGID_S: Final = 0.4
 _EXACT_M: Final = 3e-6
 _KINK_M_S: Final = 0.45
 
@@ -69,11 +68,18 @@ def find_filled(track: Floats, rate_hz: float) -> Mask:
     return mask_of(made_up + np.array([1, 2]), len(track))
 
 
-def find_strays(rear: Floats, marker: Floats) -> Mask:
+def find_strays(rear: Floats, marker: Floats, rate_hz: float = 100.0) -> Mask:
     """Frames in which two markers of one foot are much nearer or further apart than a foot allows."""
     distance = length(marker - rear)
     usual = _usual_distance(distance)
-    return np.asarray((np.abs(distance - usual) > max(_STRETCH_SHARE * usual, 0.05)) | (distance > _LONGEST_FOOT_M))
+    strays = (np.abs(distance - usual) > max(_STRETCH_SHARE * usual, 0.05)) | (distance > _LONGEST_FOOT_M)
+    if not strays.any():
+        return np.asarray(strays)
+    # On a treadmill the foot keeps passing its fallen marker, so the two are together only while they stay rigid.
+    rigid = runs(np.abs(distance - usual) <= _RIGID_M)
+    loose = runs(~mask_of(rigid[(np.diff(rigid)[:, 0] > _RIGID_S * rate_hz) | (rigid[:, 0] == 0)], len(distance)))
+    counts, totals = (np.diff(np.r_[0, np.cumsum(frames)][loose])[:, 0] for frames in (strays, seen(distance)))
+    return np.asarray(strays | mask_of(loose[counts > np.maximum(_RIGID_S * rate_hz, totals / 4)], len(distance)))
 
 
 def _usual_distance(distance: Floats) -> float:
@@ -84,21 +90,3 @@ def _usual_distance(distance: Floats) -> float:
     possible = np.sort(distance[distance <= _LONGEST_FOOT_M])
     crowds = np.searchsorted(possible, possible + _RIGID_M) - np.arange(len(possible))
     return float(possible[np.argmax(crowds) + crowds.max() // 2]) if len(possible) else usual
-
-
-def find_fall(rear: Floats, marker: Floats, rate_hz: float) -> int | None:
-    """The frame from which two markers are no longer on one foot, if they part for good."""
-    distance = length(marker - rear)
-    stray = find_strays(rear, marker)
-    starts = runs(stray)[:, 0]
-    seen_after = np.cumsum(seen(distance)[::-1])[::-1][starts]
-    strays_after = np.cumsum(stray[::-1])[::-1][starts]
-    # On a treadmill the foot keeps passing its fallen marker, so they are never all strays.
-    rigid = np.abs(distance - _usual_distance(distance)) <= _RIGID_M
-    rigid_after = np.cumsum(rigid[::-1])[::-1][starts]
-    for_good = starts[(strays_after >= _FALLEN_S * rate_hz) & (rigid_after < 0.25 * seen_after)]
-    for start in for_good.tolist():
-        resting_again = runs(rigid[start:])
-        if rigid[:start].any() and not np.any(resting_again[:, 1] - resting_again[:, 0] > _RIGID_AGAIN_S * rate_hz):
-            return int(np.flatnonzero(rigid[:start])[-1]) + 1
-    return None

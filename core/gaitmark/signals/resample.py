@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitmark.trial import Floats, Indices
+from gaitmark.trial import Floats
 
 
 def cubic_at(track: Floats, indices: Floats) -> Floats:
@@ -36,21 +36,3 @@ def grid(frames: int, rate_hz: float, new_rate_hz: float) -> Floats:
 def resample(track: Floats, rate_hz: float, new_rate_hz: float) -> Floats:
     """A track as a camera at another rate would have caught it."""
     return track if rate_hz == new_rate_hz else cubic_at(track, grid(len(track), rate_hz, new_rate_hz))
-
-
-def natural_spline(knots: Indices, points: Floats, frames: Indices) -> Floats:
-    """The natural cubic spline through some points, at frames between its knots.
-
-    SciPy's gives the same, but importing it takes as long as a whole press of the button.
-    """
-    widths = np.diff(knots).astype(float)[:, None]
-    kinks = 6 * np.diff(np.diff(points, axis=0) / widths, axis=0)
-    bends, both = np.zeros(points.shape), 2 * (widths[:-1] + widths[1:])
-    # Each round at least halves the error in the second derivatives.
-    for _ in range(40):
-        bends[1:-1] = (kinks - widths[:-1] * bends[:-2] - widths[1:] * bends[2:]) / both
-    at = np.searchsorted(knots, frames) - 1
-    after = (frames - knots[at])[:, None] / widths[at]
-    before = 1 - after
-    curved = (before**3 - before) * bends[at] + (after**3 - after) * bends[at + 1]
-    return np.asarray(before * points[at] + after * points[at + 1] + curved * widths[at] ** 2 / 6)

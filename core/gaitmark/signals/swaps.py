@@ -1,4 +1,4 @@
-"""Left and right labels that were exchanged, found by following each marker from frame to frame and across gaps."""
+"""Which foot is which: left and right labels that were exchanged are put back, or else pointed out."""
 
 from collections.abc import Mapping
 from typing import Final
@@ -6,94 +6,106 @@ from typing import Final
 import numpy as np
 
 from gaitmark.events import SIDES
-from gaitmark.signals.geometry import cross, length, median, robust_sd, seen, unit
+from gaitmark.signals.geometry import cross, dot, length, mean_of_seen, median, seen, unit
 from gaitmark.trial import FOOT_PARTS, FOREFOOT_PARTS, Floats, Indices, Mask
 
-_SWAP_JUMP_M: Final = 0.03
+_SWAP_JUMP_M: Final = 0.06
 _FOLLOWED_GAP_S: Final = 0.06
 _CLEAR_SIDE_S: Final = 0.3
-_CLEAR_SIDE_M: Final = 0.02
-_CLEAR_SHARE: Final = 0.85
+CROSSED: Final = 0.3
+"""In foot lengths: by how much feet with nothing else to show their sides may cross, and still be the right ones."""
+_OUTWARDS: Final = {"ankle": 1, "fifth_metatarsal": 1, "first_metatarsal": -1}
+
+
+def leftness(markers: Mapping[str, Floats], forward: Floats | None = None) -> Floats:
+    """In each frame, how clearly the foot labelled left is the left one, in foot lengths. Negative if it is not.
+
+    Feet may cross, so their places are only a part of that. A foot's outer markers stay on its own side.
+    """
+    pairs = [part for part in FOOT_PARTS if all(f"{side}_{part}" in markers for side in SIDES)]
+    rear = next((part for part in ("heel", "ankle") if part in pairs), None)
+    front = next((part for part in FOREFOOT_PARTS if part in pairs), None)
+    if not rear or not front:
+        return np.full(len(next(iter(markers.values()))), np.nan)
+    rears, fronts = (np.stack([markers[f"{side}_{part}"] for side in SIDES]) for part in (rear, front))
+    axes = fronts - rears
+    width = cross(unit(axes.sum(axis=0)[:, :2]) if forward is None else forward, np.subtract(*(rears + fronts)) / 2)
+    outwards = [
+        sign * np.subtract(*cross(unit(axes), np.stack([markers[f"{side}_{part}"] for side in SIDES]) - rears)) / 2
+        for part, sign in _OUTWARDS.items()
+        if part in pairs and part not in (rear, front)
+    ]
+    # A line to the fifth metatarsal passes outside the other markers, which then say nothing.
+    shape = np.nan_to_num(mean_of_seen(outwards)) if outwards and front != "fifth_metatarsal" else 0.0
+    return np.asarray(np.where(width < 0, width + 4 * shape, width) / median(length(axes).ravel()))
 
 
 def undo_swaps(markers: Mapping[str, Floats], rate_hz: float = 100.0) -> tuple[dict[str, Floats], Mask]:
-    """Markers with exchanged left and right labels put back, and the frames in which they were."""
+    """Markers with exchanged left and right labels put back, and the frames in which they were.
+
+    Each marker is followed from frame to frame. After a long gap it belongs to the foot that it moves with, and a
+    whole foot that was hidden belongs to the side that it keeps to.
+    """
+    frames = len(next(iter(markers.values())))
+    pairs = (part for part in FOOT_PARTS if all(f"{side}_{part}" in markers for side in SIDES))
+    apart = {part: markers[f"left_{part}"] - markers[f"right_{part}"] for part in pairs}
+    apart = {part: line for part, line in apart.items() if np.count_nonzero(seen(line)) > 1}
+    if not apart:
+        return dict(markers), np.zeros(frames, dtype=bool)
+    signs: dict[str, Floats] = {}
+    breaks: dict[str, Indices] = {}
+    for part, line in apart.items():
+        signs[part], breaks[part] = _followed(line, rate_hz)
+    lead = max(apart, key=lambda part: np.count_nonzero(seen(apart[part])))
+    for part in apart.keys() - {lead}:
+        along = np.nan_to_num(dot(apart[part], apart[lead]) * signs[part] * signs[lead])
+        for span in np.split(np.arange(frames), np.union1d(breaks[part], breaks[lead])):
+            signs[part][span] *= np.sign(along[span].sum() or signs[part][span].sum() or 1)
+    if not len(breaks[lead]) and all(own.min() > 0 for own in signs.values()):
+        return dict(markers), np.zeros(frames, dtype=bool)
+    sides, kept = leftness(_relabelled(markers, signs)), np.mean(list(signs.values()), axis=0)
+    spans = np.split(np.arange(frames), breaks[lead])
+    leans = np.array([median(sides[s]) if seen(sides[s]).sum() >= _CLEAR_SIDE_S * rate_hz else 0.0 for s in spans])
+    clear = np.abs(leans) > CROSSED / 2
+    # Labels that are nowhere on their own side may be meant so. They stay, and are flagged later.
+    clear &= any((kept[span] * lean > -abs(lean)).any() for span, lean, sure in zip(spans, leans, clear) if sure)
+    for span, lean, sure in zip(spans, leans, clear):
+        for own in signs.values():
+            own[span] *= -1 if (lean if sure else kept[span].mean() or lean) < 0 else 1
+    return _relabelled(markers, signs, apart), np.min(list(signs.values()), axis=0) < 0
+
+
+def _relabelled(
+    markers: Mapping[str, Floats], signs: Mapping[str, Floats], apart: Mapping[str, Floats] | None = None
+) -> dict[str, Floats]:
+    """Within a gap that the labels change in, nobody knows whose the one visible marker is, so it is dropped."""
     repaired = dict(markers)
-    changed = np.zeros(len(next(iter(markers.values()))), dtype=bool)
-
-    def exchange(part: str, frames: Mask) -> None:
-        left, right = repaired[f"left_{part}"], repaired[f"right_{part}"]
-        repaired[f"left_{part}"] = np.where(frames[:, None], right, left)
-        repaired[f"right_{part}"] = np.where(frames[:, None], left, right)
-        changed[frames] = True
-
-    pairs = [part for part in FOOT_PARTS if all(f"{side}_{part}" in markers for side in SIDES)]
-    fronts = [part for part in pairs if part in FOREFOOT_PARTS]
-    rears = [part for part in pairs if part not in FOREFOOT_PARTS]
-    # The sum over both feet points forwards, whichever labels are exchanged.
-    ends = [markers[f"left_{part}"] + markers[f"right_{part}"] for part in (*rears[:1], *fronts[:1])]
-    forward = ends[1] - ends[0] if rears and fronts else None
-    for part in pairs:
-        found = _exchanged_frames(repaired[f"left_{part}"] - repaired[f"right_{part}"], forward, rate_hz)
-        if found is not None:
-            exchange(part, found[0])
-            for side in SIDES:
-                repaired[f"{side}_{part}"][found[1]] = np.nan
-    if "heel" in pairs and fronts and _tied_to_other_heel(repaired, fronts[0]):
-        heel, toe = repaired["left_heel"], repaired[f"right_{fronts[0]}"]
-        left_heel_is_left = median(cross(toe - heel, heel - repaired["right_heel"])) > 0
-        exchange(fronts[0] if left_heel_is_left else "heel", np.ones_like(changed))
-    return repaired, changed
+    for part, own in signs.items():
+        if apart:
+            known = np.flatnonzero(seen(apart[part]))
+            own = np.interp(np.arange(len(own)), known, own[known])
+        tracks, own = [markers[f"{side}_{part}"] for side in SIDES], own[:, None]
+        for side, kept, exchanged in zip(SIDES, tracks, tracks[::-1]):
+            repaired[f"{side}_{part}"] = np.where(own == 1, kept, np.where(own == -1, exchanged, np.nan))
+    return repaired
 
 
-def _tied_to_other_heel(markers: Mapping[str, Floats], part: str) -> bool:
-    own = robust_sd(length(markers["left_heel"] - markers[f"left_{part}"]))
-    return own > 0.03 and robust_sd(length(markers["left_heel"] - markers[f"right_{part}"])) < min(own / 4, 0.015)
-
-
-def _exchanged_frames(apart: Floats, forward: Floats | None, rate_hz: float) -> tuple[Mask, Mask] | None:
-    """Given the line from the right marker to the left: the exchanged frames, and those in which it is unknown."""
+def _followed(apart: Floats, rate_hz: float) -> tuple[Floats, Indices]:
+    """Given the line between two markers: its sign in each frame, and the frames that follow a long gap."""
     frames = np.flatnonzero(seen(apart))
-    if len(frames) < 2:
-        return None
     lines, steps = apart[frames], np.diff(frames)
     before, after = lines[:-1], lines[1:]
-    # An exchange turns the line round at once, which walking cannot.
-    jumps = _turns_round(before, after) & (steps == 1)
-    gaps = np.flatnonzero(steps > 1)
-    if not jumps.any() and not len(gaps):
-        return None
-    short = gaps[steps[gaps] <= 1 + _FOLLOWED_GAP_S * rate_hz]
+    # An exchange turns the line round at a stroke. Feet that pass close to each other do it at an even speed.
+    moves = np.diff(lines, axis=0, prepend=lines[:1])
+    sudden = length(np.diff(moves, axis=0)) > length(moves[1:]) / 2
+    jumps, long = _turns_round(before, after) & sudden & (steps == 1), steps > 1 + _FOLLOWED_GAP_S * rate_hz
+    short = np.flatnonzero((steps > 1) & ~long)
     # The feet may pass each other within a gap, so the line is carried on at the speed that it had.
     moved = np.where((steps[short - 1] == 1) & ~jumps[short - 1] & (short > 0), steps[short], 0)[:, None]
-    jumps[short] = _turns_round(before[short] + moved * (before[short] - lines[short - 1]), after[short])
-    exchanged = np.concatenate([[False], np.cumsum(jumps) % 2 == 1])
-    leftwards = np.full(len(frames), np.nan) if forward is None else cross(unit(forward[frames, :2]), lines)
-    exchanged = _by_sides(exchanged, np.setdiff1d(gaps, short) + 1, leftwards, rate_hz)
-    if not exchanged.any():
-        return None
-    # Within a gap that the labels change in, nobody knows whose the one visible marker is.
-    states = np.interp(np.arange(len(apart)), frames, exchanged)
-    return states == 1, (states > 0) & (states < 1)
+    jumps[short] = _turns_round(before[short] + moved * moves[short], after[short])
+    return (-1.0) ** np.cumsum(np.bincount(frames[1:][jumps], minlength=len(apart))), frames[1:][long]
 
 
 def _turns_round(before: Floats, after: Floats) -> Mask:
     change = length(after - before)
-    return np.asarray((change > 2 * _SWAP_JUMP_M) & (length(after + before) < 0.6 * change))
-
-
-def _by_sides(exchanged: Mask, breaks: Indices, leftwards_m: Floats, rate_hz: float) -> Mask:
-    """Between long gaps, make the left marker the one that keeps to the left, where that is clear.
-
-    If nothing speaks against the labels, or all of the trial does, they stay as they are and are flagged later.
-    """
-    parts = []
-    for own, aside in zip(np.split(exchanged, breaks), np.split(leftwards_m, breaks)):
-        aside = np.where(own, -aside, aside)[~np.isnan(aside)]
-        long_enough = len(aside) >= _CLEAR_SIDE_S * rate_hz
-        shares = [np.mean(sign * aside > _CLEAR_SIDE_M) if long_enough else 0.0 for sign in (1, -1)]
-        flip = shares[1] > _CLEAR_SHARE if max(shares) > _CLEAR_SHARE else 2 * np.count_nonzero(own) > len(own)
-        parts.append((own ^ flip, shares[0] > _CLEAR_SHARE or own.any()))
-    if not any(trusted for _, trusted in parts):
-        return np.zeros_like(exchanged)
-    return np.concatenate([own for own, _ in parts])
+    return np.asarray((change > _SWAP_JUMP_M) & (length(after + before) < 0.6 * change))

@@ -182,7 +182,7 @@ def test_a_plate_of_unknown_type_costs_only_itself(walk_file):
     changed = record.with_payload(b"\x0b" * (len(record.payload) // 3) + record.payload[len(record.payload) // 3 :])
     plates, warnings = read_plates(C3dFile(walk_file.read_bytes().replace(record.body, changed.body), "a"))
     assert [plate.number for plate in plates] == [2, 3]
-    assert "only types 1 to 4" in warnings[0]
+    assert "only types 1 to 5" in warnings[0]
 
 
 def test_a_trial_of_over_65535_frames_is_read_whole(tmp_path):

@@ -8,7 +8,7 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.signals.geometry import unit
 from gaitmark.trial import Floats, Plate
 
-_CHANNELS_BY_TYPE: Final = {1: 6, 2: 6, 3: 8, 4: 6}
+_CHANNELS_BY_TYPE: Final = {1: 6, 2: 6, 3: 8, 4: 6, 5: 8}
 _SAME_RATE: Final = 0.0015
 """59.94 Hz is often stated as 60."""
 _SAMPLES_APART: Final = 1.0
@@ -51,7 +51,7 @@ def _force_and_centre(file: C3dFile, group: str, index: int) -> tuple[Floats, Fl
     types = file.numbers(f"{group}:TYPE")
     plate_type = types[index] if index < len(types) else 0
     if plate_type not in _CHANNELS_BY_TYPE:
-        raise _UnusableError(f"its type is {plate_type:g}, and only types 1 to 4 are known")
+        raise _UnusableError(f"its type is {plate_type:g}, and only types 1 to 5 are known")
     count = _CHANNELS_BY_TYPE[int(plate_type)]
     table = file.record(f"{group}:CHANNEL")
     rows = table.shape[0] if table and len(table.shape) > 1 else count
@@ -64,7 +64,13 @@ def _force_and_centre(file: C3dFile, group: str, index: int) -> tuple[Floats, Fl
     with np.errstate(all="ignore"):
         if plate_type == 1:
             return values[:, :3], values[:, 3:5]
-        mixing = None if plate_type == 2 else _kistler(origin) if plate_type == 3 else _calibration(file, group, index)
+        mixing = (
+            None
+            if plate_type == 2
+            else _kistler(origin)
+            if plate_type == 3
+            else _calibration(file, group, index, count)
+        )
         values = values if mixing is None else values @ mixing.T
         return values[:, :3], _centre_of_pressure(values, abs(origin[2]))
 
@@ -97,11 +103,14 @@ def _in_lab(centre: Floats, corners: Floats) -> Floats | None:
         return np.asarray(corners.mean(axis=0) + centre @ unit(np.stack([across, along])))
 
 
-def _calibration(file: C3dFile, group: str, index: int) -> Floats:
+def _calibration(file: C3dFile, group: str, index: int, channels: int) -> Floats:
+    """From a plate's channels to its forces and moments."""
     record = file.record(f"{group}:CAL_MATRIX")
-    rows, columns = record.shape[:2] if record and len(record.shape) >= 2 else (6, 6)
+    rows, columns = record.shape[:2] if record and len(record.shape) >= 2 else (6, channels)
     values = file.numbers(f"{group}:CAL_MATRIX")[rows * columns * index : rows * columns * (index + 1)]
-    if min(rows, columns) < 6 or len(values) < rows * columns or not values.any():
-        raise _UnusableError("it is of type 4 but has no calibration matrix")
-    stored = values.reshape(columns, rows)[:6, :6]
-    return stored if file.text(f"{group}:MATRIX_STORE").upper() == "BYROW" else stored.T
+    by_row = file.text(f"{group}:MATRIX_STORE").upper() == "BYROW"
+    if len(values) == rows * columns and values.any():
+        matrix = (values.reshape(columns, rows) if by_row else values.reshape(columns, rows).T)[:6, :channels]
+        if matrix.shape == (6, channels):
+            return matrix
+    raise _UnusableError(f"it is of type {4 if channels == 6 else 5} but has no calibration matrix")

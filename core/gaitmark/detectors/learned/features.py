@@ -7,10 +7,10 @@ lengths are in feet, directions follow the foot's own travel, and sideways motio
 from typing import Final
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from gaitmark.events import Side, other
 from gaitmark.signals.motion import Motion
-from gaitmark.signals.windows import sliding_mean, sliding_minimum
 from gaitmark.trial import Floats
 
 RATE_HZ: Final = 100.0
@@ -56,7 +56,7 @@ def features_of(points: Floats) -> Floats:
     drift = velocity[:2, 0] + velocity[:2, 1] + 0.5 * (place[:2, 1] - place[:2, 0])
     drift[np.isnan(drift)] = 0
     for _ in range(2):
-        drift = sliding_mean(drift, _HEADING_FRAMES)
+        drift = uniform_filter1d(drift, _HEADING_FRAMES, mode="constant")
     ahead = drift / np.maximum(np.hypot(*drift), np.float32(1e-6))
 
     def forward(vectors: Floats) -> Floats:
@@ -64,7 +64,7 @@ def features_of(points: Floats) -> Floats:
 
     sideways = np.abs(velocity[0, :OWN] * ahead[1] - velocity[1, :OWN] * ahead[0])
     height = place[2, :OWN]
-    floor = sliding_minimum(np.where(np.isnan(height), np.float32(1e9), height), _FLOOR_FRAMES)
+    floor = minimum_filter1d(np.where(np.isnan(height), np.float32(1e9), height), _FLOOR_FRAMES, mode="nearest")
     foot = place[:, 1] - place[:, 0]
     compressed = np.arcsinh(
         np.concatenate(

@@ -68,7 +68,7 @@ def retimed(
     answers = np.concatenate([_time(points, indices[at], is_off[at], motion.rate_hz, weights) for at in chunks])
     last = (motion.trial.frames - 1) * RATE_HZ / motion.rate_hz
     for (side, each), (shift_s, *clues, strangeness) in zip(events, answers.tolist()):
-        substitute = "substitute_marker" in motion.feet[side].troubles
+        substitute = bool(np.all(motion.feet[side].troubles.get("substitute_marker", False)))
         clues += [each.kind == FO, substitute, min(strangeness, 1.0), max(strangeness - 1, 0.0)]
         index = min(max(each.index + shift_s * RATE_HZ, 0.0), last)
         result[side].append(replace(each, index=index, evidence=np.concatenate([each.evidence, clues])))

@@ -5,7 +5,10 @@ import { chosen, isSame, state, timeOf } from "./state.js";
 
 const MAX_DOUBTS = 60;
 const MAX_CONTACTS = 6;
-const CONTEXTS = { straight: "Straight walking", turn: "Turning", step: "Steps", slope: "Slope", run: "Running" };
+const CONTEXTS = {
+  straight: "Straight walking", turn: "Turning", step: "Steps", slope: "Slope", run: "Running",
+  start: "Starting to walk", stop: "Coming to a stop", pause: "Strides with a pause",
+};
 const SOURCES = { plate: "from a plate", stored: "stored in the file", manual: "set by hand", model: "from the markers" };
 const named = (each) => html("b", { class: each.side }, `${capital(each.side)} ${NAMES[each.event]}`);
 

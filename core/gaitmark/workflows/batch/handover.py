@@ -17,8 +17,9 @@ import numpy as np
 from gaitmark.adapters import files
 from gaitmark.errors import OutputError
 from gaitmark.events import Event
-from gaitmark.signals.foot import Foot
+from gaitmark.signals.foot import Foot, Footfall
 from gaitmark.signals.motion import Motion
+from gaitmark.signals.scale import Scale
 from gaitmark.signals.swings import Swing
 from gaitmark.trial import Circumstances, Plate, Trial
 
@@ -37,7 +38,8 @@ class Prepared:
     walkers: tuple[tuple[Trial, Motion], ...]
 
 
-_CLASSES: Final = {each.__name__: each for each in (Prepared, Trial, Motion, Foot, Swing, Plate, Event, Circumstances)}
+_STORED: Final = (Prepared, Trial, Motion, Foot, Footfall, Scale, Swing, Plate, Event, Circumstances)
+_CLASSES: Final = {each.__name__: each for each in _STORED}
 _PLAIN: Final = frozenset({str, int, float, bool, type(None)})
 _COLLECTIONS: Final = {each.__name__: each for each in (tuple, list, frozenset)}
 

@@ -111,7 +111,7 @@ class BatchOutput:
         for file in inputs:
             name = self._name_of(file)
             if failure := failures.get(file.name):
-                self._add_failure(file, failure.message)
+                self._add_failure(file, failure)
                 continue
             result = self._result(file)
             self._add_result(name, result)
@@ -157,15 +157,18 @@ class BatchOutput:
     def _cards(self, group: _Group) -> Iterator[TrialReport]:
         return (self._result(file).cards[at] for file, at in group.members)
 
-    def _add_failure(self, file: Input, message: str) -> None:
-        left_out = stated_of(file, "", 1).include is False
-        self.tally.files["left_out" if left_out else "failed"] += 1
+    def _add_failure(self, file: Input, failure: Failure) -> None:
+        left_out, message = stated_of(file, "", 1).include is False, failure.message
+        status = "left_out" if left_out else "no_gait" if failure.no_gait else "failed"
+        message = f"No walking was found. {message}" if failure.no_gait else message
+        self.tally.files[status] += 1
         name = self._name_of(file)
         shown = f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message
-        self._tables["files"].write(csv_text([file_row(name, "left_out" if left_out else "failed", shown)]))
+        self._tables["files"].write(csv_text([file_row(name, status, shown)]))
         self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out)))
-        self.listed.append(ListedTrial(file.name, file.path, 0, status="failed", warnings=1, message=message))
-        if not left_out:
+        if not failure.no_gait:
+            self.listed.append(ListedTrial(file.name, file.path, 0, status="failed", warnings=1, message=message))
+        if status == "failed":
             self.tally.failures.append(message)
             self.tally.attention += Attention(failed_files=1)
             if self._report:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from operator import attrgetter
+from statistics import fmean
 from typing import Any, Final
 
 import numpy as np
@@ -27,7 +28,7 @@ TRIAL_TABLES: Final = {
     "events": (
         "file", "subject", "side", "event", "time_s", "frame", *_EVENT_FIELDS, *_GROUP, "origin",
     ),
-    "strides": ("file", "subject", *_STRIDE_FIELDS, *_GROUP, "counted"),
+    "strides": ("file", "subject", *_STRIDE_FIELDS, *_GROUP, "counted", "pause_s"),
     "contacts": ("file", "subject", "plate", "side", "start_s", "end_s", "peak_n", "verdict", "reason", "events_used"),
     "turns": ("file", "subject", "start_s", "duration_s", "angle_deg", "steps"),
     "corrections": ("file", "subject", "source", "side", "event", "shift_ms", "hits", "own_side_hits"),
@@ -39,7 +40,7 @@ FILE_COLUMNS: Final = (
 SUMMARY_COLUMNS: Final = (
     "folder", "subject", "side", "context", "count", "flagged", "left_out", "flags",
     *(f"{name}_{statistic}" for name in PARAMETERS for statistic in (*_STATISTICS, "symmetry_pct")),
-    *_GROUP, *_FACTS,
+    *_GROUP, *_FACTS, "pauses", "pause_mean_s", "pause_longest_s",
 )
 CURVE_COLUMNS: Final = (*_GROUP, "side", "curve", "unit", "cycle_pct", "strides", "mean", "sd")
 # fmt: on
@@ -53,7 +54,10 @@ def trial_rows(name: str, result: Result) -> dict[str, list[tuple[Any, ...]]]:
             (e.side, e.kind, e.time_s, e.frame(rate_hz), *attrgetter(*_EVENT_FIELDS)(e), *group, e.origin)
             for e in result.events
         ),
-        "strides": ([*(getattr(s, field) for field in _STRIDE_FIELDS), *group, s.counted] for s in result.strides),
+        "strides": (
+            [*(getattr(s, field) for field in _STRIDE_FIELDS), *group, s.counted, sum(s.pauses_s) or None]
+            for s in result.strides
+        ),
         "contacts": (
             (c.plate, c.side, c.start_s, c.end_s, c.peak_n, c.verdict, c.reason, tuple(e.kind for e in c.events()))
             for c in result.contacts
@@ -79,13 +83,15 @@ def summary_rows(
 ) -> Iterator[list[Any]]:
     """A row for each context and side that has strides."""
     grouping = grouping or Grouping(flags=("mixed_markers",) * mixed)
+    lengths_s = summary.pauses_s
+    pauses = (len(lengths_s), fmean(lengths_s), max(lengths_s)) if lengths_s else (0, None, None)
     for context in summary.contexts:
         for side in SIDES:
             if group := summary.groups.get((context, side)):
                 row = [folder, subject, side, context, group.count, group.flagged, group.left_out, grouping.flags]
                 for name, spread in group.parameters.items():
                     row += [*(getattr(spread, each) for each in _STATISTICS), summary.symmetry_pct(name, context)]
-                yield [*row, *grouping.key, *attrgetter(*_FACTS)(grouping.stated)]
+                yield [*row, *grouping.key, *attrgetter(*_FACTS)(grouping.stated), *pauses]
 
 
 def curves_text(grouping: Grouping, curves: CurveTotals) -> str:

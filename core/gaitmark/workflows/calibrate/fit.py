@@ -54,7 +54,7 @@ def calibrate(
         if not surveyed:
             raise InputError(f"No trial could be read. {' '.join([*failures[:1], *notes])}")
         setup = Setup.of([each.value for each in surveyed])
-        noisy = base.plates.threshold == "newtons" and setup.lowest_threshold_n > max(10, base.plates.threshold_n)
+        noisy = base.plates.is_in_newtons and setup.lowest_threshold_n > max(10, base.plates.threshold_n)
         if noisy:
             base = base.with_plates(threshold_n=setup.lowest_threshold_n)
             notes.append(

@@ -22,8 +22,9 @@ from gaitmark.errors import InputError, UsageError
 from gaitmark.events import Event, in_order
 from gaitmark.gait.bouts import find_bouts
 from gaitmark.gait.contact_type import stance_contacts, with_contact_types
-from gaitmark.gait.context import find_turns, with_context
+from gaitmark.gait.context import with_context
 from gaitmark.gait.sequence import plate_events_of
+from gaitmark.gait.turns import find_turns
 from gaitmark.plates.contacts import PlateFindings, find_contacts
 from gaitmark.plates.timing import EndCheck
 from gaitmark.profile import Profile
@@ -140,7 +141,11 @@ class Archive:
             for file, walker, visit in walkers
             if not (visit.grouping.set_aside or visit.plates.untimed)
         ]
-        failed = (file for file, _ in self.files if file not in done and stated_of(file, "", 1).include is not False)
+        failed = (
+            file
+            for file, _ in self.files
+            if file not in done and not answers[file].no_gait and stated_of(file, "", 1).include is not False
+        )
         return studied, [answers[file].message for file in failed]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from gaitmark.adapters import files
-from gaitmark.errors import GaitmarkError
+from gaitmark.errors import GaitmarkError, NoGaitError
 from gaitmark.workflows.shared.inputs import Input
 from gaitmark.workflows.shared.runner import Crash
 
@@ -17,6 +17,8 @@ class Failure:
     """Why a file gave no result."""
 
     message: str
+    no_gait: bool = False
+    """Whether that is only because nobody walks in it."""
 
 
 def answer_or_failure(file: Input, work: Callable[[], Value]) -> Value | Failure:
@@ -24,7 +26,7 @@ def answer_or_failure(file: Input, work: Callable[[], Value]) -> Value | Failure
     try:
         return work()
     except GaitmarkError as error:
-        return Failure(str(error).replace(file.path, file.name))
+        return Failure(str(error).replace(file.path, file.name), isinstance(error, NoGaitError))
     except MemoryError:
         return Failure(f"{file.name}: there is not enough memory for it. Use fewer --jobs.")
     except OSError as error:
