@@ -109,7 +109,7 @@ def end_checks(
     faulty = {contact.plate for contact in contacts if contact.verdict == "untimed"}
     for contact in contacts:
         ends = contact.events()
-        in_use, whole = {event.kind for event in ends}, contact.verdict == "clean"
+        in_use, whole, began_early = {event.kind for event in ends}, contact.verdict == "clean", False
         if contact.side and contact.reason.endswith(OUT_OF_STEP) and contact.plate not in faulty:
             ends = replace(contact, verdict="clean").events()
         for end in ends:
@@ -121,8 +121,9 @@ def end_checks(
                 unsure = 0.3 if found.confidence is None else 1 - found.confidence
                 slack = pace * max(1.0, 0.8 + 3 * unsure) * (2.0 if found.doubts else 1.0)
                 late_ms = round(1000 * (end.time_s - found.time_s), 2)
-                # An aid makes both ends suspect and a contact longer. Toes over the edge can only end it early.
-                suspect = end.kind in contact.suspect and (late_ms > 0) == (end.kind != IC and IC in contact.suspect)
+                # Toes over the edge end a load early. A load that lingers is an aid's only if it began early too.
+                suspect = end.kind in contact.suspect and (late_ms < 0 or began_early)
+                began_early = suspect and late_ms < -_USUAL_MS / 2
                 yield EndCheck(*facts, late_ms, round(slack, 3), end.kind in in_use, suspect, whole)
             elif end.kind in in_use and is_seen(end):
                 yield EndCheck(*facts, None, 1.0, True, False, whole)
