@@ -5,6 +5,8 @@ python benchmarks/plates_and_tasks.py
 
 from collections import Counter
 
+import numpy as np
+
 import gaitmark
 from common import DATA, held_out_profile, publish, recordings, table
 from gaitmark.agreement.matching import match
@@ -35,9 +37,21 @@ def treadmills() -> str:
         broken = sum("not_alternating" in event.flags for event in result.events)
         matched = f"{len(match(result.events, stored, 0.25)[0])} of {len(stored)}" if stored else "none stored"
         lines.append([path.stem.removeprefix("treadmill-"), len(result.events), broken, matched, *speeds])
-    return table(
-        ["Treadmill", "Events", "Not alternating", "Stored ones matched", "Left belt / stride speed (m/s)", "Right"],
-        lines,
+    header = [
+        "Treadmill",
+        "Events",
+        "Not alternating",
+        "Stored ones matched",
+        "Left belt / stride speed (m/s)",
+        "Right",
+    ]
+    read = np.array(
+        [each.labelled.motion.belt_speed_m_s["left"] for each in recordings("runs") if each.lab == "fukuchi"]
+    )
+    errors = 100 * (read / np.clip(np.floor(read) + 0.5, 2.5, 4.5) - 1)
+    return table(header, lines) + (
+        "\n\nThe treadmill of Fukuchi et al. 2017 was set to 2.5, 3.5 and 4.5 m/s. On its "
+        f"{len(errors)} runs, gaitmark's reading differs from the setting by {errors.min():+.1f} to {errors.max():+.1f}%."
     )
 
 

@@ -66,7 +66,7 @@ def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
         off, contact = cycle.opposite_off.time_s - start_s, cycle.opposite_contact.time_s - start_s
         direction = unit(second - first)
         # A step from one foot's toe marker to the other's fifth metatarsal has no true length or width.
-        alike = len({next((p for p, t in f.parts.items() if t is f.toe), "") for f in motion.feet.values()}) == 1
+        alike = len({next((p for p, t in f.parts.items() if t is f.toe), "toe") for f in motion.feet.values()}) == 1
         step = second - toe(other(cycle.side))[1] * (1 if alike else np.nan)
         values |= {
             "Step Time": duration - contact,

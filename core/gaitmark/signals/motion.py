@@ -152,7 +152,7 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
             warnings.append(f"No {side} {'toe' if rear else 'heel'} marker: the {side} foot is left out.")
             continue
         used = [f"{side}_{part}" for part in (rear, *fronts)]
-        lacks_toe = fronts != ("toe",) and any(f"{each}_toe" in markers for each in SIDES)
+        lacks_toe = len(fronts) == 1 and fronts != ("toe",) and any(f"{each}_toe" in markers for each in SIDES)
         stands_in = rear != "heel" or lacks_toe or not trial.derived.isdisjoint(used)
         troubles = {
             "near_gap": np.any([~seen(markers[role]) for role in used], axis=0),
