@@ -51,7 +51,8 @@ def treadmills() -> str:
     errors = 100 * (read / np.clip(np.floor(read) + 0.5, 2.5, 4.5) - 1)
     return table(header, lines) + (
         "\n\nThe treadmill of Fukuchi et al. 2017 was set to 2.5, 3.5 and 4.5 m/s. On its "
-        f"{len(errors)} runs, gaitmark's reading differs from the setting by {errors.min():+.1f} to {errors.max():+.1f}%."
+        f"{len(errors)} runs, gaitmark's reading differs from the setting by "
+        f"{errors.min():+.1f} to {errors.max():+.1f}%."
     )
 
 
