@@ -41,11 +41,11 @@ def read_lab(folder: Path) -> Lab:
 
 
 def count_pairs(labs: Sequence[Lab], tolerance_mm: float = measures.SAME_PLACEMENT_MM) -> Counter[tuple[bool, bool]]:
-    """Pairs of trials by whether they are one person's, and whether gaitmark says so."""
+    """Pairs of trials by whether they are one person's, and whether they share a mean."""
     counts: Counter[tuple[bool, bool]] = Counter()
     with patch.object(measures, "SAME_PLACEMENT_MM", tolerance_mm):
         for people, seen in labs:
-            found = [visit.grouping.person for visit in judge_visits(seen)]
+            found = [visit.grouping.key for visit in judge_visits(seen)]
             counts.update((a[0] == b[0], a[1] == b[1]) for a, b in combinations(zip(people, found), 2))
     return counts
 
@@ -61,6 +61,15 @@ def row(name: str, counts: Counter[tuple[bool, bool]]) -> list[object]:
         name,
         f"{counts[False, True]} of {strangers}",
         f"{counts[True, True]} of {own} ({counts[True, True] / own:.0%})",
+    ]
+
+
+def in_twos(labs: Sequence[Lab]) -> list[Lab]:
+    """A folder for every two people of a lab."""
+    return [
+        ([who for who in people if who in two], [each for who, each in zip(people, seen) if who in two])
+        for people, seen in labs
+        for two in combinations(sorted(set(people)), 2)
     ]
 
 
@@ -85,6 +94,8 @@ if __name__ == "__main__":
         row(
             "The same, with every file named after its marker set", count_pairs([with_name(lab, "PiG") for lab in labs])
         ),
+        row("Every two people of a lab alone in a folder", count_pairs(in_twos(labs))),
+        row("The same, without body mass", count_pairs(in_twos([with_name(lab, "") for lab in labs]))),
     ]
     publish(
         "people.md",

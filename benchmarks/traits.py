@@ -4,6 +4,7 @@ python benchmarks/traits.py [--shipped] [TRAIT...]
 """
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -150,13 +151,13 @@ def outcomes(
     for with_plates, profile, without in walks:
         if trial := trait.plant(with_plates, size):
             untouched, result = with_plates if trial.plates else without, gaitmark.analyse(trial, profile)
-            notice = bool(set(result.warnings) - set(untouched.warnings)) or any(
-                getattr(result.attention, what) > getattr(untouched.attention, what) for what in ("events", "strides")
-            )
+            # Only a new question counts. A remark does not make anyone look.
+            asked, before = (Counter(n.code for n in each.notices if n.is_waiting) for each in (result, untouched))
+            notice, remark = bool(asked - before), len(result.notices) > len(untouched.notices)
             fewer_hits = sum(e.source == "plate" for e in result.events) < sum(
                 e.source == "plate" for e in untouched.events
             )
-            yield is_wrong(result, untouched, trait.parameters) and not notice, notice or fewer_hits
+            yield is_wrong(result, untouched, trait.parameters) and not notice, notice or remark or fewer_hits
 
 
 def trait_row(trait: Trait, walks: Sequence[tuple[Result, gaitmark.Profile, Result]]) -> list[object]:

@@ -3,7 +3,7 @@
 The tables, the report, the terminal, C3D files and Nexus all ask this module, and none decides by itself.
 """
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass
 from enum import Enum
 from typing import Final
@@ -62,7 +62,7 @@ _OF_TRIALS: Final = {
 }
 _OF_SUMMARIES: Final = {
     "grouping_guessed": Flag(Effect.CHECK, "gaitmark guessed which trials belong to this person and condition"),
-    "mixed_markers": Flag(Effect.CHECK, "you grouped these trials together, but their markers sit differently"),
+    "mixed_markers": Flag(Effect.NOTE, "you grouped these trials together, but their markers sit differently"),
 }
 FLAGS: Final = _OF_EVENTS | _OF_STRIDES | _OF_TRIALS | _OF_SUMMARIES
 TRIAL_FLAGS: Final = frozenset(_OF_TRIALS)
@@ -105,7 +105,7 @@ def explain(flags: Iterable[str]) -> str:
 
 @dataclass(frozen=True)
 class Attention:
-    """How many things of each kind need a look. Plates and groupings that need one give a warning."""
+    """How many things of each kind wait for an answer."""
 
     failed_files: int = 0
     warned_trials: int = 0
@@ -117,6 +117,12 @@ class Attention:
     def of_trial(cls, warnings: Sized, events: Sized, strides: Sized, set_aside: str) -> "Attention":
         """For one trial's warnings, doubtful events and doubtful strides. A trial that is set aside needs no look."""
         return cls() if set_aside else cls(0, min(1, len(warnings)), len(events), len(strides))
+
+    @classmethod
+    def of_codes(cls, waiting: Sequence[str]) -> "Attention":
+        """For the codes of one trial's notices that wait."""
+        events, strides = waiting.count("doubtful_event"), waiting.count("doubtful_stride")
+        return cls(0, min(1, len(waiting) - events - strides), events, strides)
 
     def __add__(self, more: "Attention") -> "Attention":
         return Attention(*(own + added for own, added in zip(vars(self).values(), vars(more).values())))

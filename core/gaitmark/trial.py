@@ -57,6 +57,9 @@ class Circumstances:
     """A folder above it that is known to hold one patient's visits."""
     date: str = ""
     """The day of the recording as year-month-day, if a file says it."""
+    patient_number: str = ""
+    name_words: tuple[str, ...] = ()
+    """The words of its file name that have no known meaning, and so may name a condition."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,7 @@ def test_a_faulty_plate_gives_no_events_and_one_warning(force, verdict, said):
     found = findings(plate_of(force))
     assert ([c.verdict for c in found.contacts], given(*found.contacts)) == ([verdict] if verdict else [], [])
     assert len(found.warnings) == 1 and found.warnings[0].startswith(f"Plate 1 gives no events: {said}")
-    assert findings(plate_of(force), plate_of(force, number=4)).warnings[0].startswith("Plates 1, 4 give no events")
+    assert [each.values["plate"] for each in findings(plate_of(force), plate_of(force, number=4)).warnings] == [1, 4]
     assert findings(plate_of(force, mark="invalid")).warnings == ()
 
 

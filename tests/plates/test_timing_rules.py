@@ -85,7 +85,7 @@ def steps(*late, **changes):
 def test_plates_are_out_of_time_if_both_ends_are_late_alike_or_lie_too_far_apart(late, said):
     # The limits are 25 ms of lag and 32 ms of stretch, times 1.35 for one step and 1.05 for seven.
     why = why_out_of_time([steps(*late)])
-    assert said in why if said else why == ""
+    assert said in why if said else why is None
 
 
 def test_slack_and_caution_widen_the_limits_and_trials_add_up():

@@ -32,7 +32,8 @@ def report(tmp_path_factory):
 
 def test_it_opens_with_what_needs_attention_and_escapes_names(report):
     page = report.read_text("utf-8")
-    assert page.index("the file is empty") < page.index("a marker gap was bridged") < page.index("Stride length")
+    assert page.index("the file is empty") < page.index("Stride length") < page.index("No answer is needed for")
+    assert "a marker gap was bridged" in page
     assert NAME not in page and "&lt;img src=x" in page
     assert "Corrected by this session" in page and "Turning" in page
 

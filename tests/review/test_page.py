@@ -1,5 +1,7 @@
 """The whole job in Chromium."""
 
+from dataclasses import replace
+
 import pytest
 
 import gaitmark
@@ -13,11 +15,13 @@ RATE_HZ = walk().trial.rate_hz
 
 @pytest.fixture
 def recordings(tmp_path):
-    """Two simulated walks. The second loses its left foot around a contact, which is then in doubt."""
+    """Two simulated walks. The second, of another person, loses its left foot around each contact."""
     create_c3d(tmp_path / "Zoë" / "a.c3d", walk(plates=3).trial)
     second = walk(seed=2, steps=10)
-    lost = [e.time_s for e in second.events if (e.side, e.kind) == ("left", "initial_contact")][2]
-    create_c3d(tmp_path / "Zoë" / "b.c3d", with_gap(second.trial, LEFT_FOOT, lost - 0.04, lost + 0.04))
+    trial = replace(second.trial, subject="Bo")
+    for lost in [e.time_s for e in second.events if (e.side, e.kind) == ("left", "initial_contact")]:
+        trial = with_gap(trial, LEFT_FOOT, lost - 0.04, lost + 0.04)
+    create_c3d(tmp_path / "Zoë" / "b.c3d", trial)
     return tmp_path / "Zoë"
 
 

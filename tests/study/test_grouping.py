@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import gaitmark
+from gaitmark.adapters.c3d.create import create_c3d, points_of
 from helpers import ORIGINALS, SHARED, column, in_shoes, keeping, moved, needs_data, read_csv, record, run_here, walk
 
 
@@ -38,15 +39,6 @@ def test_one_persons_trials_are_pooled_under_a_green_headline(tmp_path):
     assert set(found.values()) == {("Ann", "in", "")} and not totals.attention
     assert "Nothing is flagged" in (tmp_path / "out" / "report.html").read_text("utf-8")
     assert sum(int(row["count"]) for row in read_csv(tmp_path / "out" / "summary.csv")) == totals.strides == 18
-
-
-def test_two_foot_lengths_alone_are_no_evidence_without_a_name():
-    def people(subject):
-        trials = [keeping(walker(seed, subject), lambda role: role.endswith(("heel", "toe"))) for seed in (1, 2)]
-        trials = [replace(trial, body_mass_kg=None) for trial in trials]
-        return len({result.grouping.person for result in gaitmark.analyse_session(trials)})
-
-    assert (people(""), people("Ann")) == (2, 1)
 
 
 @pytest.mark.parametrize("sides", [("left", "right"), ("right",)])
@@ -105,15 +97,15 @@ def test_visits_are_one_persons_only_with_more_than_a_name(tmp_path):
     trials = {
         "Ann/2024/1.c3d": walker(1),
         "Ann/2025/1.c3d": walker(2, size=1.05),
-        "x/1.c3d": walker(3, "PiG"),
-        "y/1.c3d": walker(4, "PiG", 1.05),
+        "x/1.c3d": walker(3, "Lab"),
+        "y/1.c3d": walker(4, "Lab", 1.05),
     }
     found, _ = groups(tmp_path, trials)
     assert [key[:2] for key in found.values()] == [
         ("Ann", "Ann/2024"),
         ("Ann", "Ann/2025"),
-        ("PiG", "x"),
-        ("PiG (2)", "y"),
+        ("Lab", "x"),
+        ("Lab (2)", "y"),
     ]
 
 
@@ -164,6 +156,115 @@ def test_each_labs_real_trials_in_one_folder(tmp_path):
         shutil.copyfile(path, tmp_path / "in" / name)
         truth[name] = same.get(person, person)
     run_here([tmp_path / "in"], tmp_path / "out", write="none", report=False)
-    found = column(tmp_path / "out" / "files.csv", "person")
+    found = {row["file"]: (row["person"], row["condition"]) for row in read_csv(tmp_path / "out" / "files.csv")}
     pairs = Counter((truth[a] == truth[b], found[a] == found[b]) for a, b in combinations(truth, 2))
     assert pairs[False, True] == 0 and pairs[True, True] >= 4 * pairs[True, False] > 0
+
+
+def test_a_folder_without_names_is_one_person_even_with_heels_and_toes_alone():
+    trials = [keeping(walker(seed, ""), lambda role: role.endswith(("heel", "toe"))) for seed in (1, 2)]
+    results = gaitmark.analyse_session([replace(trial, body_mass_kg=None) for trial in trials])
+    assert len({result.grouping.key for result in results}) == 1 and not results[0].attention
+
+
+def test_shoes_are_another_condition_and_not_another_person_without_a_name_too(tmp_path):
+    found, totals = groups(tmp_path, {"1.c3d": walker(1, ""), "2.c3d": in_shoes(walker(2, ""))})
+    assert list(found.values()) == [("in", "in", "marker placement 1"), ("in", "in", "marker placement 2")]
+    assert totals.waiting_count == 1
+
+
+@pytest.mark.parametrize("role", ["left_asis", "right_ankle"])
+def test_one_misplaced_marker_makes_neither_a_person_nor_a_condition(tmp_path, role):
+    odd = walker(3, "")
+    odd = replace(odd, markers={**odd.markers, role: odd.markers[role] + [0, 0, 0.09]})
+    found, totals = groups(tmp_path, {"1.c3d": walker(1, ""), "2.c3d": walker(2, ""), "3.c3d": odd})
+    assert set(found.values()) == {("in", "in", "")} and not totals.attention
+
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        {"SC_ngait_og5": "ngait", "SC_ngait_og6": "ngait", "SC_crouch_og1": "crouch", "SC_wpgait_l5": "wpgait"},
+        {"Gait_SSWS_1": "SSWS", "Gait_Fast_1": "fast", "Gait_ssws_2": "SSWS"},
+        {"walk1": "", "walk2": "", "walk_poles1": "poles"},
+        {"Ann01": "", "Ann02": "", "AFO 1": "AFO"},
+        {"AFO ramp 1": "AFO, ramp", "AFO level 1": "AFO, level"},
+        {"walk01a": "", "walk01b": "", "walk 2024-03-01T10h15": "", "walk02 good - Copy": ""},
+        {"first": "", "second": ""},
+    ],
+)
+def test_file_names_that_differ_by_a_word_are_conditions(tmp_path, named):
+    found, totals = groups(tmp_path, {f"{name}.c3d": walker(seed) for seed, name in enumerate(named, start=1)})
+    assert {name[:-4]: key[2] for name, key in found.items()} == named and not totals.attention
+
+
+@pytest.mark.parametrize(
+    ("subject", "person"),
+    [
+        ("Mobility_markerset", "in"),
+        ("PlugInGait FullBody Ai", "in"),
+        ("CGM2.3", "in"),
+        ("Patient", "in"),
+        ("Patient 7", "Patient 7"),
+        ("Pigott", "Pigott"),
+    ],
+)
+def test_a_marker_sets_name_is_no_persons_name(tmp_path, subject, person):
+    assert groups(tmp_path, {"1.c3d": walker(1, subject)})[0]["1.c3d"][0] == person
+
+
+@pytest.mark.parametrize(
+    ("folders", "people"),
+    [(("Child 01", "Child 02"), 2), (("Children/a", "Children/b"), 2), (("Child 2024", "Child 2025"), 1)],
+)
+def test_a_name_inside_a_folders_name_joins_visits_only_if_it_is_the_whole_name(tmp_path, folders, people):
+    found, _ = groups(
+        tmp_path, {f"{folders[0]}/1.c3d": walker(1, "Child"), f"{folders[1]}/1.c3d": walker(2, "Child", 1.05)}
+    )
+    assert len({key[0] for key in found.values()}) == people
+
+
+def test_what_is_stated_of_one_trial_renames_no_other(tmp_path):
+    trials = {"1.c3d": walker(1, ""), "2.c3d": walker(2, ""), "3.c3d": walker(3, "", 0.75)}
+    before, _ = groups(tmp_path, trials)
+    (tmp_path / "t.csv").write_text("file,person\n1.c3d,Bert\n")
+    after, _ = groups(tmp_path, trials, trials_table=tmp_path / "t.csv")
+    assert after == before | {"1.c3d": ("Bert", "in", "")}
+
+
+def test_a_row_for_one_subject_is_not_given_to_the_one_that_is_picked_out(tmp_path):
+    anna, bert = walk(seed=1).trial, walk(seed=2).trial
+    frames = min(anna.frames, bert.frames)
+    points = {f"Anna:{label}": track[:frames] for label, track in points_of(anna).items()}
+    points |= {f"Bert:{label}": track[:frames] + np.array([0, 2000, 0]) for label, track in points_of(bert).items()}
+    create_c3d(tmp_path / "both.c3d", replace(anna, subject="", events=(), plates=()), points)
+    (tmp_path / "t.csv").write_text("file,subject,person\nboth.c3d,Anna,A Child\nboth.c3d,Bert,B Adult\n")
+    run_here([tmp_path / "both.c3d"], tmp_path / "out", write="none", trials=tmp_path / "t.csv", subject="Anna")
+    assert column(tmp_path / "out" / "files.csv", "person") == {"both.c3d": "A Child"}
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("folder", "person", "conditions", "date"),
+    [
+        ("leeds", "LLJ_029", {"ascent", "descent", "fast", "jog", "walk"}, ""),
+        ("knee-sc", "SC", {"crouch", "ngait", "wpgait"}, ""),
+        ("mobility-a04", "mobility-a04", {"fast", "SSWS", "slow"}, ""),
+        ("mobility-c12", "mobility-c12", {"fast", "SSWS"}, ""),
+        ("qualisys-type5", "340", {""}, "2020-05-13"),
+        ("rehazenter-3", "rehazenter-3", {""}, "2020-06-25"),
+    ],
+)
+def test_a_real_visit_is_one_person_with_the_conditions_of_its_file_names(tmp_path, folder, person, conditions, date):
+    run_here([SHARED / "data" / "visits" / folder], tmp_path, write="none", report=False)
+    assert set(column(tmp_path / "files.csv", "person").values()) == {person}
+    means = [row for row in read_csv(tmp_path / "summary.csv") if row["count"] != "0"]
+    assert {(row["condition"], row["date"], row["flags"]) for row in means} == {(each, date, "") for each in conditions}
+
+
+@needs_data
+def test_the_operators_marks_in_qualisys_and_the_date_of_bts_are_read(tmp_path):
+    content = (SHARED / "data" / "visits" / "qualisys-type5" / "Gait - CGM2 1.c3d").read_bytes()
+    (tmp_path / "a.c3d").write_bytes(content.replace(b"Auto", b"None", 1).replace(b"Auto", b"Left", 1))
+    assert [plate.mark for plate in gaitmark.read_c3d(tmp_path / "a.c3d").plates] == ["invalid", "left"]
+    assert gaitmark.read_c3d(ORIGINALS / "bts-plates-other-axes.c3d").circumstances.date == "2019-03-10"

@@ -10,6 +10,7 @@ from gaitmark.adapters.markers import Vocabulary
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES, Side
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.axes import find_vertical_axis, turn_to_z_up
 from gaitmark.signals.geometry import length, median_distance
@@ -54,7 +55,7 @@ def standardise(raw: Trial, unit: str, profile: Profile, axis_hint: str = "") ->
     markers = {role: track * scale for role, track in raw.markers.items()}
     axis = find_vertical_axis(markers, axis_hint.lower())
     if profile.vertical_axis not in ("auto", axis):
-        warnings.append(f"The profile says that {profile.vertical_axis} is up, but the markers suggest {axis}.")
+        warnings.append(notice("other_axis", stated_axis=profile.vertical_axis, axis=axis))
         axis = profile.vertical_axis
     # Some exports give markers and plate corners in different units.
     plate_scale = min((scale, 0.001, 1.0, 0.01, 0.0254), key=lambda each: _misfit(raw, each))
@@ -113,7 +114,7 @@ def _metres_per_unit(raw: Trial, unit: str) -> tuple[float, list[str]]:
         fitting.sort(key=lambda name: _oddness(raw, foot, _METRES_PER_UNIT[name]))
     said = f"says '{unit}'" if unit else "states no unit"
     found = "inches" if fitting[0] == "in" else fitting[0]
-    return _METRES_PER_UNIT[fitting[0]], [f"The recording {said}, but the foot's length shows it is in {found}."]
+    return _METRES_PER_UNIT[fitting[0]], [notice("other_unit", said=said, unit=found)]
 
 
 def _oddness(raw: Trial, foot: float, scale: float) -> float:

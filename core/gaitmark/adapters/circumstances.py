@@ -11,7 +11,7 @@ from gaitmark.adapters.enf import read_date, read_notes
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.tables.dates import readings
 from gaitmark.profile import Profile, StudySettings
-from gaitmark.study.words import ConditionWords
+from gaitmark.study.words import ConditionWords, is_a_persons_name
 from gaitmark.trial import Trial
 
 
@@ -21,8 +21,14 @@ def with_circumstances(trial: Trial, path: Path, profile: Profile) -> Trial:
     notes, warnings = read_notes(path)
     path = Path(os.path.abspath(path))  # noqa: PTH100  A link's own name counts, not its target's.
     found = _words(settings.model_dump_json()).circumstances(path, notes, trial.subject)
-    found = replace(found, patient_folder=_patient_folder(Path(found.visit_folder), trial.subject))
-    found = replace(found, date=read_date(path) or _date_in(Path(found.visit_folder).name))
+    in_file, visit = trial.circumstances, Path(found.visit_folder)
+    found = replace(
+        found,
+        left_out=found.left_out or in_file.left_out,
+        patient_folder=_patient_folder(visit, trial.subject),
+        date=read_date(path) or in_file.date or _date_in(visit.name),
+        patient_number=in_file.patient_number,
+    )
     return replace(trial, circumstances=found, warnings=(*trial.warnings, *warnings))
 
 
@@ -39,16 +45,18 @@ def _words(settings_json: str) -> ConditionWords:
 
 def _patient_folder(visit: Path, subject: str) -> str:
     """The folder above a visit, if it or the visit is named after the subject, or Nexus marks it as a patient's."""
-    name = _letters(subject)
-    if len(name) > 1 and (name in _letters(visit.name) or name in _letters(visit.parent.name)):
+    # In "Child 01" and "Child 02" the number is part of who it is, but a date after a name is not.
+    name = r"[\W_]*".join(map(re.escape, re.findall(r"[^\W\d_]+|\d+", subject)))
+    named = re.compile(rf"(?<![^\W_]){name}(?![^\W\d_]|(?<=\d)\d|(?<!\d)[\W_]*\d{{1,3}}$)", re.IGNORECASE)
+    if (
+        len(subject) > 1
+        and is_a_persons_name(subject)
+        and any(named.search(each.name) for each in (visit, visit.parent))
+    ):
         return str(visit.parent)
     with suppress(OSError):
         return str(visit.parent) * _has_patient_enf(visit.parent, visit.parent.stat().st_mtime_ns)
     return ""
-
-
-def _letters(text: str) -> str:
-    return "".join(filter(str.isalnum, text)).casefold()
 
 
 @lru_cache(maxsize=16)

@@ -15,6 +15,7 @@ from pydantic import BaseModel, ValidationError
 from gaitmark import limits
 from gaitmark.adapters.files import read_text, write_text
 from gaitmark.errors import InputError
+from gaitmark.notices import notice
 from gaitmark.trial import PlateMark
 
 PLATE_MARKS: Final[dict[str, PlateMark]] = {"left": "left", "right": "right", "invalid": "invalid"}
@@ -100,7 +101,7 @@ def read_notes(c3d_path: Path) -> tuple[str, list[str]]:
     try:
         lines = _trial_info(read_text(enf, limits.MAX_ENF_BYTES)) if enf else iter(())
     except InputError as error:
-        return "", [f"The trial's description and notes are not used. {error}"]
+        return "", [notice("operator_unread", what="The trial's description and notes are", error=str(error))]
     return "\n".join(match[1] for line in lines if (match := _NOTES_LINE.fullmatch(line))), []
 
 
@@ -112,16 +113,11 @@ def read_plate_marks(c3d_path: Path) -> tuple[dict[int, PlateMark], list[str]]:
     try:
         marks, unknown = parse_plate_marks(read_text(enf, limits.MAX_ENF_BYTES))
     except InputError as error:
-        return {}, [f"The operator's plate marks are not used. {error}"]
-    warnings = [
-        f"{enf.name}: '{line}' is not Left, Right, Invalid or Auto, so it is taken as Auto." for line in unknown
-    ]
+        return {}, [notice("operator_unread", what="The operator's plate marks are", error=str(error))]
+    warnings: list[str] = [notice("unknown_mark", file=enf.name, line=line) for line in unknown]
     own = _read_own_marks(c3d_path) if marks else {}
     if own is None:
-        warnings.append(
-            f"{c3d_path.with_suffix(OWN_MARKS_SUFFIX).name} cannot be read, so the plate marks that gaitmark wrote "
-            "are taken as the operator's. Check the marks in Nexus, and delete that file."
-        )
+        warnings.append(notice("own_marks_lost", file=c3d_path.with_suffix(OWN_MARKS_SUFFIX).name))
     return {number: mark for number, mark in marks.items() if not is_own_mark(own or {}, number, mark)}, warnings
 
 

@@ -7,6 +7,7 @@ from typing import Final
 import numpy as np
 
 from gaitmark import limits
+from gaitmark.notices import notice
 from gaitmark.signals.axes import turn_to_z_up
 from gaitmark.signals.geometry import at_indices, length, median, quantile, seen
 from gaitmark.trial import PELVIS_ROLES, Floats, Plate, PlateMark, Trial
@@ -32,11 +33,11 @@ class Forces:
 
 def with_forces(trial: Trial, forces: Sequence[Forces], source: str) -> Trial:
     """A trial that is in metres with Z up already, with the forces that fit it. Warnings call them `source`."""
-    plates, warnings = [], []
+    plates, reasons = [], []
     for each in forces:
         samples = round(trial.frames * each.rate_hz / trial.rate_hz) if 0 < each.rate_hz < np.inf else 0
         if each.rate_hz < limits.MIN_RATE_HZ or not 0 < 6 * samples * len(forces) <= limits.MAX_TEXT_CELLS:
-            warnings.append(f"The forces in {source} are not used: their rate of {each.rate_hz:g} Hz cannot be right.")
+            reasons.append(f"their rate of {each.rate_hz:g} Hz cannot be right")
             continue
         places = np.arange(samples) - each.start_s * each.rate_hz
         # Times in a text file are rounded, and a force that is interpolated for that would lose its sharp onset.
@@ -44,26 +45,23 @@ def with_forces(trial: Trial, forces: Sequence[Forces], source: str) -> Trial:
             places = np.rint(places)
         force, centre = (turn_to_z_up(at_indices(v, places), trial.vertical_axis) for v in (each.force_n, each.centre))
         if not seen(force).any():
-            warnings.append(f"The forces in {source} are not used: their times lie outside the trial's.")
+            reasons.append("their times lie outside the trial's")
         elif quantile(length(force[:, :2]), 0.99) > max(_LOADED_N, quantile(np.abs(force[:, 2]), 0.99)):
-            warnings.append(
-                f"The forces in {source} are not used: their vertical axis is not the markers'. "
-                "Export both in the same axes."
-            )
+            reasons.append("their vertical axis is not the markers'. Export both in the same axes")
         else:
             plates.append(Plate(each.number, each.rate_hz, force, np.full((4, 3), np.nan), each.mark, centre))
     misses = {scale: _miss_m(trial, plates, scale) for scale in _METRES_PER_UNIT}
     scale = min(misses, key=lambda each: misses[each])
     if misses[scale] > _UNDER_A_FOOT_M and trial.alone:
-        warnings.append(
-            f"The forces in {source} are not used: their centre of pressure does not lie under the feet. "
-            "Check that they belong to this trial, and have the markers' axes."
+        reasons.append(
+            "their centre of pressure does not lie under the feet. "
+            "Check that they belong to this trial, and have the markers' axes"
         )
         plates = []
     return replace(
         trial,
         plates=tuple(replace(p, centre_of_pressure_m=np.asarray(p.centre_of_pressure_m) * scale) for p in plates),
-        warnings=(*trial.warnings, *dict.fromkeys(warnings)),
+        warnings=(*trial.warnings, *(notice("forces_unused", file=source, reason=r) for r in dict.fromkeys(reasons))),
     )
 
 

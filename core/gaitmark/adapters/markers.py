@@ -12,6 +12,7 @@ import numpy as np
 from gaitmark.containers import grouped
 from gaitmark.errors import MissingMarkerError
 from gaitmark.events import SIDES, Side
+from gaitmark.notices import notice
 from gaitmark.signals.geometry import median_distance, seen
 from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import CENTRAL_ROLES, FOREFOOT_PARTS, Floats
@@ -254,8 +255,7 @@ def unused_marker_warnings(own: Mapping[str, Sequence[str]], used: Iterable[Mapp
     """A warning for each role whose labels in a profile (`own`) no trial has. `used` is each trial's `labels`."""
     found = {(role, normalise(label)) for labels in used for role, label in labels.items()}
     return [
-        f"The profile names {' or '.join(labels)} as the {role.replace('_', ' ')} marker, but no trial has data under "
-        "that label. Check its spelling; `gaitmark inspect` lists a file's labels."
+        notice("label_unused", labels=" or ".join(labels), role=role.replace("_", " "))
         for role, labels in own.items()
         if labels and not any((role, normalise(label.rpartition(":")[2])) in found for label in labels)
     ]

@@ -18,6 +18,7 @@ from gaitmark.adapters.opensim.trc import TrcFile, is_trc, parse_trc
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.text_numbers import read_lines
 from gaitmark.errors import InputError, UsageError, suggest
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.trial import Trial
 
@@ -25,9 +26,6 @@ FORMATS: Final = ("c3d", "trc", "csv")
 """What a folder can be searched for. Each is also the ending of its files' names."""
 RecordingFile = C3dFile | TrcFile | NexusExport
 _HEAD_BYTES: Final = 2**16
-_POSES_IN_THE_WAY: Final = (
-    "It also holds segment poses, which writing to it would harm, so its events are in the tables only."
-)
 
 
 def read_trials(path: str | PathLike[str], profile: Profile | None = None) -> list[Trial]:
@@ -49,7 +47,7 @@ def open_recording(
     if not isinstance(file, C3dFile) or MARKERLESS in trials[0].warnings:
         return None, trials
     if file.has_poses_before_points:
-        return None, [replace(trial, warnings=(*trial.warnings, _POSES_IN_THE_WAY)) for trial in trials]
+        return None, [replace(trial, warnings=(*trial.warnings, notice("poses_in_the_way"))) for trial in trials]
     return file, trials
 
 

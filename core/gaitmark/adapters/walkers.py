@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Final
 
 import numpy as np
 
@@ -21,15 +20,11 @@ from gaitmark.adapters.markers import (
 )
 from gaitmark.errors import InputError, NoGaitError
 from gaitmark.events import SIDES, other
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.geometry import length, seen
 from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import FOOT_PARTS, PELVIS_ROLES, ROLES, Floats
-
-_REPEATED: Final = (
-    "It holds the same marker labels more than once, in different places. Each set is taken as another "
-    "person; check which one is the patient."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +111,7 @@ def labelled_subjects(points: Points, profile: Profile) -> list[Walker]:
         prefix: split_repeated(own, points.load, vocabulary)
         for prefix, own in split_subjects(points.labels, vocabulary).items()
     }
-    warnings = (_REPEATED,) if any(len(people) > 1 for people in sets.values()) else ()
+    warnings = (notice("repeated_labels"),) if any(len(people) > 1 for people in sets.values()) else ()
     subjects = []
     for prefix, people in sets.items():
         name = points.subject_of(prefix)
@@ -157,19 +152,14 @@ def by_motion(walker: Walker, points: Points) -> Walker:
 
     labels = {role: walker.points[at] for role, at in chosen.items()}
     tracks = {role: blank_invalid(points.load(at)) for role, at in chosen.items()}
-    warnings = ["The labels do not say which points are the feet, so they were found by how they move."]
-    if labels:
-        lines = ", ".join(f"{role}: {json.dumps(label, ensure_ascii=False)}" for role, label in labels.items())
-        warnings[0] += f" Check them. To keep this choice, put it in your profile:  markers: {{{lines}}}"
+    lines = ", ".join(f"{role}: {json.dumps(label, ensure_ascii=False)}" for role, label in labels.items())
+    warnings = [notice("feet_by_motion", labels=lines)] if labels else []
     for role, point in derived.items():
         *first, last = (walker.points[at] for at in point.carriers)
         sources = f"{', '.join(first)} and {last}"
         tracks[role] = point.track(points.load, found.vertical_axis, points.rate_hz)
         labels[role] = f"{role.partition('_')[2]} from {sources}"
-        warnings.append(
-            f"The {role.replace('_', ' ')} has no marker, so it is worked out from {sources}. "
-            "That foot's events are less exact."
-        )
+        warnings.append(notice("marker_worked_out", role=role.replace("_", " "), labels=sources))
     return replace(
         walker,
         tracks={**walker.tracks, **tracks},

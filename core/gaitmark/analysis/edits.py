@@ -13,10 +13,13 @@ from gaitmark.containers import grouped
 from gaitmark.events import MANUAL, SHORT_NAME, Contact, Event, Kind, Side, in_order
 from gaitmark.gait.sequence import nearest
 from gaitmark.gait.strides import Stride
+from gaitmark.notices import notice
 from gaitmark.signals.motion import Motion
 from gaitmark.study.recording import Stated
 
-Action = Literal["add", "move", "remove", "accept", "plate", "include", "person", "visit", "condition", "reviewed"]
+Action = Literal[
+    "add", "move", "remove", "accept", "plate", "include", "person", "visit", "condition", "reviewed", "answer"
+]
 EVENT_ACTIONS: Final = ("add", "move", "remove", "accept")
 
 _SAME_STEP_S: Final = 0.2
@@ -37,9 +40,11 @@ class Edit:
     file: str = ""
     subject: str = ""
     value: str = ""
-    """A plate's number, yes or no, or a name."""
+    """A plate's number, yes or no, a name, or a notice's code."""
     anchor: str = ""
-    """Where a heel was at one instant, which shows whether the recording is still the same."""
+    """Where a heel was at one instant, which shows whether the recording is still the same.
+    In an answer, the facts that were answered."""
+    login: str = field(default="", compare=False)
 
     def __str__(self) -> str:
         what = (
@@ -114,7 +119,7 @@ class Editor:
                 yield edit
 
     def _report(self, edit: Edit, reason: str) -> None:
-        self.unfit.append(f"The edit '{edit}' is not applied, because {reason}. It stays in edits.csv.")
+        self.unfit.append(notice("edit_unfit", what=str(edit), reason=reason))
 
     def contacts(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
         """Contacts with the reviewer's verdicts."""

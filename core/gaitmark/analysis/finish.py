@@ -8,6 +8,7 @@ from gaitmark import quality
 from gaitmark.analysis import stored
 from gaitmark.analysis.edits import Editor
 from gaitmark.analysis.first_pass import Observation
+from gaitmark.analysis.questions import answers_in
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, apply_corrections, warnings_about
@@ -20,6 +21,7 @@ from gaitmark.gait.gait_cycles import every_cycle
 from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
 from gaitmark.gait.turns import find_turns
+from gaitmark.notices import notice
 from gaitmark.plates.rate import with_true_rate
 from gaitmark.plates.timing import PlateRuling
 from gaitmark.signals.motion import Motion
@@ -71,6 +73,7 @@ def finish_analysis(
         grouping=grouping,
         notes=grouping.notes,
         removals=tuple(editor.removed),
+        answers=answers_in(visit.edits),
         force_shift_ms=observation.force_shift_ms,
     )
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
@@ -108,7 +111,7 @@ def _is_no_walk(result: Result) -> bool:
 
 def _remarks(result: Result) -> Iterator[str]:
     if _is_no_walk(result):
-        yield f"No stride is counted, because {quality.explain(['not_walking'])}."
+        yield notice("not_walking", reason=quality.explain(["not_walking"]))
     firsts = [
         next((s for s in result.strides if s.side == side and s.counted and s.step_length_m), None) for side in SIDES
     ]
@@ -118,22 +121,20 @@ def _remarks(result: Result) -> Iterator[str]:
         heels_m, toes_m = by_heels[0] - by_heels[1], by_toes[0] - by_toes[1]
         if heels_m * toes_m < 0 and abs(heels_m - toes_m) > _CLEAR_LENGTH_M:
             longer, shorter = SIDES if heels_m > 0 else SIDES[::-1]
-            yield (
-                f"The {longer} step is the longer in gaitmark's tables, which measure between the heels. Nexus's "
-                f"parameters measure between the toes, and make the {shorter} step the longer."
-            )
+            yield notice("longer_step", side=longer, other_side=shorter)
 
 
 def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:
     """A trial that gives no means says why."""
     if result.events and not result.strides:
-        yield "It has events but no strides, because no foot lands, lifts and lands again within the recording."
+        yield notice("no_strides")
     elif result.strides and not any(quality.gives_parameters(stride.flags) for stride in result.strides):
         flags = {flag for stride in result.strides for flag in stride.flags} & quality.LEFT_OUT_FLAGS
         reasons = sorted(flags - quality.TRIAL_FLAGS)
-        yield from () if _is_no_walk(result) else [f"None of its strides is counted: {quality.explain(reasons)}."]
+        if not _is_no_walk(result):
+            yield notice("none_counted", reason=quality.explain(reasons))
     elif result.bouts and not result.events and seen.detected:
-        yield "The feet take steps, but there is no event for them."
+        yield notice("no_events")
 
 
 def _stored_warnings(result: Result, seen: Observation) -> Iterator[str]:
@@ -143,15 +144,12 @@ def _stored_warnings(result: Result, seen: Observation) -> Iterator[str]:
         return ", ".join(names) + (f" and {len(events) - _MAX_LISTED} more" if len(events) > _MAX_LISTED else "")
 
     if moved := [event for event in result.events if "moved_by_hand" in event.flags]:
-        yield f"These events were moved by hand after gaitmark wrote them, and are kept: {listed(moved)}."
+        yield notice("moved_by_hand", events=listed(moved))
     index = sequence.EventIndex(result.events)
     alone = [e for e in seen.stored_events if result.events and not index.twin_of(e, 2 * SAME_EVENT_S)]
     alone = [event for event in alone if "custom_label" not in event.flags and not result.was_removed(event)]
     if dropped := [event for event in alone if result.replaces(event)]:
-        yield f"The markers show no step at these stored events, so they are not written back: {listed(dropped)}."
+        yield notice("stored_dropped", events=listed(dropped))
     hidden = [e for e in alone if not result.replaces(e) and not stored.is_at_an_end(e, result.trial)]
     if hidden:
-        yield (
-            "gaitmark could not see the foot walk at these stored events, so they stay in the recording but are in "
-            f"no table: {listed(hidden)}. To use them, keep the existing events."
-        )
+        yield notice("stored_hidden", events=listed(hidden))

@@ -13,6 +13,7 @@ from gaitmark.gait import sequence
 from gaitmark.gait.bouts import Bout, bout_at, find_bouts
 from gaitmark.gait.contact_type import stance_contacts, with_contact_types
 from gaitmark.gait.running import is_running
+from gaitmark.notices import Notice, notice
 from gaitmark.plates.contacts import PlateFindings, find_contacts
 from gaitmark.plates.timing import EndCheck, end_checks
 from gaitmark.profile import Profile
@@ -35,7 +36,7 @@ class Observation:
     contacts: tuple[Contact, ...]
     bouts: tuple[Bout, ...]
     evidence: PlateHits
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     check_events: tuple[Event, ...] = ()
     """The default method's events, against which plates and stored events are checked whatever the method."""
     detected: bool = True
@@ -77,11 +78,7 @@ def _floor_warnings(motion: Motion, profile: Profile) -> list[str]:
     if profile.floor != "auto" or motion.uphill is None or motion.belt_speed_m_s:
         return []
     degrees = math.degrees(math.asin(motion.uphill[2]))
-    warning = (
-        f"The floor seems to slope by {degrees:.0f} degrees, so these strides are not counted as level walking. If it "
-        "is level and the calibration is tilted, put  floor: level  into your profile. For a ramp, put  floor: sloping"
-    )
-    return [warning] * (degrees < GENTLE_SLOPE_DEG)
+    return [notice("floor_slopes", degrees=round(degrees))] * (degrees < GENTLE_SLOPE_DEG)
 
 
 def plate_checks(
@@ -102,27 +99,30 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
     """Detect a trial's events, judge its plate contacts, and measure how far the two lie apart."""
     warnings = [*trial.warnings, *motion.warnings, *model_warnings(profile), *_floor_warnings(motion, profile)]
     if not profile.expects_rate(trial.rate_hz):
-        warnings.append(f"Captured at {trial.rate_hz:g} Hz, but the profile expects {profile.capture_rate_hz:g} Hz.")
+        warnings.append(notice("other_rate", rate_hz=trial.rate_hz, expected_hz=profile.capture_rate_hz or 0.0))
     bouts = find_bouts(motion, profile.max_pause_s)
     plates = find_contacts(trial, motion, profile.plates) if profile.plates.use else PlateFindings()
     stored = trial.events_in_range
+    on_steps = _takes_steps(motion)
     hits: list[Hit] = []
     if profile.method == STORED:
         events = stored
-        warnings += [] if stored else ["It holds no stored gait events."]
+        warnings += [] if stored else [notice("no_stored_events")]
     else:
         events = marker_events(motion, profile, bouts, plates.contacts) if bouts else []
-        hits = [] if learns_from_plates(profile) or _takes_steps(motion) else find_hits(events, plates.contacts)
+        hits = [] if learns_from_plates(profile) or on_steps else find_hits(events, plates.contacts)
     checks = events
     if methods_of(profile) != {"auto"}:
         wanted = bouts and (stored or plates.contacts)
         checks = marker_events(motion, profile.with_method("auto"), bouts) if wanted else []
+    running = is_running(checks or events)
+    movement = "steps" if on_steps else "running" if running else "walking"
     evidence = PlateHits(
         BodyMeasures.of(motion),
         tuple(hits) if profile.patient_correction else (),
-        Recording.of(motion, has_gait=bool(events)),
+        replace(Recording.of(motion, has_gait=bool(events)), movement=movement),
         plate_checks(plates.contacts, checks, motion, bouts),
-        is_running(checks or events),
+        running,
     )
     return Observation(
         tuple(events),
@@ -130,7 +130,7 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
         plates.contacts,
         tuple(bouts),
         evidence,
-        (*warnings, *(plates.warnings if bouts else ())),
+        tuple(map(Notice.of, (*warnings, *(plates.warnings if bouts else ())))),
         tuple(checks),
         profile.method != STORED,
         profile.plates.shift_ms,

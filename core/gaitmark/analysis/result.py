@@ -1,18 +1,21 @@
 """Everything found in one trial."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from gaitmark import quality
+from gaitmark.analysis.questions import Answers, Standing
+from gaitmark.analysis.stakes import TrialStakes, means_at_stake, stakes_of
 from gaitmark.analysis.stored import is_visible
 from gaitmark.calibration.patient import Correction
-from gaitmark.events import SAME_EVENT_S, STORED, Contact, Event, Side
+from gaitmark.events import SAME_EVENT_S, SHORT_NAME, STORED, Contact, Event, Side, nearest_frame
 from gaitmark.gait.bouts import Bout
 from gaitmark.gait.sequence import EventIndex
 from gaitmark.gait.strides import Stride
 from gaitmark.gait.summary import Summary, summarise
 from gaitmark.gait.turns import Turn
+from gaitmark.notices import Notice, notice
 from gaitmark.signals.motion import Motion
 from gaitmark.study.grouping import Grouping
 from gaitmark.trial import Trial
@@ -40,6 +43,9 @@ class Result:
     """What the profile added to the times of the forces."""
     removals: tuple[Event, ...] = ()
     """The events that a reviewer removed or moved away."""
+    answers: Answers = field(default_factory=dict)
+    standing: Standing | None = None
+    """What its visit's other trials mean for its notices. Without it, the trial is judged by itself."""
 
     @property
     def doubtful(self) -> list[Event]:
@@ -53,8 +59,43 @@ class Result:
 
     @property
     def attention(self) -> quality.Attention:
-        """What needs a look."""
-        return quality.Attention.of_trial(self.warnings, self.doubtful, self.doubtful_strides, self.grouping.set_aside)
+        """What waits for an answer."""
+        return quality.Attention.of_codes([each.code for each in self.notices if each.is_waiting])
+
+    @cached_property
+    def notices(self) -> tuple[Notice, ...]:
+        """Its notes, warnings and doubts, each with whether it needs an answer and who gave one."""
+        standing = self.standing or Standing(means_at_stake(self.stakes.totals))
+        return standing.settle(self.unsettled_notices, self.answers)
+
+    @property
+    def unsettled_notices(self) -> tuple[Notice, ...]:
+        """Its notices, before the visit has decided which of them need an answer."""
+        said = (*map(Notice.of, dict.fromkeys((*self.notes, *self.warnings))), *self._doubts())
+        return said if self._adds_to_means else tuple(each.at_stake() for each in said)
+
+    @cached_property
+    def stakes(self) -> TrialStakes:
+        """How far its doubts could move the means."""
+        return stakes_of(self.events, self.strides, self.contacts, walks=self._adds_to_means)
+
+    @property
+    def _adds_to_means(self) -> bool:
+        """Whether it is meant to. Nothing about a standing trial or a copy can change the record."""
+        walks = any("not_walking" not in s.flags for s in self.strides) if self.strides else self.bouts or self.events
+        return bool(walks) and not self.grouping.set_aside
+
+    def _doubts(self) -> Iterator[Notice]:
+        rate_hz, means_of = self.trial.rate_hz, self.stakes.means_of
+        for event in self.doubtful:
+            what, reason = f"{event.side} {SHORT_NAME[event.kind]}", quality.explain(event.doubts)
+            said = notice("doubtful_event", what=what, frame=event.frame(rate_hz), reason=reason)
+            yield said.at_stake(*sorted(means_of.get(event, ())))
+        for stride in self.doubtful_strides:
+            what = f"{stride.side} stride" + " (not counted)" * (not stride.counted)
+            reason = quality.explain(flag for flag in stride.flags if flag in quality.STRIDE_FLAGS)
+            said = notice("doubtful_stride", what=what, frame=nearest_frame(stride.start_s, rate_hz), reason=reason)
+            yield said.at_stake(*sorted(means_of.get(stride, ())))
 
     @cached_property
     def _index(self) -> EventIndex:

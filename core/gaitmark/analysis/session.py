@@ -6,6 +6,7 @@ from dataclasses import replace
 from gaitmark.analysis.edits import Edit
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import learns_from_plates, marker_events, observe
+from gaitmark.analysis.questions import Questions, answers_in
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import judge_visits, with_edits
 from gaitmark.detectors import STORED
@@ -36,10 +37,14 @@ def analyse_session(
     observations = [observe(trial, motion, profile) for trial, motion in zip(trials, motions)]
     own_edits = [[edit for edit in edits if _is_about(edit, trial)] for trial in trials]
     visits = judge_visits([with_edits(seen.evidence, own) for seen, own in zip(observations, own_edits)])
-    return [
+    results = [
         finish_analysis(trial, motion, seen, keep_existing=keep_existing, visit=replace(visit, edits=tuple(own)))
         for trial, motion, seen, visit, own in zip(trials, motions, observations, visits, own_edits)
     ]
+    questions = Questions(answers_in(edits))
+    for result in results:
+        questions.add(result.grouping.key, result.stakes.totals, result.answers)
+    return [replace(result, standing=questions.standing(result.grouping.key)) for result in results]
 
 
 def _is_about(edit: Edit, trial: Trial) -> bool:

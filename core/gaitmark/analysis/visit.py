@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from gaitmark.analysis.edits import Edit, overrules, stated_by
 from gaitmark.calibration.patient import Correction, Hit, PlateHits, estimate
 from gaitmark.containers import grouped
+from gaitmark.notices import Notice
 from gaitmark.plates.timing import PlateRuling, rule_on, why_out_of_time
 from gaitmark.study.grouping import Grouping, group_trials
 
@@ -30,7 +31,7 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
         """A trial that is set aside has no say about the others."""
         return (at,) if groupings[at].set_aside else ()
 
-    untimed = [""] * len(trials)
+    untimed: list[Notice | None] = [None] * len(trials)
     for own in grouped(everyone, lambda at: (groupings[at].key[:2], voice(at))).values():
         of_the_visit = why_out_of_time([trials[at].checks for at in own])
         for at in (at for at in own if trials[at].checks):
@@ -39,7 +40,9 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
     findings: dict[int, VisitFindings] = {}
     for own in grouped(everyone, lambda at: (groupings[at].key, trials[at].running, voice(at))).values():
         ruled = rule_on([() if untimed[at] else trials[at].checks for at in own])
-        rulings = {at: replace(ruling, untimed=untimed[at]) for at, ruling in zip(own, ruled)}
+        rulings = {
+            at: PlateRuling.out_of_time(why) if (why := untimed[at]) else ruling for at, ruling in zip(own, ruled)
+        }
         corrections = estimate(hit for at, ruling in rulings.items() for hit in _sound_hits(trials[at], ruling))
         findings |= {at: VisitFindings(groupings[at], corrections, ruling) for at, ruling in rulings.items()}
     return [findings[at] for at in everyone]

@@ -9,6 +9,7 @@ import numpy as np
 from gaitmark.containers import grouped
 from gaitmark.events import KINDS, SHORT_NAME, SIDES, Contact, Event, Kind, Side, select
 from gaitmark.gait.sequence import nearest, plate_events_of
+from gaitmark.notices import notice
 from gaitmark.plates.offset import estimate_offset
 from gaitmark.plates.timing import EndCheck
 from gaitmark.study.measures import BodyMeasures
@@ -104,8 +105,7 @@ def warnings_about(corrections: Iterable[Correction]) -> list[str]:
         for each in corrections
         if abs(each.shift_ms) > (_LARGE_MS if each.source == "model" else _LARGE_RULE_MS)
     ]
-    advice = "That is unusually much, so check whether a toe drags, and the plates' synchronisation."
-    return [f"The plate hits move the marker events: {', '.join(large)}. {advice}"] if large else []
+    return [notice("large_correction", events=", ".join(large))] if large else []
 
 
 def apply_corrections(events: Iterable[Event], corrections: Iterable[Correction]) -> list[Event]:

@@ -14,8 +14,9 @@ from gaitmark.adapters.profiles import load_profile
 from gaitmark.analysis.result import Result
 from gaitmark.errors import GaitmarkError, UsageError, suggest
 from gaitmark.events import SHORT_NAME
+from gaitmark.notices import Notice
 from gaitmark.quality import Attention
-from gaitmark.report.card import doubts_of, stride_doubts_of
+from gaitmark.report.card import trial_report
 from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
 from gaitmark.workflows.button.rewriting import Tell
 
@@ -94,7 +95,8 @@ def _summary(press: ButtonResult) -> Iterator[str]:
     if press.report:
         yield f"Report: {press.report.name}"
     if press.results:
-        yield str(sum((result.attention for result in press.results), Attention(other_warnings=len(press.warnings))))
+        asked = sum(Notice.of(warning).needs_answer for warning in press.warnings)
+        yield str(sum((result.attention for result in press.results), Attention(other_warnings=asked)))
 
 
 def _walker_summary(result: Result) -> Iterator[str]:
@@ -113,9 +115,11 @@ def _walker_summary(result: Result) -> Iterator[str]:
     if result.corrections:
         shifts = (f"{c.side} {SHORT_NAME[c.kind]} {c.shift_ms:+.1f} ms ({c.hits} hits)" for c in result.corrections)
         yield f"  Corrected by the session's plates: {', '.join(shifts)}"
-    doubts = (*doubts_of(result), *stride_doubts_of(result))
+    card = trial_report(result.trial.name, result, figures=False)
+    doubts, slight = card.doubts_that(wait=True), card.doubts_that(wait=False)
     yield from (f"  CHECK frame {doubt.frame}, {doubt.event}: {doubt.reason}" for doubt in doubts[:_MAX_DOUBTS])
     if len(doubts) > _MAX_DOUBTS:
         yield f"  CHECK also frames {', '.join(str(doubt.frame) for doubt in doubts[_MAX_DOUBTS:][:60])}"
-    yield from (f"  {note}" for note in result.notes)
-    yield from (f"Warning: {warning}" for warning in result.warnings)
+    if slight:
+        yield f"  In doubt, but no answer is needed: frames {', '.join(str(d.frame) for d in slight[:60])}"
+    yield from (f"Warning: {each}" if each.is_waiting else f"  {each}" for each in card.said)

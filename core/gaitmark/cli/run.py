@@ -20,6 +20,7 @@ from gaitmark.cli.common import (
     progress_bar,
 )
 from gaitmark.events import SHORT_NAME, SIDES, select
+from gaitmark.notices import Notice
 
 
 class Write(str, Enum):
@@ -95,9 +96,12 @@ def run(
         f"{files.total()} files: {files['ok']} ok, {files['no_gait']} without gait, {files['failed']} failed{left_out}."
     )
     print(f"{tally.events} events and {tally.strides} strides, of which {tally.counted_strides} are in the means.")
-    print(*tally.kept, *(f"Warning: {warning}" for warning in tally.warnings), tally.attention, sep="\n")
-    if tally.warned:
-        print(f"{tally.warned} files have warnings, in files.csv.")
+    remarks = [warning for warning in tally.warnings if not Notice.of(warning).needs_answer]
+    print(*tally.kept, *remarks, tally.attention, *(f"  {question}" for question in tally.waiting), sep="\n")
+    if tally.waiting_count > len(tally.waiting) + len(tally.failures):
+        print(f"  notices.csv lists all {tally.waiting_count} that wait.")
+    if tally.attention and not anonymous:
+        print(f'To answer these, run:  gaitmark review "{output}"')
     print(f"Results are in {output}" + ("." if no_report else "; start with report.html."))
     exit_on_failures(tally.failures)
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from gaitmark.events import Contact
+from gaitmark.notices import notice
 from gaitmark.plates.load import Load, LoadPeriod, find_load_periods, load_of
 from gaitmark.plates.neighbours import with_shared_steps
 from gaitmark.plates.placement import is_above, place, why_misplaced
@@ -35,7 +36,7 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
     noise = []
     trial, warnings = with_true_rate(trial, motion)
     if trial.plates and settings.threshold == "body_weight" and not trial.body_mass_kg:
-        warnings.append(f"The body mass is unknown, so the plates' threshold is {settings.threshold_n:g} N.")
+        warnings.append(notice("mass_unknown", threshold_n=settings.threshold_n))
     loads = [load_of(plate, settings) for plate in trial.plates]
     mass_kg = trial.body_mass_kg
     if loads and not mass_kg and settings.threshold == "auto":
@@ -48,10 +49,10 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
         misplaced = why_misplaced(plate, list(motion.feet.values()))
         by_pressure = plate.centre_of_pressure_m is not None and np.isnan(plate.corners_m).all()
         if misplaced and not (plate.mark or by_pressure):
-            warnings.append(f"Plate {plate.number} is not used: {misplaced}.")
+            warnings.append(notice("plate_unused", plate=plate.number, reason=misplaced))
             continue
         if load.dropped.all():
-            warnings.append(f"Plate {plate.number} is not used: it holds no valid samples.")
+            warnings.append(notice("plate_unused", plate=plate.number, reason="it holds no valid samples"))
             continue
         noise.append(load.noise_n)
         judged, fault = _contacts_of(load, periods_of(load), trial, motion, placed=not misplaced)
@@ -63,9 +64,9 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
         elif not misplaced and plate.mark != "invalid":
             sound.append(load)
         lost = (contact for contact in judged if not fault and contact.verdict == "noisy" and contact.side)
-        warnings += list(dict.fromkeys(f"A step on plate {plate.number} gives no events: {c.reason}." for c in lost))
+        warnings += list(dict.fromkeys(notice("step_unused", plate=plate.number, reason=c.reason) for c in lost))
         contacts += judged
-    warnings += [f"{_named(numbers)} no events: {fault}." for fault, numbers in faults.items()]
+    warnings += [notice("plate_faulty", plate=plate, reason=fault) for fault, own in faults.items() for plate in own]
     contacts.sort(key=lambda contact: (contact.start_s, contact.plate))
     spoilt = any(contact.plate in numbers for contact in contacts for numbers in faults.values())
     # A dead or unused plate has no contacts to show for it. It matters if it leaves one foot without plate events.
@@ -76,10 +77,6 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
         reason = "another plate of the treadmill gives no events, so both feet keep to the markers"
         contacts = list(without_timing(contacts, reason))
     return PlateFindings(tuple(with_shared_steps(contacts, sound, motion, periods_of)), tuple(warnings), tuple(noise))
-
-
-def _named(numbers: Sequence[int]) -> str:
-    return f"Plate {numbers[0]} gives" if len(numbers) == 1 else f"Plates {', '.join(map(str, numbers))} give"
 
 
 def without_timing(contacts: Sequence[Contact], reason: str) -> tuple[Contact, ...]:
@@ -127,9 +124,13 @@ def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list
     own = [contact for contact in whole if contact.side == mark]
     # On a treadmill or a long plate one mark cannot vouch for every step.
     meant = [c for c in own if c.verdict == "clean"] or sorted(own or whole, key=lambda c: c.start_s - c.end_s)[:1]
-    remarks = [
-        f"Plate {c.plate} is marked {mark.title()} and taken so, but the markers show "
-        + (f"the {c.side} foot." if c.side != mark else f"a doubt: {c.reason}.")
+    remarks: list[str] = [
+        notice(
+            "mark_contradicted",
+            plate=c.plate,
+            side=mark.title(),
+            reason=f"the {c.side} foot" if c.side != mark else f"a doubt: {c.reason}",
+        )
         for c in meant
         if c.side and (c.side != mark or c.verdict != "clean")
     ]

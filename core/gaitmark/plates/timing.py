@@ -8,6 +8,7 @@ import numpy as np
 
 from gaitmark.containers import grouped
 from gaitmark.events import IC, KINDS, Contact, Event, Kind, Side
+from gaitmark.notices import Notice, notice
 from gaitmark.plates.contacts import without_timing
 from gaitmark.plates.offset import WRONG_SHARE, estimate_offset
 from gaitmark.plates.verdict import OUT_OF_STEP
@@ -59,12 +60,17 @@ class PlateRuling:
     refused: tuple[EndCheck, ...] = ()
     disputed: tuple[EndCheck, ...] = ()
     """The ends, used or not, that lie far from the markers' event with nothing to explain it."""
-    remarks: tuple[str, ...] = ()
+    remarks: tuple[Notice, ...] = ()
+
+    @classmethod
+    def out_of_time(cls, why: Notice) -> "PlateRuling":
+        """The ruling that no plate event holds."""
+        return cls(untimed=str(why.values["reason"]), remarks=(why,))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What the user should know."""
-        return (f"The plates give no events: {self.untimed}.",) if self.untimed else self.remarks
+        return self.remarks or ((notice("plates_untimed", reason=self.untimed),) if self.untimed else ())
 
     def applied_to(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
         """Contacts without the ends that cannot be used."""
@@ -129,13 +135,13 @@ def end_checks(
                 yield EndCheck(*facts, None, 1.0, True, False, whole)
 
 
-def why_out_of_time(trials: Sequence[Sequence[EndCheck]], caution: float = 1.0) -> str:
-    """Why the plates of some trials, taken together, cannot time events; empty if they can."""
+def why_out_of_time(trials: Sequence[Sequence[EndCheck]], caution: float = 1.0) -> Notice | None:
+    """Why the plates of some trials, taken together, cannot time events, if they cannot."""
     steps = [
         own for checks in trials for own in _by_contact(c for c in checks if c.late_ms is not None) if len(own) == 2
     ]
     if not steps:
-        return ""
+        return None
     late = np.array([[check.late_ms for check in own] for own in steps], dtype=float)
     slack = median(np.array([check.slack for own in steps for check in own]))
     # One step alone must be further off, since a single marker event can be.
@@ -144,16 +150,18 @@ def why_out_of_time(trials: Sequence[Sequence[EndCheck]], caution: float = 1.0) 
     # Late forces move both ends alike, and the markers time a landing more exactly than a lift.
     lag_ms, smear_ms = 0.75 * landing + 0.25 * lifting, lifting - landing
     if abs(lag_ms) > _MIN_LAG_MS * needed and abs(smear_ms) < max(_MIN_SMEAR_MS * slack, abs(lag_ms) / 2):
-        return (
+        reason = (
             f"the forces are about {abs(lag_ms):.0f} ms {'later' if lag_ms > 0 else 'earlier'} than the markers, so "
-            f"the two are out of sync. To mend it, put  plates: {{shift_ms: {-lag_ms:.0f}}}  into your profile"
+            "the two are out of sync"
         )
+        return notice("plates_out_of_sync", reason=reason, shift_ms=round(-lag_ms))
     if smear_ms > _MIN_SMEAR_MS * needed and min(-landing, lifting) > 0.2 * smear_ms:
-        return (
+        reason = (
             f"their contacts begin {-landing:.0f} ms before the foot lands and end {lifting:.0f} ms after it lifts, as "
             "happens when forces are low-pass filtered or a walking aid touches the plates"
         )
-    return ""
+        return notice("plates_untimed", reason=reason)
+    return None
 
 
 def rule_on(trials: Sequence[Sequence[EndCheck]]) -> list[PlateRuling]:
@@ -210,13 +218,10 @@ def _by_contact(checks: Iterable[EndCheck]) -> list[list[EndCheck]]:
     return list(grouped(checks, lambda check: (check.plate, check.start_s)).values())
 
 
-def _overruled(unused: Sequence[EndCheck], everything: Sequence[EndCheck]) -> Iterator[str]:
+def _overruled(unused: Sequence[EndCheck], everything: Sequence[EndCheck]) -> Iterator[Notice]:
     """A warning wherever most of a foot's hits agree with one another, and are not used."""
     alike = grouped((c for c in unused if c.late_ms), lambda check: (check.side, check.kind, check.apart_ms > 0))
     for (side, kind, _), own in alike.items():
         if len(own) > max(1, sum((check.side, check.kind) == (side, kind) for check in everything) / 2):
             usual = replace(own[0], late_ms=median(np.array([check.late_ms for check in own])))
-            yield (
-                f"In {len(own)} plate hits of the {side} foot, {_in_words(usual)}, as when a toe drags or an aid "
-                "touches the plate. The markers' events are used instead. Check them."
-            )
+            yield notice("hits_overruled", count=len(own), side=side, reason=_in_words(usual))

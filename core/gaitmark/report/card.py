@@ -2,14 +2,17 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from itertools import chain, repeat
 from statistics import fmean
 from typing import Final
 
 from gaitmark import quality
+from gaitmark.analysis.questions import Standing
 from gaitmark.analysis.result import Result
 from gaitmark.events import IC, SHORT_NAME, SIDES, nearest_frame
 from gaitmark.gait.curves import curve_sums
 from gaitmark.gait.strides import Stride
+from gaitmark.notices import Notice
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
 
@@ -34,20 +37,42 @@ class TrialReport:
     subject: str
     events: int
     doubts: tuple[Doubt, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     strides: tuple[Stride, ...]
     html: str = ""
     angles: dict[str, list[list[float]]] = field(default_factory=dict)
     stride_doubts: tuple[Doubt, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     grouping: Grouping = Grouping()  # noqa: RUF009
     facts: Stated = Stated()  # noqa: RUF009
     """Date, age, mass and leg length, as the user or else the file gives them."""
+    notices: tuple[Notice, ...] | None = None
+    """Its notes and warnings, then one for each doubt. `settled` decides which of them need an answer."""
+    stakes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    answers: dict[str, str] = field(default_factory=dict)
 
     @property
     def attention(self) -> quality.Attention:
-        """What needs a look."""
-        return quality.Attention.of_trial(self.warnings, self.doubts, self.stride_doubts, self.grouping.set_aside)
+        """What waits for an answer."""
+        if self.notices is None:
+            return quality.Attention.of_trial(self.warnings, self.doubts, self.stride_doubts, self.grouping.set_aside)
+        return quality.Attention.of_codes([each.code for each in self.notices if each.is_waiting])
+
+    @property
+    def said(self) -> list[Notice]:
+        """Its notices, but for the doubts."""
+        if self.notices is None:
+            return [*(Notice.of(note).at_stake() for note in self.notes), *map(Notice.of, self.warnings)]
+        return [each for each in self.notices if each.concerns != "event"]
+
+    def doubts_that(self, *, wait: bool) -> list[Doubt]:
+        """The doubts that wait for an answer, or the others."""
+        waiting = chain((each.is_waiting for each in self.notices or () if each.concerns == "event"), repeat(True))
+        return [doubt for doubt, waits in zip((*self.doubts, *self.stride_doubts), waiting) if waits == wait]
+
+    def settled(self, standing: Standing) -> "TrialReport":
+        """This card, once the rest of its visit is known."""
+        return replace(self, notices=standing.settle(self.notices, self.answers)) if self.notices else self
 
 
 def doubts_of(result: Result) -> tuple[Doubt, ...]:
@@ -87,13 +112,16 @@ def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialRep
         result.trial.subject,
         len(result.events),
         doubts_of(result),
-        result.warnings,
+        tuple(map(Notice.of, result.warnings)),
         result.strides,
         angles=curve_sums(trial, result.strides, result.contacts),
         facts=result.grouping.stated.over(of_file),
         stride_doubts=stride_doubts_of(result),
-        notes=result.notes,
+        notes=tuple(map(Notice.of, result.notes)),
         grouping=result.grouping,
+        notices=result.notices,
+        stakes=result.stakes.totals,
+        answers=dict(result.answers),
     )
     if not figures:
         return brief

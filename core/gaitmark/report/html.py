@@ -7,6 +7,7 @@ from functools import cache
 from importlib import resources
 from typing import TYPE_CHECKING, Any
 
+from gaitmark.notices import Notice
 from gaitmark.report.parameters import shown_parameters
 
 if TYPE_CHECKING:
@@ -26,13 +27,13 @@ def _css_text(text: str) -> str:
     return "".join(each if each.isalnum() or each == "-" else f"\\{ord(each):06x} " for each in text[:80])
 
 
-def _by_warning(cards: Iterable[Any]) -> list[tuple[str, list[Any]]]:
-    """A warning about a whole visit is in each of its trials, and is listed once."""
-    found: dict[str, list[Any]] = {}
+def _by_warning(cards: Iterable[Any]) -> list[tuple[Notice, list[Any]]]:
+    """A notice about a whole visit is in each of its trials, and is listed once."""
+    found: dict[str, tuple[Notice, list[Any]]] = {}
     for card in cards:
-        for warning in card.warnings:
-            found.setdefault(warning, []).append(card)
-    return list(found.items())
+        for notice in card.said:
+            found.setdefault(f"{notice.facts} {notice.is_waiting}", (notice, []))[1].append(card)
+    return list(found.values())
 
 
 @cache

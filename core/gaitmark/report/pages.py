@@ -7,6 +7,7 @@ from typing import Any, Final
 
 from gaitmark.adapters import files
 from gaitmark.adapters.output_folder import OutputFolder
+from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.quality import Attention
 from gaitmark.report.card import TrialReport
@@ -51,7 +52,7 @@ class ReportWriter:
         self._paged = file_count > TRIALS_PER_PAGE
         self._shared = {"profile": profile, "model": model_sha256, "version": VERSION}
         self._failures: list[str] = []
-        self._warnings: list[str] = []
+        self._warnings: list[Notice] = []
         self._person: _Person | None = None
         self._people: list[dict[str, Any]] = []
         self._index: list[dict[str, Any]] = []
@@ -61,12 +62,12 @@ class ReportWriter:
     def add_failure(self, message: str) -> None:
         """A file that gave no result."""
         self._failures.append(message)
-        self._attention += Attention(failed_files=1)
+        self._attention += Attention(failed_files=int(Notice.of(message).is_waiting))
 
     def add_warning(self, warning: str) -> None:
-        """Something about the whole run that needs a look."""
-        self._warnings.append(warning)
-        self._attention += Attention(other_warnings=1)
+        """Something about the whole run."""
+        self._warnings.append(said := Notice.of(warning))
+        self._attention += Attention(other_warnings=int(said.is_waiting))
 
     def add_session(self, folder: str, subject: str, cards: Iterable[TrialReport], *, mixed: bool = False) -> None:
         """One person's trials of one visit and condition. With `mixed` they are shown one by one, without means."""

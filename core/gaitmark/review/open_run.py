@@ -10,6 +10,7 @@ from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import Edit, anchor_at, is_reviewed, stated_by
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation
+from gaitmark.analysis.questions import Questions, Standing, anchor_of, answers_in
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.errors import GaitmarkError, InputError
@@ -65,7 +66,7 @@ class OpenRun:
         )
         self._trials = {(trial.file, trial.walker): trial for trial in state.trials}
         self._loaded: OrderedDict[TrialId, _Loaded] = OrderedDict()
-        self._to_check: dict[TrialId, tuple[int, int]] = {}
+        self._questions: Questions | None = None
         self._edits_stamp: str | None = None
         self._read_edits()
 
@@ -74,7 +75,7 @@ class OpenRun:
         if (stamp := records.stamp(self._edits_path)) != self._edits_stamp:
             self._all_edits = edit_table.read_edits(self._edits_path) if self._edits_path.exists() else []
             self._edits = edits_by_file(self._all_edits, dict.fromkeys(name for name, _ in self._trials))[0]
-            self._edits_stamp = stamp
+            self._edits_stamp, self._questions = stamp, None
 
     def _edits_of(self, trial_id: TrialId) -> tuple[Edit, ...]:
         name, _ = trial_id
@@ -86,17 +87,32 @@ class OpenRun:
         if trial_id not in self._trials:
             raise InputError(f"{trial_id[0]}: this run has no such trial. Reload the page.")
         trial, edits = self._trials[trial_id], self._edits_of(trial_id)
-        if not edits and trial_id not in self._to_check:
+        if not edits:
             return trial
         stated = stated_by(edits)
-        to_check, warnings = self._to_check.get(trial_id, (trial.to_check, trial.warnings))
         aside = trial.set_aside if stated.include is None else "trial_left_out" * (not stated.include)
         names = {name: getattr(stated, name) or getattr(trial, name) for name in ("person", "visit", "condition")}
-        return replace(trial, to_check=to_check, warnings=warnings, set_aside=aside, **names)
+        return replace(trial, set_aside=aside, **names)
 
     def line(self, trial_id: TrialId) -> dict[str, Any]:
         """What the list shows of a trial."""
-        return {**vars(self.listed(trial_id)), "path": None, "reviewed": is_reviewed(self._edits_of(trial_id))}
+        trial, edits = self.listed(trial_id), self._edits_of(trial_id)
+        line = {name: value for name, value in vars(trial).items() if name not in ("questions", "stakes")}
+        if trial.questions is not None:
+            line["warnings"] = int(
+                any(each.is_waiting for each in self._standing(trial).settle(trial.questions, answers_in(edits)))
+            )
+        waits = trial.questions is not None and line["warnings"] + trial.to_check
+        return line | {"path": None, "reviewed": is_reviewed(edits) and not waits}
+
+    def _standing(self, of: ListedTrial) -> Standing:
+        if self._questions is None:
+            self._questions = Questions(answers_in(self._all_edits))
+            for trial_id in self._trials:
+                trial = self.listed(trial_id)
+                stakes = {} if trial.set_aside else trial.stakes
+                self._questions.add(trial.key, stakes, answers_in(self._edits_of(trial_id)))
+        return self._questions.standing(of.key)
 
     def lines(self) -> list[dict[str, Any]]:
         """Those of all trials."""
@@ -124,9 +140,17 @@ class OpenRun:
                 grouping = replace(grouping, set_aside=listed.set_aside, notes=())
             visit = replace(loaded.visit, grouping=grouping, edits=edits)
             loaded.result = finish_analysis(*loaded.walker, keep_existing=self._job.keep_existing, visit=visit)
-            loaded.edits, needs = edits, loaded.result.attention
-            self._to_check[trial_id] = needs.events + needs.strides, needs.warned_trials
-        return loaded.result
+            loaded.edits, self._questions = edits, None
+            self._trials[trial_id] = replace(self._trials[trial_id], stakes=loaded.result.stakes.totals)
+        result = replace(loaded.result, standing=self._standing(listed))
+        needs, asked = (
+            result.attention,
+            [n for n in result.unsettled_notices if n.needs_answer and n.concerns != "event"],
+        )
+        self._trials[trial_id] = replace(
+            self._trials[trial_id], to_check=needs.events + needs.strides, questions=tuple(asked)
+        )
+        return result
 
     def _load(self, trial_id: TrialId) -> _Loaded:
         listed = self._trials[trial_id]
@@ -151,13 +175,16 @@ class OpenRun:
 
     def change(self, trial_id: TrialId, revision: str, change: Edit | str) -> None:
         """Save an edit, or `undo` or `redo` the trial's latest. A page that has missed an edit saves nothing."""
-        self.listed(trial_id)
+        listed = self.listed(trial_id)
         redo = list(self._redo.get(trial_id, ()))
         if isinstance(change, Edit) and change.time_s is not None:
             motion = self._load(trial_id).walker[1]
             if not motion.trial.holds(change.time_s):
                 raise InputError("That is outside the recording.")
             change = replace(change, anchor=anchor_at(motion, change.time_s))
+        if isinstance(change, Edit) and change.action in ("answer", "reviewed") and listed.status != "failed":
+            shown = (n for n in self.result(trial_id).notices if change.action == "reviewed" or n.code == change.value)
+            change = replace(change, anchor=anchor_of(shown))
         with edit_table.changing(self._edits_path) as rows:
             self._edits_stamp = None
             self._read_edits()

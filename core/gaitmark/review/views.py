@@ -119,6 +119,9 @@ def findings_view(result: Result, window: tuple[float, float]) -> dict[str, Any]
         }
         for stride in result.doubtful_strides[:_MAX_DOUBTS]
     ]
+    of_events = [each for each in result.notices if each.concerns == "event"]
+    of_doubts = of_events[: len(result.doubtful)][:_MAX_DOUBTS] + of_events[len(result.doubtful) :]
+    doubts = [doubt | {"waits": said.is_waiting} for doubt, said in zip(doubts, of_doubts)]
     summary = result.summary
     return {
         "events": [_event(event, rate_hz) for event in result.events if start_s <= event.time_s <= end_s],
@@ -139,6 +142,11 @@ def findings_view(result: Result, window: tuple[float, float]) -> dict[str, Any]
         "doubts": sorted(doubts, key=lambda doubt: doubt["time_s"]),
         "warnings": result.warnings,
         "notes": result.notes,
+        "notices": [
+            {"code": each.code, "text": each.worded("page"), "waits": each.is_waiting, "answered_by": each.answered_by}
+            for each in result.notices
+            if each.concerns != "event"
+        ],
         "parameters": [
             {
                 "context": context,

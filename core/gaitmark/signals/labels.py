@@ -6,6 +6,7 @@ from typing import Final
 import numpy as np
 
 from gaitmark.events import Side
+from gaitmark.notices import notice
 from gaitmark.signals.filters import smooth, widen
 from gaitmark.signals.foot import Foot
 from gaitmark.signals.geometry import cross, dot, mask_of, mean_of_seen, median
@@ -41,12 +42,9 @@ def check_labels(markers: Mapping[str, Floats], feet: Mapping[Side, Foot]) -> tu
     across = [cross(forward, left - right) for left, right in pairs if left is not None and right is not None]
     sides = smooth(leftness(markers, forward), rate_hz, _STRIDE_S)
     if across and median(mean_of_seen(across)) < 0 and median(sides) < 0:
-        return True, [
-            "The left foot and the left pelvis markers both lie on the person's right. If the axes are not mirrored, "
-            "all labels are exchanged, and so are left and right in the results."
-        ]
+        return True, [notice("mirrored")]
     if not (crossed := sides < -CROSSED).any():
         return False, []
     for foot in feet.values():
         foot.troubles["sides_swapped"] = widen(crossed, round(_STRIDE_S / 2 * rate_hz))
-    return False, ["The left foot walks to the right of the right one. Check the labels."]
+    return False, [notice("sides_swapped")]

@@ -9,6 +9,7 @@ import numpy as np
 
 from gaitmark.errors import MissingMarkerError
 from gaitmark.events import SIDES, Side
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.belt import running_speed
 from gaitmark.signals.faults import find_faults
@@ -142,14 +143,14 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
     feet = {}
     lost_s = {role: trial.time_at(np.flatnonzero(seen(track)).max(initial=-1) + 1) for role, track in kept.items()}
     warnings = [
-        f"The {role.replace('_', ' ')} marker stops following the body at {since_s:.1f} s. It is not used after that."
+        notice("marker_lost", role=role.replace("_", " "), since_s=since_s)
         for role, since_s in lost_s.items()
         if np.sum((faults[role] | filled[role])[trial.nearest_index([since_s])[0] :]) > _FOR_GOOD_S * trial.rate_hz
     ]
     chosen = {side: _choose_parts(rebuilt, side, min(_MIN_TRACK_S * trial.rate_hz, trial.frames / 2)) for side in SIDES}
     for side, (rear, fronts) in chosen.items():
         if not rear or not fronts:
-            warnings.append(f"No {side} {'toe' if rear else 'heel'} marker: the {side} foot is left out.")
+            warnings.append(notice("foot_left_out", side=side, role="toe" if rear else "heel"))
             continue
         used = [f"{side}_{part}" for part in (rear, *fronts)]
         lacks_toe = len(fronts) == 1 and fronts != ("toe",) and any(f"{each}_toe" in markers for each in SIDES)
@@ -161,7 +162,7 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
             "substitute_marker": np.any([seen(rebuilt[role]) & ~seen(bridged[role]) for role in used], 0) | stands_in,
         }
         if rear != "heel":
-            warnings.append(f"No {side} heel marker: the ankle stands in, and the events are less exact.")
+            warnings.append(notice("ankle_for_heel", side=side))
         parts = {part: rebuilt[role] for part in FOOT_PARTS if (role := f"{side}_{part}") in rebuilt}
         toe = parts[fronts[0]] if len(fronts) == 1 else (parts[fronts[0]] + parts[fronts[1]]) / 2
         heel_velocity, toe_velocity = (

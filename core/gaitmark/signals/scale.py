@@ -46,6 +46,7 @@ def body_size(markers: Mapping[str, Floats], feet: Collection[Foot]) -> float:
     """The size from the pelvis's height when upright, or without a pelvis from the feet's length."""
     pelvis = pelvis_position(markers)
     heights = np.empty(0) if pelvis is None else (pelvis - mean_of_seen([foot.toe for foot in feet]))[:, 2]
-    by_feet, by_pelvis = max(foot.length_m for foot in feet) / _FOOT_M, quantile(heights, 0.9) / _PELVIS_M
+    foot_m = max((foot.length_m for foot in feet if foot.length_m > 0), default=_FOOT_M)
+    by_feet, by_pelvis = foot_m / _FOOT_M, quantile(heights, 0.9) / _PELVIS_M
     # A pelvis at no leg's height is mislabelled, or its owner lies down.
     return by_pelvis if 0.4 * by_feet < by_pelvis < 2.5 * by_feet else by_feet

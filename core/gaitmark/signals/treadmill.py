@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gaitmark.events import Side, other
+from gaitmark.notices import notice
 from gaitmark.signals.belt import ABRUPT_SHARE, ALIKE_SHARE, BeltReadings, read_belt, running_speed
 from gaitmark.signals.foot import Foot
 from gaitmark.signals.geometry import length, runs
@@ -16,28 +17,25 @@ def on_belts(
 ) -> tuple[dict[Side, Foot], list[str]]:
     """Feet whose velocities are over the ground, and warnings about a speed that cannot be taken as it is."""
     readings = {side: read_belt(foot.heel_velocity, foot.toe_velocity, foot.rate_hz) for side, foot in feet.items()}
-    placed, warnings = dict(feet), []
+    placed = dict(feet)
+    warnings: list[str] = []
     for side, foot in feet.items():
         own = _best(readings[side], readings.get(other(side)), foot)
         stated = stated_m_s.get(side) if isinstance(stated_m_s, Mapping) else stated_m_s
-        said = f"The profile gives a belt speed of {stated} m/s"
         if own is None:
             if stated and foot.swings:
-                warnings.append(f"{said}, but this trial is not on a moving belt. The speed is not added.")
+                warnings.append(notice("belt_absent", stated_m_s=stated))
             continue
         belt, measured = own.velocity, running_speed(own.velocity)
         if stated == 0:
-            warnings.append(f"{said}, which is taken as the floor, but the standing foot moves at {measured:.2f} m/s.")
+            warnings.append(notice("belt_ignored", stated_m_s=stated, speed_m_s=round(measured, 2)))
             continue
         if stated and abs(stated - measured) > 1.5 * own.noise_m_s:
-            warnings.append(f"{said}, but the standing foot shows {measured:.2f} m/s, which is used instead.")
+            warnings.append(notice("belt_contradicted", stated_m_s=stated, speed_m_s=round(measured, 2)))
         elif stated:
             belt = belt * stated / measured  # It still starts and stops as the feet show.
         elif own.noise_m_s > ABRUPT_SHARE * measured:
-            warnings.append(
-                f"The belt's speed differs from step to step, so the {measured:.2f} m/s read from the feet may be too "
-                "low. Give the treadmill's own speed in your profile:  treadmill: {belt_speed_m_s: SPEED}"
-            )
+            warnings.append(notice("belt_uneven", speed_m_s=round(measured, 2)))
         placed[side] = replace(
             foot,
             heel_velocity=foot.heel_velocity - belt,

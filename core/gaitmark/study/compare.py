@@ -101,10 +101,33 @@ def _in_natural_order(name: str) -> list[str]:
 
 
 def visit_order(dated: Iterable[tuple[str, str | None]]) -> list[str]:
-    """Visits by date. Those without one follow by name, with such words as "pre" and "baseline" first."""
+    """Visits by date. Those without one follow by name, but such words as "pre" and "baseline" come first of all."""
+    dates = _dates_of(dated)
+    return sorted(
+        dates,
+        key=lambda name: (
+            dates[name] or ("" if _is_before(name) else "~"),
+            not _is_before(name),
+            _in_natural_order(name),
+        ),
+    )
+
+
+def is_order_known(dated: Iterable[tuple[str, str | None]]) -> bool:
+    """Whether dates and words put every visit in its place."""
+    dates = _dates_of(dated)
+    undated = [name for name, date in dates.items() if not date]
+    before = [name for name in dates if _is_before(name)]
+    return not undated or len(dates) == 1 or (len(before) == 1 and (undated == before or len(dates) == 2))
+
+
+def _dates_of(dated: Iterable[tuple[str, str | None]]) -> dict[str, str]:
     visits = grouped(dated, lambda each: each[0])
-    dates = {name: min(date or "~" for _, date in own) for name, own in visits.items()}
-    return sorted(dates, key=lambda name: (dates[name], not _BEFORE.search(name.casefold()), _in_natural_order(name)))
+    return {name: min((date for _, date in own if date), default="") for name, own in visits.items()}
+
+
+def _is_before(name: str) -> bool:
+    return bool(_BEFORE.search(name.casefold()))
 
 
 def in_order(groups: Sequence[TrialGroup]) -> list[TrialGroup]:

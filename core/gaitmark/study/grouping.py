@@ -5,24 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import count
+from pathlib import PurePath
 from typing import Final
 
 from gaitmark.containers import grouped
+from gaitmark.notices import Notice, notice
 from gaitmark.study.copies import find_copies
 from gaitmark.study.measures import BodyMeasures
-from gaitmark.study.people import Placement, by_placement, find_people
+from gaitmark.study.people import Placement, by_feet, find_people
 from gaitmark.study.recording import Recording, Stated
+from gaitmark.study.words import groups_by_word, is_a_persons_name
 
 _OTHER_BELT_SHARE: Final = 0.1
-_CORRECT_IT: Final = "To confirm or correct it, edit trials.csv and pass it to --trials."
-_WARNINGS: Final = {
-    "person": "The grouping is a guess: the files do not show for certain which trials are one person's, so those "
-    f"in doubt are kept apart. {_CORRECT_IT}",
-    "condition": "The grouping is a guess: the markers sit differently in some of this person's trials, as with "
-    f"shoes or an orthosis, so those are taken as separate conditions. {_CORRECT_IT}",
-    "mixed": "The trial table puts this trial together with others whose markers sit differently. Check that they "
-    "are the same person in the same condition.",
-}
 
 
 @dataclass(frozen=True)
@@ -36,8 +30,8 @@ class Grouping:
     """Those that the group's means get from this trial."""
     set_aside: str = ""
     """The flag that keeps all its strides out of the means, if there is one."""
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    notes: tuple[Notice, ...] = ()
     """Remarks that need no second look."""
     stated: Stated = Stated()  # noqa: RUF009
     """What the user says of the trial, and of its person on this visit."""
@@ -59,11 +53,17 @@ def group_trials(measures: Sequence[BodyMeasures], recordings: Sequence[Recordin
     return [replace(each, flags=(), warnings=()) if each.set_aside else each for each in study.groupings]
 
 
+def _with_own_name(measures: BodyMeasures, recording: Recording) -> BodyMeasures:
+    """Measures under the person's name and number, and never under a marker set's name."""
+    name, number = measures.subject * is_a_persons_name(measures.subject), recording.circumstances.patient_number
+    return replace(measures, subject=name if number in name else f"{name} {number}".strip())
+
+
 class _Study:
     """The groupings while they are being filled in."""
 
     def __init__(self, measures: Sequence[BodyMeasures], recordings: Sequence[Recording]) -> None:
-        self._measures, self._recordings = measures, recordings
+        self._measures, self._recordings = list(map(_with_own_name, measures, recordings)), recordings
         self._copies = dict(find_copies(recordings))
         self.groupings = [
             Grouping(each.stated.person or "", each.stated.visit or each.visit, stated=each.stated)
@@ -73,9 +73,9 @@ class _Study:
     def _change(self, at: int, **changes: object) -> None:
         self.groupings[at] = replace(self.groupings[at], **changes)  # type: ignore[arg-type]
 
-    def _warn(self, at: int, flag: str, topic: str) -> None:
+    def _warn(self, at: int, flag: str, said: Notice) -> None:
         own = self.groupings[at]
-        self._change(at, flags=tuple(sorted({*own.flags, flag})), warnings=(*own.warnings, _WARNINGS[topic]))
+        self._change(at, flags=tuple(sorted({*own.flags, flag})), warnings=(*own.warnings, said))
 
     def name_people(self) -> None:
         recordings = self._recordings
@@ -94,7 +94,9 @@ class _Study:
             if not own.person:
                 subject = self._measures[at].subject
                 people = {
-                    self.groupings[w].person for w in walkers.get(own.visit, ()) if self._measures[w].subject == subject
+                    self.groupings[w].person
+                    for w in walkers.get(own.visit, ())
+                    if not subject or self._measures[w].subject.casefold() in ("", subject.casefold())
                 }
                 self._change(at, person=people.pop() if len(people) == 1 else "")
 
@@ -103,37 +105,35 @@ class _Study:
         return len(names - {""}) > 1
 
     def _name_walkers(self, placements: Sequence[Placement]) -> None:
-        taken = {each.person.casefold() for each in self.groupings}
+        """Names follow from the recordings alone, so that what is stated of one trial renames no other."""
+        taken: set[str] = set()
         last_number: Counter[str] = Counter()
         for own in grouped(placements, lambda each: each.person).values():
-            trials = [at for placement in own for at in placement.trials]
-            stated = {self.groupings[at].person for at in trials} - {""}
-            if all(self.groupings[at].person for at in trials):
-                continue
-            if len(stated) == 1:
-                (name,) = stated
-            else:
-                base = next(filter(None, (each.subject for each in own)), self.groupings[trials[0]].visit) or "Unnamed"
-                names = ((n, base if n == 1 else f"{base} ({n})") for n in count(last_number[base] + 1))
-                last_number[base], name = next((n, each) for n, each in names if each.casefold() not in taken)
-                taken.add(name.casefold())
+            base = (
+                next(filter(None, (each.subject for each in own)), self.groupings[own[0].trials[0]].visit) or "Unnamed"
+            )
+            names = ((n, base if n == 1 else f"{base} ({n})") for n in count(last_number[base] + 1))
+            last_number[base], name = next((n, each) for n, each in names if each.casefold() not in taken)
+            taken.add(name.casefold())
             for placement in own:
+                code = "people_guessed" if placement.guessed else "visits_not_joined" * placement.namesake
                 for at in (at for at in placement.trials if not self.groupings[at].person):
                     self._change(at, person=name)
-                    if placement.guessed or len(stated) > 1:
-                        self._warn(at, "grouping_guessed", "person")
+                    if code:
+                        self._warn(at, "grouping_guessed", notice(code, trials=len(placement.trials)))
 
     def set_aside(self) -> None:
         for at, each in enumerate(self._recordings):
             marked = "the trial table" if each.stated.include is False else each.circumstances.left_out
             if marked and not each.stated.include:
-                note = f"It is left out of the means, because of {marked}."
+                folder = marked.partition(" '")[2][:-1]
+                note = notice("folder_left_out", folder=folder) if folder else notice("trial_left_out", what=marked)
                 self._change(at, set_aside="trial_left_out", notes=(note,))
         for copy, original in self._copies.items():
             own, first = self.groupings[copy], self.groupings[original]
             stated_apart = own.stated.condition and first.stated.condition not in (None, own.stated.condition)
             if own.person == first.person and not (stated_apart or own.set_aside or first.set_aside):
-                note = f"It is the same recording as {self._recordings[original].name}, which is counted instead."
+                note = notice("duplicate_trial", file=self._recordings[original].name)
                 self._change(copy, set_aside="duplicate_trial", notes=(note,))
 
     def share_what_is_stated(self, trials: Sequence[int]) -> None:
@@ -146,10 +146,8 @@ class _Study:
     def name_conditions(self, trials: Sequence[int]) -> None:
         """Name the conditions of one person's trials on one visit."""
         surfaces = dict(self._surfaces(trials))
-        named = {}
-        for at in trials:
-            recording = self._recordings[at]
-            named[at] = recording.stated.condition or ", ".join([*recording.circumstances.conditions, *surfaces[at]])
+        words = self._words(trials)
+        named = {at: self._recordings[at].stated.condition or ", ".join([*words[at], *surfaces[at]]) for at in trials}
         for name, own in grouped(trials, named.__getitem__).items():
             walks = [at for at in own if self._recordings[at].has_gait]
             # Not even the user's word pools a treadmill with the floor.
@@ -159,6 +157,25 @@ class _Study:
             for at in own:
                 self._change(at, condition=name)
             self._split_by_placement(name, own)
+
+    def _words(self, trials: Sequence[int]) -> dict[int, tuple[str, ...]]:
+        """Each trial's known conditions, and the words by which the file names of the walks form groups."""
+        known = {at: self._recordings[at].circumstances.conditions for at in trials}
+        walks = [at for at in trials if self._recordings[at].has_gait and at not in self._copies]
+
+        def parting(own: Sequence[int]) -> dict[int, tuple[str, ...]]:
+            return dict(zip(own, groups_by_word([self._recordings[at].circumstances.name_words for at in own])))
+
+        words: dict[int, tuple[str, ...]] = {}
+        among_all = parting(walks)
+        numbered = all(any(map(str.isdigit, PurePath(self._recordings[at].name).stem)) for at in walks)
+        # Unnumbered files that all have different names are just named, and form no groups.
+        if numbered or len(set(among_all.values())) < len(walks):
+            for conditions, own in grouped(walks, known.__getitem__).items():
+                words |= {
+                    at: within or (() if conditions else among_all[at][:1]) for at, within in parting(own).items()
+                }
+        return {at: (*known[at], *words.get(self._copies.get(at, at), ())) for at in trials}
 
     def _surfaces(self, trials: Sequence[int]) -> Iterator[tuple[int, list[str]]]:
         """Nothing for the floor. On a treadmill, clearly different belt speeds are different conditions."""
@@ -180,13 +197,12 @@ class _Study:
 
     def _split_by_placement(self, name: str, trials: Sequence[int]) -> None:
         walks = [at for at in trials if self._recordings[at].has_gait and not self.groupings[at].set_aside]
-        # They are one person's by now, whatever names and masses their files hold.
-        measures = [replace(self._measures[at], subject="one", mass_kg=None) for at in walks]
-        placements = by_placement(range(len(walks)), measures)
+        placements = by_feet(walks, self._measures, self._recordings)
+        sizes = " and ".join(str(len(each)) for each in placements)
         for number, placement in enumerate(placements if len(placements) > 1 else (), start=1):
-            for at in (walks[each] for each in placement):
+            for at in placement:
                 if self._recordings[at].stated.condition:
-                    self._warn(at, "mixed_markers", "mixed")
+                    self._warn(at, "mixed_markers", notice("mixed_markers"))
                 else:
                     self._change(at, condition=", ".join(filter(None, [name, f"marker placement {number}"])))
-                    self._warn(at, "grouping_guessed", "condition")
+                    self._warn(at, "grouping_guessed", notice("markers_moved", trials=sizes))

@@ -36,6 +36,10 @@ _MIN_PELVIS_DISTANCES: Final = 3
 _SAME_BUILD_MM: Final = 22.0
 """Markers put on afresh, shoes, and a year's growth stay within this."""
 _SAME_MASS_KG: Final = 0.05
+_OTHER_MOVEMENT: Final = 2.5
+"""Stairs and running move the skin, so between unlike movements the distances may differ this much more."""
+_OTHER_SIZE: Final = 0.1
+_MEASURED: Final = ("heel", "toe")
 NO_MATCH: Final = 1e3
 
 
@@ -134,6 +138,46 @@ def mismatches(measures: Sequence[BodyMeasures], *, trust_names: bool = True) ->
     return np.asarray(np.minimum(mismatch, NO_MATCH))
 
 
+def foot_mismatches(measures: Sequence[BodyMeasures], movements: Sequence[str]) -> Floats:
+    """For every two trials that are taken as one person's, up to 1 if the foot markers sit alike."""
+    rows = np.array([each.as_row() for each in measures])
+    slack = np.where(np.equal.outer(*[np.unique(movements, return_inverse=True)[1]] * 2), 1.0, _OTHER_MOVEMENT)
+    named = all(each.subject for each in measures)
+
+    def over_tolerance(columns: Mask) -> tuple[Floats, Mask]:
+        left, right, pelvis = (_differences(rows, columns & np.equal(_SEGMENT_OF, segment)) for segment in range(3))
+        counts = left[1] + right[1]
+        feet = np.maximum(_rms(left[0] + right[0], counts), np.maximum(_rms(*left), _rms(*right)) / _ONE_SEGMENT)
+        feet, hips = feet / SAME_PLACEMENT_MM / slack, _rms(*pelvis) / SAME_PLACEMENT_MM / slack
+        # Strangers' feet can agree by chance. So without a name or a like pelvis, they must agree closely and often.
+        vouched = (pelvis[1] > 0) & (hips <= _ONE_SEGMENT)
+        too_few = counts < np.where(named | vouched | (pelvis[1] == 0), 1, _MIN_DISTANCES)
+        sure = (counts >= _MIN_DISTANCES - 1) & (pelvis[1] >= _MIN_PELVIS_DISTANCES) & (hips <= 1)
+        return np.where(too_few, NO_MATCH, feet / np.where(named | vouched, 1.0, _WITHOUT_PELVIS)), sure
+
+    mismatch, _ = over_tolerance(np.ones(len(PAIRS), dtype=bool))
+    # One mislabelled marker makes an odd trial and no other placement, unless lengths are measured from it.
+    for role in (role for roles in _SEGMENTS for role in roles if not role.endswith(_MEASURED) and mismatch.max() > 1):
+        rest, sure = over_tolerance(np.array([role not in pair for pair in PAIRS]))
+        mismatch = np.where(sure, np.minimum(mismatch, rest / _WITHOUT_PELVIS), mismatch)
+    masses = np.array([each.mass_kg for each in measures], dtype=float)
+    mismatch[(np.abs(np.subtract.outer(masses, masses)) > _SAME_MASS_KG) & (not named)] = NO_MATCH
+    np.fill_diagonal(mismatch, 0)
+    return np.asarray(np.minimum(mismatch, NO_MATCH))
+
+
+def other_size(rows: Floats, masses_kg: Sequence[float | None]) -> Mask:
+    """For every two bodies, whether one is plainly the larger: in mass, or in both its feet and its pelvis."""
+    known, logs = ~np.isnan(rows), np.log(np.nan_to_num(rows, nan=1.0).clip(1.0))
+    larger = []
+    for columns in (~_PELVIS, _PELVIS):
+        own, sums = known[:, columns].astype(float), logs[:, columns] @ known[:, columns].T
+        larger.append((sums - sums.T) / np.maximum(own @ own.T, 1) > _OTHER_SIZE)
+    masses = np.log(np.array(masses_kg, dtype=float))
+    found = (larger[0] & larger[1]) | (np.subtract.outer(masses, masses) > _OTHER_SIZE)
+    return np.asarray(found | found.T)
+
+
 def same_pelvis(rows: Floats) -> Mask:
     """For every two rows of distances, whether the pelvis markers were left as they were, as when shoes are put on."""
     squares, counts = _differences(rows, _PELVIS)
@@ -147,7 +191,6 @@ def same_build(rows: Floats) -> Mask:
 
 
 def mean_row(measures: Sequence[BodyMeasures]) -> Floats:
-    """The mean of each distance over some trials."""
-    rows = np.array([each.as_row() for each in measures])
-    counts = np.count_nonzero(~np.isnan(rows), axis=0)
-    return np.asarray(np.nansum(rows, axis=0) / np.where(counts, counts, np.nan))
+    """The usual value of each distance over some trials. It is their median, which one odd trial does not move."""
+    rows = np.ma.masked_invalid([each.as_row() for each in measures])
+    return np.asarray(np.ma.median(rows, axis=0).filled(np.nan) if len(rows) > 1 else rows.filled(np.nan)[0])

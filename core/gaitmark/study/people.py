@@ -1,6 +1,9 @@
-"""Which trials are one person's. They are joined on evidence only, and kept apart in doubt."""
+"""Which trials are one person's. A folder is one person's visit unless its names or builds say otherwise.
 
-from collections.abc import Iterable, Sequence
+Among several people, and between visits, trials are joined on evidence only.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Final
@@ -9,7 +12,15 @@ import numpy as np
 
 from gaitmark.containers import grouped
 from gaitmark.study.clustering import average_linkage
-from gaitmark.study.measures import BodyMeasures, mean_row, mismatches, same_build, same_pelvis
+from gaitmark.study.measures import (
+    BodyMeasures,
+    foot_mismatches,
+    mean_row,
+    mismatches,
+    other_size,
+    same_build,
+    same_pelvis,
+)
 from gaitmark.study.recording import Recording
 from gaitmark.trial import Floats
 
@@ -20,13 +31,15 @@ _MAX_PLACEMENTS_OF_A_NAME: Final = 100
 
 @dataclass(eq=False)
 class Placement:
-    """The trials of one visit in which one person's markers were not touched."""
+    """Trials of one visit that are one person's. Among several people, those in which the markers were not touched."""
 
     trials: list[int]
     measures: list[BodyMeasures]
     recordings: list[Recording]
     guessed: bool = False
-    """Whether it was unclear if another placement is the same person's."""
+    """Whether it was unclear if another placement of its visit is the same person's."""
+    namesake: bool = False
+    """Whether another visit has the same name, and was not joined to it."""
     same_as: "Placement | None" = field(default=None, repr=False)
 
     @property
@@ -61,16 +74,51 @@ class Placement:
 def by_placement(
     trials: Sequence[int], measures: Sequence[BodyMeasures], *, trust_names: bool = True
 ) -> list[list[int]]:
-    """Some trials of one visit, split wherever the markers sit differently. Their order does not matter."""
+    """Some trials of one visit, split wherever any markers sit differently. Their order does not matter."""
+    return _clustered(trials, measures, lambda part: mismatches([measures[at] for at in part], trust_names=trust_names))
+
+
+def by_feet(
+    trials: Sequence[int], measures: Sequence[BodyMeasures], recordings: Sequence[Recording]
+) -> list[list[int]]:
+    """One person's trials, split wherever the foot markers sit differently."""
+    return _clustered(
+        trials,
+        measures,
+        lambda part: foot_mismatches([measures[at] for at in part], [recordings[at].movement for at in part]),
+    )
+
+
+def _clustered(
+    trials: Sequence[int], measures: Sequence[BodyMeasures], apart: Callable[[list[int]], Floats]
+) -> list[list[int]]:
     if len(trials) == 1:
         return [list(trials)]
     ordered = sorted(trials, key=lambda at: (measures[at].identity, measures[at].foot_m[0] or 0.0, at))
     groups: list[list[int]] = []
     for first in range(0, len(ordered), _MAX_COMPARED):
         part = ordered[first : first + _MAX_COMPARED]
-        labels = average_linkage(mismatches([measures[at] for at in part], trust_names=trust_names), 1.0)
+        labels = average_linkage(apart(part), 1.0)
         groups += grouped(part, dict(zip(part, labels)).__getitem__).values()
     return sorted(sorted(group) for group in groups)
+
+
+def _is_one_person(trials: Sequence[int], measures: Sequence[BodyMeasures], recordings: Sequence[Recording]) -> bool:
+    """Whether a folder gives one name or none, and no bodies that clearly differ in build."""
+    if len({measures[at].subject.casefold() for at in trials} - {""}) > 1:
+        return False
+    groups = [[measures[at] for at in own] for own in by_feet(trials, measures, recordings)]
+    if len(groups) > _MAX_PLACEMENTS_OF_A_NAME:
+        return False
+    rows = np.array([mean_row(own) for own in groups])
+    differ = ~same_build(rows)
+    # A single trial that alone is out of line with several others is an odd trial.
+    odd = [
+        at
+        for at, own in enumerate(groups)
+        if len(own) == 1 and len(trials) > 2 and 2 * differ[at].sum() == differ.sum()
+    ]
+    return not other_size(rows, [own[0].mass_kg for own in groups]).any() and (not differ.any() or bool(odd))
 
 
 def find_people(
@@ -78,13 +126,13 @@ def find_people(
 ) -> list[Placement]:
     """Each visit's placements, joined where they are one person's."""
 
-    def placements_of(trials: Sequence[int], *, trust_names: bool = True) -> list[Placement]:
+    def placements_of(trials: Sequence[int], *, trust_names: bool = True, whole: bool = False) -> list[Placement]:
         return [
             Placement(own, [measures[at] for at in own], [recordings[at] for at in own])
-            for own in by_placement(trials, measures, trust_names=trust_names)
+            for own in ([list(trials)] if whole else by_placement(trials, measures, trust_names=trust_names))
         ]
 
-    by_visit = [placements_of(trials) for trials in visits]
+    by_visit = [placements_of(trials, whole=_is_one_person(trials, measures, recordings)) for trials in visits]
     by_identity = grouped((each for visit in by_visit for each in visit), lambda each: each.identity)
     # A name that different bodies go by is a marker set's or a template's, and says nothing.
     shared = {identity for identity, own in by_identity.items() if identity and not _could_be_one(own)}
@@ -148,8 +196,9 @@ def _join_across_visits(placements: Sequence[Placement], *, shared: bool) -> Non
             first.join(second)
     if len({each.person for each in placements}) > 1:
         for each in placements:
-            each.guessed = True
+            each.namesake = True
 
 
 def _patient_folder(placement: Placement) -> str:
-    return placement.recordings[0].circumstances.patient_folder
+    circumstances = placement.recordings[0].circumstances
+    return circumstances.patient_number or circumstances.patient_folder

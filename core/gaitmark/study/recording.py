@@ -57,6 +57,10 @@ class Recording:
     landmarks: tuple[tuple[float, float, float], ...] = ()
     """Where a heel was highest in each swing, in mm. A renamed, cropped or annotated copy has the same ones."""
     stated: Stated = Stated()
+    movement: str = "walking"
+    """Or running, or steps. The skin moves differently under the markers in each."""
+    alone: bool = True
+    """Whether its file holds no other walker."""
 
     @classmethod
     def of(cls, motion: Motion, *, has_gait: bool) -> "Recording":
@@ -68,4 +72,6 @@ class Recording:
         ]
         landmarks = tuple((x, y, z) for x, y, z in np.round(1000 * np.reshape(peaks, (-1, 3)), 2).tolist())
         belts = tuple(round(speed, 2) for speed in motion.belt_speed_m_s.values())
-        return cls(motion.trial.name, motion.trial.circumstances, "", has_gait, belts, landmarks)
+        return cls(
+            motion.trial.name, motion.trial.circumstances, "", has_gait, belts, landmarks, alone=motion.trial.alone
+        )

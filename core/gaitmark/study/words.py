@@ -1,4 +1,4 @@
-"""Conditions, and marks such as "do not use", from the words in notes and names."""
+"""Conditions, people's names, and marks such as "do not use", from the words in notes and names."""
 
 import re
 import unicodedata
@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import PurePath
 from typing import Final
 
+from gaitmark.containers import grouped
 from gaitmark.profile import StudySettings
 from gaitmark.trial import Circumstances
 
@@ -15,6 +16,17 @@ from gaitmark.trial import Circumstances
 _WORD: Final = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")
 _SEPARATORS: Final = " _-+,.()[]&"
 _LEAVE_OUT, _NEGATION = "leave out", "negation"
+_PARTS_NOTHING: Final = re.compile(
+    r".|trials?|take|rep|copy|kopie|copie|copia|of|again|redo|new|old|good|ok|best|final|edit(ed)?|crop(ped)?|raw|"
+    r"filt(ered)?|(un)?label+ed|proc(essed)?|filled|events?|left|right|fp|plates?|[ap]m|utc|min|sec|"
+    r"jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec"
+)
+"""Words that tell how a file was handled or when it was made, and not how the person walked."""
+_MARKER_SET: Final = re.compile(
+    r"markers?set|template|plugin|helenhayes|(lower|full|upper)(body|limb)|"
+    r"^(pig|cgm|ofm|hbm|ior|cast|davis|oxford(foot)?)(model|ai|sacr|kad|\d)*$|"
+    r"^(new|default|test)?(subject|patient|proband|model|skeleton|unnamed|unknown|anonymous)$"
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +47,28 @@ def _plain(text: str) -> str:
 def words_of(text: str) -> tuple[str, ...]:
     """The words of a text, in lower case and without accents."""
     return tuple(word.casefold() for word in _WORD.findall(_plain(unicodedata.normalize("NFC", text))))
+
+
+def is_a_persons_name(subject: str) -> bool:
+    """Labs often leave the subject with the name of the marker set, or with the program's default."""
+    return bool(subject) and not _MARKER_SET.search("".join(filter(str.isalnum, subject)).casefold())
+
+
+def groups_by_word(names: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
+    """For each file name's words, those that part it from the others. A word that parts nothing further is left off."""
+    folded = [[word.casefold() for word in words] for words in names]
+    spelled = {word.casefold(): word for words in reversed(names) for word in words}
+    parting: list[tuple[str, ...]] = [()] * len(names)
+    unparted = [list(range(len(names)))] * bool(names)
+    while unparted:
+        own = unparted.pop()
+        common = set.intersection(*(set(folded[at]) for at in own))
+        for word, group in grouped(own, lambda at: next((w for w in folded[at] if w not in common), "")).items():  # noqa: B023
+            if word:
+                unparted.append(group)
+                for at in group:
+                    parting[at] += (spelled[word],)
+    return parting
 
 
 class ConditionWords:
@@ -63,7 +97,10 @@ class ConditionWords:
             if rest:
                 break
         marked = (place for place, own in found.items() if any(p.topic == _LEAVE_OUT and not p.negated for p in own))
-        return Circumstances(str(folder), tuple(self._conditions(found.values())), next(marked, ""))
+        unknown = _WORD.findall(_plain(_without(path.stem, found["its file name"], " ")))
+        own_name = words_of(subject) * is_a_persons_name(subject)
+        words = tuple(w for w in unknown if not _PARTS_NOTHING.fullmatch(w.casefold()) and w.casefold() not in own_name)
+        return Circumstances(str(folder), tuple(self._conditions(found.values())), next(marked, ""), name_words=words)
 
     def _conditions(self, sources: Iterable[Sequence[_Phrase]]) -> Iterator[str]:
         sources = list(sources)
@@ -91,8 +128,8 @@ class ConditionWords:
         return phrases
 
 
-def _without(text: str, phrases: Sequence[_Phrase]) -> str:
+def _without(text: str, phrases: Sequence[_Phrase], gap: str = "") -> str:
     text = unicodedata.normalize("NFC", text)
     for phrase in reversed(phrases):
-        text = text[: phrase.start].rstrip(_SEPARATORS) + text[phrase.end :]
+        text = text[: phrase.start].rstrip(_SEPARATORS) + gap + text[phrase.end :]
     return text.strip(_SEPARATORS)

@@ -14,7 +14,6 @@ from gaitmark.adapters.tables import workbook
 from gaitmark.adapters.tables.writing import write_table
 from gaitmark.errors import UsageError
 from gaitmark.simulation.angles import with_joint_angles
-from gaitmark.workflows.batch.anonymous import WITHHELD, shareable
 from helpers import ORIGINALS, needs_data, outputs, read_csv, record, run_here, walk
 
 NAMES = ["=1+1", "007", "Zoë 李", "<r>x</r>"]
@@ -144,19 +143,3 @@ def test_a_folder_with_names_in_it_is_refused_and_left_alone(walk_file, tmp_path
     with pytest.raises(UsageError, match="key would be shared"):
         run_here([walk_file], tmp_path / "new", anonymous=True, key=tmp_path / "new" / "key.csv")
     assert outputs(tmp_path / "out") == before
-
-
-@pytest.mark.parametrize(
-    ("remark", "kept"),
-    [
-        ("The plate hits move the marker events: right IC by +24 ms. Check the plates' synchronisation.", True),
-        ("Plate 7 is not used: its analog channels are not in the file.", True),
-        ("The marker smith:lhee is missing.", False),
-        ("It is left out, because of the note 'ask anna'.", False),
-        ("It was recorded by Anna.", False),
-        ("It was recorded on 3.4.2021.", False),
-        ("It is the same as walk by okonkwo.", False),
-    ],
-)
-def test_a_remark_is_shared_only_if_it_is_plain(remark, kept):
-    assert shareable(remark, ["Okonkwo"]) == (remark if kept else WITHHELD)

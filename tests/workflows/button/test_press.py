@@ -184,7 +184,7 @@ def test_the_summary_log_report_and_check(nexus, tmp_path, capsys):
     assert "index 0 is frame 1" in capsys.readouterr().out and nexus.writes == []
     assert run_action(lambda: nexus, "detect", "paediatric") == 0
     printed = capsys.readouterr().out
-    assert printed.isascii() and "Zoe ?" in printed and "CHECK frame 8" in printed
+    assert printed.isascii() and "Zoe ?" in printed and "no answer is needed: frames 8" in printed
     assert "Zoë 李" in log_path().read_text("utf-8")
     assert "<svg" in (tmp_path / "Zoë 李.gaitmark.html").read_text("utf-8")
 

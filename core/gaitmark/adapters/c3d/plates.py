@@ -5,6 +5,7 @@ from typing import Final
 import numpy as np
 
 from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.notices import notice
 from gaitmark.signals.geometry import unit
 from gaitmark.trial import Floats, Plate
 
@@ -30,7 +31,8 @@ def read_plates(file: C3dFile) -> tuple[list[Plate], list[str]]:
     held_hz, stated_hz = file.rate_hz * file.analog_per_frame, file.number("ANALOG:RATE")
     if not (stated_hz and _SAME_RATE * held_hz < abs(stated_hz - held_hz) < _SAMPLES_APART * file.rate_hz):
         stated_hz = None
-    plates, warnings = [], []
+    plates = []
+    warnings: list[str] = []
     for index in range(min(int(file.number(f"{group}:USED") or 0), 255)):
         try:
             corners = file.numbers(f"{group}:CORNERS")[12 * index : 12 * index + 12]
@@ -42,7 +44,7 @@ def read_plates(file: C3dFile) -> tuple[list[Plate], list[str]]:
             in_lab = _in_lab(centre, corners.reshape(4, 3))
             plates.append(Plate(index + 1, held_hz, force, corners.reshape(4, 3), None, in_lab, stated_hz))
         except _UnusableError as reason:
-            warnings.append(f"Plate {index + 1} is not used: {reason}.")
+            warnings.append(notice("plate_unused", plate=index + 1, reason=str(reason)))
     return plates, warnings
 
 

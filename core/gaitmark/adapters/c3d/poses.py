@@ -9,6 +9,7 @@ from gaitmark.adapters.markers import normalise
 from gaitmark.adapters.walkers import Points, Walker, labelled_subjects
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.geometry import median, median_distance
 from gaitmark.signals.repair import blank_invalid
@@ -19,10 +20,7 @@ _WORDS_PER_POSE: Final = 17
 _HEEL_BEHIND_ANKLE: Final = 0.42
 """As a share of how far the toes begin ahead of it."""
 _LONGEST_FOOT_M: Final = 1.0
-MARKERLESS: Final = (
-    "It holds segment poses and no foot markers, so heels and toes are worked out from the poses. "
-    "How exact such events are has not been measured against force plates."
-)
+MARKERLESS: Final = notice("markerless")
 
 
 def segment_labels(file: C3dFile) -> list[str]:

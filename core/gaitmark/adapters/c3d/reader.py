@@ -11,6 +11,7 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_header_marks, read_marks
 from gaitmark.adapters.c3d.plates import read_plates
 from gaitmark.adapters.c3d.poses import posed_walker
+from gaitmark.adapters.c3d.vendor_fields import circumstances_in, plate_mark_in
 from gaitmark.adapters.circumstances import with_circumstances
 from gaitmark.adapters.enf import read_plate_marks
 from gaitmark.adapters.event_labels import gait_events
@@ -19,6 +20,7 @@ from gaitmark.adapters.walkers import Points, find_walkers
 from gaitmark.adapters.written_events import load_written, with_notes
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.trial import Plate, Trial
 
@@ -80,7 +82,7 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
     walkers = [posed] if (posed := posed_walker(file, points, profile)) else find_walkers(points, profile)
     plates, warnings = _marked_plates(file, path) if with_plates else ([], [])
     if file.damaged_tail:
-        warnings.append("The end of its parameter section is damaged; the parameters there are not read.")
+        warnings.append(notice("damaged_parameters"))
     marks = with_notes(read_marks(file), load_written(path) if path else ())
     alone = len(walkers) == 1
     header_marks = read_header_marks(file) if alone else ()
@@ -104,6 +106,7 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
             labels=walker.labels,
             derived=walker.derived,
             alone=alone,
+            circumstances=circumstances_in(file, alone=alone),
             warnings=(*warnings, *walker.warnings),
         )
         raw = with_curves(raw, file, walker.points)
@@ -121,7 +124,9 @@ def belongs_to(owner: str, subject: str, file: C3dFile, *, alone: bool) -> bool:
 def _marked_plates(file: C3dFile, path: Path | None) -> tuple[list[Plate], list[str]]:
     plates, warnings = read_plates(file)
     marks, enf_warnings = read_plate_marks(path) if path and plates else ({}, [])
-    return [replace(plate, mark=marks.get(plate.number)) for plate in plates], warnings + enf_warnings
+    return [
+        replace(plate, mark=marks.get(plate.number) or plate_mark_in(file, plate.number)) for plate in plates
+    ], warnings + enf_warnings
 
 
 def subject_name(file: C3dFile, prefix: str) -> str:

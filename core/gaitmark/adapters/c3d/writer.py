@@ -23,6 +23,7 @@ from gaitmark.analysis.result import Result
 from gaitmark.errors import OutputError
 from gaitmark.events import FO, IC, STORED, Event
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS
+from gaitmark.notices import notice
 
 _ICONS: Final = {IC: 1, FO: 2}
 _CONTEXTS: Final[tuple[Row, ...]] = (
@@ -69,10 +70,7 @@ def annotate(file: C3dFile, results: Sequence[Result]) -> Annotated:
     room = max(0, MAX_DIMENSION - len(events))
     if len(fresh) > room:
         fresh.sort(key=lambda entry: entry[0])
-        warnings.append(
-            f"A C3D file holds {MAX_DIMENSION} events: the {len(fresh) - room} from {fresh[room][0]:.2f} s on "
-            "are not in it. events.csv has them all."
-        )
+        warnings.append(notice("too_many_events", most=MAX_DIMENSION, count=len(fresh) - room, start_s=fresh[room][0]))
     events = [*events, *(row for _, row in fresh[:room])]
     if not results:
         return Annotated(file.content[: file.data_at], memoryview(file.content)[file.data_at :], len(events), ())
@@ -144,7 +142,7 @@ def _with_parameters(rows: list[Row], result: Result, subject: bytes, file: C3dF
             staying.append(row)
         elif key not in renewed:
             stale += 1
-    warning = f"{stale} stored gait parameters came from the replaced events and cannot be renewed; they are left out."
+    warning = notice("parameters_dropped", count=stale)
     return [*staying, *renewed.values()], [warning] if stale else []
 
 

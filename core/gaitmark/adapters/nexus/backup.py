@@ -18,6 +18,7 @@ from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.errors import InputError
+from gaitmark.notices import notice
 
 _NUMBER: Final = re.compile(r"\.gaitmark-events-(\d+)\.json$")
 
@@ -112,13 +113,14 @@ class SavedTrial:
     @classmethod
     def of(cls, trial: OpenTrial) -> "SavedTrial":
         """Read the files."""
-        file, marks, backed_up, warnings = None, [], [], []
+        file, marks, backed_up = None, [], []
+        warnings: list[str] = []
         if trial.beside(".c3d").exists():
             try:
                 file = C3dFile.open(trial.beside(".c3d"))
                 marks = read_marks(file)
             except InputError as error:
-                warnings.append(f"Custom event labels could not be looked up in the saved trial. {error}")
+                warnings.append(notice("labels_not_looked_up", error=str(error)))
         for path in list(backups_of(trial).values())[-1:]:
             with suppress(InputError):
                 backed_up = load_backup(path, trial)

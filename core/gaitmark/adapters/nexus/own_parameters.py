@@ -12,6 +12,7 @@ from gaitmark.adapters.nexus.sdk import Sdk
 from gaitmark.analysis.result import Result
 from gaitmark.events import FO, IC, SIDES, Event, Side, other, select
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS
+from gaitmark.notices import notice
 
 OPERATION: Final = "Calculate Gait Cycle Parameters"
 _SAME_TIME_S: Final = 0.0007
@@ -38,10 +39,7 @@ def outdated_parameters(sdk: Sdk, result: Result, events: Sequence[Event], saved
         renewed_since_saving or all(_fits(values, [side], result, events) for side, values in stored.items())
     )
     where = "" if listed else " in the saved trial"
-    warning = (
-        f"Nexus's own gait parameters of {subject}{where} (Cadence, Walking Speed and the others without Left or Right "
-        f"in their names) no longer fit the events. Run Nexus's operation '{OPERATION}' to renew them, and save."
-    )
+    warning = notice("nexus_parameters_outdated", subject=subject, what=where, operation=OPERATION)
     return [] if fit else [warning]
 
 

@@ -7,6 +7,7 @@ from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS
+from gaitmark.notices import notice
 
 
 def write_parameters(sdk: Sdk, result: Result) -> list[str]:
@@ -24,7 +25,7 @@ def write_parameters(sdk: Sdk, result: Result) -> list[str]:
                 _write(sdk, subject, name, value, unit or "none", exists=name in existing)
             elif name in existing:
                 stale.append(name)
-    warning = f"These come from earlier events, and Nexus lets no script delete them: {', '.join(stale)}."
+    warning = notice("parameters_stay", parameters=", ".join(stale))
     return [warning] if stale else []
 
 

@@ -17,6 +17,7 @@ from gaitmark.analysis.result import Result
 from gaitmark.containers import grouped
 from gaitmark.errors import GaitmarkError, OutputError
 from gaitmark.events import Contact
+from gaitmark.notices import notice
 from gaitmark.trial import PlateMark
 
 SIGNAL_FAULTS: Final = frozenset({"noisy", "cut", "untimed"})
@@ -102,13 +103,13 @@ def write_plate_marks(c3d_path: Path, results: Sequence[Result]) -> list[str]:
     path = enf.find_enf(c3d_path)
     if path is None:
         wanted = any(verdict.mark for verdict in verdicts)
-        return [f"The plate marks are not written, because {c3d_path.name} has no .enf file."] if wanted else []
+        return [notice("marks_not_written", error=f"{c3d_path.name} has no .enf file.")] if wanted else []
     try:
         _write(c3d_path, path.resolve(), {verdict.number: verdict.mark or "auto" for verdict in verdicts})
     except GaitmarkError as error:
-        return [f"The plate marks are not written. {error}"]
+        return [notice("marks_not_written", error=str(error))]
     except (OSError, UnicodeError):
-        return [f"The plate marks are not written, because {path.name} cannot be read as text. Set them in Nexus."]
+        return [notice("marks_not_written", error=f"{path.name} cannot be read as text. Set them in Nexus.")]
     return []
 
 

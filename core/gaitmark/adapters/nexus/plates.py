@@ -9,6 +9,7 @@ import numpy as np
 from gaitmark.adapters.enf import PLATE_MARKS, load_own_marks, read_plate_marks
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.notices import notice
 from gaitmark.trial import Floats, Plate, PlateMark
 
 _NEWTONS_PER_UNIT: Final = {
@@ -48,7 +49,7 @@ def read_plates(sdk: Sdk, trial: OpenTrial) -> tuple[list[Plate], list[str]]:
             centre = None if centre is None else trial.in_region(centre, rate_hz)
             plates.append(Plate(number, rate_hz, trial.in_region(force @ turn, rate_hz), corners, mark, centre))
         except (NexusError, ValueError) as error:
-            warnings.append(f"Plate {number} is not used: {error}")
+            warnings.append(notice("plate_unreadable", plate=number, error=str(error)))
     return plates, warnings
 
 

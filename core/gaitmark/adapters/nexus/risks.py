@@ -19,6 +19,7 @@ from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import NEXUS_CONTEXTS, NEXUS_LABELS, TRIES, TimeBar, absent_from, on_whole_frame
 from gaitmark.containers import grouped
 from gaitmark.events import SAME_EVENT_S, nearest_frame
+from gaitmark.notices import notice
 
 _MAX_LISTED: Final = 6
 
@@ -76,7 +77,7 @@ def all_subjects_ticked(sdk: Sdk, subjects: Sequence[str], warn: Callable[[str],
     finally:
         for name in inactive:
             if name not in stuck and not set_active(name, False):
-                warn(f"gaitmark ticked the subject {name} to reach its events. Untick it in the Subjects pane.")
+                warn(notice("subject_ticked", subject=name))
 
 
 def plan_tests(

@@ -21,6 +21,7 @@ from gaitmark.adapters.text_numbers import on_every_step
 from gaitmark.adapters.walkers import Points, find_walkers
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES, Side
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.geometry import at_indices
 from gaitmark.trial import Floats, Trial
@@ -116,7 +117,7 @@ def _forces(file: NexusExport, path: Path, warnings: list[str]) -> list[Forces]:
         try:
             plates += _plates(block, file, warnings)
         except InputError as error:
-            warnings.append(f"The force plates are not used. {error}")
+            warnings.append(notice("part_unread", what="The force plates are", error=str(error)))
     plates = plates[: limits.MAX_PLATES]
     numbers = [int(found[1]) for device, _ in plates if (found := re.search(r"#(\d{1,3})\b", device))]
     if not plates or len(set(numbers)) < len(plates):
@@ -152,7 +153,7 @@ def _plates(block: Block, file: NexusExport, warnings: list[str]) -> Iterator[tu
             yield first.group, Forces(0, rate_hz, samples[0] / rate_hz, values[:, force] * newtons, values[:, centre])
         else:
             lacks = "its force is not in newtons" if centre else "it has no centre of pressure; export its CoP too"
-            warnings.append(f"The plate '{_device(first)}' is not used: {lacks}.")
+            warnings.append(notice("device_unused", device=_device(first), reason=lacks))
 
 
 def _device(column: Column) -> str:
@@ -179,4 +180,6 @@ def _with_curves(trial: Trial, file: NexusExport) -> Trial:
         powers = {key: parts.sum(axis=1) for key, parts in read(_POWERS).items()}
         return replace(trial, angles_deg=read(JOINT_ANGLES), moments_nm_kg=read(_MOMENTS), powers_w_kg=powers)
     except InputError as error:
-        return replace(trial, warnings=(*trial.warnings, f"The model outputs are not used. {error}"))
+        return replace(
+            trial, warnings=(*trial.warnings, notice("part_unread", what="The model outputs are", error=str(error)))
+        )

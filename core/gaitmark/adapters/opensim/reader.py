@@ -11,6 +11,7 @@ from gaitmark.adapters.opensim.trc import TrcFile
 from gaitmark.adapters.text_numbers import read_lines
 from gaitmark.adapters.walkers import find_walkers
 from gaitmark.errors import InputError
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.trial import Trial
 
@@ -52,12 +53,9 @@ def _read_forces(trc: Path, start_s: float, duration_s: float) -> tuple[list[For
             if forces := parse_forces(read_lines(path), path.name, start_s, duration_s):
                 return forces, path.name, warnings
         except InputError as error:
-            warnings.append(f"A force file is not used. {error}")
+            warnings.append(notice("part_unread", what="A force file is", error=str(error)))
         else:
             # NAME.mot often holds the joint angles, and that needs no remark.
             if path.stem != trc.stem or path.suffix.lower() == ".forces":
-                warnings.append(
-                    f"{path.name} is not used: it has no force with a centre of pressure, such as the columns "
-                    "ground_force_vx to ground_force_pz."
-                )
+                warnings.append(notice("no_forces_in_file", file=path.name))
     return [], "", warnings

@@ -12,6 +12,7 @@ from gaitmark.adapters.markers import normalise
 from gaitmark.adapters.text_numbers import DELIMITERS, SPACES, Rows, cells_of, number_of, on_every_step, read_numbers
 from gaitmark.adapters.walkers import Points
 from gaitmark.errors import InputError
+from gaitmark.notices import notice
 from gaitmark.signals.geometry import seen
 from gaitmark.trial import Floats, Mask
 
@@ -56,10 +57,7 @@ def parse_trc(lines: Sequence[str], name: str) -> TrcFile:
     warnings = []
     if (torn := _torn(rows)).any():
         rows.values[torn, 2:] = np.nan
-        warnings.append(
-            f"{np.count_nonzero(torn)} of its rows, the first in line {rows.lines[torn][0]}, have a point with only "
-            "some of its coordinates. Their cells may have slipped, so they count as gaps."
-        )
+        warnings.append(notice("torn_rows", count=int(np.count_nonzero(torn)), first_line=int(rows.lines[torn][0])))
 
     frames = rows.values[:, 0]
     # A file that was thinned out may keep its old frame numbers.
@@ -74,13 +72,12 @@ def parse_trc(lines: Sequence[str], name: str) -> TrcFile:
 
     if abs(shift_s := (first_frame - 1) / rate_hz - start_s) > _ROUNDING_S / 2:
         warnings.append(
-            f"Its first time, {start_s:g} s, is that of no frame, so times in the results are "
-            f"{abs(shift_s):.4f} s {'later' if shift_s > 0 else 'earlier'} than the file's."
+            notice("times_shifted", start_s=start_s, shift_s=abs(shift_s), what="later" if shift_s > 0 else "earlier")
         )
     else:
         start_s += shift_s  # Only the rounding of the Time column stands between the two.
     if (stated := number_of(header.get("NUMFRAMES", ""))) > len(values) + 1:
-        warnings.append(f"Its header says {stated:,.0f} frames, but it holds {len(values):,}. It may be cut short.")
+        warnings.append(notice("cut_short", stated=stated, count=len(values)))
 
     def load(index: int) -> Floats:
         track = values[:, 2 + 3 * index : 5 + 3 * index]

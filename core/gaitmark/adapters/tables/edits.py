@@ -17,6 +17,7 @@ from gaitmark.adapters.tables.reading import file_name, number_in, read_rows, ye
 from gaitmark.adapters.tables.writing import cell, excel_text
 from gaitmark.analysis.edits import EVENT_ACTIONS, Action, Edit
 from gaitmark.errors import InputError, OutputError, UsageError, suggest
+from gaitmark.notice_kinds import NOTICE_KINDS
 
 FILE_NAME: Final = "edits.csv"
 FORMAT_VERSION: Final = 1
@@ -56,7 +57,7 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
         raise UsageError(f"{where}: '{action[:30]}' is no action. {suggest(action, get_args(Action))}")
     if not cells.get("file"):
         raise UsageError(f"{where}: it names no file. Give the name that files.csv has.")
-    values: dict[str, Any] = {name: cells.get(name, "") for name in ("subject", "value", "anchor")}
+    values: dict[str, Any] = {name: cells.get(name, "") for name in ("subject", "value", "anchor", "login")}
     for name in (name for name in ("time_s", "from_s") if cells.get(name)):
         values[name] = number_in(cells[name])
         if math.isnan(values[name]):
@@ -76,6 +77,8 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
                 f"{where}: give the plate's number as value, the contact's start as time_s, and left, right or no side."
             )
         values |= {"side": _SIDES.get(side), "value": values["value"].lstrip("0")}
+    elif action == "answer" and (code := values["value"]) not in NOTICE_KINDS:
+        raise UsageError(f"{where}: give a code from notices.csv as the value. {suggest(code, NOTICE_KINDS)}")
     elif action in ("include", "reviewed"):
         values["value"] = "yes" if yes_or_no(values["value"] or "yes", f"{where}: value") else "no"
     return Edit(action, file=file_name(cells["file"]), **values)  # type: ignore[arg-type]

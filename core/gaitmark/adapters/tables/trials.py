@@ -15,6 +15,7 @@ from gaitmark.adapters.tables import dates
 from gaitmark.adapters.tables.reading import file_name, folded, number_in, read_rows, yes_or_no
 from gaitmark.adapters.tables.writing import excel_text
 from gaitmark.errors import InputError, UsageError, suggest
+from gaitmark.notices import notice
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
 
@@ -80,7 +81,15 @@ class TrialTable:
                     f"{self.path}: none of its files, such as {first}, is among the trials, such as "
                     f"'{next(iter(paths))}'. Write the names as files.csv has them."
                 )
-            self.warnings.append(f"{self.path.name}: {len(unused)} row(s) fit no trial; the first is {first}.")
+            self.warnings.append(
+                notice(
+                    "rows_unused",
+                    file=self.path.name,
+                    count=len(unused),
+                    cell=unused[0].file,
+                    first_line=unused[0].line,
+                )
+            )
         for name, own_rows in found.items():
             self._refuse_conflicts(name, [row for is_exact, row in own_rows if is_exact])
         return {name: tuple(row for _, row in sorted(own, key=lambda each: each[0])) for name, own in found.items()}
@@ -112,8 +121,8 @@ def read_trial_table(path: Path) -> TrialTable:
         raise UsageError(str(error)) from error
     if not rows:
         raise UsageError(f"{path}: it has no rows under its header. Check the file.")
-    warnings = [
-        f"{path.name}: the column '{name}' is not used. {suggest(name, COLUMNS)}"
+    warnings: list[str] = [
+        notice("column_unused", file=path.name, cell=name, hint=suggest(name, COLUMNS))
         for name in rows[0][1]
         if name and name not in COLUMNS and _resembles_a_column(name)
     ]
@@ -130,15 +139,10 @@ def read_trial_table(path: Path) -> TrialTable:
             days = dates.readings(cells["date"], day_first)
             if not days:
                 raise UsageError(f"{where}: '{cells['date'][:30]}' is no date. Write it as 2024-03-31.")
-            unclear += [f"'{cells['date']}' in line {line}"] * (len(days) > 1)
+            unclear += [notice("date_unclear", file=path.name, cell=cells["date"], first_line=line)] * (len(days) > 1)
             values["date"] = days.pop() if len(days) == 1 else None
         checked.append(TrialRow(line, file_name(cells["file"]), cells.get("subject", ""), Stated(**values)))
-    if unclear:
-        warnings.append(
-            f"{path.name}: a date such as {unclear[0]} could have the day or the month first, so it is not used. "
-            "Write it as 2024-03-31 or 31 Mar 2024."
-        )
-    return TrialTable(path, _spelled_alike(checked), warnings)
+    return TrialTable(path, _spelled_alike(checked), [*warnings, *unclear[:1]])
 
 
 def _resembles_a_column(name: str) -> bool:

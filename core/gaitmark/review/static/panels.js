@@ -12,18 +12,23 @@ const CONTEXTS = {
 const SOURCES = { plate: "from a plate", stored: "stored in the file", manual: "set by hand", model: "from the markers" };
 const named = (each) => html("b", { class: each.side }, `${capital(each.side)} ${NAMES[each.event]}`);
 
-export function drawDoubts(choose) {
-  const { doubts, warnings, notes } = state.findings;
+export function drawDoubts(choose, answer) {
+  const { doubts, notices } = state.findings;
+  const waiting = doubts.filter((doubt) => doubt.waits).length;
+  const calm = doubts.length ? "No doubt here needs an answer" : "No event or stride is in doubt";
   const first = Math.max(0, doubts.findIndex((doubt) => isSame(doubt, state.choice)) - MAX_DOUBTS / 2);
   const entries = doubts.slice(first, first + MAX_DOUBTS).map((doubt) => {
     const attributes = { class: "entry", "aria-current": isSame(doubt, state.choice), onclick: () => choose(doubt) };
-    return html("button", attributes, named(doubt), `, frame ${doubt.frame}: `, html("span", { class: "soft" }, doubt.doubt));
+    return html("button", attributes, named(doubt), `, frame ${doubt.frame}: `, html("span", { class: "soft" }, doubt.doubt + (doubt.waits ? "" : " (needs no answer)")));
   });
   $("#doubts").replaceChildren(
-    doubts.length ? html("h3", {}, `${doubts.length} to check`) : html("h3", { class: "good" }, "No event or stride is in doubt"),
+    waiting ? html("h3", {}, `${waiting} to check`) : html("h3", { class: "good" }, calm),
     html("div", { id: "doubt-list" }, entries),
-    ...warnings.map((text) => html("p", { class: "warning" }, text)),
-    ...notes.map((text) => html("p", { class: "soft" }, text)),
+    ...notices.map(({ code, text, waits, answered_by }) =>
+      waits
+        ? html("p", { class: "warning" }, `${text} `, html("button", { onclick: () => answer(code) }, "I have checked this"))
+        : html("p", { class: "soft" }, answered_by ? `${text} This was checked by ${answered_by}.` : text),
+    ),
   );
   $("#doubts [aria-current=true]")?.scrollIntoView({ block: "nearest" });
 }

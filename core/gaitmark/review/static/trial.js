@@ -28,7 +28,10 @@ export function draw() {
   drawList(openInTurn);
   if (!state.findings) return;
   drawTimeline();
-  drawDoubts((doubt) => inTurn(() => choose(doubt)));
+  drawDoubts(
+    (doubt) => inTurn(() => choose(doubt)),
+    (code) => inTurn(() => change({ action: "answer", value: code })),
+  );
   drawChoice();
   drawParameters();
   drawGrouping();

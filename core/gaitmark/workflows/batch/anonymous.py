@@ -18,19 +18,18 @@ from gaitmark.adapters.tables.writing import csv_text, excel_text
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.containers import grouped
 from gaitmark.errors import UsageError
+from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.report.card import TrialReport
-from gaitmark.study.compare import visit_order
+from gaitmark.study.compare import is_order_known, visit_order
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
-from gaitmark.workflows.batch.rows import FILE_COLUMNS, TRIAL_TABLES
+from gaitmark.workflows.batch.rows import FILE_COLUMNS, TRIAL_TABLES, message_of
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.shared.inputs import Input
 
-WITHHELD: Final = "A remark is withheld because it may hold a name. A run without --anonymous shows it."
-_OWN_CONDITIONS: Final = re.compile(r"(treadmill|marker placement \d+|belts? [\d. ]+(and [\d. ]+)?m/s|)")
-_OWN_WORDS: Final = re.compile(r"\b(IC|FO|N|Hz|Nexus|C3D|[XYZ]|m/s|(trials|edits|files)\.csv|--trials)\b|'s\b|s' ")
-_DATE: Final = re.compile(r"\d+[-.]\d+[-.]\d+")
+WITHHELD: Final = "The reason is withheld because it may hold a name. A run without --anonymous shows it."
+_OWN_CONDITIONS: Final = re.compile(r"(treadmill( at [\d.]+( and [\d.]+)? m/s)?|marker placement \d+|)")
 
 
 def check_target(folder: OutputFolder, key: Path | None) -> None:
@@ -65,7 +64,8 @@ class Pseudonyms:
         self._visits: dict[tuple[str, str], str] = {}
         for person, own in grouped(groupings, lambda each: each.person).items():
             names = visit_order((each.visit, each.stated.date) for each in own)
-            self._visits |= {(person, name): new for name, new in _numbered("visit", names).items()}
+            note = "" if is_order_known((each.visit, each.stated.date) for each in own) else " (order unknown)"
+            self._visits |= {(person, name): new + note for name, new in _numbered("visit", names).items()}
         known = {name.casefold() for topic in default_profile().study.conditions.values() for name in topic}
         self._conditions = _numbered(
             "condition",
@@ -88,12 +88,15 @@ class Pseudonyms:
             stated=_without_dates(own.stated),
         )
 
+    def notice(self, said: str) -> Notice:
+        """A notice without the values that may hold a name."""
+        return Notice.of(said).anonymous(self.files)
+
     def result(self, file: Input, result: FileResult) -> FileResult:
         """A file's result under its pseudonyms."""
         cards = [self._card(file, card, at, len(result.cards)) for at, card in enumerate(result.cards, start=1)]
         walkers = {_as_cell(old.subject): new for old, new in zip(result.cards, cards)}
-        remarks = [remark for card in cards for remark in (*card.notes, *card.warnings)]
-        message = " ".join(dict.fromkeys(["No walking was found."] * (result.status != "ok") + remarks))
+        message = message_of(cards)
         tables = {}
         for table, text in result.tables.items():
             rows = []
@@ -110,8 +113,7 @@ class Pseudonyms:
         return FileResult(result.status, message, tables=tables, cards=tuple(cards), corrections=result.corrections)
 
     def _card(self, file: Input, card: TrialReport, number: int, walkers: int) -> TrialReport:
-        names = [Path(file.name).stem, *Path(file.path).parts[-4:-1], card.subject, *card.grouping.key[:2]]
-        names += [card.grouping.condition] * (card.grouping.condition in self._conditions)
+
         grouping = self.grouping(card.grouping)
         subject = grouping.person if walkers == 1 else f"walker {number}"
         self._subjects[file.name, card.subject] = subject
@@ -119,8 +121,10 @@ class Pseudonyms:
             card,
             name=self.files[file.name],
             subject=subject,
-            warnings=tuple(dict.fromkeys(shareable(text, names) for text in card.warnings)),
-            notes=tuple(dict.fromkeys(shareable(text, names) for text in card.notes)),
+            warnings=tuple(map(self.notice, card.warnings)),
+            notes=(),
+            notices=tuple(map(self.notice, card.notices or ())),
+            answers=dict.fromkeys(card.answers, "a reviewer"),
             grouping=grouping,
             facts=_without_dates(card.facts),
         )
@@ -135,19 +139,6 @@ class Pseudonyms:
         rows += [("subject", new, old, self.files[name]) for (name, old), new in self._subjects.items() if old]
         text = excel_text(rows)
         files.write_keeping_backup(path, text)
-
-
-def shareable(remark: str, names: Iterable[str] = ()) -> str:
-    """A remark, if it holds none of some names and nothing but plain words and numbers; else a note in its place."""
-    text = _OWN_WORDS.sub(" ", remark)
-    named = any(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", remark, re.IGNORECASE) for name in names if len(name) > 2)
-    sentences = text.removesuffix(".").split(". ")
-    plain = all(_is_plain(word, at) for each in sentences for at, word in enumerate(re.split(r"[-,;:%()+ ]+", each)))
-    return remark if plain and not named and not _DATE.search(text) and not re.search(r"\w:\w", text) else WITHHELD
-
-
-def _is_plain(word: str, place: int) -> bool:
-    return bool(re.fullmatch(r"[a-z]*|\d{1,5}(\.\d+)?", word if place else word[:1].lower() + word[1:]))
 
 
 def _without_dates(facts: Stated) -> Stated:

@@ -17,6 +17,7 @@ import numpy as np
 from gaitmark.adapters import files
 from gaitmark.errors import OutputError
 from gaitmark.events import Event
+from gaitmark.notices import Notice
 from gaitmark.signals.foot import Foot, Footfall
 from gaitmark.signals.motion import Motion
 from gaitmark.signals.scale import Scale
@@ -80,6 +81,8 @@ def _plain(value: Any, arrays: dict[int, tuple[int, Any]]) -> Any:
     if type(value) in _PLAIN:
         return value
     kind = type(value).__name__
+    if isinstance(value, Notice):
+        return ["notice", value.stored]
     if isinstance(value, np.ndarray):
         # One array under two names stays one, since `Foot.has_heel` goes by that.
         return ["array", arrays.setdefault(id(value), (len(arrays), value))[0]]
@@ -100,6 +103,8 @@ def _built(value: Any, arrays: list[Any]) -> Any:
     kind, content = value
     if kind == "array":
         return arrays[content]
+    if kind == "notice":
+        return Notice.of(content)
     if kind == "dict":
         return {_built(key, arrays): _built(each, arrays) for key, each in content}
     if kind in _COLLECTIONS:

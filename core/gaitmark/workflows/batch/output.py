@@ -12,9 +12,12 @@ from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables import trials as trial_table
 from gaitmark.adapters.tables.workbook import write_workbook
 from gaitmark.adapters.tables.writing import csv_text
+from gaitmark.analysis.edits import Edit, stated_by
+from gaitmark.analysis.questions import Questions, Standing, answers_in
 from gaitmark.errors import OutputError
 from gaitmark.gait.curves import CurveTotals
 from gaitmark.gait.summary import Summary
+from gaitmark.notices import Notice, notice
 from gaitmark.quality import Attention
 from gaitmark.report.card import TrialReport
 from gaitmark.report.pages import ReportWriter
@@ -23,7 +26,8 @@ from gaitmark.study.grouping import Grouping
 from gaitmark.study.norms import Norms
 from gaitmark.study.recording import Stated
 from gaitmark.version import VERSION
-from gaitmark.workflows.batch.anonymous import WITHHELD, Pseudonyms, public_profile, shareable
+from gaitmark.workflows.batch.anonymous import WITHHELD, Pseudonyms, public_profile
+from gaitmark.workflows.batch.notice_table import NOTICE_COLUMNS, NoticeTable
 from gaitmark.workflows.batch.request import ListedTrial
 from gaitmark.workflows.batch.rows import (
     CURVE_COLUMNS,
@@ -39,11 +43,17 @@ from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
-from gaitmark.workflows.shared.visits import stated_of
+from gaitmark.workflows.shared.visits import edits_by_file, stated_of
 
-TABLES: Final = {**TRIAL_TABLES, "files": FILE_COLUMNS, "summary": SUMMARY_COLUMNS, "curves": CURVE_COLUMNS}
+TABLES: Final = {
+    **TRIAL_TABLES,
+    "files": FILE_COLUMNS,
+    "summary": SUMMARY_COLUMNS,
+    "curves": CURVE_COLUMNS,
+    "notices": NOTICE_COLUMNS,
+}
 WORKBOOK: Final = "results.xlsx"
-_SHEETS: Final = ("summary", "strides", "events", "curves", "contacts", "turns", "corrections", "files")
+_SHEETS: Final = ("summary", "strides", "events", "curves", "contacts", "turns", "corrections", "files", "notices")
 
 
 @dataclass
@@ -63,6 +73,9 @@ class BatchTotals:
     """Those about the run as a whole, such as a row of the trial table that fits no trial."""
     kept: list[str] = field(default_factory=list)
     """A message for each of the user's files that had to make room."""
+    waiting: list[str] = field(default_factory=list)
+    """The first of the notices that wait for an answer, each with its place. Failed files are in `failures`."""
+    waiting_count: int = 0
 
 
 @dataclass
@@ -73,6 +86,8 @@ class _Group:
     subject: str
     grouping: Grouping
     members: list[tuple[Input, int]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    """Where its trials stand among those listed."""
 
 
 class BatchOutput:
@@ -85,7 +100,10 @@ class BatchOutput:
         run: TextIO,
         report: ReportWriter | None,
         pseudonyms: Pseudonyms | None = None,
+        edits: Sequence[Edit] = (),
     ) -> None:
+        self._edits = [replace(edit, login="") for edit in edits] if pseudonyms else edits
+        self._questions, self._notices = Questions(answers_in(self._edits)), NoticeTable(tables["notices"])
         self._pseudonyms = pseudonyms
         self._job, self._tables, self._run, self._report = job, tables, run, report
         self._separator = ""
@@ -100,11 +118,16 @@ class BatchOutput:
         self.tally = BatchTotals()
 
     def add_warning(self, warning: str) -> None:
-        """Something about the whole run that needs a look."""
+        """Something about the whole run."""
         self.tally.warnings.append(warning)
-        self.tally.attention += Attention(other_warnings=1)
+        (said,) = self._questions.standing().settle([self._shown(warning)], {})
+        self._notices.add([said])
+        self.tally.attention += Attention(other_warnings=int(said.is_waiting))
         if self._report:
-            self._report.add_warning(shareable(warning) if self._pseudonyms else warning)
+            self._report.add_warning(said)
+
+    def _shown(self, said: str) -> Notice:
+        return self._pseudonyms.notice(said) if self._pseudonyms else Notice.of(said)
 
     def add_folder(self, label: str, inputs: Sequence[Input], failures: Mapping[str, Failure]) -> None:
         """Write out one folder's files."""
@@ -118,21 +141,29 @@ class BatchOutput:
             for at, card in enumerate(result.cards):
                 own = card.grouping
                 self.trials.append((name, card.subject * (len(result.cards) > 1), replace(own, notes=())))
-                needs = card.attention
-                facts = (result.status, needs.events + needs.strides, needs.warned_trials, own.set_aside)
-                self.listed.append(ListedTrial(file.name, file.path, at, card.subject, *(*own.key, *facts)))
+                asked = tuple(each for each in card.said if each.needs_answer)
+                line = ListedTrial(file.name, file.path, at, card.subject, *own.key, result.status)
+                self.listed.append(replace(line, set_aside=own.set_aside, questions=asked, stakes=card.stakes))
+                self._questions.add(own.key, card.stakes, card.answers)
                 key = own.key if own.person else (own.visit, card.subject)
                 group = self._groups.setdefault(
                     key, _Group(own.visit if self._pseudonyms else label, card.subject, own)
                 )
                 group.grouping = replace(group.grouping, flags=tuple(sorted({*group.grouping.flags, *own.flags})))
                 group.members.append((file, at))
+                group.lines.append(len(self.listed) - 1)
 
     def add_means(self) -> None:
-        """Write each group's means, once all folders are in."""
+        """Write each group's means and notices, once all folders are in."""
         for group in sorted(self._groups.values(), key=lambda each: each.grouping.key):
             summary, curves, facts = Summary(), CurveTotals(), Stated()
-            for card in self._cards(group):
+            for line, card in zip(group.lines, self._cards(group)):
+                needs = card.attention
+                self.tally.attention += needs
+                self.listed[line] = replace(
+                    self.listed[line], to_check=needs.events + needs.strides, warnings=needs.warned_trials
+                )
+                self._notices.add(card.notices or (), card.grouping.key, card.name)
                 summary.add(card.strides)
                 curves.add(card.angles)
                 facts = facts.over(card.facts)
@@ -141,6 +172,8 @@ class BatchOutput:
             self._tables["curves"].write(curves_text(group.grouping, curves))
             if self._report:
                 self._report.add_session(group.folder, group.subject, self._cards(group))
+        self._notices.write_out()
+        self.tally.waiting, self.tally.waiting_count = self._notices.waiting, self._notices.waiting_count
 
     def _result(self, file: Input) -> FileResult:
         result = records.load(self._job.record_path(file, "outcome"), FileResult)
@@ -155,24 +188,30 @@ class BatchOutput:
         return self._pseudonyms.files[file.name] if self._pseudonyms else file.name
 
     def _cards(self, group: _Group) -> Iterator[TrialReport]:
-        return (self._result(file).cards[at] for file, at in group.members)
+        standing = self._questions.standing(group.grouping.key)
+        return (self._result(file).cards[at].settled(standing) for file, at in group.members)
 
     def _add_failure(self, file: Input, failure: Failure) -> None:
-        left_out, message = stated_of(file, "", 1).include is False, failure.message
+        edits = edits_by_file(self._edits, [file.name])[0].get(file.name, [])
+        left_out, message = stated_by(edits).over(stated_of(file, "", 1)).include is False, failure.message
         status = "left_out" if left_out else "no_gait" if failure.no_gait else "failed"
         message = f"No walking was found. {message}" if failure.no_gait else message
         self.tally.files[status] += 1
         name = self._name_of(file)
-        shown = f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message
-        self._tables["files"].write(csv_text([file_row(name, status, shown)]))
+        said = notice("file_failed", error=f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message)
+        (said,) = Standing().settle([said if status == "failed" else said.at_stake()], answers_in(edits))
+        self._tables["files"].write(csv_text([file_row(name, status, str(said))]))
+        self._notices.add([said], file=name)
         self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out)))
         if not failure.no_gait:
-            self.listed.append(ListedTrial(file.name, file.path, 0, status="failed", warnings=1, message=message))
+            self.listed.append(
+                ListedTrial(file.name, file.path, 0, status="failed", warnings=int(said.is_waiting), message=message)
+            )
         if status == "failed":
             self.tally.failures.append(message)
-            self.tally.attention += Attention(failed_files=1)
+            self.tally.attention += Attention(failed_files=int(said.is_waiting))
             if self._report:
-                self._report.add_failure(shown)
+                self._report.add_failure(said)
 
     def _add_result(self, name: str, result: FileResult) -> None:
         for table, text in result.tables.items():
@@ -188,7 +227,6 @@ class BatchOutput:
             self.tally.doubtful_events += len(card.doubts)
             self.tally.strides += len(card.strides)
             self.tally.counted_strides += sum(stride.counted for stride in card.strides)
-            self.tally.attention += card.attention
             if corrections:
                 entry = {"file": name, "subject": card.subject, "corrections": corrections}
                 self._run.write(f"{self._separator}\n  {json.dumps(entry, default=vars)}")
@@ -203,6 +241,7 @@ def batch_output(
     in_use: Collection[str] = (),
     norms: Norms | str | None = None,
     anonymous: tuple[OutputFolder, Pseudonyms] | None = None,
+    edits: Sequence[Edit] = (),
 ) -> Iterator[BatchOutput]:
     """Outputs that all appear when the block ends well, and not at all otherwise.
 
@@ -228,7 +267,7 @@ def batch_output(
         run = stack.enter_context(folder.open_text("run.json"))
         # The corrections of a whole archive are streamed into the last member.
         run.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "patient_corrections": [')
-        output = BatchOutput(job, tables, run, report, pseudonyms)
+        output = BatchOutput(job, tables, run, report, pseudonyms, edits)
         yield output
         for warning in unused_marker_warnings(job.profile.markers, map(dict, output.marker_sets)):
             output.add_warning(warning)

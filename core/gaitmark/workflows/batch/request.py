@@ -3,12 +3,13 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters.output_folder import STATE_FOLDER
 from gaitmark.errors import UsageError
+from gaitmark.notices import Notice
 from gaitmark.workflows.shared import records
 
 FORMAT_VERSION: Final = 1
@@ -31,6 +32,14 @@ class ListedTrial:
     warnings: int = 0
     set_aside: str = ""
     message: str = ""
+    questions: tuple[Notice, ...] | None = None
+    """Its notices that may need an answer, but for the doubts."""
+    stakes: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        """Its person, visit and condition."""
+        return self.person, self.visit, self.condition
 
 
 @dataclass(frozen=True)

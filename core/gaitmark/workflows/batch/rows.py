@@ -14,9 +14,11 @@ from gaitmark.events import SIDES
 from gaitmark.gait.curves import CURVES, POINTS, CurveTotals
 from gaitmark.gait.strides import PARAMETERS
 from gaitmark.gait.summary import Summary
+from gaitmark.report.card import TrialReport
 from gaitmark.study.grouping import Grouping
 
 _STRIDE_FIELDS: Final = ("side", "start_s", "context", *PARAMETERS[:12], "flags", *PARAMETERS[12:], "foot_strike")
+_MAX_DOUBTS: Final = 20
 _STATISTICS: Final = ("count", "mean", "sd", "cv_pct")
 
 _EVENT_FIELDS: Final = ("source", "confidence", "contact", "context", "flags")
@@ -66,6 +68,13 @@ def trial_rows(name: str, result: Result) -> dict[str, list[tuple[Any, ...]]]:
         "corrections": ((c.source, c.side, c.kind, c.shift_ms, c.hits, c.own_side_hits) for c in result.corrections),
     }
     return {table: [(name, result.trial.subject, *row) for row in each] for table, each in rows.items()}
+
+
+def message_of(cards: Sequence[TrialReport]) -> str:
+    """The text of every notice about a file. Of a long trial's doubts only the first are given."""
+    doubts = [each for card in cards for each in card.notices or () if each.concerns == "event"]
+    more = ["notices.csv lists its other doubts."] * (len(doubts) > _MAX_DOUBTS)
+    return " ".join(dict.fromkeys([*(each for card in cards for each in card.said), *doubts[:_MAX_DOUBTS], *more]))
 
 
 def file_row(name: str, status: str, message: str, results: Sequence[Result] = ()) -> list[Any]:

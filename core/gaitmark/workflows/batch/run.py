@@ -24,6 +24,7 @@ from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import check_ready
 from gaitmark.errors import UsageError, suggest
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
@@ -101,7 +102,7 @@ def run_batch(
         with Runner(jobs, executor, timeout_s) as runner:
             failures, visits = _both_passes(job, inputs, own_edits, runner, _by_halves(progress, len(inputs)))
         hidden = (folder, Pseudonyms(inputs, visits)) if anonymous else None
-        with batch_output(job, len(inputs), in_use=in_use, norms=norms, anonymous=hidden) as out:
+        with batch_output(job, len(inputs), in_use=in_use, norms=norms, anonymous=hidden, edits=all_edits) as out:
             for warning in [*warnings, *_unused_edits(edits_path, all_edits, visits)]:
                 out.add_warning(warning)
             for label, own in zip(_folder_labels(folders), folders):
@@ -136,12 +137,14 @@ def _by_halves(progress: Progress | None, files: int) -> Callable[[], None]:
 
 def _unused_edits(path: Path, edits: Sequence[Edit], visits: Visits) -> Iterator[str]:
     applied = {edit for own in visits.values() for visit in own for edit in visit.edits}
-    if unused := [edit for edit in edits if edit not in applied]:
+    # An answer that names no trial is to a question about the run, and a file that failed can be left out.
+    if unused := [
+        e
+        for e in edits
+        if e not in applied and e.action not in ("answer", "reviewed") and (e.action, e.value) != ("include", "no")
+    ]:
         first = f"{unused[0].file} {unused[0].subject}".strip()
-        yield (
-            f"{path.name}: {len(unused)} edit(s) name no trial or walker that this run could read, the "
-            f"first being for '{first}'. They are kept, and not applied."
-        )
+        yield notice("edits_unused", file=path.name, count=len(unused), cell=first)
 
 
 def _both_passes(

@@ -19,13 +19,14 @@ from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits
 from gaitmark.errors import InputError, OutputError
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.report.card import trial_report
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.study.recording import Stated
 from gaitmark.trial import Trial
 from gaitmark.workflows.batch import handover
-from gaitmark.workflows.batch.rows import TRIAL_TABLES, file_row, trial_rows
+from gaitmark.workflows.batch.rows import TRIAL_TABLES, file_row, message_of, trial_rows
 from gaitmark.workflows.batch.state import FileResult, FirstPass, Status
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure, answer_or_failure
@@ -94,7 +95,7 @@ class BatchJob:
         if first is None or first.settings != settings or stamp not in first.stamps:
             c3d, walkers = self._read(file, with_plates=True)
             observations = tuple(
-                observe(stated_of(file, trial.subject, len(walkers)).applied_to(trial), motion, self.profile)
+                observe(stated_of(file, trial.subject, 2 - trial.alone).applied_to(trial), motion, self.profile)
                 for trial, motion in walkers
             )
             records.save(path, first := FirstPass(settings, (stamp,), observations))
@@ -189,15 +190,18 @@ def _file_result(name: str, results: Sequence[Result], write_warnings: Sequence[
     rows = [trial_rows(name, result) for result in results]
     tables = {table: csv_text(row for each in rows for row in each[table]) for table in TRIAL_TABLES}
     status: Status = "ok" if any(result.events for result in results) else "no_gait"
-    remarks = [] if status == "ok" else ["No walking was found."]
-    remarks += [remark for result in results for remark in (*result.notes, *result.warnings)]
-    message = " ".join(dict.fromkeys(remarks))
+    cards = tuple(
+        replace(trial_report(name, result, figures=figures), notices=result.unsettled_notices) for result in results
+    )
+    if status == "no_gait":
+        cards = tuple(replace(card, notices=(notice("no_walking"), *(card.notices or ()))) for card in cards)
+    message = message_of(cards)
     tables["files"] = csv_text([file_row(name, status, message, results)])
     return FileResult(
         status,
         message,
         tables=tables,
-        cards=tuple(trial_report(name, result, figures=figures) for result in results),
+        cards=cards,
         corrections=tuple(result.corrections for result in results),
         labels=tuple(dict(result.trial.labels) for result in results),
     )

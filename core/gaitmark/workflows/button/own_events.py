@@ -10,6 +10,7 @@ from gaitmark.adapters.nexus.time_bar import SAME_TIME_S, TimeBar, pair_up
 from gaitmark.adapters.origin import time_in
 from gaitmark.adapters.written_events import load_written, save_written, written_twins
 from gaitmark.errors import OutputError
+from gaitmark.notices import notice
 
 
 class OwnEvents:
@@ -51,4 +52,4 @@ class OwnEvents:
             try:
                 save_written(self._path, entries)
             except OutputError as error:
-                self._warnings.append(f"Later checks may confuse gaitmark's events in this trial with yours. {error}")
+                self._warnings.append(notice("own_events_unsaved", error=str(error)))

@@ -26,6 +26,7 @@ from gaitmark.analysis.visit import VisitFindings
 from gaitmark.detectors import STORED, check_ready
 from gaitmark.errors import OutputError
 from gaitmark.events import Event
+from gaitmark.notices import Notice, notice
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import prepare
 from gaitmark.workflows.button.own_events import OwnEvents
@@ -130,10 +131,7 @@ def _taken_from_the_saved_trial(
     if 2 * len(unlisted) <= len(nameless) or not (walker := only_walker(sdk, press.trial, profile)):
         return []
     if warn:
-        press.warnings.append(
-            f"The saved trial has {len(unlisted)} gait event(s) without a subject, which Nexus does not list. They are "
-            f"taken as {walker}'s. If you have changed or deleted them, save the trial and press again."
-        )
+        press.warnings.append(notice("events_without_subject", count=len(unlisted), subject=walker))
     return [replace(mark, subject=walker) for mark in unlisted]
 
 
@@ -148,10 +146,7 @@ def _judge_session(
     visits, warnings = session.findings_for(name) if session else judge_session(folder, {name: evidence}, name)
     press.warnings += warnings
     if session and session.unread:
-        press.notes.append(
-            f"The plate hits of {session.unread} earlier trial(s) in this folder are not used yet. They are being read "
-            "in the background. To use them for this trial too, press redetect in a moment."
-        )
+        press.notes.append(notice("hits_unread", count=session.unread))
     return visits, session
 
 
@@ -239,7 +234,7 @@ def restore_events(
     press.warnings += [*saved.warnings, *rewriting.warnings]
     if refused:
         press.warnings.append(
-            f"{len(refused)} event(s) are not back. Set them by hand: {listed(refused, press.trial, len(refused))}."
+            notice("events_not_back", count=len(refused), marks=listed(refused, press.trial, len(refused)))
         )
     return press
 
@@ -256,4 +251,4 @@ def _write_report(press: ButtonResult, profile: Profile) -> None:
         report.close()
         press.report = path
     except OutputError as error:
-        press.warnings.append(str(error))
+        press.warnings.append(Notice.of(str(error)))

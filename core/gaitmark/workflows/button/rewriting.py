@@ -14,6 +14,7 @@ from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import TimeBar
 from gaitmark.adapters.written_events import load_written
 from gaitmark.events import SAME_EVENT_S
+from gaitmark.notices import notice
 
 Tell = Callable[[str], None]
 """Shows the operator a line at once."""
@@ -76,7 +77,7 @@ class Rewriting:
                 ordinary = self._ordinary_event()
                 self._make_sure([*old, *unlisted], [*at_stake, *self._listable(missing)], ordinary, stuck)
             except EventsAtRiskError as error:
-                self.warnings.append(f"Only the missing events are put back, and later ones stay. {error}")
+                self.warnings.append(notice("later_events_stay", error=str(error)))
                 added, refused = bar.put(bar.absent(old, wanted, SAME_EVENT_S))
                 return added, bar.absent(bar.read(), earlier.events), False
             try:
@@ -168,12 +169,6 @@ class Rewriting:
 
     def _warn_of_changes(self, staying: Sequence[Mark], listed_before: Sequence[Mark]) -> None:
         if unseen := self.bar.absent(listed_before, staying):
-            self.warnings.append(
-                f"Nexus did not list these events of the saved trial, so they were put back from it: "
-                f"{listed(unseen, self._trial)}."
-            )
+            self.warnings.append(notice("events_put_back", marks=listed(unseen, self._trial)))
         if moved := self.bar.absent(self.bar.read(), list(dict.fromkeys(staying))):
-            self.warnings.append(
-                f"Nexus kept only the whole frame of {len(moved)} event(s) that were put back: "
-                f"{listed(moved, self._trial)}."
-            )
+            self.warnings.append(notice("events_rounded", count=len(moved), marks=listed(moved, self._trial)))

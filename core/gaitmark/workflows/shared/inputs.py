@@ -12,6 +12,7 @@ from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.recordings import check_formats, companion_files, format_in_folder
 from gaitmark.adapters.tables.trials import TrialRow, TrialTable
 from gaitmark.errors import UsageError
+from gaitmark.notices import notice
 
 COPIES_FOLDER: Final = "c3d"
 
@@ -87,7 +88,8 @@ def _passed_over(kinds: Sequence[str], wanted: Sequence[str]) -> str:
         return ""
     files = " and ".join(f"{count} .{kind} recording{'s' * (count > 1)}" for kind, count in counts.items())
     were, them = ("were", "them") if len(kinds) > 1 else ("was", "it")
-    return f"{files} {were} passed over. To read {them}, add --formats {','.join(check_formats([*wanted, *counts]))}."
+    formats = ",".join(check_formats([*wanted, *counts]))
+    return notice("formats_passed_over", what=f"{files} {were}", them=them, formats=formats)
 
 
 def with_table_rows(inputs: Sequence[Input], table: TrialTable | None, *, complete: bool = True) -> list[Input]:

@@ -13,18 +13,31 @@ from gaitmark.adapters import files, written_events
 from gaitmark.adapters.enf import operators_entries
 from gaitmark.adapters.recordings import companion_files
 from gaitmark.detectors import model_of
+from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.version import VERSION
 
 Record = TypeVar("Record")
 
 
+_NOTICE_FIELDS = frozenset({"warnings", "notes", "remarks", "notices", "questions"})
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {}
 
 
 def save(path: Path, record: object) -> None:
     """Store a record as JSON."""
-    files.write_text(path, json.dumps(record, default=vars, separators=(",", ":")))
+    files.write_text(path, json.dumps(record, default=_fields, separators=(",", ":")))
+
+
+def _fields(record: object) -> dict[str, Any]:
+    """JSON would take a notice for its text, so the fields that hold some are spelled out."""
+    fields = vars(record)
+    listed = {
+        name: [Notice.of(each).stored for each in fields[name]]
+        for name in _NOTICE_FIELDS & fields.keys()
+        if isinstance(fields[name], tuple)
+    }
+    return fields | listed if listed else fields
 
 
 def load(path: Path, kind: type[Record]) -> Record | None:

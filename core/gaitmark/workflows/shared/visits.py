@@ -31,7 +31,7 @@ def edits_by_file(edits: Iterable[Edit], names: Iterable[str]) -> tuple[dict[str
 
 
 def stated_of(file: Input, subject: str, walkers: int) -> Stated:
-    """What the trial table says of one of a file's walkers."""
+    """What the trial table says of one of a file's walkers. They are counted before any is picked out."""
     return stated_in(file.rows, subject if walkers > 1 else None)
 
 
@@ -47,14 +47,16 @@ def judge_files(
     visits = distinct_names(depths)
 
     def own_edits(file: Input, walker: PlateHits) -> tuple[Edit, ...]:
-        alone = len(walkers[file]) == 1
+        alone = walker.recording.alone and len(walkers[file]) == 1
         return tuple(
             edit for edit in (edits or {}).get(file.name, ()) if edit.is_for(walker.wearer.subject, alone=alone)
         )
 
     def placed(file: Input, walker: PlateHits) -> PlateHits:
         recording = walker.recording
-        stated = stated_of(file, walker.wearer.subject, len(walkers[file])).over(recording.stated)
+        stated = stated_of(file, walker.wearer.subject, len(walkers[file]) + (not recording.alone)).over(
+            recording.stated
+        )
         visit = visits[recording.circumstances.visit_folder]
         walker = replace(walker, recording=replace(recording, name=file.name, visit=visit, stated=stated))
         return with_edits(walker, own_edits(file, walker))

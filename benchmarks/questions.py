@@ -1,0 +1,30 @@
+"""How many real visits ask nothing, and what the others ask.
+
+python benchmarks/questions.py
+"""
+
+from collections import Counter
+
+import gaitmark
+from common import DATA, publish, table
+
+if __name__ == "__main__":
+    rows, quiet, all_visits = [], Counter[str](), Counter[str]()
+    for folder in sorted([*DATA.glob("visits/*/"), *DATA.glob("walks/*/*/")]):
+        if not (paths := sorted(folder.glob("*.c3d"))):
+            continue
+        results, name = gaitmark.analyse_session(list(map(gaitmark.read_c3d, paths))), folder.relative_to(DATA)
+        waiting = {
+            (each.code, each.facts if each.concerns == "event" else "")
+            for r in results
+            for each in r.notices
+            if each.is_waiting
+        }
+        asked = Counter(code for code, _ in waiting)
+        all_visits[name.parts[0]] += 1
+        quiet[name.parts[0]] += not asked
+        if asked:
+            rows.append([name.as_posix(), ", ".join(f"`{code}` ({count})" for code, count in sorted(asked.items()))])
+    shares = " and ".join(f"{quiet[name]} of the {count} in `{name}`" for name, count in all_visits.items())
+    summary = f"{quiet.total()} of {all_visits.total()} visits ask nothing: {shares}."
+    publish("notices.md", "questions", f"{summary}\n\n{table(['Visit', 'Its questions'], rows)}")

@@ -1,0 +1,27 @@
+"""What Qualisys and BTS note in a C3D file about the patient, the day, the trial and the plates."""
+
+from typing import Final
+
+from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.tables.dates import readings
+from gaitmark.trial import Circumstances, PlateMark
+
+_MARKS: Final[dict[str, PlateMark]] = {"left": "left", "right": "right", "none": "invalid", "invalid": "invalid"}
+
+
+def circumstances_in(file: C3dFile, *, alone: bool) -> Circumstances:
+    """The patient's number, the date, and whether the trial is to be used."""
+    number = file.text("PROCESSING:PATIENT ID") or file.text("PROCESSING:ID")
+    is_blanked = not number.strip("Xx0*?-_ ")
+    of_bts = "-".join(f"{part:.0f}" for part in file.numbers("TRIAL:DATE")[:3])
+    dates = readings(file.text("PROCESSING:CREATION DATE") or of_bts)
+    return Circumstances(
+        left_out="its mark in Qualisys" * (file.text("PROCESSING:USED").casefold() == "false"),
+        date=dates.pop() if len(dates) == 1 else "",
+        patient_number=number if alone and not is_blanked else "",
+    )
+
+
+def plate_mark_in(file: C3dFile, plate: int) -> PlateMark | None:
+    """The foot that the operator gave a plate in Qualisys, or that it is not to be used."""
+    return _MARKS.get(file.text(f"PROCESSING:FORCEPLATE{plate}").casefold())

@@ -1,0 +1,78 @@
+"""Which notices need an answer, given the whole visit, and who has answered them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Final
+
+from gaitmark.analysis.edits import Edit
+from gaitmark.analysis.stakes import Stakes, combined, means_at_stake
+from gaitmark.notices import Notice
+
+Answers = Mapping[str, str]
+"""Who answered, by the facts that they answered. One typed by hand has no facts, and goes by the notice's code."""
+GroupKey = tuple[str, str, str]
+
+_WHOLE_TRIAL: Final = "trial"
+_FACTS: Final = "facts"
+
+
+def anchor_of(notices: Iterable[Notice]) -> str:
+    """The anchor of an edit that answers some notices."""
+    return " ".join([_FACTS, *dict.fromkeys(each.facts for each in notices)])
+
+
+def answers_in(edits: Iterable[Edit]) -> dict[str, str]:
+    """The answers among some edits. Marking a trial as reviewed answers all that it showed, until that is undone."""
+    given: dict[tuple[str, str, str], dict[str, str]] = {}
+    for edit in (each for each in edits if each.action in ("answer", "reviewed")):
+        own = given.setdefault((edit.file, edit.subject, edit.action), {})
+        if edit.value == "no":
+            own.clear()
+        else:
+            unanchored = edit.value if edit.action == "answer" else _WHOLE_TRIAL
+            answered = edit.anchor.split()[1:] if edit.anchor.startswith(_FACTS) else [unanchored]
+            own |= dict.fromkeys(answered, edit.login or "a reviewer")
+    return {what: who for own in given.values() for what, who in own.items()}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What the other trials mean for one trial's notices."""
+
+    at_stake: frozenset[str] = frozenset()
+    of_visit: Answers = field(default_factory=dict)
+    of_run: Answers = field(default_factory=dict)
+
+    def settle(self, notices: Iterable[Notice], own: Answers) -> tuple[Notice, ...]:
+        """A trial's notices, given its own answers."""
+        return tuple(self._settled(each, own) for each in notices)
+
+    def _settled(self, notice: Notice, own: Answers) -> Notice:
+        if not notice.needs_answer:
+            return notice
+        shared = (
+            {} if notice.concerns in ("event", "trial") else self.of_run if notice.concerns == "run" else self.of_visit
+        )
+        names = (answers.get(what) for answers in (own, shared) for what in (notice.facts, notice.code))
+        return notice.settled(
+            needs_answer=not notice.stakes or not self.at_stake.isdisjoint(notice.stakes),
+            answered_by=next(filter(None, names), own.get(_WHOLE_TRIAL, "")),
+        )
+
+
+class Questions:
+    """Collects the stakes and answers of a run's trials. `of_run` are all answers, whichever file they name."""
+
+    def __init__(self, of_run: Answers) -> None:
+        self._of_run = of_run
+        self._stakes: dict[GroupKey, Stakes] = {}
+        self._of_visit: dict[tuple[str, str], dict[str, str]] = {}
+
+    def add(self, key: GroupKey, stakes: Stakes, answers: Answers) -> None:
+        """Take one trial."""
+        self._stakes[key] = combined([self._stakes.get(key, {}), stakes])
+        self._of_visit.setdefault(key[:2], {}).update(answers)
+
+    def standing(self, key: GroupKey = ("", "", "")) -> Standing:
+        """That of a person's trials on one visit in one condition."""
+        return Standing(means_at_stake(self._stakes.get(key, {})), self._of_visit.get(key[:2], {}), self._of_run)
