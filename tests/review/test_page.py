@@ -6,7 +6,7 @@ import pytest
 
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d
-from helpers import LEFT_FOOT, column, read_csv, run_here, walk, with_gap
+from helpers import LEFT_FOOT, column, in_shoes, read_csv, record, run_here, walk, with_gap
 from review_helpers import browser_tabs, needs_browser, serving
 
 pytestmark = needs_browser
@@ -135,3 +135,14 @@ def test_the_second_of_two_tabs_is_shown_the_edit_that_it_missed(walk_file, tmp_
         assert "changed elsewhere" in tabs[1].inner_text("#message")
         assert tabs[1].locator(".event:has-text('manual')").count() == 1
     assert [edit.action for edit in gaitmark.read_edits(tmp_path / "out")] == ["move"]
+
+
+def test_a_question_about_the_visit_is_answered_once_for_all_of_its_trials(tmp_path):
+    trials = {"1.c3d": walk(seed=1).trial, "2.c3d": in_shoes(walk(seed=2).trial)}
+    run_here([record(tmp_path / "in", trials)], tmp_path / "out", report=False)
+    with serving(tmp_path / "out") as server, browser_tabs(server.address) as (tab,):
+        tab.wait_for_selector("#tally:has-text('2 to look at')")
+        assert "--trials" not in tab.inner_text("#doubts")
+        saved(tab, lambda: tab.click("#doubts button:has-text('I have checked this')"))
+        tab.wait_for_selector("#doubts:has-text('This was checked by')")
+        tab.wait_for_selector("#tally:has-text('0 to look at')", timeout=5000)

@@ -102,6 +102,8 @@ def run(
         print(f"  notices.csv lists all {tally.waiting_count} that wait.")
     if tally.attention and not anonymous:
         print(f'To answer these, run:  gaitmark review "{output}"')
+    if tally.warned:
+        print("notices.csv has all questions and remarks.")
     print(f"Results are in {output}" + ("." if no_report else "; start with report.html."))
     exit_on_failures(tally.failures)
 

@@ -15,6 +15,7 @@ from gaitmark.report.html import render
 from gaitmark.report.overview import Overview
 from gaitmark.study.compare import TrialGroup
 from gaitmark.study.norms import Norms
+from gaitmark.study.words import is_a_persons_name
 from gaitmark.version import VERSION
 
 TRIALS_PER_PAGE: Final = 40
@@ -76,7 +77,10 @@ class ReportWriter:
             if person is None or mixed:
                 known, visit, condition = card.grouping.key
                 group = TrialGroup(visit or folder * (folder != "."), condition)
-                person = self._continued(known or subject or group.visit or card.name, known=bool(known) and not mixed)
+                person = self._continued(
+                    known or subject * is_a_persons_name(subject) or group.visit or card.name,
+                    known=bool(known) and not mixed,
+                )
                 person.groups.append(group)
             group.add(card.strides, card.angles, card.facts)
             person.attention += card.attention

@@ -131,7 +131,12 @@ class Review:
         trial_id: TrialId = (asked.file, asked.walker)
         result = run.result(trial_id)
         findings = views.findings_view(result, views.window_of(result, asked.around_s)) | run.history(trial_id)
-        return {"findings": findings, "line": run.line(trial_id), "outdated": run.is_outdated}
+        return {
+            "findings": findings,
+            "line": run.line(trial_id),
+            "asking": run.lines_beside(trial_id),
+            "outdated": run.is_outdated,
+        }
 
     def change(self, asked: _Change) -> dict[str, Any]:
         """Save an edit, and give what follows from it."""

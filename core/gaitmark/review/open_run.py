@@ -119,6 +119,11 @@ class OpenRun:
         self._read_edits()
         return [self.line(trial_id) for trial_id in self._trials]
 
+    def lines_beside(self, trial_id: TrialId) -> list[dict[str, Any]]:
+        """Those of the trials whose questions an answer on this one may settle."""
+        visit = self.listed(trial_id).key[:2]
+        return [self.line(each) for each, trial in self._trials.items() if trial.questions and trial.key[:2] == visit]
+
     @property
     def is_outdated(self) -> bool:
         """Whether there are edits that the tables, report and C3D files do not follow yet."""

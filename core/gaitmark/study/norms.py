@@ -137,10 +137,7 @@ def reference_for(norms: Norms | str | None, facts: Stated, speed_hof: float | N
         return Reference(name, group, facts.leg_length_m)
     if norms != CHILDREN and not is_child:
         why = "The age is not known" if age is None else "The children's values do not fit this age"
-        return Reference(
-            f"None. {why}, and the profile names no norms. Give age_years in the trial table, or set `norms` in "
-            "the profile to `children` or to a file from `gaitmark norms`."
-        )
+        return Reference(f"None. {why}, and the lab has chosen no norms of its own.")
     free = children_at("free")
     name = f"{free.people} typically developing children at their free speed ({children.CITATION})."
     name += " This person's age does not fit them." * (age is not None and not is_child)

@@ -44,6 +44,7 @@ export function draw() {
 function take(answer) {
   state.findings = answer.findings;
   Object.assign(state.trial, answer.line);
+  for (const line of answer.asking) Object.assign(state.trials.find((each) => each.file === line.file && each.walker === line.walker) ?? {}, line);
   showSaved(answer.outdated);
 }
 
@@ -51,7 +52,7 @@ export async function open(trial, around = null) {
   const [before, width] = [state.trial, state.view[1] - state.view[0]];
   const answer = await ask("trial", { file: trial.file, walker: trial.walker, around_s: around });
   Object.assign(state, { trial, around, signals: answer?.signals, findings: null, choice: null });
-  $("#title").textContent = trial.file + (trial.subject && trial.subject !== trial.person ? ` (${trial.subject})` : "");
+  $("#title").textContent = trial.file + (state.trials.some((each) => each.file === trial.file && each.walker) ? ` (${trial.subject})` : "");
   $("#grouping").hidden = !answer;
   if (!answer) {
     for (const part of ["#timeline", "#parameters", "#plates", "#chosen"]) $(part).replaceChildren();
