@@ -14,11 +14,13 @@ GroupKey = tuple[str, str, str]
 
 _WHOLE_TRIAL: Final = "trial"
 _FACTS: Final = "facts"
+_MAX_FACTS: Final = 3000
 
 
 def anchor_of(notices: Iterable[Notice]) -> str:
-    """The anchor of an edit that answers some notices."""
-    return " ".join([_FACTS, *dict.fromkeys(each.facts for each in notices)])
+    """The anchor of an edit that answers some notices. It is empty if they are too many for a spreadsheet's cell."""
+    facts = dict.fromkeys(each.facts for each in notices if each.needs_answer or each.stakes)
+    return " ".join([_FACTS, *facts]) if len(facts) <= _MAX_FACTS else ""
 
 
 def answers_in(edits: Iterable[Edit]) -> dict[str, str]:

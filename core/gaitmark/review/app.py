@@ -24,7 +24,7 @@ from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.report.html import content_policy
 from gaitmark.review import views
 from gaitmark.review.background import BackgroundRun
-from gaitmark.review.folders import folder_listing
+from gaitmark.review.folders import folder_listing, typed_path
 from gaitmark.review.guard import Guard
 from gaitmark.review.open_run import ConflictError, OpenRun, TrialId
 from gaitmark.workflows.batch.run import run_batch
@@ -97,7 +97,7 @@ class Review:
         """Run the chosen recordings, then open the result."""
         if not asked.recordings.strip() or not asked.output.strip():
             raise UsageError("Choose the recordings and a folder for the results.")
-        recordings, output = (Path(text.strip().strip('"')).expanduser() for text in (asked.recordings, asked.output))
+        recordings, output = (typed_path(text) for text in (asked.recordings, asked.output))
         profile = load_profile(asked.profile.strip().strip('"') or None)
         options: dict[str, Any] = {
             "keep_existing": asked.keep_existing,

@@ -15,7 +15,7 @@ _MAX_LISTED: Final = 2000
 def folder_listing(path: str) -> dict[str, Any]:
     """A folder's subfolders and profiles, and how many recordings it has. With no path, the home folder's."""
     try:
-        folder = Path(path).expanduser().resolve() if path else Path.home()
+        folder = typed_path(path).resolve() if path else Path.home()
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name.casefold())
     except OSError as error:
         raise InputError(f"{path}: cannot be listed: {explain(error)}") from error
@@ -38,3 +38,8 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return entry.is_dir()
     except OSError:
         return False
+
+
+def typed_path(text: str) -> Path:
+    """A path as it was typed or pasted. One that begins with ~ and names no home folder is left as it is."""
+    return Path(os.path.expanduser(text.strip().strip('"')))  # noqa: PTH111  Path's own method raises for it.

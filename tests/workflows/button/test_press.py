@@ -206,3 +206,8 @@ def test_a_first_press_leaves_most_of_a_large_session_to_the_background(tmp_path
     monkeypatch.setattr(session_hits, "read_c3d_subjects", None)
     assert run_action(lambda: nexus, "redetect", "paediatric") == 0
     assert "(8 hits)" in capsys.readouterr().out and len(started) == 1
+
+
+def test_the_report_uses_the_norms_that_the_profile_names(nexus):
+    profile = gaitmark.Profile(norms="children", nexus={"report": True})
+    assert "typically developing children" in press_button(nexus, "detect", profile).report.read_text("utf-8")

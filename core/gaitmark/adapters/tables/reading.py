@@ -59,8 +59,8 @@ def file_name(cell: str) -> str:
 
 
 def folded(name: str) -> str:
-    """A name in the form in which it is compared: capitals and the encoding of accents do not matter."""
-    return unicodedata.normalize("NFC", name).casefold()
+    """A name as it is compared: capitals, the encoding of accents and kinds of space do not matter."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def read_rows(

@@ -1,6 +1,7 @@
 """The table of `--trials`: what the user says of each trial's person, visit and condition."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -53,10 +54,13 @@ class TrialTable:
         spellings = {name: _spellings(name, path) for name, path in paths.items()}
         exact: dict[str, list[str]] = {}
         by_ending: dict[str, list[str]] = {}
+        by_folder: dict[str, dict[str, None]] = {}
         for name, own in spellings.items():
             exact.setdefault(folded(name), []).append(name)
             for spelling in own:
                 by_ending.setdefault(spelling, []).append(name)
+            for folder in (s[: slash.start()] for s in own[:4] for slash in re.finditer("/", s)):
+                by_folder.setdefault(folder, {})[name] = None
         found: dict[str, list[tuple[bool, TrialRow]]] = {}
         unused = []
         for row in self.rows:
@@ -70,13 +74,16 @@ class TrialTable:
             is_pattern = not names
             if is_pattern:
                 patterns = (wanted.replace("[", "[[]"), f"{wanted.replace('[', '[[]').rstrip('/')}/*")
-                names = [n for n, own in spellings.items() if any(fnmatchcase(s, p) for s in own[:4] for p in patterns)]
+                # Only the files below the folder that a pattern spells out can fit it.
+                folder = re.split(r"[*?]", f"{wanted.rstrip('/')}/")[0].rpartition("/")[0]
+                below = by_folder.get(folder, {}) if folder else spellings
+                names = [n for n in below if any(fnmatchcase(s, p) for s in spellings[n][:4] for p in patterns)]
             unused += [] if names else [row]
             for name in names:
                 found.setdefault(name, []).append((not is_pattern, row))
         if complete and unused:
-            first = f"'{unused[0].file}' in line {unused[0].line}"
             if not found:
+                first = f"'{unused[0].file}' in line {unused[0].line}"
                 raise UsageError(
                     f"{self.path}: none of its files, such as {first}, is among the trials, such as "
                     f"'{next(iter(paths))}'. Write the names as files.csv has them."

@@ -18,6 +18,7 @@ from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.recordings import check_formats
 from gaitmark.adapters.tables import edits as edit_table
+from gaitmark.adapters.tables import trials as trial_table
 from gaitmark.adapters.tables.trials import TrialRow, read_trial_table
 from gaitmark.analysis.edits import Edit
 from gaitmark.analysis.visit import VisitFindings
@@ -85,7 +86,9 @@ def run_batch(
     if anonymous:
         check_target(folder, Path(key) if key else None)
     folder.create()
-    folder.refuse_locked([*(f"{name}.csv" for name in TABLES), WORKBOOK])
+    # A trial table that this run reads is not written, so it may stay open.
+    is_read = table is not None and table.path.resolve() == folder.path / trial_table.FILE_NAME
+    folder.refuse_locked([*(f"{name}.csv" for name in TABLES), WORKBOOK, *[trial_table.FILE_NAME] * (not is_read)])
     take_over(folder, inputs)
     read = [Path(file.path) for file in inputs] + ([table.path.resolve()] if table else [])
     in_use = {path.relative_to(folder.path).as_posix() for path in read if path.is_relative_to(folder.path)}

@@ -17,6 +17,7 @@ from gaitmark.adapters.nexus.reader import only_walker, read_trials
 from gaitmark.adapters.nexus.risks import listed, unlisted_marks
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import SAME_TIME_S, TimeBar, on_whole_frame, pair_up
+from gaitmark.adapters.norms import norms_of
 from gaitmark.adapters.origin import note_for
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.analysis.finish import finish_analysis
@@ -24,7 +25,7 @@ from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.detectors import STORED, check_ready
-from gaitmark.errors import OutputError
+from gaitmark.errors import GaitmarkError
 from gaitmark.events import Event
 from gaitmark.notices import Notice, notice
 from gaitmark.profile import Profile
@@ -244,11 +245,12 @@ def _write_report(press: ButtonResult, profile: Profile) -> None:
     from gaitmark.report.pages import ReportWriter
 
     path = press.trial.beside(".gaitmark.html")
-    report = ReportWriter(path, profile, records.model_hash(profile), file_count=1)
-    for result in press.results:
-        report.add_session(".", result.trial.subject, [trial_report(press.trial.name, result)])
+    # The events are written by now, so unreadable norms cost only the report.
     try:
+        report = ReportWriter(path, profile, records.model_hash(profile), file_count=1, norms=norms_of(profile))
+        for result in press.results:
+            report.add_session(".", result.trial.subject, [trial_report(press.trial.name, result)])
         report.close()
         press.report = path
-    except OutputError as error:
+    except GaitmarkError as error:
         press.warnings.append(Notice.of(str(error)))
