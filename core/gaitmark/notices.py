@@ -40,8 +40,7 @@ class Notice(str):
         made = super().__new__(cls, f"{kind.text} {kind.remedy}".format_map(values).strip())
         made.code, made.values, made.stakes, made.answered_by = code, values, tuple(stakes), answered_by
         made.needs_answer = kind.asks if needs_answer is None else needs_answer
-        stated = sorted((name, f"{v:.3g}" if isinstance(v, float) else str(v)) for name, v in values.items())
-        made.facts = facts or hashlib.sha256(ascii((code, stated)).encode()).hexdigest()[:8]
+        made.facts = facts or _hash_of(code, values)
         return made
 
     @classmethod
@@ -91,7 +90,7 @@ class Notice(str):
 
     def at_stake(self, *stakes: str) -> "Notice":
         """This notice, as one that matters only through some means. Without any it is a remark."""
-        return Notice(self.code, self.values, stakes, self.needs_answer and bool(stakes))
+        return Notice(self.code, self.values, stakes, self.needs_answer and bool(stakes), facts=self.facts)
 
     def anonymous(self, files: Mapping[str, str]) -> "Notice":
         """This notice without any text from a file or a user. `files` gives the pseudonyms of the recordings."""
@@ -102,6 +101,11 @@ class Notice(str):
             for name, value in self.values.items()
         }
         return Notice(self.code, values, self.stakes, self.needs_answer, facts=self.facts)
+
+
+def _hash_of(code: str, values: Mapping[str, Value]) -> str:
+    stated = sorted((name, f"{v:.3g}" if isinstance(v, float) else str(v)) for name, v in values.items())
+    return hashlib.sha256(ascii((code, stated)).encode()).hexdigest()[:8]
 
 
 def notice(code: str, **values: Value) -> Notice:

@@ -105,12 +105,8 @@ def _with_disagreement_flags(events: Sequence[Event], ruling: PlateRuling) -> li
     return [event.flagged("plate_marker_disagree") if event in disputed else event for event in events]
 
 
-def _is_no_walk(result: Result) -> bool:
-    return bool(result.strides) and all("not_walking" in stride.flags for stride in result.strides)
-
-
 def _remarks(result: Result) -> Iterator[str]:
-    if _is_no_walk(result):
+    if result.is_no_walk:
         yield notice("not_walking", reason=quality.explain(["not_walking"]))
     firsts = [
         next((s for s in result.strides if s.side == side and s.counted and s.step_length_m), None) for side in SIDES
@@ -131,7 +127,7 @@ def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:
     elif result.strides and not any(quality.gives_parameters(stride.flags) for stride in result.strides):
         flags = {flag for stride in result.strides for flag in stride.flags} & quality.LEFT_OUT_FLAGS
         reasons = sorted(flags - quality.TRIAL_FLAGS)
-        if not _is_no_walk(result):
+        if not result.is_no_walk:
             yield notice("none_counted", reason=quality.explain(reasons))
     elif result.bouts and not result.events and seen.detected:
         yield notice("no_events")

@@ -17,7 +17,7 @@ from gaitmark.notices import Notice, notice
 from gaitmark.plates.contacts import PlateFindings, find_contacts
 from gaitmark.plates.timing import EndCheck, end_checks
 from gaitmark.profile import Profile
-from gaitmark.signals.ground import GENTLE_SLOPE_DEG, rises
+from gaitmark.signals.ground import GENTLE_SLOPE_DEG
 from gaitmark.signals.motion import Motion
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording
@@ -87,12 +87,7 @@ def plate_checks(
     """Each end of some contacts beside the default method's events."""
     if not contacts:
         return ()
-    return tuple(end_checks(contacts, events, lambda e: is_visible(e, motion, bouts), on_steps=_takes_steps(motion)))
-
-
-def _takes_steps(motion: Motion) -> bool:
-    """On stairs the markers are too inexact to judge a plate by, and their errors say nothing of level walking."""
-    return any(context == "step" for side in motion.feet for *_, context in rises(motion.feet, side))
+    return tuple(end_checks(contacts, events, lambda e: is_visible(e, motion, bouts), on_steps=motion.takes_steps))
 
 
 def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
@@ -103,20 +98,20 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
     bouts = find_bouts(motion, profile.max_pause_s)
     plates = find_contacts(trial, motion, profile.plates) if profile.plates.use else PlateFindings()
     stored = trial.events_in_range
-    on_steps = _takes_steps(motion)
     hits: list[Hit] = []
     if profile.method == STORED:
         events = stored
         warnings += [] if stored else [notice("no_stored_events")]
     else:
         events = marker_events(motion, profile, bouts, plates.contacts) if bouts else []
-        hits = [] if learns_from_plates(profile) or on_steps else find_hits(events, plates.contacts)
+        # On stairs the markers' errors say nothing of level walking.
+        hits = [] if learns_from_plates(profile) or motion.takes_steps else find_hits(events, plates.contacts)
     checks = events
     if methods_of(profile) != {"auto"}:
         wanted = bouts and (stored or plates.contacts)
         checks = marker_events(motion, profile.with_method("auto"), bouts) if wanted else []
     running = is_running(checks or events)
-    movement = "steps" if on_steps else "running" if running else "walking"
+    movement = "steps" if motion.takes_steps else "running" if running else "walking"
     evidence = PlateHits(
         BodyMeasures.of(motion),
         tuple(hits) if profile.patient_correction else (),

@@ -68,7 +68,7 @@ class Result:
         standing = self.standing or Standing(means_at_stake(self.stakes.totals))
         return standing.settle(self.unsettled_notices, self.answers)
 
-    @property
+    @cached_property
     def unsettled_notices(self) -> tuple[Notice, ...]:
         """Its notices, before the visit has decided which of them need an answer."""
         said = (*map(Notice.of, dict.fromkeys((*self.notes, *self.warnings))), *self._doubts())
@@ -82,8 +82,12 @@ class Result:
     @property
     def _adds_to_means(self) -> bool:
         """Whether it is meant to. Nothing about a standing trial or a copy can change the record."""
-        walks = any("not_walking" not in s.flags for s in self.strides) if self.strides else self.bouts or self.events
-        return bool(walks) and not self.grouping.set_aside
+        return bool(self.bouts or self.events) and not (self.is_no_walk or self.grouping.set_aside)
+
+    @property
+    def is_no_walk(self) -> bool:
+        """Whether it has strides, and none of them is walking."""
+        return bool(self.strides) and all("not_walking" in stride.flags for stride in self.strides)
 
     def _doubts(self) -> Iterator[Notice]:
         rate_hz, means_of = self.trial.rate_hz, self.stakes.means_of

@@ -23,6 +23,7 @@ _OFF_BY_S: Final = {"near_edge": 0.008, "near_gap": 0.015, "substitute_marker": 
 _ELSE_OFF_BY_S: Final = 0.05
 """Roughly how far flagged events of real walks lie from the plates' or the lab's own, on average."""
 _SAME_TIME_S: Final = 1e-6
+_SET_ASIDE: Final = quality.flags_with(quality.Effect.SET_ASIDE)
 
 Stakes = Mapping[str, tuple[float, float]]
 """For each mean, the weight of its doubts, and the weight that it can bear."""
@@ -64,7 +65,7 @@ def stakes_of(
             stakes.add(_STRIDE_TIME, _IRREGULAR_WEIGHT * ("irregular" in own), 1, [stride])
             # Without the other foot's events it gives no step and no support phases.
             stakes.add(_STRIDES, ("opposite_events_missing" in own) / _LOST_SHARE, 1, [stride])
-        elif quality.flags_with(quality.Effect.SET_ASIDE).isdisjoint(stride.flags):
+        elif _SET_ASIDE.isdisjoint(stride.flags):
             causes = [event for event in within if not quality.REJECTING_FLAGS.isdisjoint(event.flags)]
             stakes.add(_STRIDES, 1 / _LOST_SHARE, 1, [stride, *causes])
     for (context, event), stride_s in timed.items():

@@ -9,7 +9,7 @@ from typing import Final
 from gaitmark import quality
 from gaitmark.analysis.questions import Standing
 from gaitmark.analysis.result import Result
-from gaitmark.events import IC, SHORT_NAME, SIDES, nearest_frame
+from gaitmark.events import IC, SIDES
 from gaitmark.gait.curves import curve_sums
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice
@@ -77,28 +77,17 @@ class TrialReport:
 
 def doubts_of(result: Result) -> tuple[Doubt, ...]:
     """A result's doubtful events in words."""
-    return tuple(
-        Doubt(
-            event.frame(result.trial.rate_hz),
-            f"{event.side} {SHORT_NAME[event.kind]}",
-            quality.explain(event.doubts),
-            event.time_s,
-        )
-        for event in result.doubtful
-    )
+    return _in_words(result, "doubtful_event", [event.time_s for event in result.doubtful])
 
 
 def stride_doubts_of(result: Result) -> tuple[Doubt, ...]:
     """A result's doubtful strides in words, each at the frame of its first contact."""
-    return tuple(
-        Doubt(
-            nearest_frame(stride.start_s, result.trial.rate_hz),
-            f"{stride.side} stride" + ("" if stride.counted else " (not counted)"),
-            quality.explain(flag for flag in stride.flags if flag in quality.STRIDE_FLAGS),
-            stride.start_s,
-        )
-        for stride in result.doubtful_strides
-    )
+    return _in_words(result, "doubtful_stride", [stride.start_s for stride in result.doubtful_strides])
+
+
+def _in_words(result: Result, code: str, times_s: list[float]) -> tuple[Doubt, ...]:
+    said = (each.values for each in result.unsettled_notices if each.code == code)
+    return tuple(Doubt(int(v["frame"]), str(v["what"]), str(v["reason"]), time_s) for v, time_s in zip(said, times_s))
 
 
 def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialReport:

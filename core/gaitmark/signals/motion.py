@@ -17,7 +17,7 @@ from gaitmark.signals.filters import butterworth, derivative, smooth, widen
 from gaitmark.signals.foot import Foot
 from gaitmark.signals.gaps import bridge, rebuild
 from gaitmark.signals.geometry import seen, unit
-from gaitmark.signals.ground import uphill
+from gaitmark.signals.ground import rises, uphill
 from gaitmark.signals.heading import pelvis_heading, pelvis_position, travel_heading
 from gaitmark.signals.labels import check_labels
 from gaitmark.signals.repair import blank_invalid, find_filled
@@ -76,6 +76,11 @@ class Motion:
     def scale(self) -> Scale:
         """The walker's size and pace."""
         return Scale.of(self.feet.values(), self.rate_hz)
+
+    @cached_property
+    def takes_steps(self) -> bool:
+        """Whether a foot goes up or down a step."""
+        return any(context == "step" for side in self.feet for *_, context in rises(self.feet, side))
 
     @cached_property
     def uphill(self) -> Floats | None:
