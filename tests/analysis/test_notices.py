@@ -148,3 +148,21 @@ def test_a_stored_record_keeps_its_notices_and_reads_the_bare_texts_of_earlier_r
     (tmp_path / "r.json").write_text('{"warnings": ["Ask Anna {now}."]}')
     (old,) = records.load(tmp_path / "r.json", Grouping).warnings
     assert old == "Ask Anna {now}." and old.is_waiting and old.anonymous({}) == "[withheld]"
+
+
+@pytest.mark.parametrize(
+    ("named", "status", "waiting"),
+    [
+        ("b/1.c3d", "left_out", set()),
+        ("1.c3d", "failed", {"file_failed"}),
+        ("typo.c3d", "failed", {"file_failed", "edits_unused"}),
+    ],
+)
+def test_leaving_out_applies_to_the_file_that_is_named_and_asks_if_there_is_none(tmp_path, named, status, waiting):
+    record(tmp_path / "in", {"1.c3d": walk().trial})
+    (tmp_path / "in" / "b").mkdir()
+    (tmp_path / "in" / "b" / "1.c3d").write_bytes(b"")
+    (tmp_path / "e.csv").write_text(f"file,side,event,action,time_s,value\n{named},,,include,,no\n")
+    rows, _ = notices(tmp_path, edits=tmp_path / "e.csv")
+    assert column(tmp_path / "out" / "files.csv", "status")["b/1.c3d"] == status
+    assert {row["code"] for row in rows if row["needs_answer"] == "yes"} == waiting

@@ -43,7 +43,7 @@ from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
-from gaitmark.workflows.shared.visits import edits_by_file, stated_of
+from gaitmark.workflows.shared.visits import stated_of
 
 TABLES: Final = {
     **TRIAL_TABLES,
@@ -102,9 +102,8 @@ class BatchOutput:
         pseudonyms: Pseudonyms | None = None,
         edits: Sequence[Edit] = (),
     ) -> None:
-        self._edits = [replace(edit, login="") for edit in edits] if pseudonyms else edits
-        self._questions, self._notices = Questions(answers_in(self._edits)), NoticeTable(tables["notices"])
         self._pseudonyms = pseudonyms
+        self._questions, self._notices = Questions(self._answers_in(edits)), NoticeTable(tables["notices"])
         self._job, self._tables, self._run, self._report = job, tables, run, report
         self._separator = ""
         self._groups: dict[tuple[str, ...], _Group] = {}
@@ -126,15 +125,24 @@ class BatchOutput:
         if self._report:
             self._report.add_warning(said)
 
+    def _answers_in(self, edits: Sequence[Edit]) -> dict[str, str]:
+        return answers_in(replace(edit, login="") if self._pseudonyms else edit for edit in edits)
+
     def _shown(self, said: str) -> Notice:
         return self._pseudonyms.notice(said) if self._pseudonyms else Notice.of(said)
 
-    def add_folder(self, label: str, inputs: Sequence[Input], failures: Mapping[str, Failure]) -> None:
-        """Write out one folder's files."""
+    def add_folder(
+        self,
+        label: str,
+        inputs: Sequence[Input],
+        failures: Mapping[str, Failure],
+        edits: Mapping[str, Sequence[Edit]] | None = None,
+    ) -> None:
+        """Write out one folder's files. `edits` are by file name, and are needed for those that failed."""
         for file in inputs:
             name = self._name_of(file)
             if failure := failures.get(file.name):
-                self._add_failure(file, failure)
+                self._add_failure(file, failure, (edits or {}).get(file.name, ()))
                 continue
             result = self._result(file)
             self._add_result(name, result)
@@ -191,15 +199,14 @@ class BatchOutput:
         standing = self._questions.standing(group.grouping.key)
         return (self._result(file).cards[at].settled(standing) for file, at in group.members)
 
-    def _add_failure(self, file: Input, failure: Failure) -> None:
-        edits = edits_by_file(self._edits, [file.name])[0].get(file.name, [])
+    def _add_failure(self, file: Input, failure: Failure, edits: Sequence[Edit]) -> None:
         left_out, message = stated_by(edits).over(stated_of(file, "", 1)).include is False, failure.message
         status = "left_out" if left_out else "no_gait" if failure.no_gait else "failed"
         message = f"No walking was found. {message}" if failure.no_gait else message
         self.tally.files[status] += 1
         name = self._name_of(file)
         said = notice("file_failed", error=f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message)
-        (said,) = Standing().settle([said if status == "failed" else said.at_stake()], answers_in(edits))
+        (said,) = Standing().settle([said if status == "failed" else said.at_stake()], self._answers_in(edits))
         self._tables["files"].write(csv_text([file_row(name, status, str(said))]))
         self._notices.add([said], file=name)
         self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out)))

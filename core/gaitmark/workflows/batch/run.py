@@ -104,12 +104,13 @@ def run_batch(
         stack.callback(_tidy, job, folders)
         with Runner(jobs, executor, timeout_s) as runner:
             failures, visits = _both_passes(job, inputs, own_edits, runner, _by_halves(progress, len(inputs)))
+        of_failed = [edit for name in failures for edit in own_edits.get(name, ())]
         hidden = (folder, Pseudonyms(inputs, visits)) if anonymous else None
         with batch_output(job, len(inputs), in_use=in_use, norms=norms, anonymous=hidden, edits=all_edits) as out:
-            for warning in [*warnings, *_unused_edits(edits_path, all_edits, visits)]:
+            for warning in [*warnings, *_unused_edits(edits_path, all_edits, visits, of_failed)]:
                 out.add_warning(warning)
             for label, own in zip(_folder_labels(folders), folders):
-                out.add_folder(label, own, failures)
+                out.add_folder(label, own, failures, own_edits)
             if hidden and key:
                 hidden[1].write_key(Path(key))
         if not anonymous:
@@ -138,14 +139,11 @@ def _by_halves(progress: Progress | None, files: int) -> Callable[[], None]:
     return lambda: progress(min(next(halves) / 2, files), files) if progress else None
 
 
-def _unused_edits(path: Path, edits: Sequence[Edit], visits: Visits) -> Iterator[str]:
+def _unused_edits(path: Path, edits: Sequence[Edit], visits: Visits, of_failed: Sequence[Edit]) -> Iterator[str]:
     applied = {edit for own in visits.values() for visit in own for edit in visit.edits}
-    # An answer that names no trial is to a question about the run, and a file that failed can be left out.
-    if unused := [
-        e
-        for e in edits
-        if e not in applied and e.action not in ("answer", "reviewed") and (e.action, e.value) != ("include", "no")
-    ]:
+    applied |= {edit for edit in of_failed if edit.action == "include"}
+    # An answer may be about the whole run, and one that fits nothing leaves its question waiting.
+    if unused := [edit for edit in edits if edit not in applied and edit.action not in ("answer", "reviewed")]:
         first = f"{unused[0].file} {unused[0].subject}".strip()
         yield notice("edits_unused", file=path.name, count=len(unused), cell=first)
 
