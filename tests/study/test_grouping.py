@@ -10,6 +10,7 @@ import pytest
 
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d, points_of
+from gaitmark.adapters.c3d.file import C3dFile
 from helpers import ORIGINALS, SHARED, column, in_shoes, keeping, moved, needs_data, read_csv, record, run_here, walk
 
 
@@ -268,3 +269,11 @@ def test_the_operators_marks_in_qualisys_and_the_date_of_bts_are_read(tmp_path):
     (tmp_path / "a.c3d").write_bytes(content.replace(b"Auto", b"None", 1).replace(b"Auto", b"Left", 1))
     assert [plate.mark for plate in gaitmark.read_c3d(tmp_path / "a.c3d").plates] == ["invalid", "left"]
     assert gaitmark.read_c3d(ORIGINALS / "bts-plates-other-axes.c3d").circumstances.date == "2019-03-10"
+
+
+@needs_data
+def test_a_trial_that_qualisys_marks_as_not_used_is_left_out(monkeypatch):
+    path, text = SHARED / "data" / "visits" / "qualisys-type5" / "Gait - CGM2 1.c3d", C3dFile.text
+    assert not gaitmark.analyse(gaitmark.read_c3d(path)).grouping.set_aside
+    monkeypatch.setattr(C3dFile, "text", lambda file, key: text(file, key).replace("True", "False"))
+    assert gaitmark.analyse(gaitmark.read_c3d(path)).grouping.set_aside == "trial_left_out"
