@@ -20,6 +20,8 @@ from gaitmark.adapters.c3d.writer import head_with
 from gaitmark.agreement.matching import match
 from gaitmark.cli.app import app
 from gaitmark.simulation import simulate
+from gaitmark.workflows.batch.run import update_run
+from gaitmark.workflows.shared.runner import Runner
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("GAITMARK_SHARED", ROOT.parent / "shared"))
@@ -98,6 +100,11 @@ def run_here(paths, output, **options):
         return gaitmark.run_batch(paths, output, executor=executor, **options)
 
 
+def update_here(output):
+    with ThreadPoolExecutor(1) as executor:
+        return update_run(output, Runner(executor=executor))
+
+
 def misbehave(item):
     if item == "crash":
         os._exit(3)
@@ -152,3 +159,9 @@ def edit_events(path, change):
 def later(row, by_s):
     """A row of the EVENT group at another time."""
     return {**row, "TIMES": (row["TIMES"][0], row["TIMES"][1] + by_s)}
+
+
+def cropped(trial, first, last):
+    """The markers from one array index to another, with their frames numbered as they were."""
+    markers = {role: track[first:last] for role, track in trial.markers.items()}
+    return replace(trial, markers=markers, plates=(), first_frame=trial.first_frame + first)

@@ -10,8 +10,24 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from gaitmark import Edit
+from gaitmark.review.open_run import OpenRun
+
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
 needs_browser = pytest.mark.skipif(BROWSER is None, reason="no Chromium is on the PATH")
+
+
+def change(out, file, edit):
+    """Make an edit as the page does."""
+    page = OpenRun(out)
+    page.change((file, 0), page.history((file, 0))["revision"], edit)
+
+
+def move_a_contact(out, file, which=1):
+    """Move a left contact by 30 ms, and give its new time."""
+    event = [e for e in OpenRun(out).result((file, 0)).events if (e.side, e.kind) == ("left", "initial_contact")][which]
+    change(out, file, Edit("move", event.side, event.kind, event.time_s + 0.03, event.time_s))
+    return event.time_s + 0.03
 
 
 class Server:

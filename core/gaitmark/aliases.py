@@ -68,6 +68,7 @@ MOVED: Final = {
     "workflows.file_tasks": "workflows.batch.tasks",
     "workflows.file_tasks:Failure": "workflows.shared.failures:Failure",
     "workflows.file_tasks:Job": "workflows.batch.tasks:BatchJob",
+    "workflows.file_tasks:WriteMode": "workflows.batch.request:WriteMode",
     "workflows.file_tasks:as_failure": "workflows.shared.failures:as_failure",
     "workflows.file_tasks:guarded": "workflows.shared.failures:answer_or_failure",
     "workflows.fine_tune": "workflows.calibrate.fine_tune",

@@ -63,6 +63,15 @@ _OF_GROUPS: Final = {
     "trial_left_out": _remark("trial", "It is left out of the means, because of {what}."),
     "folder_left_out": _remark("trial", "It is left out of the means, because of the name of its folder '{folder}'."),
     "duplicate_trial": _remark("trial", "It is the same recording as {file}, which is counted instead."),
+    "twin_trial": _remark("trial", "It is the {what} twin of {file}, which is counted instead."),
+    "copy_left_out": _remark(
+        "trial", "It is the same recording as {file}, and is left out with it.",
+        "To count this file instead, set its include to yes in the trial table.",
+    ),
+    "row_of_other_recording": _question(
+        "visit", "Some rows of the trial table were written for other recordings with the same file names, so they "
+        "are not used.", "If they do hold for these recordings, empty their cells in the column recording.",
+    ),
 }
 _OF_STRIDES: Final = {
     "doubtful_event": _question("event", "The {what} at frame {frame} is in doubt: {reason}."),
@@ -240,6 +249,15 @@ _OF_RUNS: Final = {
     "edits_unused": _question(
         "run", "{file}: {count} edit(s) name no trial or walker that this run could read, the first being for "
         "'{cell}'. They are kept, and not applied.",
+    ),
+    "edits_of_others": _remark(
+        "run", "{file}: {count} edit(s) were made on recordings that are not in this run, the first on '{cell}'. "
+        "They are kept, and not applied.",
+    ),
+    "edits_of_namesake": _question(
+        "run", "{file}: {count} edit(s) are not applied, because they were made for an earlier recording of the same "
+        "name. The first is for '{cell}'.",
+        "Delete those rows. To apply one to the new recording, run once without it, and then type it again.",
     ),
     "other": _question("trial", "{error}"),
 }

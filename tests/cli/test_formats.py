@@ -6,7 +6,7 @@ import pytest
 import gaitmark
 from gaitmark.errors import OutputError
 from gaitmark.review.open_run import OpenRun
-from helpers import cli, column, needs_data, outputs, read_csv, run_here, walk
+from helpers import cli, column, needs_data, outputs, read_csv, run_here, update_here, walk
 from text_formats import FORMATS, cortex_forces_text, mot_text, nexus_blocks, nexus_text, put, trc_text
 
 
@@ -29,7 +29,7 @@ def test_the_review_opens_such_trials_and_keeps_them_when_it_runs_again(folder, 
     opened = OpenRun(tmp_path / "out")
     assert [line["file"] for line in opened.lines()] == ["a.trc", "b.csv"]
     assert opened.result(("a.trc", 0)).strides
-    assert run_here(opened.paths, opened.folder, resume=True, **opened.options).files == {"ok": 2}
+    assert update_here(opened.folder).files == {"ok": 2}
 
 
 def test_an_anonymous_run_names_no_force_file_and_no_subject(tmp_path):

@@ -7,10 +7,14 @@ from pathlib import Path
 import pytest
 import typer
 
+import gaitmark
 from gaitmark import quality
+from gaitmark.analysis.edits import anchor_at
 from gaitmark.cli.app import app
 from gaitmark.review.open_run import OpenRun
-from helpers import cli, edit_events, later, outputs, read_csv, record, run_here, walk
+from gaitmark.signals.motion import prepare
+from helpers import as_stored, cli, column, edit_events, later, outputs, read_csv, record, run_here, update_here, walk
+from review_helpers import change
 
 OPTIONS = {
     "": "--version",
@@ -105,3 +109,51 @@ def test_a_folder_of_the_second_release_is_reviewed_and_resumed_and_keeps_its_co
     run_here([trials], tmp_path / "fresh")
     assert outputs(tmp_path / "out") == outputs(tmp_path / "fresh")
     assert all((tmp_path / "out" / name).read_text("utf-8").startswith(header) for name, header in headers.items())
+
+
+@pytest.fixture
+def reviewed_in_second_release(second_release, tmp_path):
+    """Two walks that release 0.2.0 annotated in place, after edits as its page saved them. And the lab's files."""
+    walks = {f"{n}.c3d": replace(walk(seed=n).trial, events=as_stored(walk(seed=n).events, 0.02)) for n in (1, 2)}
+    trials, own, out = record(tmp_path / "in", walks), record(tmp_path / "own/in", walks), tmp_path / "out"
+    event = walks["1.c3d"].events[5]
+    anchor = anchor_at(prepare(walks["1.c3d"]), event.time_s)
+    out.mkdir()
+    (out / "edits.csv").write_text(
+        "file,subject,side,event,action,time_s,from_s,value,anchor,login,edited_at,format_version\n"
+        f"1.c3d,Simulated,{event.side},{event.kind},move,{event.time_s + 0.1},{event.time_s},,{anchor},kim,,1\n"
+        "2.c3d,Simulated,,,condition,,,AFO,,kim,,1\n"
+    )
+    assert (
+        second_release("run", trials, "-o", out, "--jobs", 1, "--write", "in-place", "--keep-existing").returncode == 0
+    )
+    return trials, own, out
+
+
+def test_its_edits_and_trial_table_still_apply_and_follow_a_renamed_recording(reviewed_in_second_release, tmp_path):
+    trials, _, out = reviewed_in_second_release
+    page, edits = OpenRun(out), (out / "edits.csv").read_bytes()
+    assert not page.is_outdated and [line["condition"] for line in page.lines()] == ["", "AFO"]
+    assert [event.source for event in page.result(("1.c3d", 0)).events].count("manual") == 1
+    (tmp_path / "t.csv").write_text((out / "trials.csv").read_text().replace("Simulated", "Anna"))
+    run_here([trials], out, trials=tmp_path / "t.csv", keep_existing=True)
+    assert column(out / "trials.csv", "person") == {"1.c3d": "Anna", "2.c3d": "Anna"}
+    (trials / "1.c3d").rename(trials / "3.c3d")
+    assert run_here([trials], out, keep_existing=True).warnings == [] and (out / "edits.csv").read_bytes() == edits
+    assert column(out / "events.csv", "file", "source")["manual"] == "3.c3d"
+
+
+def test_its_edit_can_be_undone_after_it_was_written_in_place(reviewed_in_second_release):
+    trials, own, out = reviewed_in_second_release
+    change(out, "1.c3d", "undo")
+    update_here(out)
+    assert gaitmark.read_c3d(trials / "1.c3d").events == gaitmark.read_c3d(own / "1.c3d").events
+
+
+def test_its_edits_do_not_go_to_the_next_patient(reviewed_in_second_release):
+    trials, _, out = reviewed_in_second_release
+    record(trials, {f"{n}.c3d": walk(seed=10 + n).trial for n in (1, 2)})
+    for _ in range(2):
+        run_here([trials], out)
+        assert "AFO" not in (out / "trials.csv").read_text() and "manual" not in (out / "events.csv").read_text()
+    assert "AFO" in next(out.glob(".gaitmark/earlier/*/summary.csv")).read_text()

@@ -12,24 +12,34 @@ from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.tables.dates import readings
 from gaitmark.profile import Profile, StudySettings
 from gaitmark.study.words import ConditionWords, is_a_persons_name
-from gaitmark.trial import Trial
+from gaitmark.trial import Circumstances, Trial
+
+_THEIA_NAME = re.compile(r"pose(_filt)?_\d+", re.IGNORECASE)
 
 
 def with_circumstances(trial: Trial, path: Path, profile: Profile) -> Trial:
     """A trial with its visit, date and condition, as far as its notes, name and folders give them."""
-    settings = profile.study if profile.study.model_fields_set else default_profile().study
-    notes, warnings = read_notes(path)
-    path = Path(os.path.abspath(path))  # noqa: PTH100  A link's own name counts, not its target's.
-    found = _words(settings.model_dump_json()).circumstances(path, notes, trial.subject)
-    in_file, visit = trial.circumstances, Path(found.visit_folder)
+    found, warnings = circumstances_around(path, profile, trial.subject)
+    in_file = trial.circumstances
     found = replace(
         found,
         left_out=found.left_out or in_file.left_out,
-        patient_folder=_patient_folder(visit, trial.subject),
-        date=read_date(path) or in_file.date or _date_in(visit.name),
+        date=found.date or in_file.date or _date_in(Path(found.visit_folder).name),
         patient_number=in_file.patient_number,
     )
     return replace(trial, circumstances=found, warnings=(*trial.warnings, *warnings))
+
+
+def circumstances_around(path: Path, profile: Profile, subject: str = "") -> tuple[Circumstances, list[str]]:
+    """What can be known of a recording without opening it, and warnings."""
+    settings = profile.study if profile.study.model_fields_set else default_profile().study
+    notes, warnings = read_notes(path)
+    path = Path(os.path.abspath(path))  # noqa: PTH100  A link's own name counts, not its target's.
+    # Theia names every file alike, and gives each trial a folder. That folder is then the trial, and no visit.
+    named = Path(f"{path.parent}{path.suffix}") if _THEIA_NAME.fullmatch(path.stem) else path
+    found = _words(settings.model_dump_json()).circumstances(named, notes, subject)
+    patient_folder = _patient_folder(Path(found.visit_folder), subject)
+    return replace(found, patient_folder=patient_folder, date=read_date(path)), warnings
 
 
 def _date_in(name: str) -> str:

@@ -90,30 +90,59 @@ def _as_text(raw: bytes) -> str:
 
 
 @contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn a failure to write into an error that names the file, the cause and the remedy."""
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"{path}: cannot be written: {explain(error)}") from error
+
+
+def partial_name(path: Path) -> Path:
+    """A temporary name beside a file."""
+    return path.with_name(f".{path.name[:80]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
+
+
+def is_partial_of(partial: Path, path: Path) -> bool:
+    """Whether a name is one of a file's temporary ones."""
+    return (
+        partial.parent == path.parent
+        and partial.name.startswith(f".{path.name[:80]}.")
+        and partial.suffix == PARTIAL_SUFFIX
+    )
+
+
+@contextmanager
+def beside(path: Path) -> Iterator[Path]:
+    """A temporary name beside `path`. Its file is removed unless the block ends well."""
+    partial = partial_name(path)
+    with explained(path):
+        try:
+            if not path.parent.is_dir():
+                path.parent.mkdir(parents=True, exist_ok=True)
+            yield partial
+        except BaseException:
+            with suppress(OSError):
+                partial.unlink()
+            raise
+
+
+@contextmanager
 def staged(path: Path) -> Iterator[Path]:
     """A temporary name beside `path`. It becomes `path` if the block ends well, and is removed if not."""
-    partial = path.with_name(f".{path.name[:80]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
-    try:
-        if not path.parent.is_dir():
-            path.parent.mkdir(parents=True, exist_ok=True)
+    with beside(path) as partial:
         yield partial
-        _replace(partial, path)
-    except BaseException as error:
-        with suppress(OSError):
-            partial.unlink()
-        if isinstance(error, OSError):
-            raise OutputError(f"{path}: cannot be written: {explain(error)}") from error
-        raise
+        rename(partial, path)
 
 
-def _replace(partial: Path, path: Path) -> None:
-    # On Windows a virus scanner or the indexer holds a new file for a moment.
+def rename(source: Path, target: Path) -> None:
+    """Put a file in another's place. On Windows a virus scanner or the indexer holds a new file for a moment."""
     for wait_s in _LOCK_WAITS_S:
         with suppress(PermissionError):
-            partial.replace(path)
+            source.replace(target)
             return
         time.sleep(wait_s)
-    partial.replace(path)
+    source.replace(target)
 
 
 def _backup_names(path: Path) -> Iterator[Path]:
@@ -125,9 +154,14 @@ def free_backup_name(path: Path) -> Path:
     return next(name for name in _backup_names(path) if not os.path.lexists(name))
 
 
+def backups_of(path: Path) -> list[Path]:
+    """A file's backups, from the oldest on."""
+    return list(takewhile(os.path.lexists, _backup_names(path)))
+
+
 def keep_backup(path: Path, content: bytes) -> None:
     """Keep a file's earlier content under a free backup name, unless one of its backups already holds it."""
-    for name in takewhile(os.path.lexists, _backup_names(path)):
+    for name in backups_of(path):
         if name.is_file() and name.stat().st_size == len(content) and name.read_bytes() == content:
             return
     write_bytes(free_backup_name(path), content, durable=True)

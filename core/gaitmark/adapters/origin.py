@@ -39,6 +39,11 @@ def note_for(event: Event) -> str:
     return " ".join(words)
 
 
+def is_own_note(note: str) -> bool:
+    """Whether any release of gaitmark left a note."""
+    return bool(_NOTE.match(note)) or note in FIRST_RELEASE_NOTES
+
+
 def time_in(note: str) -> float | None:
     """The time that a note gives for its event."""
     match = _NOTE.match(note)

@@ -1,15 +1,17 @@
 """Reading a recording, whatever its format."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Final
 
+from gaitmark import limits
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.poses import MARKERLESS
 from gaitmark.adapters.c3d.reader import only_walker, trials_of
-from gaitmark.adapters.files import read_head, read_start
+from gaitmark.adapters.files import read_bytes, read_head, read_start
 from gaitmark.adapters.nexus_export.blocks import is_nexus_export, split_blocks
 from gaitmark.adapters.nexus_export.reader import NexusExport, trials_of_export
 from gaitmark.adapters.opensim.force_files import FORCE_SUFFIXES, force_files
@@ -20,6 +22,7 @@ from gaitmark.adapters.text_numbers import read_lines
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.notices import notice
 from gaitmark.profile import Profile
+from gaitmark.study.fingerprint import digest_of
 from gaitmark.trial import Trial
 
 FORMATS: Final = ("c3d", "trc", "csv")
@@ -114,3 +117,15 @@ def companion_files(path: Path) -> list[Path]:
     """The files beside a recording that hold part of it: the force files of a TRC file."""
     suffix = path.suffix.lower()
     return force_files(path) if suffix == ".trc" or (suffix != ".c3d" and _text_format(path) == "trc") else []
+
+
+def samples_digest(path: Path, opened: C3dFile | None = None) -> str:
+    """A hash of a recording's samples, which annotating it does not change; empty if it cannot be read."""
+    try:
+        content = opened.content if opened else read_bytes(path, limits.MAX_FILE_BYTES)
+    except InputError:
+        return ""
+    start = 0
+    with suppress(InputError):
+        start = (opened or C3dFile(content, "")).data_at
+    return digest_of(memoryview(content)[start:])

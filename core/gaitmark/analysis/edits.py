@@ -10,7 +10,7 @@ import numpy as np
 
 from gaitmark import quality
 from gaitmark.containers import grouped
-from gaitmark.events import MANUAL, SHORT_NAME, Contact, Event, Kind, Side, in_order
+from gaitmark.events import MANUAL, SHORT_NAME, STORED, Contact, Event, Kind, Side, in_order
 from gaitmark.gait.sequence import nearest
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import notice
@@ -26,6 +26,9 @@ _SAME_STEP_S: Final = 0.2
 """Another method puts the same event within this."""
 _ANCHOR: Final = re.compile(r"(left|right) heel at (-?\d+\.\d+) s: (-?\d+) (-?\d+) mm")
 _SAME_PLACE_M: Final = 0.03
+_SAME_CLICK_S: Final = 0.01
+SEEN: Final = "seen"
+"""The anchor of an edit that was made on the page, once its fingerprint has shown the recording."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Edit:
     """Where a heel was at one instant, which shows whether the recording is still the same.
     In an answer, the facts that were answered."""
     login: str = field(default="", compare=False)
+    recording: str = ""
+    """The fingerprint of the recording that it was made on. Without one it goes by `file`."""
 
     def __str__(self) -> str:
         what = (
@@ -114,12 +119,13 @@ class Editor:
     def _fitting(self, *actions: str, strides: bool = False) -> Iterable[Edit]:
         for edit in (each for each in self.edits if each.action in actions and (each.event == "stride") == strides):
             if reason := why_unfit(edit, self.motion):
-                self._report(edit, reason)
+                self._report(edit, reason, asks=edit.anchor != SEEN)
             else:
                 yield edit
 
-    def _report(self, edit: Edit, reason: str) -> None:
-        self.unfit.append(notice("edit_unfit", what=str(edit), reason=reason))
+    def _report(self, edit: Edit, reason: str, *, asks: bool = True) -> None:
+        """An edit in a part that was cropped away has nothing left to change, so it asks nothing."""
+        self.unfit.append(notice("edit_unfit", what=str(edit), reason=reason).settled(needs_answer=asks))
 
     def contacts(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
         """Contacts with the reviewer's verdicts."""
@@ -143,10 +149,20 @@ class Editor:
             assert edit.side and edit.event and edit.event != "stride"
             own = by_foot.setdefault((edit.side, edit.event), [])
             time_s = edit.at_s if edit.time_s is None else edit.time_s
-            # A file that was annotated in place already holds the event where it was moved to.
+            # An annotated file that is read as a recording already holds the event where it was moved to.
             old = nearest(own, edit.at_s, _SAME_STEP_S) or (
                 edit.action == "move" and nearest(own, time_s, _SAME_STEP_S)
             )
+            # The page knows the very time of a lab's event. One further off is its neighbour, and may be true.
+            is_labs = old and old.source == STORED and not old.origin
+            if (
+                old
+                and is_labs
+                and edit.action == "remove"
+                and edit.anchor
+                and abs(old.time_s - edit.at_s) > _SAME_CLICK_S
+            ):
+                continue
             if old:
                 own.remove(old)
                 self.removed.append(old)

@@ -90,8 +90,14 @@ def plate_checks(
     return tuple(end_checks(contacts, events, lambda e: is_visible(e, motion, bouts), on_steps=motion.takes_steps))
 
 
-def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
-    """Detect a trial's events, judge its plate contacts, and measure how far the two lie apart."""
+def observe(
+    trial: Trial, motion: Motion, profile: Profile, mass_kg: float | None = None, digest: str = ""
+) -> Observation:
+    """Detect a trial's events, judge its plate contacts, and measure how far the two lie apart.
+
+    `mass_kg` is a stated mass, which goes before the file's. `digest` is that of the file's samples.
+    """
+    trial = replace(trial, body_mass_kg=mass_kg) if mass_kg else trial
     warnings = [*trial.warnings, *motion.warnings, *model_warnings(profile), *_floor_warnings(motion, profile)]
     if not profile.expects_rate(trial.rate_hz):
         warnings.append(notice("other_rate", rate_hz=trial.rate_hz, expected_hz=profile.capture_rate_hz or 0.0))
@@ -112,10 +118,12 @@ def observe(trial: Trial, motion: Motion, profile: Profile) -> Observation:
         checks = marker_events(motion, profile.with_method("auto"), bouts) if wanted else []
     running = is_running(checks or events)
     movement = "steps" if motion.takes_steps else "running" if running else "walking"
+    recording, has_plates = Recording.of(motion, has_gait=bool(events)), profile.plates.use and bool(trial.plates)
+    recording = replace(recording, fingerprint=recording.fingerprint.in_file(digest, trial.subject * (not trial.alone)))
     evidence = PlateHits(
         BodyMeasures.of(motion),
         tuple(hits) if profile.patient_correction else (),
-        replace(Recording.of(motion, has_gait=bool(events)), movement=movement),
+        replace(recording, movement=movement, has_plates=has_plates, plates_mass_kg=mass_kg),
         plate_checks(plates.contacts, checks, motion, bouts),
         running,
     )

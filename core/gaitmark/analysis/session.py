@@ -1,14 +1,17 @@
 """Whole analyses of trials in memory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
+from gaitmark.analysis.edit_owners import EditOwners, Owner
 from gaitmark.analysis.edits import Edit
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import learns_from_plates, marker_events, observe
-from gaitmark.analysis.questions import Questions, answers_in
+from gaitmark.analysis.questions import Questions
 from gaitmark.analysis.result import Result
-from gaitmark.analysis.visit import judge_visits, with_edits
+from gaitmark.analysis.visit import judge_walkers
+from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import STORED
 from gaitmark.events import Event
 from gaitmark.gait.bouts import find_bouts
@@ -23,7 +26,7 @@ def analyse(
 ) -> Result:
     """A trial's events and parameters. With `keep_existing`, its stored events stay and the missing are added.
 
-    Of `edits`, those are applied that name this trial's file, or no file.
+    Of `edits`, those are applied that were made on this recording, or else name its file or no file.
     """
     return analyse_session([trial], profile, keep_existing=keep_existing, edits=edits)[0]
 
@@ -32,24 +35,32 @@ def analyse_session(
     trials: Sequence[Trial], profile: Profile | None = None, *, keep_existing: bool = False, edits: Sequence[Edit] = ()
 ) -> list[Result]:
     """Several trials of one visit, each corrected by the plate hits of the same person in the same condition."""
-    profile = profile or Profile()
-    motions = [prepare(trial, profile) for trial in trials]
-    observations = [observe(trial, motion, profile) for trial, motion in zip(trials, motions)]
-    own_edits = [[edit for edit in edits if _is_about(edit, trial)] for trial in trials]
-    visits = judge_visits([with_edits(seen.evidence, own) for seen, own in zip(observations, own_edits)])
-    results = [
-        finish_analysis(trial, motion, seen, keep_existing=keep_existing, visit=replace(visit, edits=tuple(own)))
-        for trial, motion, seen, visit, own in zip(trials, motions, observations, visits, own_edits)
-    ]
-    questions = Questions(answers_in(edits))
+    settings = profile or Profile()
+    motions = [prepare(trial, settings) for trial in trials]
+    observations = [observe(trial, motion, settings) for trial, motion in zip(trials, motions)]
+    folders = {trial.circumstances.visit_folder for trial in trials}
+    visit = PurePath(folders.pop()).name if len(folders) == 1 else ""
+
+    def observe_again(masses_kg: Mapping[int, float | None]) -> Iterator[tuple[int, PlateHits]]:
+        for at, mass_kg in masses_kg.items():
+            observations[at] = observe(trials[at], motions[at], settings, mass_kg)
+            yield at, observations[at].evidence
+
+    walkers = [replace(each.evidence, recording=replace(each.evidence.recording, visit=visit)) for each in observations]
+    own_edits = EditOwners([*map(Owner.of, walkers)]).share_out(edits)
+    visits = judge_walkers(walkers, [tuple(own.values()) for own in own_edits], observe_again)
+    return weighed_together([
+        finish_analysis(trial, motion, seen, keep_existing=keep_existing, visit=findings)
+        for trial, motion, seen, findings in zip(trials, motions, observations, visits)
+    ])  # fmt: skip
+
+
+def weighed_together(results: Sequence[Result]) -> list[Result]:
+    """Results that know which of their notices need an answer, given the others."""
+    questions = Questions({what: who for result in results for what, who in result.answers.items()})
     for result in results:
         questions.add(result.grouping.key, result.stakes.totals, result.answers)
     return [replace(result, standing=questions.standing(result.grouping.key)) for result in results]
-
-
-def _is_about(edit: Edit, trial: Trial) -> bool:
-    in_file = not edit.file or f"/{trial.name}".replace("\\", "/").casefold().endswith(f"/{edit.file.casefold()}")
-    return in_file and edit.is_for(trial.subject, alone=trial.alone)
 
 
 def detect(trial: Trial, method: str | None = None, profile: Profile | None = None) -> list[Event]:

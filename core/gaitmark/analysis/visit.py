@@ -1,6 +1,6 @@
 """What the trials of a visit show together, between the two halves of each one's analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gaitmark.analysis.edits import Edit, overrules, stated_by
@@ -20,6 +20,29 @@ class VisitFindings:
     plates: PlateRuling = PlateRuling()  # noqa: RUF009
     edits: tuple[Edit, ...] = ()
     """The reviewer's corrections of this trial."""
+
+
+ObserveAgain = Callable[[Mapping[int, float | None]], Iterable[tuple[int, PlateHits]]]
+"""Is given a stated mass for some walkers by their places, and repeats their first pass with it."""
+
+
+def judge_walkers(
+    walkers: Sequence[PlateHits], edits: Sequence[tuple[Edit, ...]] = (), observe_again: ObserveAgain | None = None
+) -> list[VisitFindings]:
+    """The one way from walkers and each one's edits to their visits' findings: for a batch, the button and Python."""
+    walkers, edits = list(walkers), edits or [()] * len(walkers)
+    findings = judge_visits([*map(with_edits, walkers, edits)])
+    # A mass that is stated for one trial of a person decides about the plates in the others too.
+    masses_kg = {
+        at: mass_kg
+        for at, own in enumerate(each.recording for each in walkers)
+        if own.has_plates and (mass_kg := findings[at].grouping.stated.mass_kg) != own.plates_mass_kg
+    }
+    if masses_kg and observe_again:
+        for at, again in observe_again(masses_kg):
+            walkers[at] = replace(again, recording=walkers[at].recording)
+        findings = judge_visits([*map(with_edits, walkers, edits)])
+    return [replace(each, edits=own) for each, own in zip(findings, edits)]
 
 
 def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:

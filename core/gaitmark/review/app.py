@@ -27,7 +27,8 @@ from gaitmark.review.background import BackgroundRun
 from gaitmark.review.folders import folder_listing, typed_path
 from gaitmark.review.guard import Guard
 from gaitmark.review.open_run import ConflictError, OpenRun, TrialId
-from gaitmark.workflows.batch.run import run_batch
+from gaitmark.workflows.batch.run import run_batch, update_run
+from gaitmark.workflows.shared.runner import Runner
 
 _TYPES: Final = {"js": "text/javascript", "css": "text/css", "html": "text/html"}
 
@@ -109,13 +110,12 @@ class Review:
     def update(self, _: _Asked) -> None:
         """Run again as before, so that tables, report and C3D files follow the edits."""
         opened = self._open_run
-        run = partial(run_batch, opened.paths, opened.folder, opened.profile, resume=True, **opened.options)
 
         def reload() -> None:
             with self.lock:
                 opened.reload()
 
-        self._background.start(lambda progress: run(progress=progress), reload)
+        self._background.start(partial(update_run, opened.folder, Runner()), reload)
 
     def progress(self, _: _Asked) -> dict[str, Any]:
         """How far the run is."""
@@ -143,7 +143,9 @@ class Review:
         edit: Any = asked.edit
         if isinstance(edit, dict):
             cells = {name: value if isinstance(value, str) else f"{value:.5f}" for name, value in edit.items()}
-            cells = {name: " ".join(cell.split()) for name, cell in cells.items() if name != "anchor"}
+            cells = {
+                name: " ".join(cell.split()) for name, cell in cells.items() if name not in ("anchor", "recording")
+            }
             edit = edit_from(cells | {"file": asked.file}, "The edit")
         try:
             self._open_run.change((asked.file, asked.walker), asked.revision, edit)

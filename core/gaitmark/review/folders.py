@@ -29,7 +29,7 @@ def folder_listing(path: str) -> dict[str, Any]:
         "folders": [[entry.name, entry.path] for entry in shown if _is_folder(entry)][:_MAX_LISTED],
         "profiles": [[e.name, e.path] for e in shown if e.name.lower().endswith((".yaml", ".yml"))][:_MAX_LISTED],
         "recordings": sum(entry.name.lower().endswith(".c3d") for entry in shown),
-        "is_run": any(entry.name == STATE_FOLDER for entry in entries),
+        "is_run": {STATE_FOLDER, "run.json"} <= {entry.name for entry in entries},
     }
 
 

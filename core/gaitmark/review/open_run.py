@@ -1,11 +1,11 @@
 """A run that is being reviewed: its trials, their edits, and the result of each as it stands."""
 
 from collections import OrderedDict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Final
 
+from gaitmark.adapters.moves import state_of
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import Edit, anchor_at, is_reviewed, stated_by
 from gaitmark.analysis.finish import finish_analysis
@@ -14,15 +14,18 @@ from gaitmark.analysis.questions import Questions, Standing, anchor_of, answers_
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.errors import GaitmarkError, InputError
-from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion
+from gaitmark.study.same_recording import is_same
 from gaitmark.trial import Trial
-from gaitmark.workflows.batch.request import ListedTrial, load_state
+from gaitmark.workflows.batch.earlier import wrote_in_place_unrecorded
+from gaitmark.workflows.batch.edits import RunEdits
+from gaitmark.workflows.batch.request import STATE_NAME, ListedTrial, Whereabouts, load_state
+from gaitmark.workflows.batch.rewrites import RewriteNotes
+from gaitmark.workflows.batch.second_release import old_record, with_fingerprint
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import Input
-from gaitmark.workflows.shared.visits import edits_by_file
 
 _FRAMES_IN_MEMORY: Final = 100_000
 
@@ -53,34 +56,50 @@ class OpenRun:
 
     def reload(self) -> None:
         """Read the run's state, as after it has been run again."""
+        self._state_stamp = state_of(self.folder / STATE_NAME)
         self.state = state = load_state(self.folder)
-        self.profile, self.options = Profile.model_validate(state.profile), dict(state.options)
-        for name in {"trials", "edits"} & set(self.options):
-            self.options[name] = state.located(self.options[name], self.folder)
-        self.paths = [state.located(path, self.folder) for path in state.paths]
-        self._edits_path = Path(self.options.get("edits") or self.folder / edit_table.FILE_NAME)
-        subject = self.options["subject"]
-        settings = records.settings_key(self.profile, subject)
+        self._where = Whereabouts(state, self.folder)
+        self.request = request = self._where.request()
+        settings = records.settings_key(request.profile, request.subject)
         self._job = BatchJob(
-            self.folder, self.profile, settings, "none", self.options["keep_existing"], subject, False, True
+            self.folder,
+            request.profile,
+            settings,
+            "none",
+            request.keep_existing,
+            request.subject,
+            False,
+            True,
+            follows_old_in_place_run=wrote_in_place_unrecorded(self.folder),
         )
         self._trials = {(trial.file, trial.walker): trial for trial in state.trials}
         self._loaded: OrderedDict[TrialId, _Loaded] = OrderedDict()
         self._questions: Questions | None = None
+        self._rewrites: RewriteNotes | None = None
         self._edits_stamp: str | None = None
+        self._read_edits()
+
+    def _follow(self) -> None:
+        """Another gaitmark may have run the folder again."""
+        if state_of(self.folder / STATE_NAME) != self._state_stamp:
+            self.reload()
         self._read_edits()
 
     def _read_edits(self) -> None:
         """Another tab, another review or Excel may have changed the file."""
-        if (stamp := records.stamp(self._edits_path)) != self._edits_stamp:
-            self._all_edits = edit_table.read_edits(self._edits_path) if self._edits_path.exists() else []
-            self._edits = edits_by_file(self._all_edits, dict.fromkeys(name for name, _ in self._trials))[0]
+        path = Path(self.request.edits or self.folder / edit_table.FILE_NAME)
+        if (stamp := records.stamp(path)) != self._edits_stamp:
+            edits = RunEdits.read(self.folder, self.request.edits if path.exists() else None)
+            self._all_edits, trials = edits.with_those_of(
+                replace(self.state, trials=tuple(self._trials.values())), self.folder
+            )
+            self._trials = dict(zip(self._trials, trials))
+            shares = self._all_edits.share_out([each.owner for each in trials])
+            self._edits, self._of_the_run = dict(zip(self._trials, shares)), self._all_edits.of_the_run(shares)
             self._edits_stamp, self._questions = stamp, None
 
     def _edits_of(self, trial_id: TrialId) -> tuple[Edit, ...]:
-        name, _ = trial_id
-        alone, subject = (name, 1) not in self._trials, self._trials[trial_id].subject
-        return tuple(edit for edit in self._edits.get(name, ()) if edit.is_for(subject, alone=alone))
+        return tuple(self._edits[trial_id].values())
 
     def listed(self, trial_id: TrialId) -> ListedTrial:
         """A trial's line, with what the edits since the run have made of it."""
@@ -97,7 +116,11 @@ class OpenRun:
     def line(self, trial_id: TrialId) -> dict[str, Any]:
         """What the list shows of a trial."""
         trial, edits = self.listed(trial_id), self._edits_of(trial_id)
-        line = {name: value for name, value in vars(trial).items() if name not in ("questions", "stakes")}
+        line = {
+            name: value
+            for name, value in vars(trial).items()
+            if name not in ("questions", "stakes", "recording", "alone", "rate_hz")
+        }
         if trial.questions is not None:
             line["warnings"] = int(
                 any(each.is_waiting for each in self._standing(trial).settle(trial.questions, answers_in(edits)))
@@ -107,7 +130,7 @@ class OpenRun:
 
     def _standing(self, of: ListedTrial) -> Standing:
         if self._questions is None:
-            self._questions = Questions(answers_in(self._all_edits))
+            self._questions = Questions(answers_in(self._of_the_run))
             for trial_id in self._trials:
                 trial = self.listed(trial_id)
                 stakes = {} if trial.set_aside else trial.stakes
@@ -116,7 +139,7 @@ class OpenRun:
 
     def lines(self) -> list[dict[str, Any]]:
         """Those of all trials."""
-        self._read_edits()
+        self._follow()
         return [self.line(trial_id) for trial_id in self._trials]
 
     def lines_beside(self, trial_id: TrialId) -> list[dict[str, Any]]:
@@ -127,7 +150,7 @@ class OpenRun:
     @property
     def is_outdated(self) -> bool:
         """Whether there are edits that the tables, report and C3D files do not follow yet."""
-        return records.digest(self._all_edits) != self.state.edits_hash
+        return self._all_edits.digest != self.state.edits_hash
 
     def history(self, trial_id: TrialId) -> dict[str, Any]:
         """The revision that an edit must name, and whether there is anything to undo or redo."""
@@ -136,7 +159,7 @@ class OpenRun:
 
     def result(self, trial_id: TrialId) -> Result:
         """A trial's result with its edits as they are now."""
-        self._read_edits()
+        self._follow()
         listed, edits = self.listed(trial_id), self._edits_of(trial_id)
         loaded = self._load(trial_id)
         if loaded.result is None or loaded.edits != edits:
@@ -161,14 +184,25 @@ class OpenRun:
         listed = self._trials[trial_id]
         if listed.status == "failed":
             raise InputError(listed.message)
-        file = Input(self.state.located(listed.path, self.folder), listed.file)
+        file = Input(self._where.of(listed.path), listed.file)
         stamp = records.stamp(Path(file.path))
         if trial_id not in self._loaded or self._loaded[trial_id].stamp != stamp:
-            done = records.load(self._job.record_path(Input(listed.path, listed.file), "outcome"), FileResult)
-            visit = done.visits[listed.walker] if done and listed.walker < len(done.visits) else VisitFindings()
-            walkers = self._job.reopen(file, visit.grouping.stated.mass_kg)
-            if listed.walker >= len(walkers):
-                raise InputError(f"{listed.file}: it has changed since the run. Update the results.")
+            listed = self._trials[trial_id] = with_fingerprint(listed, self.folder, file.path, self._job.profile)
+            stored = (
+                self._job.record_path(file, "outcome")
+                if self.state.settings
+                else old_record(self.folder, listed, "outcome")
+            )
+            done = records.load(stored, FileResult)
+            visits = [replace(visit, edits=self._edits_of(trial_id)) for visit in (done.visits if done else ())]
+            self._rewrites = self._rewrites or RewriteNotes(self.folder)
+            walkers = self._job.reopen(file, visits, self._rewrites.leads(listed.owner.fingerprint)).walkers
+            found = [walker[2].evidence.recording.fingerprint for walker in walkers[listed.walker : listed.walker + 1]]
+            if not found or (listed.recording and not is_same(listed.recording, found[0])):
+                raise InputError(
+                    f"{listed.file} is now another recording than the one in these results, so it is not shown."
+                )
+            visit = visits[listed.walker] if listed.walker < len(visits) else VisitFindings()
             self._loaded[trial_id] = _Loaded(stamp, walkers[listed.walker], visit)
         self._loaded.move_to_end(trial_id)
         while (
@@ -180,6 +214,7 @@ class OpenRun:
 
     def change(self, trial_id: TrialId, revision: str, change: Edit | str) -> None:
         """Save an edit, or `undo` or `redo` the trial's latest. A page that has missed an edit saves nothing."""
+        self._follow()
         listed = self.listed(trial_id)
         redo = list(self._redo.get(trial_id, ()))
         if isinstance(change, Edit) and change.time_s is not None:
@@ -190,7 +225,15 @@ class OpenRun:
         if isinstance(change, Edit) and change.action in ("answer", "reviewed") and listed.status != "failed":
             shown = (n for n in self.result(trial_id).notices if change.action == "reviewed" or n.code == change.value)
             change = replace(change, anchor=anchor_of(shown))
-        with edit_table.changing(self._edits_path) as rows:
+        if isinstance(change, Edit):
+            loaded = (
+                None
+                if listed.status == "failed" or (listed.recording and change.time_s is None)
+                else self._load(trial_id)
+            )
+            known = loaded.walker[2].evidence.recording.fingerprint if loaded else listed.owner.fingerprint
+            change = replace(change, recording=str(known.abridged(change.time_s)) * bool(known.digests))
+        with edit_table.changing(Path(self.request.edits or self.folder / edit_table.FILE_NAME)) as rows:
             self._edits_stamp = None
             self._read_edits()
             if revision != self.history(trial_id)["revision"]:
@@ -205,11 +248,7 @@ class OpenRun:
             elif change == "redo":
                 rows += redo[-1:]
                 redo = redo[:-1]
-            elif own := self._edits_of(trial_id):
-                redo.append(rows.pop(_last_place(self._all_edits, own[-1])))
+            elif own := self._edits[trial_id]:
+                redo.append(rows.pop(max(own)))
         self._redo[trial_id], self._edits_stamp = redo, None
         self._read_edits()
-
-
-def _last_place(edits: Sequence[Edit], edit: Edit) -> int:
-    return max(at for at, each in enumerate(edits) if each == edit)

@@ -1,41 +1,51 @@
 """Trials that are one recording, saved more than once."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Final
 
 from gaitmark.study.recording import Recording
+from gaitmark.study.same_recording import RecordingIndex
 
-_MIN_SHARED: Final = 2
-_SAME_PLACE_MM: Final = 0.2
-"""A file of integers rounds each position by about this much."""
-_CELL_MM: Final = 4.0
+_WHOLE_SHARE: Final = 0.95
+_FILTERED_SHARE: Final = 0.6
 
 
-def find_copies(recordings: Sequence[Recording]) -> Iterator[tuple[int, int]]:
-    """The position of each copy, with that of the trial that stands for it.
+def is_filtered(twin: Recording, beside: Recording) -> bool:
+    """Whether one copy of a recording is clearly smoother than another."""
+    return twin.jitter_mm < _FILTERED_SHARE * beside.jitter_mm
 
-    That is the one that is not left out, then the longest, then the one in the larger visit, since a folder of
-    selected trials must not take them from their visit.
-    """
+
+def find_copies(recordings: Sequence[Recording]) -> Iterator[list[int]]:
+    """The positions of each recording's files, if it has several, with the best to stand for it first."""
     sizes = Counter(each.circumstances.visit_folder for each in recordings)
 
-    def rank(at: int) -> tuple[bool, int, int, int, str]:
-        each = recordings[at]
-        left_out = bool(each.circumstances.left_out) if each.stated.include is None else not each.stated.include
-        return left_out, -len(each.landmarks), -sizes[each.circumstances.visit_folder], len(each.name), each.name
+    def ranked(own: Sequence[int]) -> list[int]:
+        longest_s = max(recordings[at].duration_s for at in own)
+        roughest = max((recordings[at] for at in own), key=lambda each: each.jitter_mm)
 
-    known: dict[tuple[int, ...], list[tuple[int, Sequence[float]]]] = {}
-    for at in sorted(range(len(recordings)), key=rank):
-        cells = [(tuple(int(mm // _CELL_MM) for mm in place), place) for place in recordings[at].landmarks]
-        shared = Counter(
-            other
-            for cell, place in cells
-            for other in {other for other, near in known.get(cell, ()) if math.dist(place, near) <= _SAME_PLACE_MM}
-        ).most_common(1)
-        if shared and shared[0][1] >= max(_MIN_SHARED, len(cells) / 3):
-            yield at, shared[0][0]
-        else:
-            for cell, place in cells:
-                known.setdefault(cell, []).append((at, place))
+        def rank(at: int) -> tuple[object, ...]:
+            each = recordings[at]
+            return (
+                # A word in a name speaks of that file, as when the uncut trials lie in a folder "do not use".
+                "name" in each.circumstances.left_out and not each.stated.include,
+                -min(each.duration_s, _WHOLE_SHARE * longest_s),
+                not each.has_plates,
+                # A marker's raw track shows the landing more sharply. A raw pose from video is only noisier.
+                is_filtered(each, roughest) != each.is_markerless,
+                # A folder of selected trials must not take them from their visit.
+                -sizes[each.circumstances.visit_folder],
+                len(each.name),
+                each.name,
+            )
+
+        return sorted(own, key=rank)
+
+    index = RecordingIndex([each.fingerprint for each in recordings])
+    placed: set[int] = set()
+    for at in sorted(range(len(recordings)), key=lambda at: (-recordings[at].duration_s, recordings[at].name)):
+        if at not in placed:
+            own = {at, *index.find(recordings[at].fingerprint)} - placed
+            placed |= own
+            if len(own) > 1:
+                yield ranked(sorted(own))

@@ -10,7 +10,7 @@ from typing import Final
 
 from gaitmark.containers import grouped
 from gaitmark.notices import Notice, notice
-from gaitmark.study.copies import find_copies
+from gaitmark.study.copies import find_copies, is_filtered
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.people import Placement, by_feet, find_people
 from gaitmark.study.recording import Recording, Stated
@@ -64,7 +64,8 @@ class _Study:
 
     def __init__(self, measures: Sequence[BodyMeasures], recordings: Sequence[Recording]) -> None:
         self._measures, self._recordings = list(map(_with_own_name, measures, recordings)), recordings
-        self._copies = dict(find_copies(recordings))
+        self._saved_as = list(find_copies(recordings))
+        self._copies = {copy: best for best, *copies in self._saved_as for copy in copies}
         self.groupings = [
             Grouping(each.stated.person or "", each.stated.visit or each.visit, stated=each.stated)
             for each in recordings
@@ -124,17 +125,34 @@ class _Study:
 
     def set_aside(self) -> None:
         for at, each in enumerate(self._recordings):
+            if each.has_foreign_rows:
+                self._change(at, warnings=(*self.groupings[at].warnings, notice("row_of_other_recording")))
             marked = "the trial table" if each.stated.include is False else each.circumstances.left_out
             if marked and not each.stated.include:
                 folder = marked.partition(" '")[2][:-1]
                 note = notice("folder_left_out", folder=folder) if folder else notice("trial_left_out", what=marked)
                 self._change(at, set_aside="trial_left_out", notes=(note,))
-        for copy, original in self._copies.items():
-            own, first = self.groupings[copy], self.groupings[original]
-            stated_apart = own.stated.condition and first.stated.condition not in (None, own.stated.condition)
-            if own.person == first.person and not (stated_apart or own.set_aside or first.set_aside):
-                note = notice("duplicate_trial", file=self._recordings[original].name)
-                self._change(copy, set_aside="duplicate_trial", notes=(note,))
+        for files in self._saved_as:
+            for own in grouped(files, lambda at: self.groupings[at].person).values():
+                self._count_once(own)
+
+    def _count_once(self, files: Sequence[int]) -> None:
+        """Of one recording's files the best is counted. If that is left out, so are the rest, unless they say yes."""
+        best = self._recordings[files[0]]
+        for at in files[1:] if self.groupings[files[0]].set_aside else ():
+            if not (self.groupings[at].set_aside or self._recordings[at].stated.include):
+                self._change(at, set_aside="trial_left_out", notes=(notice("copy_left_out", file=best.name),))
+        counted = [at for at in files if not self.groupings[at].set_aside]
+        for at in counted[1:]:
+            own, first = self._recordings[at], self._recordings[counted[0]]
+            if not own.stated.condition or first.stated.condition in (None, own.stated.condition):
+                what = "filtered" * is_filtered(own, first) or "unfiltered" * is_filtered(first, own)
+                note = (
+                    notice("twin_trial", what=what, file=first.name)
+                    if what
+                    else notice("duplicate_trial", file=first.name)
+                )
+                self._change(at, set_aside="duplicate_trial", notes=(note,))
 
     def share_what_is_stated(self, trials: Sequence[int]) -> None:
         shared = reduce(Stated.over, (self._recordings[at].stated.of_the_person for at in trials))

@@ -1,14 +1,13 @@
 """What the grouping needs to know of a trial besides its body measures: its name, and what the user says of it."""
 
 from dataclasses import dataclass, replace
-from typing import Final
 
 import numpy as np
 
+from gaitmark.signals.geometry import length, median
 from gaitmark.signals.motion import Motion
+from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.trial import Circumstances, Trial
-
-_MAX_LANDMARKS: Final = 200
 
 
 @dataclass(frozen=True)
@@ -54,24 +53,34 @@ class Recording:
     """The name of the visit, if the user states none."""
     has_gait: bool = True
     belts_m_s: tuple[float, ...] = ()
-    landmarks: tuple[tuple[float, float, float], ...] = ()
-    """Where a heel was highest in each swing, in mm. A renamed, cropped or annotated copy has the same ones."""
     stated: Stated = Stated()
     movement: str = "walking"
     """Or running, or steps. The skin moves differently under the markers in each."""
     alone: bool = True
     """Whether its file holds no other walker."""
+    fingerprint: Fingerprint = Fingerprint()  # noqa: RUF009
+    duration_s: float = 0.0
+    jitter_mm: float = 0.0
+    """How rough a heel's track is from frame to frame."""
+    has_plates: bool = False
+    is_markerless: bool = False
+    plates_mass_kg: float | None = None
+    """The stated mass with which its plates were judged."""
+    has_foreign_rows: bool = False
+    """Whether the trial table has rows under its name that were written for another recording."""
 
     @classmethod
     def of(cls, motion: Motion, *, has_gait: bool) -> "Recording":
         """The facts of a trial."""
-        peaks = [
-            foot.heel[swing.start + int(np.argmax(foot.heel[swing.start : swing.end + 1, 2]))]
-            for foot in motion.feet.values()
-            for swing in foot.swings[: _MAX_LANDMARKS // 2]
-        ]
-        landmarks = tuple((x, y, z) for x, y, z in np.round(1000 * np.reshape(peaks, (-1, 3)), 2).tolist())
-        belts = tuple(round(speed, 2) for speed in motion.belt_speed_m_s.values())
+        trial, heel = motion.trial, next(iter(motion.feet.values())).heel
         return cls(
-            motion.trial.name, motion.trial.circumstances, "", has_gait, belts, landmarks, alone=motion.trial.alone
+            trial.name,
+            trial.circumstances,
+            has_gait=has_gait,
+            belts_m_s=tuple(round(speed, 2) for speed in motion.belt_speed_m_s.values()),
+            alone=trial.alone,
+            fingerprint=Fingerprint.of(motion),
+            duration_s=round(trial.frames / trial.rate_hz, 3),
+            jitter_mm=round(1000 * float(np.nan_to_num(median(length(np.diff(heel, 4, axis=0))))), 4),
+            is_markerless=trial.derived >= trial.markers.keys(),
         )

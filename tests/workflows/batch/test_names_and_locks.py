@@ -5,17 +5,18 @@ from pathlib import Path
 import pytest
 
 from gaitmark.adapters.tables import trials as trial_table
+from gaitmark.analysis.edit_owners import EditOwners, Owner
 from gaitmark.analysis.edits import Edit
 from gaitmark.errors import OutputError
 from gaitmark.review.folders import typed_path
-from gaitmark.workflows.shared.visits import edits_by_file
+from gaitmark.study.fingerprint import Fingerprint
 from helpers import record, run_here, walk
 
 
 @pytest.mark.parametrize(("name", "saved"), [("walk\u00a001.c3d", "walk 01.c3d"), (" new/a.c3d", "new/a.c3d")])
 def test_an_edit_finds_its_file_whatever_spaces_the_name_has(name, saved):
     edit = Edit("include", file=saved, value="no")
-    assert edits_by_file([edit], [name, "old/a.c3d"]) == ({name: [edit]}, [])
+    assert EditOwners([Owner(each, Fingerprint()) for each in (name, "old/a.c3d")]).share_out([edit]) == [{0: edit}, {}]
 
 
 def test_a_tilde_that_names_no_home_folder_is_kept():

@@ -93,11 +93,11 @@ def test_validate_keeps_a_users_file_and_a_runs_results(walk_file, tmp_path):
     assert {"validation.html", "report.html", "scores.csv.bak"} <= set(outputs(tmp_path / "out"))
 
 
-def test_resume_never_brings_back_replaced_events(tmp_path):
+def test_a_folders_runs_start_from_the_labs_own_events_with_or_without_resume(tmp_path):
     times = []
     for resume in (False, True):
         folder = record(tmp_path / str(resume), {"a.c3d": replace(walk().trial, events=as_stored(walk().events, 0.04))})
         run_here([folder], folder / "out", write="in-place")
         run_here([folder], folder / "out", write="in-place", keep_existing=True, resume=resume)
         times.append([row["time_s"] for row in read_csv(folder / "out" / "events.csv")])
-    assert times[0] == times[1] and float(times[0][0]) == pytest.approx(walk().events[0].time_s, abs=0.02)
+    assert times[0] == times[1] and float(times[0][0]) == pytest.approx(walk().events[0].time_s + 0.04, abs=0.001)

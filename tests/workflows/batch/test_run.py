@@ -102,7 +102,7 @@ def test_a_stopped_run_resumes_to_the_same_output(walk_file, tmp_path, stop, wri
     process = subprocess.Popen(
         [sys.executable, "-m", "gaitmark", *arguments], start_new_session=True, stderr=subprocess.PIPE
     )
-    while not list(folder.glob("out/.gaitmark/*/*.outcome.json")) and process.poll() is None:
+    while not list(folder.glob("out/.gaitmark/new-*/in/.gaitmark/*/*.outcome.json")) and process.poll() is None:
         time.sleep(0.005)
     os.killpg(process.pid, getattr(signal, stop))
     assert b"Traceback" not in process.communicate()[1]
@@ -113,20 +113,18 @@ def test_a_stopped_run_resumes_to_the_same_output(walk_file, tmp_path, stop, wri
     assert outputs(folder) == outputs(tmp_path / "whole")
 
 
-@pytest.mark.parametrize(("code", "cause"), [(errno.ENOSPC, "disk is full"), (errno.EACCES, "read-only or locked")])
-@pytest.mark.parametrize("write", ["copy", "in-place"])
-def test_a_failed_write_leaves_the_original_and_the_others_are_done(archive, tmp_path, monkeypatch, code, cause, write):
-    before, rename = (archive / "Zoë" / "b.C3D").read_bytes(), Path.replace
+def test_a_recording_that_is_open_in_nexus_stays_as_it_is_and_the_others_are_done(archive, tmp_path, monkeypatch):
+    before, open_file = (archive / "Zoë" / "b.C3D").read_bytes(), Path.open
 
-    def failing(source, target):
-        if target.name == "b.C3D":
-            raise OSError(code, os.strerror(code))
-        return rename(source, target)
+    def locked(path, mode="r", *more, **named):
+        if path.name == "b.C3D" and "+" in mode:
+            raise PermissionError(errno.EACCES, "in use")
+        return open_file(path, mode, *more, **named)
 
-    monkeypatch.setattr(Path, "replace", failing)
-    tally = run_here([archive], tmp_path / "out", write=write, report=False)
+    monkeypatch.setattr(Path, "open", locked)
+    tally = run_here([archive], tmp_path / "out", write="in-place", report=False)
     assert tally.files == {"ok": 2, "failed": 1}
-    assert "b.C3D" in tally.failures[0] and cause in tally.failures[0]
+    assert "b.C3D" in tally.failures[0] and "read-only or locked" in tally.failures[0]
     assert (archive / "Zoë" / "b.C3D").read_bytes() == before
     assert not list(tmp_path.rglob("*.gaitmark-part"))
 

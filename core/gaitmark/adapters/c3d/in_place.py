@@ -3,7 +3,8 @@
 import os
 import shutil
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from gaitmark import limits
@@ -24,18 +25,33 @@ def replace_in_place(
     if annotated.head == original.content[: original.data_at]:
         before_replacing(path)
         return
+    with prepared_in_place(path, original, annotated) as partial:
+        before_replacing(partial)
+        _refuse_changed(path, original)
+        files.rename(partial, path)
+
+
+@contextmanager
+def prepared_in_place(path: Path, original: C3dFile, annotated: Annotated, *, backup: bool = True) -> Iterator[Path]:
+    """The checked new file, under a temporary name beside the recording. It stays if the block ends well."""
     if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
         raise OutputError(f"{path}: it is read-only. Make it writable, or use --write copy.")
-    with files.staged(path) as partial:
+    with files.beside(path) as partial:
+        path.open("r+b").close()  # Windows refuses this while another program has the file open.
         with partial.open("wb") as file:
             file.writelines([annotated.head, annotated.data])
             files.flush_to_disk(file)
         shutil.copymode(path, partial)
         _read_back(path, partial, original, annotated)
-        files.keep_backup(path, original.content)
-        before_replacing(partial)
-        if files.read_bytes(path, limits.MAX_FILE_BYTES) != original.content:
-            raise OutputError(f"{path}: another program changed it meanwhile. Close that program and run again.")
+        if backup:
+            files.keep_backup(path, original.content)
+        _refuse_changed(path, original)
+        yield partial
+
+
+def _refuse_changed(path: Path, original: C3dFile) -> None:
+    if files.read_bytes(path, limits.MAX_FILE_BYTES) != original.content:
+        raise OutputError(f"{path}: another program changed it meanwhile. Close that program and run again.")
 
 
 def _read_back(path: Path, partial: Path, original: C3dFile, annotated: Annotated) -> None:

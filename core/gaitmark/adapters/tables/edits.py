@@ -14,6 +14,7 @@ from gaitmark.adapters import files
 from gaitmark.adapters.event_labels import Mark, standard_event
 from gaitmark.adapters.output_folder import STATE_FOLDER
 from gaitmark.adapters.tables.reading import file_name, number_in, read_rows, yes_or_no
+from gaitmark.adapters.tables.recording_cells import load_owners, recording_cell, recording_in, with_owners
 from gaitmark.adapters.tables.writing import cell, excel_text
 from gaitmark.analysis.edits import EVENT_ACTIONS, Action, Edit
 from gaitmark.errors import InputError, OutputError, UsageError, suggest
@@ -23,7 +24,7 @@ FILE_NAME: Final = "edits.csv"
 FORMAT_VERSION: Final = 1
 COLUMNS: Final = (
     "file", "subject", "side", "event", "action", "time_s", "from_s", "value", "anchor", "login", "edited_at",
-    "format_version",
+    "format_version", "recording",
 )  # fmt: skip
 _REQUIRED: Final = ("file", "side", "event", "action", "time_s")
 _SIDES: Final = {"left": "left", "l": "left", "right": "right", "r": "right"}
@@ -35,7 +36,8 @@ Row = dict[str, str]
 def read_edits(path: str | PathLike[str]) -> list[Edit]:
     """The edits in a file, or in an output folder's `edits.csv`, in their order."""
     path = Path(path)
-    return [edit for edit, _ in read_edit_rows(path / FILE_NAME if path.is_dir() else path)]
+    path = path / FILE_NAME if path.is_dir() else path
+    return with_owners([edit for edit, _ in read_edit_rows(path)], load_owners(path.parent, path))
 
 
 def read_edit_rows(path: Path) -> list[tuple[Edit, Row]]:
@@ -81,6 +83,7 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
         raise UsageError(f"{where}: give a code from notices.csv as the value. {suggest(code, NOTICE_KINDS)}")
     elif action in ("include", "reviewed"):
         values["value"] = "yes" if yes_or_no(values["value"] or "yes", f"{where}: value") else "no"
+    values["recording"] = recording_in(cells, where)
     return Edit(action, file=file_name(cells["file"]), **values)  # type: ignore[arg-type]
 
 
@@ -92,6 +95,7 @@ def row_of(edit: Edit) -> Row:
         login = ""
     now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
     cells = {name: value if isinstance(value, str) else cell(value) for name, value in vars(edit).items()}
+    cells["recording"] = recording_cell(edit.file, edit.recording)
     return cells | {"login": login, "edited_at": now, "format_version": str(FORMAT_VERSION)}
 
 
@@ -105,8 +109,12 @@ def changing(path: Path) -> Iterator[list[Row]]:
     """The file's rows, to be changed. No other gaitmark writes meanwhile, and all is saved or nothing."""
     from filelock import FileLock, Timeout
 
+    # Beside a lab's recordings, a state folder would make theirs look like an output folder.
+    state = path.parent / STATE_FOLDER
     try:
-        with FileLock(path.parent / STATE_FOLDER / "edits.lock", timeout=_LOCK_WAIT_S):
+        with FileLock(
+            state / "edits.lock" if state.is_dir() else path.with_name(f".{path.name}.lock"), timeout=_LOCK_WAIT_S
+        ):
             rows = [row for _, row in read_edit_rows(path)] if path.exists() else []
             before = _text(rows)
             yield rows

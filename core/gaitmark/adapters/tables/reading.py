@@ -4,7 +4,6 @@ import csv
 import io
 import math
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Final
@@ -56,11 +55,6 @@ def yes_or_no(cell: str, what: str) -> bool:
 def file_name(cell: str) -> str:
     """A path in a cell, written with `/`."""
     return cell.replace("\\", "/").removeprefix("./")
-
-
-def folded(name: str) -> str:
-    """A name as it is compared: capitals, the encoding of accents and kinds of space do not matter."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def read_rows(

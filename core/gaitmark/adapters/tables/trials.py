@@ -13,8 +13,10 @@ from typing import Any, Final
 from gaitmark import limits
 from gaitmark.adapters.files import read_text
 from gaitmark.adapters.tables import dates
-from gaitmark.adapters.tables.reading import file_name, folded, number_in, read_rows, yes_or_no
+from gaitmark.adapters.tables.reading import file_name, number_in, read_rows, yes_or_no
+from gaitmark.adapters.tables.recording_cells import recording_cell, recording_in
 from gaitmark.adapters.tables.writing import excel_text
+from gaitmark.containers import folded
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.notices import notice
 from gaitmark.study.grouping import Grouping
@@ -22,7 +24,7 @@ from gaitmark.study.recording import Stated
 
 FILE_NAME: Final = "trials.csv"
 _STATED: Final = tuple(each.name for each in fields(Stated))
-COLUMNS: Final = ("file", *_STATED, "subject")
+COLUMNS: Final = ("file", *_STATED, "subject", "recording")
 _RANGES: Final = {
     "age_years": (0.5, 120, "years"),
     "mass_kg": (5, 350, "kilograms"),
@@ -39,6 +41,8 @@ class TrialRow:
     subject: str
     """Which walker it is about, in a file with several."""
     stated: Stated
+    recording: str = ""
+    """The fingerprint of the recording for which a run wrote it."""
 
 
 @dataclass
@@ -148,7 +152,11 @@ def read_trial_table(path: Path) -> TrialTable:
                 raise UsageError(f"{where}: '{cells['date'][:30]}' is no date. Write it as 2024-03-31.")
             unclear += [notice("date_unclear", file=path.name, cell=cells["date"], first_line=line)] * (len(days) > 1)
             values["date"] = days.pop() if len(days) == 1 else None
-        checked.append(TrialRow(line, file_name(cells["file"]), cells.get("subject", ""), Stated(**values)))
+        checked.append(
+            TrialRow(
+                line, file_name(cells["file"]), cells.get("subject", ""), Stated(**values), recording_in(cells, where)
+            )
+        )
     return TrialTable(path, _spelled_alike(checked), [*warnings, *unclear[:1]])
 
 
@@ -182,11 +190,16 @@ def _spelled_alike(rows: Sequence[TrialRow]) -> list[TrialRow]:
     return [replace(row, stated=alike(row.stated)) for row in rows]
 
 
-def trial_table_text(trials: Iterable[tuple[str, str, Grouping]]) -> str:
-    """The table for some files, walkers and groupings."""
+def trial_table_text(trials: Iterable[tuple[str, str, Grouping, str]]) -> str:
+    """The table for some files, walkers, groupings and fingerprints."""
     rows: list[Sequence[Any]] = [COLUMNS]
-    for name, subject, grouping in trials:
+    for name, subject, grouping, recording in trials:
         stated = grouping.stated
         numbers = (None if value is None else f"{value:g}" for value in map(vars(stated).get, _RANGES))
-        rows.append((name, *grouping.key, grouping.set_aside != "trial_left_out", stated.date, *numbers, subject))
+        # A copy says nothing, so that it is left out together with the file that stands for it.
+        is_copy = grouping.set_aside == "duplicate_trial" or any(
+            each.code == "copy_left_out" for each in grouping.notes
+        )
+        include = None if is_copy else not grouping.set_aside
+        rows.append((name, *grouping.key, include, stated.date, *numbers, subject, recording_cell(name, recording)))
     return excel_text(rows)

@@ -4,20 +4,19 @@ import csv
 import datetime
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Final
 
-from gaitmark.adapters.tables import sheet_rows
 from gaitmark.adapters.tables.writing import FORMULA_STARTS
 
 MAX_ROWS: Final = 1_048_576
 _TEXT_COLUMNS: Final = frozenset({
     "file", "folder", "subject", "person", "visit", "condition", "side", "event", "source", "contact", "context",
     "flags", "origin", "counted", "foot_strike", "verdict", "reason", "events_used", "status", "message", "date",
-    "curve", "unit", "statistic",
+    "curve", "unit", "statistic", "code", "needs_answer", "answered_by", "text",
 })  # fmt: skip
 _UNITS: Final = {
     "mm_per_step_min": "mm per steps/min", "steps_min": "steps/min", "m_s": "m/s", "pct": "% of cycle", "deg": "°",
@@ -82,25 +81,21 @@ def write_workbook(
     """Write the CSV files in `tables` as sheets, after an overview of the `shown` parameters with some `remarks`."""
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
-    from xlsxwriter.utility import xl_col_to_name
 
     with TemporaryDirectory(prefix="gaitmark-") as work:
-        layout = Path(work, "layout.xlsx")
-        book = Workbook(str(layout), {"constant_memory": True, "tmpdir": work})
+        options = {"constant_memory": True, "tmpdir": work, "use_zip64": _is_huge(tables.values())}
+        book = Workbook(str(path), options)
         # The same results give the same file, and an anonymous one carries no date.
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         head = book.add_format(_HEADING_STYLE)
-        overview, remarks, sheets = book.add_worksheet("Overview"), list(remarks), {}
+        overview, remarks = book.add_worksheet("Overview"), list(remarks)
         for name, table in tables.items():
             rows = _one_row_per_curve(_rows_of(table)) if name == "curves" else _rows_of(table)
             if (columns := next(rows, None)) is None:
                 continue
-            letters, is_text = [*map(xl_col_to_name, range(len(columns)))], [each in _TEXT_COLUMNS for each in columns]
-            written = sheet_rows.write_rows(Path(work, name), islice(rows, MAX_ROWS - 1), letters, is_text)
             sheet = book.add_worksheet(name.capitalize())
-            sheets[len(book.worksheets())] = written
             _write_heading(sheet, 0, _headings(columns), _widths(columns), head)
-            sheet.autofilter(0, 0, written.last_row - 1, len(columns) - 1)
+            _write_rows(sheet, 0, rows, columns)
             if left_out := sum(1 for _ in rows):
                 remarks.append(
                     f"The sheet {name.capitalize()} leaves out its last {left_out:,} rows, since Excel takes no more. "
@@ -111,7 +106,24 @@ def write_workbook(
             book.close()
         except FileCreateError as error:
             raise error.args[0] from error
-        sheet_rows.join(layout, sheets, path)
+
+
+def _is_huge(tables: Iterable[Path]) -> bool:
+    """Only a huge workbook may use the ZIP format for huge files, since some programs cannot read it."""
+    return sum(table.stat().st_size for table in tables) > 2**27
+
+
+def _write_rows(sheet: Any, top: int, rows: Iterable[Sequence[str]], columns: Sequence[str]) -> None:
+    """Write as many rows below a heading as a sheet takes."""
+    are_texts, at = [name in _TEXT_COLUMNS for name in columns], top
+    for at, row in zip(range(top + 1, MAX_ROWS), rows):
+        for column, cell in enumerate(row):
+            if cell and are_texts[column]:
+                # The library takes text of this form for its own markup.
+                sheet.write_string(at, column, f"{cell} " if cell.startswith("<r>") else cell)
+            elif cell:
+                sheet.write_number(at, column, float(cell))
+    sheet.autofilter(top, 0, at, len(columns) - 1)
 
 
 def _write_overview(
@@ -133,20 +145,13 @@ def _write_overview(
     titles = ["Person", "Visit", "Date", "Condition", "Context", "Side", "Strides counted"]
     titles += [*(f"{label} ({unit})" for label, unit, _ in shown.values()), "Flags"]
     styles = [None] * 7 + [book.add_format({"num_format": f"{0:.{each[2]}f}"}) for each in shown.values()] + [None]
-    top = at = len(remarks) + 2
+    top = len(remarks) + 2
     _write_heading(sheet, top, titles, _widths(names), book.add_format(_HEADING_STYLE), styles)
-    for at, row in zip(range(top + 1, MAX_ROWS), summary):
-        for column, name in enumerate(names):
-            if (cell := row[place[name]]) and name in _TEXT_COLUMNS:
-                # The library takes text of this form for its own markup.
-                sheet.write_string(at, column, f"{cell} " if cell.startswith("<r>") else cell)
-            elif cell:
-                sheet.write_number(at, column, float(cell))
-    sheet.autofilter(top, 0, at, len(titles) - 1)
+    _write_rows(sheet, top, ([row[place[name]] for name in names] for row in summary), names)
 
 
 def _widths(columns: Sequence[str]) -> list[int]:
-    wide = {"file": 34, "message": 70, "reason": 50, "flags": 24, "side": 7, "context": 9, "date": 11}
+    wide = {"file": 34, "message": 70, "text": 90, "reason": 50, "flags": 24, "side": 7, "context": 9, "date": 11}
     return [wide.get(name, 18 if name in _TEXT_COLUMNS or "_hof" in name else 13) for name in columns]
 
 

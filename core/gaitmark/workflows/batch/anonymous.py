@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Final
 
 from gaitmark.adapters import files
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder, is_passing
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.tables.writing import csv_text, excel_text
 from gaitmark.analysis.visit import VisitFindings
@@ -41,7 +41,8 @@ def check_target(folder: OutputFolder, key: Path | None) -> None:
         was_anonymous = json.loads((folder.path / "run.json").read_bytes())["options"]["anonymous"]
     for path in filter(Path.is_file, folder.path.rglob("*")):
         name = path.relative_to(folder.path).as_posix()
-        if not (was_anonymous and (folder.is_unchanged(name) or name.startswith(f"{STATE_FOLDER}/written/"))):
+        is_own = was_anonymous and (folder.is_unchanged(name) or name.startswith(f"{STATE_FOLDER}/written/"))
+        if not (is_own or is_passing(name)):
             raise UsageError(
                 f"{folder.path}: it holds {name}, which may have names in it. Choose a new folder for an anonymous "
                 "run. To apply the corrections of an earlier run, give its edits.csv with --edits."
@@ -85,6 +86,7 @@ class Pseudonyms:
             self._conditions.get(own.condition, own.condition),
             own.flags,
             own.set_aside,
+            notes=tuple(map(self.notice, own.notes)),
             stated=_without_dates(own.stated),
         )
 

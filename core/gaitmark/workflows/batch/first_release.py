@@ -35,7 +35,7 @@ def take_over(folder: OutputFolder, inputs: Sequence[Input]) -> None:
     for path in (folder.path / STATE_FOLDER).glob("?/*.outcome.json"):
         with suppress(*_UNREADABLE):
             stored = json.loads(path.read_bytes())
-            if "kept" in stored:  # Only later releases store this.
+            if "copied" in stored:  # Only later releases store this.
                 continue
             own = stored["tables"]
             name = _rows(own["files"])[0][0]

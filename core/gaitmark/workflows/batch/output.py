@@ -12,6 +12,7 @@ from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables import trials as trial_table
 from gaitmark.adapters.tables.workbook import write_workbook
 from gaitmark.adapters.tables.writing import csv_text
+from gaitmark.analysis.edit_owners import Owner
 from gaitmark.analysis.edits import Edit, stated_by
 from gaitmark.analysis.questions import Questions, Standing, answers_in
 from gaitmark.errors import OutputError
@@ -22,6 +23,7 @@ from gaitmark.quality import Attention
 from gaitmark.report.card import TrialReport
 from gaitmark.report.pages import ReportWriter
 from gaitmark.report.parameters import OF_THE_FOOT, SHOWN_PARAMETERS
+from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.norms import Norms
 from gaitmark.study.recording import Stated
@@ -107,7 +109,7 @@ class BatchOutput:
         self._job, self._tables, self._run, self._report = job, tables, run, report
         self._separator = ""
         self._groups: dict[tuple[str, ...], _Group] = {}
-        self.trials: list[tuple[str, str, Grouping]] = []
+        self.trials: list[tuple[str, str, Grouping, str]] = []
         """The rows of the trial table."""
         self.listed: list[ListedTrial] = []
         self.copies: list[str] = []
@@ -137,20 +139,25 @@ class BatchOutput:
         inputs: Sequence[Input],
         failures: Mapping[str, Failure],
         edits: Mapping[str, Sequence[Edit]] | None = None,
+        owners: Mapping[str, Sequence[Owner]] | None = None,
     ) -> None:
-        """Write out one folder's files. `edits` are by file name, and are needed for those that failed."""
+        """Write out one folder's files. Their edits and their walkers are by file name."""
         for file in inputs:
-            name = self._name_of(file)
+            name, known = self._name_of(file), (owners or {}).get(file.name, ())
             if failure := failures.get(file.name):
-                self._add_failure(file, failure, (edits or {}).get(file.name, ()))
+                self._add_failure(file, failure, (edits or {}).get(file.name, ()), known)
                 continue
             result = self._result(file)
             self._add_result(name, result)
             for at, card in enumerate(result.cards):
                 own = card.grouping
-                self.trials.append((name, card.subject * (len(result.cards) > 1), replace(own, notes=())))
+                owner = known[at] if known else Owner(file.name, Fingerprint())
+                recording = str(owner.fingerprint) * bool(known)
+                shown = "" if self._pseudonyms or not known else str(owner.fingerprint.abridged())
+                self.trials.append((name, card.subject * (len(result.cards) > 1), own, shown))
                 asked = tuple(each for each in card.said if each.needs_answer)
                 line = ListedTrial(file.name, file.path, at, card.subject, *own.key, result.status)
+                line = replace(line, recording=recording, alone=owner.alone, rate_hz=owner.rate_hz)
                 self.listed.append(replace(line, set_aside=own.set_aside, questions=asked, stakes=card.stakes))
                 self._questions.add(own.key, card.stakes, card.answers)
                 key = own.key if own.person else (own.visit, card.subject)
@@ -184,7 +191,7 @@ class BatchOutput:
         self.tally.waiting, self.tally.waiting_count = self._notices.waiting, self._notices.waiting_count
 
     def _result(self, file: Input) -> FileResult:
-        result = records.load(self._job.record_path(file, "outcome"), FileResult)
+        result = records.load(self._job.folder.latest(self._job.record_name(file, "outcome")), FileResult)
         if result is None:
             raise OutputError(
                 f"{self._job.output}: the result for {file.name} is not there. Every worker must see this folder "
@@ -199,7 +206,7 @@ class BatchOutput:
         standing = self._questions.standing(group.grouping.key)
         return (self._result(file).cards[at].settled(standing) for file, at in group.members)
 
-    def _add_failure(self, file: Input, failure: Failure, edits: Sequence[Edit]) -> None:
+    def _add_failure(self, file: Input, failure: Failure, edits: Sequence[Edit], known: Sequence[Owner]) -> None:
         left_out, message = stated_by(edits).over(stated_of(file, "", 1)).include is False, failure.message
         status = "left_out" if left_out else "no_gait" if failure.no_gait else "failed"
         message = f"No walking was found. {message}" if failure.no_gait else message
@@ -209,10 +216,13 @@ class BatchOutput:
         (said,) = Standing().settle([said if status == "failed" else said.at_stake()], self._answers_in(edits))
         self._tables["files"].write(csv_text([file_row(name, status, str(said))]))
         self._notices.add([said], file=name)
-        self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out)))
+        self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out), ""))
         if not failure.no_gait:
+            line = ListedTrial(file.name, file.path, 0, status="failed", warnings=int(said.is_waiting), message=message)
             self.listed.append(
-                ListedTrial(file.name, file.path, 0, status="failed", warnings=int(said.is_waiting), message=message)
+                replace(
+                    line, recording="".join(str(each.fingerprint) for each in known[:1] if each.fingerprint.digests)
+                )
             )
         if status == "failed":
             self.tally.failures.append(message)
@@ -225,7 +235,6 @@ class BatchOutput:
             self._tables[table].write(text)
         self.copies += [f"{COPIES_FOLDER}/{name}"] * result.copied
         self.marker_sets |= {tuple(labels.items()) for labels in result.labels}
-        self.tally.kept += result.kept
         self.tally.files[result.status] += 1
         self.tally.warned += any(card.warnings for card in result.cards)
         for card, corrections in zip(result.cards, result.corrections):
@@ -249,13 +258,15 @@ def batch_output(
     norms: Norms | str | None = None,
     anonymous: tuple[OutputFolder, Pseudonyms] | None = None,
     edits: Sequence[Edit] = (),
+    commit: bool = True,
 ) -> Iterator[BatchOutput]:
     """Outputs that all appear when the block ends well, and not at all otherwise.
 
     `in_use` names the files in the output folder that this run reads. They are neither replaced nor removed.
     With `anonymous`, the outputs go to that folder under those pseudonyms, and not to the job's own.
+    Without `commit` they stay staged, so that the caller can add to them.
     """
-    folder, pseudonyms = anonymous or (OutputFolder(job.output), None)
+    folder, pseudonyms = anonymous or (job.folder, None)
     shown, model = public_profile(job.profile) if anonymous else job.profile, records.model_hash(job.profile)
     profile = shown.model_dump(mode="json")
     options = {"write": job.write, "keep_existing": job.keep_existing, "subject": job.subject}
@@ -292,7 +303,8 @@ def batch_output(
         remarks.append("Where the leg length is unknown, the dimensionless columns are empty. Give it in trials.csv.")
     with folder.staged(WORKBOOK) as path:
         write_workbook(
-            path, {name: folder.path / f"{name}.csv" for name in _SHEETS}, SHOWN_PARAMETERS | OF_THE_FOOT, remarks
+            path, {name: folder.latest(f"{name}.csv") for name in _SHEETS}, SHOWN_PARAMETERS | OF_THE_FOOT, remarks
         )
-    folder.remove_stale([*output.copies, *in_use])
-    output.tally.kept += folder.kept
+    if commit:
+        folder.commit([*output.copies, *in_use])
+        output.tally.kept += folder.kept

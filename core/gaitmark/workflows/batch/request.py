@@ -5,15 +5,46 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, Literal
 
-from gaitmark.adapters.output_folder import STATE_FOLDER
+from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.adapters.recordings import samples_digest
+from gaitmark.analysis.edit_owners import Owner
 from gaitmark.errors import UsageError
 from gaitmark.notices import Notice
+from gaitmark.profile import Profile
+from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.workflows.shared import records
 
 FORMAT_VERSION: Final = 1
-_FILE_NAME: Final = "run-state.json"
+STATE_NAME: Final = f"{STATE_FOLDER}/run-state.json"
+_TRIALS_TRIED: Final = 5
+
+WriteMode = Literal["copy", "in-place", "none"]
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    """All that decides a run's results, but for the content of the files that it names."""
+
+    paths: tuple[str, ...]
+    profile: Profile
+    write: WriteMode = "copy"
+    keep_existing: bool = False
+    subject: str | None = None
+    report: bool = True
+    formats: str = "c3d"
+    trials: str | None = None
+    edits: str | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those beside the paths and the profile, as they hold from any working folder."""
+        options = {name: value for name, value in vars(self).items() if name not in ("paths", "profile", *_TABLES)}
+        return options | {name: absolute([path])[0] for name in _TABLES if (path := getattr(self, name))}
+
+
+_TABLES: Final = ("trials", "edits")
 
 
 @dataclass(frozen=True)
@@ -35,11 +66,21 @@ class ListedTrial:
     questions: tuple[Notice, ...] | None = None
     """Its notices that may need an answer, but for the doubts."""
     stakes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    recording: str = ""
+    """Its fingerprint. Release 0.2 kept none."""
+    alone: bool = True
+    rate_hz: float = 0.0
 
     @property
     def key(self) -> tuple[str, str, str]:
         """Its person, visit and condition."""
         return self.person, self.visit, self.condition
+
+    @property
+    def owner(self) -> Owner:
+        """What its edits know it by."""
+        fingerprint = Fingerprint.from_text(self.recording) or Fingerprint()
+        return Owner(self.file, fingerprint, self.subject, self.alone, self.rate_hz)
 
 
 @dataclass(frozen=True)
@@ -55,23 +96,67 @@ class RunState:
     edits_hash: str
     """Of the edits that the tables follow."""
     format_version: int = FORMAT_VERSION
+    settings: str = ""
+    """A hash of the version, profile and model. Release 0.2 kept none."""
 
-    def located(self, path: str, folder: Path) -> str:
-        """A path of the run. If the recordings were moved together with the output folder, where it is now."""
-        if not Path(path).exists() and self.output != str(folder):
-            with suppress(ValueError):
-                return os.path.normpath(folder / os.path.relpath(path, self.output))
+    @classmethod
+    def of(cls, request: RunRequest, output: Path, trials: Sequence[ListedTrial], edits_hash: str) -> "RunState":
+        """That of a finished run."""
+        profile = request.profile.model_dump(mode="json", exclude={"study"} - request.profile.model_fields_set)
+        settings = records.settings_key(request.profile, request.subject)
+        return cls(
+            str(output), absolute(request.paths), profile, request.options, tuple(trials), edits_hash, settings=settings
+        )
+
+
+class Whereabouts:
+    """Where a run's files are now. They may have moved with its folder, and others may lie where they were."""
+
+    def __init__(self, state: RunState, folder: Path) -> None:
+        self._state, self._folder = state, folder
+        self._has_moved = False
+        if state.output != str(folder):
+            tried = state.trials[:_TRIALS_TRIED]
+            beside, there = (sum(_evidence(each, place(each.path)) for each in tried) for place in (self._beside, str))
+            self._has_moved = beside >= there
+
+    def _beside(self, path: str) -> str:
+        with suppress(ValueError):
+            return os.path.normpath(self._folder / os.path.relpath(path, self._state.output))
         return path
+
+    def of(self, path: str) -> str:
+        """A path of the run, as it is now."""
+        beside = self._beside(path)
+        is_inside = Path(path).is_relative_to(self._state.output)
+        first, second = (beside, path) if self._has_moved or is_inside else (path, beside)
+        return first if Path(first).exists() or not Path(second).exists() else second
+
+    def request(self) -> RunRequest:
+        """The same run once more."""
+        options: dict[str, Any] = {
+            name: self.of(each) if name in _TABLES else each for name, each in self._state.options.items()
+        }
+        return RunRequest(
+            tuple(map(self.of, self._state.paths)), Profile.model_validate(self._state.profile), **options
+        )
+
+
+def _evidence(trial: ListedTrial, path: str) -> int:
+    """How strongly a path seems to hold a trial's recording."""
+    digest = samples_digest(Path(path))
+    return bool(digest) + 2 * any(each.startswith(digest) for each in trial.owner.fingerprint.digests if digest)
 
 
 def save_state(state: RunState) -> None:
     """Keep a run's state in its folder."""
-    records.save(Path(state.output, STATE_FOLDER, _FILE_NAME), state)
+    records.save(Path(state.output, STATE_NAME), state)
 
 
 def load_state(folder: Path) -> RunState:
     """The state of the run in a folder."""
-    state = records.load(folder / STATE_FOLDER / _FILE_NAME, RunState)
+    OutputFolder(folder).make_whole()
+    state = records.load(folder / STATE_NAME, RunState)
     if state and state.format_version <= FORMAT_VERSION:
         return state
     if (folder / "files.csv").exists():

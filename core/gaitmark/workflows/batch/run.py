@@ -1,15 +1,16 @@
-"""Folders of recordings to tables, annotated copies and a report."""
+"""Folders of recordings to tables, annotated copies and a report. A run happens whole or not at all."""
 
+import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
-from dataclasses import replace
-from itertools import count, groupby
+from dataclasses import dataclass, replace
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import get_args
+from typing import Literal, get_args
 
 from gaitmark import limits
 from gaitmark.adapters import files
@@ -17,29 +18,25 @@ from gaitmark.adapters.norms import norms_of
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.recordings import check_formats
-from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables import trials as trial_table
-from gaitmark.adapters.tables.trials import TrialRow, read_trial_table
+from gaitmark.analysis.edit_owners import Owner
 from gaitmark.analysis.edits import Edit
-from gaitmark.analysis.visit import VisitFindings
-from gaitmark.calibration.patient import PlateHits
+from gaitmark.containers import grouped
 from gaitmark.detectors import check_ready
 from gaitmark.errors import UsageError, suggest
-from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
+from gaitmark.workflows.batch.earlier import EarlierRun, wrote_in_place_unrecorded
+from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.first_release import take_over
 from gaitmark.workflows.batch.output import TABLES, WORKBOOK, BatchTotals, batch_output
-from gaitmark.workflows.batch.request import RunState, absolute, save_state
-from gaitmark.workflows.batch.tasks import BatchJob, WriteMode
+from gaitmark.workflows.batch.passes import Passes
+from gaitmark.workflows.batch.request import STATE_NAME, RunRequest, RunState, Whereabouts, WriteMode, load_state
+from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
-from gaitmark.workflows.shared.failures import Failure, as_failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs, with_table_rows
-from gaitmark.workflows.shared.runner import Crash, Progress, Runner
-from gaitmark.workflows.shared.visits import edits_by_file, judge_files
-
-Visits = dict[Input, tuple[VisitFindings, ...]]
+from gaitmark.workflows.shared.runner import Progress, Runner
 
 
 def run_batch(
@@ -69,59 +66,36 @@ def run_batch(
     carry pseudonyms, and `key` is a file elsewhere that says what each stands for.
     `formats` says what to take from folders, such as `c3d,trc,csv`.
     """
-    profile = profile or default_profile()
     _check_options(write, anonymous=anonymous, has_key=bool(key))
-    check_ready(profile)
-    norms = norms_of(profile)
+    given = tuple(os.fspath(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths))
+    tables = (os.fspath(each) if each else None for each in (trials, edits))
+    options = (write, keep_existing, subject, report, ",".join(check_formats(formats)))
+    request = RunRequest(given, profile or default_profile(), *options, *tables)
     folder = OutputFolder(Path(output).resolve())
-    table = read_trial_table(Path(trials)) if trials else None
-    paths = [paths] if isinstance(paths, str | PathLike) else paths
-    warnings: list[str] = []
-    inputs = find_inputs(paths, folder.path / COPIES_FOLDER, formats, warnings)
-    inputs = with_table_rows(inputs, table)
-    warnings += table.warnings if table else []
-    edits_path = Path(edits or folder.path / edit_table.FILE_NAME)
-    all_edits = edit_table.read_edits(edits_path) if edits or edits_path.exists() else []
-    own_edits, _ = edits_by_file(all_edits, (file.name for file in inputs))
+    folder.make_whole()
+    run = _Run.planned(request, folder, resume=resume)
     if anonymous:
         check_target(folder, Path(key) if key else None)
-    folder.create()
-    # A trial table that this run reads is not written, so it may stay open.
-    is_read = table is not None and table.path.resolve() == folder.path / trial_table.FILE_NAME
-    folder.refuse_locked([*(f"{name}.csv" for name in TABLES), WORKBOOK, *[trial_table.FILE_NAME] * (not is_read)])
-    take_over(folder, inputs)
-    read = [Path(file.path) for file in inputs] + ([table.path.resolve()] if table else [])
-    in_use = {path.relative_to(folder.path).as_posix() for path in read if path.is_relative_to(folder.path)}
-    folders = [list(group) for _, group in groupby(inputs, key=lambda file: file.home)]
-    settings = records.settings_key(profile, subject)
-    job = BatchJob(folder.path, profile, settings, write, keep_existing, subject, report, resume)
-    with ExitStack() as stack:
+    with folder.locked(), ExitStack() as stack:
         if anonymous:
             # The working files hold names, so they are never in the output folder. A cluster must see them too.
             private = TemporaryDirectory(prefix=".gaitmark-", dir=folder.path.parent if executor else None)
-            job = replace(job, output=Path(stack.enter_context(private)), write="none")
-        _tidy(job, folders)
-        stack.callback(_tidy, job, folders)
-        with Runner(jobs, executor, timeout_s) as runner:
-            failures, visits = _both_passes(job, inputs, own_edits, runner, _by_halves(progress, len(inputs)))
-        of_failed = [edit for name in failures for edit in own_edits.get(name, ())]
-        hidden = (folder, Pseudonyms(inputs, visits)) if anonymous else None
-        with batch_output(job, len(inputs), in_use=in_use, norms=norms, anonymous=hidden, edits=all_edits) as out:
-            for warning in [*warnings, *_unused_edits(edits_path, all_edits, visits, of_failed)]:
-                out.add_warning(warning)
-            for label, own in zip(_folder_labels(folders), folders):
-                out.add_folder(label, own, failures, own_edits)
-            if hidden and key:
-                hidden[1].write_key(Path(key))
-        if not anonymous:
-            _forget_other_files(job, inputs)
-            options = {"write": write, "keep_existing": keep_existing, "subject": subject, "report": report}
-            options["formats"] = ",".join(check_formats(formats))
-            options |= {name: absolute([path])[0] for name, path in (("trials", trials), ("edits", edits)) if path}
-            dumped = profile.model_dump(mode="json", exclude={"study"} - profile.model_fields_set)
-            listed, edits_hash = tuple(out.listed), records.digest(all_edits)
-            save_state(RunState(str(folder.path), absolute(paths), dumped, options, listed, edits_hash))
-    return out.tally
+            run = replace(run, job=replace(run.job, output=Path(stack.enter_context(private)), write="none"))
+        return run.carry_out(Runner(jobs, executor, timeout_s), progress, Path(key) if key else None)
+
+
+def update_run(output: Path, runner: Runner, progress: Progress | None = None, *, unasked: bool = False) -> BatchTotals:
+    """Repeat the latest run in a folder, so that it follows its edits. It never turns into another patient's.
+
+    If nobody has asked for it, it stops at any recording that another has replaced.
+    """
+    load_state(output)
+    with (folder := OutputFolder(output)).locked():
+        state = records.load(output / STATE_NAME, RunState)
+        assert state
+        run = _Run.planned(Whereabouts(state, output).request(), folder, resume=True)
+        run = replace(run, job=replace(run.job, backs_up_own_writes=not unasked), needs="all" if unasked else "some")
+        return run.carry_out(runner, progress)
 
 
 def _check_options(write: str, *, anonymous: bool, has_key: bool) -> None:
@@ -133,61 +107,92 @@ def _check_options(write: str, *, anonymous: bool, has_key: bool) -> None:
         raise UsageError("A key belongs to an anonymous run. Add --anonymous, or leave out --key.")
 
 
-def _by_halves(progress: Progress | None, files: int) -> Callable[[], None]:
-    """Each of a file's two passes counts as half a file."""
-    halves = count(1)
-    return lambda: progress(min(next(halves) / 2, files), files) if progress else None
+@dataclass(frozen=True)
+class _Run:
+    """A run whose options, files and tables have been checked."""
 
+    request: RunRequest
+    folder: OutputFolder
+    job: BatchJob
+    inputs: Sequence[Input]
+    warnings: Sequence[str]
+    needs: Literal["none", "some", "all"] = "none"
+    """How many of the earlier run's recordings must not have been replaced."""
 
-def _unused_edits(path: Path, edits: Sequence[Edit], visits: Visits, of_failed: Sequence[Edit]) -> Iterator[str]:
-    applied = {edit for own in visits.values() for visit in own for edit in visit.edits}
-    applied |= {edit for edit in of_failed if edit.action == "include"}
-    # An answer may be about the whole run, and one that fits nothing leaves its question waiting.
-    if unused := [edit for edit in edits if edit not in applied and edit.action not in ("answer", "reviewed")]:
-        first = f"{unused[0].file} {unused[0].subject}".strip()
-        yield notice("edits_unused", file=path.name, count=len(unused), cell=first)
+    @classmethod
+    def planned(cls, request: RunRequest, folder: OutputFolder, *, resume: bool) -> "_Run":
+        check_ready(request.profile)
+        norms_of(request.profile)
+        RunEdits.read(folder.path, request.edits)
+        table = trial_table.read_trial_table(Path(request.trials)) if request.trials else None
+        warnings: list[str] = []
+        inputs = with_table_rows(
+            find_inputs(request.paths, folder.path / COPIES_FOLDER, request.formats, warnings), table
+        )
+        options = (request.write, request.keep_existing, request.subject, request.report, resume, folder.stage)
+        job = BatchJob(folder.path, request.profile, records.settings_key(request.profile, request.subject), *options)
+        return cls(request, folder, job, inputs, [*warnings, *(table.warnings if table else ())])
 
+    @property
+    def _in_use(self) -> set[str]:
+        """The files in the output folder that this run reads. They are neither replaced nor removed."""
+        read = [Path(file.path) for file in self.inputs] + [Path(self.request.trials or "/").resolve()]
+        return {path.relative_to(self.folder.path).as_posix() for path in read if path.is_relative_to(self.folder.path)}
 
-def _both_passes(
-    job: BatchJob,
-    inputs: Sequence[Input],
-    edits: Mapping[str, Sequence[Edit]],
-    runner: Runner,
-    advance: Callable[[], None],
-) -> tuple[dict[str, Failure], Visits]:
-    """Observe every file, group the trials, then finish every file. Gives the failures and the groupings."""
-    failures: dict[str, Failure] = {}
-    walkers: dict[str, tuple[PlateHits, ...]] = {}
-
-    def first_pass(chosen: Sequence[Input]) -> Visits:
-        for file, answer in runner.map(job.survey, chosen):
-            advance()
-            if isinstance(answer, Failure | Crash):
-                failures[file.name] = as_failure(file, answer)
-                advance()
-            else:
-                walkers[file.name] = answer
-        return judge_files({file: walkers[file.name] for file in inputs if file.name not in failures}, edits)
-
-    visits = first_pass(inputs)
-    if job.profile.plates.threshold == "body_weight":
-        # A mass that is stated for one trial of a person sets the plates' threshold in the others too.
-        again = [
-            replace(
-                file,
-                rows=tuple(
-                    TrialRow(0, "", w.wearer.subject, v.grouping.stated) for w, v in zip(walkers[file.name], own)
-                ),
+    def carry_out(self, runner: Runner, progress: Progress | None, key: Path | None = None) -> BatchTotals:
+        """Prepare everything aside, and put it in place together. The folder is locked."""
+        folder, inputs, in_use = self.folder, self.inputs, self._in_use
+        folder.refuse_locked(sorted({*(f"{name}.csv" for name in TABLES), WORKBOOK, trial_table.FILE_NAME} - in_use))
+        job = replace(self.job, follows_old_in_place_run=wrote_in_place_unrecorded(folder.path))
+        take_over(folder, inputs)
+        folder.begin_entries()
+        earlier, edits = EarlierRun.read(folder.path), RunEdits.read(folder.path, self.request.edits)
+        edits = replace(edits, owners=earlier.edits.owners | edits.owners) if earlier.edits else edits
+        folders = [list(group) for _, group in groupby(inputs, key=lambda file: file.home)]
+        _tidy(job, folders)
+        passes = Passes(job, inputs, runner, progress)
+        with ExitStack() as stack:
+            stack.callback(_tidy, job, ())
+            stack.enter_context(runner)
+            owners = passes.survey()
+            gone = earlier.gone(inputs, owners)
+            replaced = earlier.replaced(gone, inputs, owners)
+            if replaced and (self.needs == "all" or (self.needs == "some" and len(gone) == earlier.recordings)):
+                raise UsageError(
+                    f"{replaced[0].file} is now another recording, so the results stay as they are. "
+                    "To analyse the new recordings, start a new run."
+                )
+            shares = edits.share_out(owners)
+            visits = passes.judge([tuple(own.values()) for own in shares])
+            passes.finish(visits)
+        hidden = (folder, Pseudonyms(inputs, visits)) if job.output != folder.path else None
+        by_file = grouped(range(len(owners)), lambda at: owners[at].file)
+        own_edits: dict[str, list[Edit]] = {
+            n: [e for at in own for e in shares[at].values()] for n, own in by_file.items()
+        }
+        known: dict[str, list[Owner]] = {name: [owners[at] for at in own] for name, own in by_file.items()}
+        options = {"in_use": in_use, "norms": norms_of(job.profile), "anonymous": hidden, "commit": False}
+        with batch_output(job, len(inputs), edits=edits.of_the_run(shares), **options) as out:  # type: ignore[arg-type]
+            for warning in [*self.warnings, *edits.unused(owners, shares)]:
+                out.add_warning(warning)
+            for label, own in zip(_folder_labels(folders), folders):
+                out.add_folder(label, own, passes.failures, own_edits, known)
+        backup = earlier.stage_backup(folder) if gone else ""
+        if not hidden:
+            edits.tied_to(owners, shares).stage_owners(folder)
+            folder.write_text(
+                STATE_NAME, records.text_of(RunState.of(self.request, folder.path, out.listed, edits.digest))
             )
-            for file, own in visits.items()
-            if any(visit.grouping.stated.mass_kg for visit in own) and not any(row.stated.mass_kg for row in file.rows)
-        ]
-        visits = first_pass(again) if again else visits
-    for (file, _), failure in runner.map(job.finish, visits.items()):
-        advance()
-        if failure:
-            failures[file.name] = as_failure(file, failure)
-    return failures, visits
+        elif key:
+            hidden[1].write_key(key)
+        folder.commit([*out.copies, *in_use], earlier.lost_copies(gone, replaced), backup)
+        out.tally.kept += folder.kept
+        if backup:
+            out.tally.kept.append(
+                f"The earlier results had been reviewed and were of other recordings, so they are kept in {backup}."
+            )
+        _forget_other_files(job, inputs)
+        return out.tally
 
 
 def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:
@@ -204,7 +209,7 @@ def _tidy(job: BatchJob, folders: Sequence[Sequence[Input]]) -> None:
     with suppress(OSError):
         for path in (job.output / STATE_FOLDER).glob(f"?/*{handover.SUFFIX}"):
             path.unlink()
-        files.remove_partials(job.output)
+        files.remove_partials(job.output / STATE_FOLDER)
         for folder in folders if job.write == "in-place" else ():
             files.remove_partials(Path(folder[0].home), below=False)
 

@@ -1,39 +1,46 @@
 """The two tasks that a batch runs for each file, in whichever process."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.c3d.in_place import replace_in_place
-from gaitmark.adapters.c3d.reader import pick_subject
+from gaitmark.adapters.c3d.in_place import prepared_in_place
+from gaitmark.adapters.c3d.reader import pick_subject, trials_of
 from gaitmark.adapters.c3d.writer import Annotated, annotate
+from gaitmark.adapters.circumstances import circumstances_around
 from gaitmark.adapters.nexus.plate_marks import write_plate_marks
-from gaitmark.adapters.output_folder import OutputFolder
-from gaitmark.adapters.recordings import open_recording
-from gaitmark.adapters.tables.writing import csv_text
+from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.adapters.recordings import open_recording, samples_digest
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
-from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits
 from gaitmark.errors import InputError, OutputError
-from gaitmark.notices import notice
 from gaitmark.profile import Profile
-from gaitmark.report.card import trial_report
 from gaitmark.signals.motion import Motion, prepare
-from gaitmark.study.recording import Stated
 from gaitmark.trial import Trial
 from gaitmark.workflows.batch import handover
-from gaitmark.workflows.batch.rows import TRIAL_TABLES, file_row, message_of, trial_rows
-from gaitmark.workflows.batch.state import FileResult, FirstPass, Status
+from gaitmark.workflows.batch.request import WriteMode
+from gaitmark.workflows.batch.rewrites import Leads, as_the_lab_left_it, stage_note
+from gaitmark.workflows.batch.state import FileResult, FirstPass, file_result
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure, answer_or_failure
-from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input
-from gaitmark.workflows.shared.visits import stated_of
+from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
+from gaitmark.workflows.shared.visits import Masses, stated_of
 
-WriteMode = Literal["copy", "in-place", "none"]
+Walkers = Sequence[tuple[Trial, Motion]]
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A file that is ready for its second pass."""
+
+    c3d: C3dFile | None
+    labs: C3dFile | None
+    """The same file as the lab left it."""
+    walkers: list[tuple[Trial, Motion, Observation]]
 
 
 @dataclass(frozen=True)
@@ -48,11 +55,24 @@ class BatchJob:
     subject: str | None
     report: bool
     resume: bool
+    stage: str = ""
+    """Where the files wait that the run puts in place together. Without one, each is put in place when it is done."""
+    follows_old_in_place_run: bool = False
+    backs_up_own_writes: bool = True
+
+    @property
+    def folder(self) -> OutputFolder:
+        """The output folder."""
+        return OutputFolder(self.output, stage=self.stage) if self.stage else OutputFolder(self.output)
+
+    def record_name(self, file: Input, kind: str) -> str:
+        """The name in the folder of a file's first pass (`survey`) or its result (`outcome`)."""
+        name = records.digest(file.name)
+        return f"{STATE_FOLDER}/{name[0]}/{name}.{kind}.json"
 
     def record_path(self, file: Input, kind: str) -> Path:
-        """Where a file's first pass (`survey`) or its result (`outcome`) is kept."""
-        name = records.digest(file.path, file.name)
-        return self.output / STATE_FOLDER / name[0] / f"{name}.{kind}.json"
+        """Where that is kept."""
+        return self.output / self.record_name(file, kind)
 
     def copy_path(self, file: Input) -> Path:
         """Where its annotated copy goes."""
@@ -60,101 +80,158 @@ class BatchJob:
 
     def survey(self, file: Input) -> tuple[PlateHits, ...] | Failure:
         """The first pass over a file: observe its walkers, and give what they add to their visits."""
-        return answer_or_failure(file, lambda: tuple(each.evidence for each in self._first_pass(file).observations))
+        return self.survey_with((file, None))
+
+    def survey_with(self, work: tuple[Input, Masses | None]) -> tuple[PlateHits, ...] | Failure:
+        """The same with each walker's mass, where the file's own rows of the trial table do not give it."""
+        return answer_or_failure(work[0], lambda: tuple(each.evidence for each in self._first_pass(*work).observations))
 
     def finish(self, work: tuple[Input, Sequence[VisitFindings | Sequence[Correction]]]) -> Failure | None:
         """The second pass: finish each walker with their visit's findings or corrections, and write the file."""
         file, given = work
         visits = [each if isinstance(each, VisitFindings) else VisitFindings(corrections=tuple(each)) for each in given]
-        return answer_or_failure(file, lambda: self._finish(file, visits))
+        return self.finish_from((file, visits, ()))
 
-    def reopen(self, file: Input, mass_kg: float | None = None) -> list[tuple[Trial, Motion, Observation]]:
-        """A file's walkers after the first pass, which is done again, but not stored, if the file has changed."""
-        walkers, first = (
-            self._read(file, with_plates=True)[1],
-            records.load(self.record_path(file, "survey"), FirstPass),
-        )
-        if first and records.stamp(Path(file.path)) in first.stamps:
-            return _with_observations(walkers, first)
-        stated = Stated(mass_kg=mass_kg)
-        return [(trial, motion, observe(stated.applied_to(trial), motion, self.profile)) for trial, motion in walkers]
+    def finish_from(self, work: tuple[Input, Sequence[VisitFindings], Leads]) -> Failure | None:
+        """The same for a file that this folder's runs may have annotated in place."""
+        return answer_or_failure(work[0], lambda: self._finish(*work))
 
-    def _read(self, file: Input, *, with_plates: bool) -> tuple[C3dFile | None, list[tuple[Trial, Motion]]]:
+    def reopen(self, file: Input, visits: Sequence[VisitFindings], leads: Leads) -> Opened:
+        """A file as its second pass would get it. Nothing is stored."""
+        c3d, walkers = self._read(file, with_plates=True)
+        masses = tuple(visit.grouping.stated.mass_kg for visit in visits)
+        first = self._stored(file, masses) or self._stored(file, None)
+        if first is None or _masses_for(first, visits) is not None:
+            first = FirstPass("", (), self._observed(file, c3d, walkers, (*masses, *[None] * len(walkers))))
+        return self._opened(file, c3d, walkers, first, visits, leads)
+
+    def _read(self, file: Input, *, with_plates: bool) -> tuple[C3dFile | None, Walkers]:
         if file.problem:
             raise InputError(file.problem)
         with_plates = with_plates and self.profile.plates.use
         c3d, trials = open_recording(Path(file.path), file.name, self.profile, with_plates=with_plates)
-        chosen = trials if self.subject is None else [pick_subject(trials, self.subject)]
-        return c3d, [(trial, prepare(trial, self.profile)) for trial in chosen]
+        return c3d, [(trial, prepare(trial, self.profile)) for trial in self._chosen(trials)]
 
-    def _first_pass(self, file: Input) -> FirstPass:
-        path, stamp = self.record_path(file, "survey"), records.stamp(Path(file.path))
-        masses = [(row.subject, row.stated.mass_kg) for row in file.rows if row.stated.mass_kg]
-        settings = records.digest(self.settings, masses)
-        first = records.load(path, FirstPass) if self.resume else None
-        if first is None or first.settings != settings or stamp not in first.stamps:
-            c3d, walkers = self._read(file, with_plates=True)
-            observations = tuple(
-                observe(stated_of(file, trial.subject, 2 - trial.alone).applied_to(trial), motion, self.profile)
-                for trial, motion in walkers
-            )
-            records.save(path, first := FirstPass(settings, (stamp,), observations))
-            kept = tuple((trial if self.report else replace(trial, plates=()), motion) for trial, motion in walkers)
-            handover.leave(self._prepared_path(file), handover.Prepared(settings + stamp, bool(c3d), kept))
+    def _chosen(self, trials: list[Trial]) -> list[Trial]:
+        return trials if self.subject is None else [pick_subject(trials, self.subject)]
+
+    def _survey_record(self, file: Input, masses: Masses | None) -> tuple[Path, str]:
+        """Where a first pass is kept, and a hash of all that it depends on but the file itself."""
+        by_rows = [(row.subject, row.stated.mass_kg) for row in file.rows if row.stated.mass_kg]
+        key = records.digest(self.settings, masses or by_rows, circumstances_around(Path(file.path), self.profile))
+        return self.record_path(file, "survey" if masses is None else "weighed"), key
+
+    def _stored(self, file: Input, masses: Masses | None) -> FirstPass | None:
+        path, key = self._survey_record(file, masses)
+        first = records.load(path, FirstPass)
+        return first if first and first.settings == key and records.stamp(Path(file.path)) in first.stamps else None
+
+    def _first_pass(self, file: Input, masses: Masses | None) -> FirstPass:
+        if self.resume and (first := self._stored(file, masses)):
+            return first
+        (path, key), stamp = self._survey_record(file, masses), records.stamp(Path(file.path))
+        c3d, walkers = self._read(file, with_plates=True)
+        masses = masses or tuple(stated_of(file, trial.subject, 2 - trial.alone).mass_kg for trial, _ in walkers)
+        records.save(path, first := FirstPass(key, (stamp,), self._observed(file, c3d, walkers, masses)))
+        kept = tuple((trial if self.report else replace(trial, plates=()), motion) for trial, motion in walkers)
+        handover.leave(self._prepared_path(file), handover.Prepared(self.settings + stamp, bool(c3d), kept))
         return first
+
+    def _observed(self, file: Input, c3d: C3dFile | None, walkers: Walkers, masses: Masses) -> tuple[Observation, ...]:
+        digest = samples_digest(Path(file.path), c3d)
+        return tuple(
+            observe(trial, motion, self.profile, mass_kg, digest) for (trial, motion), mass_kg in zip(walkers, masses)
+        )
 
     def _prepared_path(self, file: Input) -> Path:
         return self.record_path(file, "survey").with_suffix(handover.SUFFIX)
 
-    def _prepared(self, file: Input, key: str) -> tuple[C3dFile | None, Sequence[tuple[Trial, Motion]]]:
-        """The walkers that the first pass left, or else those of the file. Its bytes are read only to be copied."""
-        if (left := handover.take(self._prepared_path(file), key)) is None:
+    def _prepared(self, file: Input, stamp: str, *, needs_bytes: bool) -> tuple[C3dFile | None, Walkers]:
+        """The walkers that the first pass left, or else those of the file."""
+        if (left := handover.take(self._prepared_path(file), self.settings + stamp)) is None:
             return self._read(file, with_plates=self.report)
-        is_written = left.can_be_annotated and self.write != "none"
-        return C3dFile.open(Path(file.path), file.name) if is_written else None, left.walkers
+        return C3dFile.open(Path(file.path), file.name) if left.can_be_annotated and needs_bytes else None, left.walkers
 
-    def _finish(self, file: Input, visits: Sequence[VisitFindings]) -> None:
-        source, result_path = Path(file.path), self.record_path(file, "outcome")
-        first = records.load(self.record_path(file, "survey"), FirstPass)
-        if first is None or (stamp := records.stamp(source)) not in first.stamps:
+    def _opened(
+        self,
+        file: Input,
+        c3d: C3dFile | None,
+        walkers: Walkers,
+        first: FirstPass,
+        visits: Sequence[VisitFindings],
+        leads: Leads,
+    ) -> Opened:
+        """The first pass also holds for a file that was annotated in place, except for the events stored in it."""
+        try_backup = self.follows_old_in_place_run or any(visit.edits for visit in visits)
+        labs = c3d and as_the_lab_left_it(c3d, Path(file.path), self.output, leads, try_backup=try_backup)
+        if labs and labs is not c3d:
+            own = self._chosen(trials_of(labs, self.profile, Path(file.path), with_plates=False))
+            walkers = [(replace(trial, events=each.events), motion) for (trial, motion), each in zip(walkers, own)]
+        seen = (replace(o, stored_events=tuple(t.events_in_range)) for (t, _), o in zip(walkers, first.observations))
+        return Opened(c3d, labs, [(*walker, observation) for walker, observation in zip(walkers, seen)])
+
+    def _finish(self, file: Input, visits: Sequence[VisitFindings], leads: Leads) -> None:
+        source, folder, stamp = Path(file.path), self.folder, records.stamp(Path(file.path))
+        surveys = {kind: records.load(self.record_path(file, kind), FirstPass) for kind in ("survey", "weighed")}
+        first = surveys["weighed" if _masses_for(surveys["survey"], visits) else "survey"]
+        if first is None or stamp not in first.stamps:
             raise InputError(f"{file.name}: it changed while the batch ran. Run again with --resume.")
+        options = (first.settings, visits, self.write, self.keep_existing, self.report)
 
         def key(state: str) -> str:
-            copy = records.stamp(self.copy_path(file)) if self.write == "copy" else ""
-            return records.digest(first.settings, state, copy, visits, self.write, self.keep_existing, self.report)
+            copy = records.stamp(folder.latest(f"{COPIES_FOLDER}/{file.name}"), source) if self.write == "copy" else ""
+            return records.digest(options, state, copy)
 
-        done = records.load(result_path, FileResult) if self.resume else None
+        done = records.load(self.record_path(file, "outcome"), FileResult) if self.resume else None
         if done and done.key == key(stamp):
             return
-        c3d, walkers = self._prepared(file, first.settings + stamp)
+        needs_bytes = (
+            self.write != "none" or bool(leads) or self.follows_old_in_place_run or any(v.edits for v in visits)
+        )
+        opened = self._opened(file, *self._prepared(file, stamp, needs_bytes=needs_bytes), first, visits, leads)
         results = [
             finish_analysis(*walker, keep_existing=self.keep_existing, visit=visit)
-            for walker, visit in zip(_with_observations(walkers, first), visits)
+            for walker, visit in zip(opened.walkers, visits)
         ]
-        annotated = annotate(c3d, results) if c3d and self.write != "none" else None
+        annotated = annotate(opened.labs, results) if opened.labs and self.write != "none" else None
         warnings = [*annotated.warnings] if annotated else []
         warnings += write_plate_marks(source, results) if self.profile.plates.write_enf else []
-        finished = _file_result(file.name, results, warnings, figures=self.report)
-        finished = replace(finished, visits=tuple(visits))
+        finished = file_result(file.name, results, warnings, figures=self.report)
+        written = opened.c3d
+        if opened.c3d and annotated and self.write == "in-place":
+            written = C3dFile(annotated.head + annotated.data, file.name)
+            stamps = (stamp, stamp := self._stage_in_place(folder, source, opened, annotated))
+            for kind, survey in surveys.items():
+                if survey and stamps[0] in survey.stamps:
+                    records.save(self.record_path(file, kind), replace(survey, stamps=stamps))
+        elif annotated:
+            self._stage_copy(folder, file, annotated)
+        if opened.labs and written and written is not opened.labs:
+            stage_note(folder, first.observations[0].evidence.recording.fingerprint, opened.labs, written)
+        copied = bool(annotated) and self.write == "copy"
+        finished = replace(finished, key=key(stamp), visits=tuple(visits), copied=copied)
+        folder.write_text(self.record_name(file, "outcome"), records.text_of(finished))
+        if not self.stage:
+            folder.commit()
 
-        def note_new_state(new_file: Path) -> None:
-            # Stored before the file is replaced, so that a resumed run knows it for its own work.
-            stamps = (records.stamp(source), records.stamp(new_file, source))
-            records.save(self.record_path(file, "survey"), replace(first, stamps=stamps))
-            records.save(result_path, replace(finished, key=key(stamps[1])))
+    def _stage_in_place(self, folder: OutputFolder, source: Path, opened: Opened, annotated: Annotated) -> str:
+        """Gives the stamp that the recording will have."""
+        assert opened.c3d
+        if annotated.head == opened.c3d.content[: opened.c3d.data_at]:
+            return records.stamp(source)
+        backup = self.backs_up_own_writes or opened.labs is opened.c3d
+        try:
+            with prepared_in_place(source.resolve(), opened.c3d, annotated, backup=backup) as partial:
+                folder.stage_swap(partial, source.resolve())
+                return records.stamp(partial, source)
+        except OutputError as error:
+            # One recording that is read-only or open in Nexus is no reason to stop the others.
+            if isinstance(error.__cause__, PermissionError):
+                raise OutputError(str(error)) from None
+            raise
 
-        if c3d and annotated and self.write == "in-place":
-            replace_in_place(source, c3d, annotated, note_new_state)
-            return
-        kept = self._write_copy(file, annotated) if annotated else ()
-        # With no key it is done again next time, and the message is given only once.
-        records.save(
-            result_path,
-            replace(finished, key="" if kept else key(stamp), kept=kept, copied=bool(annotated)),
-        )
-
-    def _write_copy(self, file: Input, annotated: Annotated) -> tuple[str, ...]:
-        folder, name, target = OutputFolder(self.output), f"{COPIES_FOLDER}/{file.name}", self.copy_path(file)
+    def _stage_copy(self, folder: OutputFolder, file: Input, annotated: Annotated) -> None:
+        name, target = f"{COPIES_FOLDER}/{file.name}", self.copy_path(file)
         if target.exists() and target.resolve() == Path(file.path).resolve():
             raise OutputError(f"{file.name}: its copy would overwrite it. Choose another output folder.")
         if target.exists() and not folder.entry(name) and not _holds_same_samples(target, annotated):
@@ -164,44 +241,17 @@ class BatchJob:
             )
         with folder.staged(name, file.path) as path, path.open("wb") as copy:
             copy.writelines([annotated.head, annotated.data])
-        return tuple(folder.kept)
 
 
-def _with_observations(
-    walkers: Sequence[tuple[Trial, Motion]], first: FirstPass
-) -> list[tuple[Trial, Motion, Observation]]:
-    """The first pass also holds for a file that was annotated in place since, except for the events stored in it."""
-    return [
-        (trial, motion, replace(observation, stored_events=tuple(trial.events_in_range)))
-        for (trial, motion), observation in zip(walkers, first.observations)
-    ]
+def _masses_for(first: FirstPass | None, visits: Sequence[VisitFindings]) -> Masses | None:
+    """The masses that a file's visits state, if a first pass judged its plates by others."""
+    pairs = zip((each.evidence.recording for each in first.observations) if first else (), visits)
+    differ = any(own.has_plates and own.plates_mass_kg != visit.grouping.stated.mass_kg for own, visit in pairs)
+    return tuple(visit.grouping.stated.mass_kg for visit in visits) if differ else None
 
 
 def _holds_same_samples(path: Path, annotated: Annotated) -> bool:
-    try:
+    with suppress(InputError):
         other = C3dFile.open(path)
-    except InputError:
-        return False
-    return other.content[other.data_at :] == bytes(annotated.data)
-
-
-def _file_result(name: str, results: Sequence[Result], write_warnings: Sequence[str], *, figures: bool) -> FileResult:
-    results = [replace(result, warnings=(*result.warnings, *write_warnings)) for result in results]
-    rows = [trial_rows(name, result) for result in results]
-    tables = {table: csv_text(row for each in rows for row in each[table]) for table in TRIAL_TABLES}
-    status: Status = "ok" if any(result.events for result in results) else "no_gait"
-    cards = tuple(
-        replace(trial_report(name, result, figures=figures), notices=result.unsettled_notices) for result in results
-    )
-    if status == "no_gait":
-        cards = tuple(replace(card, notices=(notice("no_walking"), *(card.notices or ()))) for card in cards)
-    message = message_of(cards)
-    tables["files"] = csv_text([file_row(name, status, message, results)])
-    return FileResult(
-        status,
-        message,
-        tables=tables,
-        cards=cards,
-        corrections=tuple(result.corrections for result in results),
-        labels=tuple(dict(result.trial.labels) for result in results),
-    )
+        return other.content[other.data_at :] == bytes(annotated.data)
+    return False

@@ -1,8 +1,9 @@
 """What the Nexus pipelines do to the open trial."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from pathlib import Path
 from typing import Any, Literal
 
@@ -23,7 +24,9 @@ from gaitmark.adapters.profiles import default_profile
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.result import Result
+from gaitmark.analysis.session import weighed_together
 from gaitmark.analysis.visit import VisitFindings
+from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import STORED, check_ready
 from gaitmark.errors import GaitmarkError
 from gaitmark.events import Event
@@ -34,6 +37,7 @@ from gaitmark.workflows.button.own_events import OwnEvents
 from gaitmark.workflows.button.rewriting import Rewriting, Tell
 from gaitmark.workflows.button.session_hits import WHILE_WAITING, SessionHits, judge_session
 from gaitmark.workflows.shared import records
+from gaitmark.workflows.shared.visits import Masses
 
 Action = Literal["detect", "redetect", "parameters"]
 
@@ -91,11 +95,16 @@ def press_button(
     bar.only_walker = trials[0].subject if trials[0].alone else ""
     motions = [prepare(trial, profile) for trial in trials]
     observations = [observe(trial, motion, profile) for trial, motion in zip(trials, motions)]
-    visits, session = _judge_session(press, profile, observations, wait=wait_for_session)
-    press.results = [
+
+    def observe_again(masses: Masses) -> list[PlateHits]:
+        observations[:] = map(observe, trials, motions, repeat(profile), masses)
+        return [each.evidence for each in observations]
+
+    visits, session = _judge_session(press, profile, observations, observe_again, wait=wait_for_session)
+    press.results = weighed_together([
         finish_analysis(trial, motion, seen, keep_existing=action == "detect", visit=visit)
         for trial, motion, seen, visit in zip(trials, motions, observations, visits)
-    ]
+    ])  # fmt: skip
 
     rewriting = Rewriting(sdk, press.trial, bar, saved, tell)
     after = _write_events(press, rewriting, present, action, profile)
@@ -137,14 +146,23 @@ def _taken_from_the_saved_trial(
 
 
 def _judge_session(
-    press: ButtonResult, profile: Profile, observations: Sequence[Observation], *, wait: bool
+    press: ButtonResult,
+    profile: Profile,
+    observations: Sequence[Observation],
+    observe_again: Callable[[Masses], Sequence[PlateHits]],
+    *,
+    wait: bool,
 ) -> tuple[tuple[VisitFindings, ...], SessionHits | None]:
     folder, name, evidence = press.trial.folder, press.trial.name, [each.evidence for each in observations]
     session = None
     if profile.patient_correction and profile.plates.use and profile.method != STORED:
         session = SessionHits(folder, profile)
         session.with_open_trial(name, evidence, None if wait else WHILE_WAITING)
-    visits, warnings = session.findings_for(name) if session else judge_session(folder, {name: evidence}, name)
+    visits, warnings = (
+        session.findings_for(name, observe_again)
+        if session
+        else judge_session(folder, {name: evidence}, name, lambda _, masses: observe_again(masses))
+    )
     press.warnings += warnings
     if session and session.unread:
         press.notes.append(notice("hits_unread", count=session.unread))

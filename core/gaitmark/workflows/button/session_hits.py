@@ -5,9 +5,10 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Final
 
@@ -21,7 +22,7 @@ from gaitmark.profile import Profile
 from gaitmark.signals.motion import prepare
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import Input, with_table_rows
-from gaitmark.workflows.shared.visits import judge_files
+from gaitmark.workflows.shared.visits import Masses, judge_files
 
 FILE_NAME: Final = "gaitmark-session.json"
 TABLE_NAME: Final = "gaitmark-trials.csv"
@@ -31,6 +32,9 @@ WHILE_WAITING: Final = 8
 """How many new trials are read while the operator waits. Their hits already give nearly the whole correction."""
 _HIDDEN_AND_SLOW: Final = 0x08000000 | 0x00004000 if os.name == "nt" else 0
 """Windows's flags for a process without a window and below normal priority."""
+
+
+ObserveTrial = Callable[[str, Masses], Sequence[PlateHits]]
 
 
 @dataclass(frozen=True)
@@ -47,15 +51,18 @@ class _Session:
 
 
 def judge_session(
-    folder: Path, trials: Mapping[str, Sequence[PlateHits]], name: str
+    folder: Path, trials: Mapping[str, Sequence[PlateHits]], name: str, observe_again: ObserveTrial
 ) -> tuple[tuple[VisitFindings, ...], list[str]]:
     """Group a folder's trials as `run` would, by the trial table in the folder if there is one."""
     table = read_trial_table(folder / TABLE_NAME) if (folder / TABLE_NAME).is_file() else None
     names = sorted(trials)
     inputs = [Input(str(folder / f"{trial}.c3d"), f"{trial}.c3d") for trial in names]
-    inputs = with_table_rows(inputs, table, complete=False)
-    findings = judge_files({file: trials[trial] for file, trial in zip(inputs, names)})
-    return findings[inputs[names.index(name)]], table.warnings if table else []
+    name_of = dict(zip(with_table_rows(inputs, table, complete=False), names))
+    findings = judge_files(
+        {file: trials[trial] for file, trial in name_of.items()},
+        observe_again=lambda masses: ((file, observe_again(name_of[file], own)) for file, own in masses.items()),
+    )
+    return findings[list(name_of)[names.index(name)]], table.warnings if table else []
 
 
 class SessionHits:
@@ -102,14 +109,25 @@ class SessionHits:
         for path, stamp in new[self.unread :]:
             self._trials[path.stem] = _Remembered(stamp, self._observe(path))
 
-    def findings_for(self, name: str) -> tuple[tuple[VisitFindings, ...], list[str]]:
-        """What the session shows of the walkers in one of its trials, and warnings about its trial table."""
-        return judge_session(self._folder, {trial: own.evidence for trial, own in self._trials.items()}, name)
+    def findings_for(
+        self, name: str, observe_open_trial: Callable[[Masses], Sequence[PlateHits]]
+    ) -> tuple[tuple[VisitFindings, ...], list[str]]:
+        """What the session shows of the walkers in its open trial, and warnings about its trial table."""
 
-    def _observe(self, path: Path) -> tuple[PlateHits, ...]:
+        def again(trial: str, masses: Masses) -> Sequence[PlateHits]:
+            saved = self._folder / f"{trial}.c3d"
+            evidence = tuple(observe_open_trial(masses)) if trial == name else self._observe(saved, masses)
+            self._trials[trial] = replace(self._trials[trial], evidence=evidence or self._trials[trial].evidence)
+            return evidence
+
+        return judge_session(self._folder, {trial: own.evidence for trial, own in self._trials.items()}, name, again)
+
+    def _observe(self, path: Path, masses: Masses = ()) -> tuple[PlateHits, ...]:
         try:
-            trials = read_c3d_subjects(path, self._profile)
-            return tuple(observe(trial, prepare(trial, self._profile), self._profile).evidence for trial in trials)
+            return tuple(
+                observe(trial, prepare(trial, self._profile), self._profile, mass_kg).evidence
+                for trial, mass_kg in zip(read_c3d_subjects(path, self._profile), chain(masses, repeat(None)))
+            )
         except GaitmarkError:
             return ()  # A static or unlabelled trial is no concern of this one.
 

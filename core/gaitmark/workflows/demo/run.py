@@ -31,15 +31,17 @@ def run_demo(output: Path) -> tuple[SimulatedWalk, Result]:
     """
     folder, walks = OutputFolder(output.resolve(), "demo"), {}
     rows: list[tuple[str, ...]] = [("file", "person", "visit", "condition", "age_years")]
-    for seed, (name, (condition, speed_m_s)) in enumerate(_WALKS.items()):
-        on_toes = condition == "barefoot"
-        walks[name] = simulate(
-            pattern="forefoot" if on_toes else "heel", speed_m_s=speed_m_s, steps=8, plates=3, seed=seed
-        )
-        with folder.staged(name) as path:
-            create_c3d(path, with_joint_angles(walks[name], on_toes=on_toes, seed=seed))
-        rows.append((name, "Simulated patient", "Demo", condition, "16"))
-    folder.write_text(_TABLE_NAME, csv_text(rows))
+    with folder.locked():
+        for seed, (name, (condition, speed_m_s)) in enumerate(_WALKS.items()):
+            on_toes = condition == "barefoot"
+            walks[name] = simulate(
+                pattern="forefoot" if on_toes else "heel", speed_m_s=speed_m_s, steps=8, plates=3, seed=seed
+            )
+            with folder.staged(name) as path:
+                create_c3d(path, with_joint_angles(walks[name], on_toes=on_toes, seed=seed))
+            rows.append((name, "Simulated patient", "Demo", condition, "16"))
+        folder.write_text(_TABLE_NAME, csv_text(rows))
+        folder.commit()
     with ThreadPoolExecutor(1) as executor:
         tally = run_batch([output / name for name in walks], output, executor=executor, trials=output / _TABLE_NAME)
     if tally.failures:

@@ -13,8 +13,8 @@ import numpy as np
 
 from gaitmark import limits
 from gaitmark.adapters import files
-from gaitmark.adapters.tables.reading import folded, read_rows
-from gaitmark.containers import grouped
+from gaitmark.adapters.tables.reading import read_rows
+from gaitmark.containers import folded, grouped
 from gaitmark.errors import InputError, UsageError
 from gaitmark.gait.curves import POINTS
 from gaitmark.gait.strides import PARAMETERS

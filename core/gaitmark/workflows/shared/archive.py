@@ -13,6 +13,7 @@ from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
 from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.agreement.scores import ReferenceEvent
+from gaitmark.analysis.edit_owners import EditOwners, Owner
 from gaitmark.analysis.edits import why_unfit
 from gaitmark.analysis.first_pass import marker_events, plate_checks
 from gaitmark.analysis.visit import VisitFindings
@@ -29,6 +30,7 @@ from gaitmark.plates.contacts import PlateFindings, find_contacts
 from gaitmark.plates.timing import EndCheck
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion, prepare
+from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording, Stated
 from gaitmark.trial import Trial
@@ -176,6 +178,18 @@ def _remarks(walkers: Sequence[_Walker[Any]], visits: Sequence[VisitFindings]) -
     yield from (f"{count} {what}." for what, count in counts.items() if count)
 
 
+def _on_its_recording(row: ReferenceRow, file: Input, motion: Motion) -> ReferenceRow:
+    """A reference event from a reviewer's edit, which holds only for the recording that it was made on."""
+    if row.edit is None:
+        return row
+    walker = Owner(row.edit.file, Fingerprint.of(motion), row.edit.subject, rate_hz=motion.rate_hz)
+    edit = EditOwners([walker]).share_out([row.edit])[0].get(0)
+    reason = why_unfit(edit, motion) if edit else "the recording has changed since"
+    if reason or not edit:
+        raise InputError(f"{file.name}: the edit '{row.edit}' is no reference, because {reason}.")
+    return replace(row, event=replace(row.event, time_s=row.event.time_s + edit.at_s - row.edit.at_s))
+
+
 def _by_ending(file: Input, names: Mapping[str, str]) -> str | None:
     """The table's name for a file: its name in the batch, or a longer ending of its path."""
     parts = Path(file.path).as_posix().casefold().split("/")
@@ -213,7 +227,9 @@ class _Task(Generic[Value]):
             motion = labelled.motion
             recording = Recording.of(motion, has_gait=any(foot.swings for foot in motion.feet.values()))
             recording = replace(
-                recording, stated=Stated(person=own[0].subject or None) if own and not own[0].edit else Stated()
+                recording,
+                has_plates=bool(trial.plates),
+                stated=Stated(person=own[0].subject or None) if own and not own[0].edit else Stated(),
             )
             own_events = sum(event.is_own for event in trial.events_in_range) * (self.reference == STORED)
             faults = (c.reason for c in labelled.plates.contacts if c.verdict == "untimed" and self.reference == PLATES)
@@ -242,10 +258,8 @@ class _Task(Generic[Value]):
         elif self.reference == STORED:
             events = [event for event in trial.events_in_range if not event.is_own]
         else:
+            rows = [_on_its_recording(row, file, motion) for row in rows]
             events = in_order(row.event for row in rows)
-            for row in rows:
-                if row.edit and (reason := why_unfit(row.edit, motion)):
-                    raise InputError(f"{file.name}: the edit '{row.edit}' is no reference, because {reason}.")
             if outside := [event for event in events if not trial.holds(event.time_s)]:
                 raise InputError(
                     f"{file.name}: the reference has an event at {outside[0].time_s:g} s, but the trial runs from "

@@ -1,15 +1,17 @@
 """One file's failure, which must never stop the others."""
 
+import errno
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
 from gaitmark.adapters import files
-from gaitmark.errors import GaitmarkError, NoGaitError
+from gaitmark.errors import GaitmarkError, NoGaitError, OutputError
 from gaitmark.workflows.shared.inputs import Input
 from gaitmark.workflows.shared.runner import Crash
 
 Value = TypeVar("Value")
+_OF_A_NAME = (errno.ENAMETOOLONG, errno.EINVAL, errno.ENOENT, errno.EILSEQ, errno.EROFS)
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class Failure:
     message: str
     no_gait: bool = False
     """Whether that is only because nobody walks in it."""
+    stops_the_run: bool = False
+    """Whether the fault is the disk's, so that a run would only replace good results with failures."""
 
 
 def answer_or_failure(file: Input, work: Callable[[], Value]) -> Value | Failure:
@@ -26,7 +30,9 @@ def answer_or_failure(file: Input, work: Callable[[], Value]) -> Value | Failure
     try:
         return work()
     except GaitmarkError as error:
-        return Failure(str(error).replace(file.path, file.name), isinstance(error, NoGaitError))
+        cause = error.__cause__ if isinstance(error, OutputError) else None
+        of_the_disk = isinstance(cause, OSError) and cause.errno not in _OF_A_NAME
+        return Failure(str(error).replace(file.path, file.name), isinstance(error, NoGaitError), of_the_disk)
     except MemoryError:
         return Failure(f"{file.name}: there is not enough memory for it. Use fewer --jobs.")
     except OSError as error:

@@ -123,7 +123,7 @@ def _walk(root: Path, copies: Path | None, wanted: Sequence[str], others: dict[s
         ours = [STATE_FOLDER]
         if OutputFolder(here).has_entries:
             outputs.append(OutputFolder(here))
-        elif STATE_FOLDER in below or (real / COPIES_FOLDER == copies and "run.json" in names):
+        elif any((here / STATE_FOLDER).glob("?/*.json")) or (real / COPIES_FOLDER == copies and "run.json" in names):
             ours.append(COPIES_FOLDER)  # Nothing says which of the files in it are copies, so all are taken to be.
         below[:] = sorted(name for name in below if name not in ours)
         around = [output for output in outputs if here.is_relative_to(output.path / COPIES_FOLDER)]

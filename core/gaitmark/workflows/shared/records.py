@@ -2,8 +2,11 @@
 
 import hashlib
 import json
+import os
+import zlib
 from collections.abc import Sequence
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,13 +23,19 @@ from gaitmark.version import VERSION
 Record = TypeVar("Record")
 
 
+_SAMPLE_BYTES = 2**14
 _NOTICE_FIELDS = frozenset({"warnings", "notes", "remarks", "notices", "questions"})
 _ADAPTERS: dict[type, TypeAdapter[Any]] = {}
 
 
 def save(path: Path, record: object) -> None:
     """Store a record as JSON."""
-    files.write_text(path, json.dumps(record, default=_fields, separators=(",", ":")))
+    files.write_text(path, text_of(record))
+
+
+def text_of(record: object) -> str:
+    """A record as JSON."""
+    return json.dumps(record, default=_fields, separators=(",", ":"))
 
 
 def _fields(record: object) -> dict[str, Any]:
@@ -65,6 +74,10 @@ def stamp(path: Path, named: Path | None = None) -> str:
     """
     states: list[Sequence[int]] = []
     named = named or path
+    with suppress(OSError), path.open("rb") if path.is_file() else BytesIO() as content:
+        # Copying keeps a file's time, and trials of one length have one size.
+        content.seek(content.seek(0, os.SEEK_END) // 2)
+        states.append([zlib.crc32(content.read(_SAMPLE_BYTES))])
     for file in (path, named.with_suffix(written_events.SUFFIX), *companion_files(named)):
         with suppress(OSError):
             states += [(status.st_size, status.st_mtime_ns)] if file and (status := file.stat()) else []

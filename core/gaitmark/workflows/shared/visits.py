@@ -1,33 +1,20 @@
 """Handing the walkers of many files to the grouping, each with its visit's name and its row of the trial table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gaitmark.adapters.tables.reading import folded
 from gaitmark.adapters.tables.trials import stated_in
 from gaitmark.analysis.edits import Edit
-from gaitmark.analysis.visit import VisitFindings, judge_visits, with_edits
+from gaitmark.analysis.visit import VisitFindings, judge_walkers
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.containers import grouped
 from gaitmark.study.recording import Stated
+from gaitmark.study.same_recording import is_same
 from gaitmark.workflows.shared.inputs import Input, distinct_names
 
-
-def edits_by_file(edits: Iterable[Edit], names: Iterable[str]) -> tuple[dict[str, list[Edit]], list[Edit]]:
-    """Edits by the name of their file, and those that name none of the files. A folder may be left off a name."""
-    names = list(names)
-    exact = {folded(name): [name] for name in names}
-    bare = grouped(names, lambda name: folded(name.rpartition("/")[2]))
-    found: dict[str, list[Edit]] = {}
-    unmatched = []
-    for edit in edits:
-        own = exact.get(folded(edit.file)) or bare.get(folded(edit.file), [])
-        if len(own) == 1:
-            found.setdefault(own[0], []).append(edit)
-        else:
-            unmatched.append(edit)
-    return found, unmatched
+Masses = tuple[float | None, ...]
+"""The stated mass of each walker in a file."""
 
 
 def stated_of(file: Input, subject: str, walkers: int) -> Stated:
@@ -35,10 +22,8 @@ def stated_of(file: Input, subject: str, walkers: int) -> Stated:
     return stated_in(file.rows, subject if walkers > 1 else None)
 
 
-def judge_files(
-    walkers: Mapping[Input, Sequence[PlateHits]], edits: Mapping[str, Sequence[Edit]] | None = None
-) -> dict[Input, tuple[VisitFindings, ...]]:
-    """For each file's walkers, what their visits show."""
+def placed(walkers: Mapping[Input, Sequence[PlateHits]]) -> list[tuple[Input, int, PlateHits]]:
+    """Each walker with their file and place in it, under the names of the run and with what its table states."""
     depths: dict[str, int] = {}
     for file, own in walkers.items():
         given = len(Path(file.path).parts) - len(Path(file.name).parts)
@@ -46,23 +31,42 @@ def judge_files(
             depths[folder] = max(depths.get(folder, 1), len(Path(folder).parts) - given)
     visits = distinct_names(depths)
 
-    def own_edits(file: Input, walker: PlateHits) -> tuple[Edit, ...]:
-        alone = walker.recording.alone and len(walkers[file]) == 1
-        return tuple(
-            edit for edit in (edits or {}).get(file.name, ()) if edit.is_for(walker.wearer.subject, alone=alone)
+    def named(file: Input, walker: PlateHits) -> PlateHits:
+        own = walker.recording
+        alone = own.alone and len(walkers[file]) == 1
+        rows = [row for row in file.rows if alone or row.subject.casefold() in ("", walker.wearer.subject.casefold())]
+        fitting = [row for row in rows if not row.recording or is_same(row.recording, own.fingerprint)]
+        return replace(
+            walker,
+            recording=replace(
+                own,
+                name=file.name,
+                visit=visits[own.circumstances.visit_folder],
+                stated=stated_in(fitting).over(own.stated),
+                alone=alone,
+                has_foreign_rows=len(fitting) < len(rows),
+            ),
         )
 
-    def placed(file: Input, walker: PlateHits) -> PlateHits:
-        recording = walker.recording
-        stated = stated_of(file, walker.wearer.subject, len(walkers[file]) + (not recording.alone)).over(
-            recording.stated
-        )
-        visit = visits[recording.circumstances.visit_folder]
-        walker = replace(walker, recording=replace(recording, name=file.name, visit=visit, stated=stated))
-        return with_edits(walker, own_edits(file, walker))
+    return [(file, at, named(file, walker)) for file, own in walkers.items() for at, walker in enumerate(own)]
 
-    findings = iter(judge_visits([placed(file, walker) for file, own in walkers.items() for walker in own]))
-    return {
-        file: tuple(replace(next(findings), edits=own_edits(file, each)) for each in own)
-        for file, own in walkers.items()
-    }
+
+def judge_files(
+    walkers: Mapping[Input, Sequence[PlateHits]],
+    edits: Sequence[tuple[Edit, ...]] = (),
+    observe_again: Callable[[Mapping[Input, Masses]], Iterable[tuple[Input, Sequence[PlateHits]]]] | None = None,
+) -> dict[Input, tuple[VisitFindings, ...]]:
+    """For each file's walkers, what their visits show. `edits` are each walker's, in the order of `placed`."""
+    everyone = placed(walkers)
+    places = grouped(range(len(everyone)), lambda at: everyone[at][0])
+
+    def again(masses_kg: Mapping[int, float | None]) -> Iterator[tuple[int, PlateHits]]:
+        files = {
+            file: tuple(masses_kg.get(at, everyone[at][2].recording.plates_mass_kg) for at in places[file])
+            for file in (everyone[at][0] for at in masses_kg)
+        }
+        for file, own in observe_again(files) if observe_again else ():
+            yield from zip(places[file], own)
+
+    findings = judge_walkers([walker for *_, walker in everyone], edits, again if observe_again else None)
+    return {file: tuple(findings[at] for at in places.get(file, ())) for file in walkers}

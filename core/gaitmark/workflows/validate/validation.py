@@ -85,11 +85,13 @@ class Validation:
         """Write the CSV tables and `validation.html`. If a user's file had to be renamed, a note says so."""
         from gaitmark.report.validation import validation_page
 
-        folder = OutputFolder(Path(output), "validate")
-        for name, rows in (self.tables | {"errors": self.error_rows()}).items():
-            folder.write_text(f"{name}.csv", table_text(rows, self.columns(name)))
+        folder = OutputFolder(Path(output).resolve(), "validate")
         page = validation_page(self.tables, self.scored, self.reference, [*self.failures, *self.notes], self.advice)
-        folder.write_text("validation.html", page)
+        with folder.locked():
+            for name, rows in (self.tables | {"errors": self.error_rows()}).items():
+                folder.write_text(f"{name}.csv", table_text(rows, self.columns(name)))
+            folder.write_text("validation.html", page)
+            folder.commit()
         self.notes += folder.kept
 
 
