@@ -1,6 +1,6 @@
 """Speed, as ratios within one run. Needs Linux or macOS, and an otherwise idle machine.
 
-python benchmarks/speed.py [release|batch|long]...
+python benchmarks/speed.py [release|batch|scale|long]...
 """
 
 import os
@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
@@ -22,10 +22,11 @@ import zipfile
 
 from common import DATA, publish, table
 from gaitmark.adapters.c3d.create import create_c3d
+from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.simulation import simulate
 
 Row = tuple[str, str]
-RELEASE = "ea84628"
+RELEASE = "a067171"
 SUBPACKAGES = ("site_config", "pipelines", "nexus_plugins")
 RUN = ("-m", "gaitmark", "run")
 READ = "import ezc3d, pathlib, sys\nfor path in pathlib.Path(sys.argv[1]).rglob('*.c3d'): ezc3d.c3d(str(path))"
@@ -130,7 +131,7 @@ def batch(work: Path) -> list[Row]:
 
 
 def release(work: Path) -> list[Row]:
-    """Today's code against that of release 0.1.0, in turns. The median of the pairs' ratios is given."""
+    """Today's code against that of release 0.2.0, in turns. The median of the pairs' ratios is given."""
     root = Path(__file__).resolve().parents[1]
     old = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=root, check=True, stdout=subprocess.PIPE)
     zipfile.ZipFile(io.BytesIO(old.stdout)).extractall(work / "old")
@@ -165,6 +166,32 @@ def release(work: Path) -> list[Row]:
     ]
 
 
+def scale(work: Path) -> list[Row]:
+    """Many different simulated recordings, five to a folder, with a trial table that names each folder."""
+    costs = {}
+    for count in (300, 3000):
+        for seed in range(count):
+            trial = replace(
+                simulate(steps=6, seed=seed, speed_m_s=0.8 + seed // 5 % 60 / 100).trial, subject=f"P{seed // 5}"
+            )
+            create_c3d(work / str(count) / f"P{seed // 5}" / f"{seed % 5}.c3d", trial)
+        (work / "t.csv").write_text("file,age_years\n" + "".join(f"P{at},9\n" for at in range(count // 5)))
+        costs[count] = python(*RUN, work / str(count), "-o", work / f"out{count}", "--trials", work / "t.csv")
+    (work / "t.csv").write_text("file,age_years\n" + "".join(f"P{at}/pre,9\n" for at in range(5000)))
+    paths = {f"P{at}/pre/{trial}.c3d": f"/lab/P{at}/pre/{trial}.c3d" for at in range(5000) for trial in range(5)}
+    began = time.perf_counter()
+    assert len(read_trial_table(work / "t.csv").rows_by_file(paths)) == len(paths)
+    table_s, (few, many) = time.perf_counter() - began, costs.values()
+    return [
+        ("Matching a trial table of 5,000 folders to their 25,000 files", f"{table_s:.2f} s"),
+        (
+            "Time for 3,000 files over that for 300",
+            f"{many.wall_s / few.wall_s:.1f} ({many.wall_s:.0f} against {few.wall_s:.0f} s)",
+        ),
+        ("Peak memory of a process, 300 and 3,000 files", f"{few.peak_mb:.0f} and {many.peak_mb:.0f} MB"),
+    ]
+
+
 def long(work: Path) -> list[Row]:
     costs = {}
     for minutes in (6, 60):
@@ -185,7 +212,7 @@ def long(work: Path) -> list[Row]:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (release, batch, long)}
+    parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (release, batch, scale, long)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as work:
             publish("speed.md", name, table(["Measure", "Result"], parts[name](Path(work))))

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import maximum_filter1d
 
 from gaitmark.signals.geometry import runs, seen
 from gaitmark.trial import Floats
@@ -32,10 +32,17 @@ def butterworth(track: Floats, rate_hz: float, cutoff_hz: float, *, kind: str = 
 
 def smooth(track: Floats, rate_hz: float, sigma_s: float) -> Floats:
     """A Gaussian average over the frames that are seen. Gaps stay gaps."""
-    present, sigma = seen(track), sigma_s * rate_hz
-    total = gaussian_filter1d(np.where(present, track.T, 0.0), sigma, mode="constant")
-    weight = gaussian_filter1d(present.astype(float), sigma, mode="constant")
-    return np.ascontiguousarray((total / np.where(present, weight, np.nan)).T)
+    present, (kernel, reach) = seen(track), _gaussian(sigma_s * rate_hz)
+    rows = np.vstack([present, np.where(present, track.T, 0.0)])
+    weight, *totals = (np.convolve(row, kernel)[reach : reach + len(track)] for row in rows)
+    return np.ascontiguousarray((totals / np.where(present, weight, np.nan)).T).reshape(track.shape)
+
+
+@lru_cache(maxsize=64)
+def _gaussian(sigma: float) -> tuple[Floats, int]:
+    """NumPy convolves with a kernel of seconds several times faster than SciPy's image filter does."""
+    reach = int(4 * sigma + 0.5)
+    return np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2), reach
 
 
 def derivative(track: Floats, rate_hz: float) -> Floats:

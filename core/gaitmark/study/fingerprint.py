@@ -14,7 +14,7 @@ import numpy as np
 
 from gaitmark.events import other
 from gaitmark.signals.foot import Foot
-from gaitmark.signals.geometry import length, unit
+from gaitmark.signals.geometry import cross, length, unit
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats
 
@@ -112,14 +112,14 @@ def _prints_of(foot: Foot, motion: Motion, around_s: float) -> Any:
     )
     middles = moment / total
     beside = motion.feet.get(other(foot.side), foot)
-    instants = middles[:, None] + np.array([-1, 0, 1]) * around_s * foot.rate_hz
-    heel, toe = (_blurred(track, instants, foot.rate_hz).swapaxes(0, 1) for track in (foot.heel, foot.toe))
-    far_heel, far_toe = (_blurred(track, middles, foot.rate_hz) for track in (beside.heel, beside.toe))
-    across = np.cross([0, 0, 1], unit((toe[2] - toe[0]) * [1, 1, 0]))
+    instants = middles + np.array([[-1], [0], [1]]) * around_s * foot.rate_hz
+    points = _blurred(np.stack([foot.heel, foot.toe, beside.heel, beside.toe]), instants, foot.rate_hz)
+    heel, toe, (_, far_heel, _), (_, far_toe, _) = points
+    ahead = unit((toe[2] - toe[0])[:, :2])
     pairs = ((toe[0], toe[2]), (toe[0], far_toe), (far_toe, toe[2]), (heel[2], toe[2]), (heel[0], heel[2]))
     sizes = np.transpose([
-        *(length(first - second) for first, second in pairs),
-        *(np.abs(np.sum((each - toe[0]) * across, axis=1)) for each in (far_toe, far_heel, toe[1], heel[2])),
+        *length(np.array([first - second for first, second in pairs])),
+        *np.abs(cross(ahead, np.array([far_toe, far_heel, toe[1], heel[2]]) - toe[0])),
         *((part[1] - part[2])[:, 2] for part in (heel, toe)),
     ])  # fmt: skip
     # The sign of the first size tells the feet apart.
@@ -131,11 +131,11 @@ def _prints_of(foot: Foot, motion: Motion, around_s: float) -> Any:
     return rows
 
 
-def _blurred(track: Floats, instants: Floats, rate_hz: float) -> Floats:
-    """A track's Gaussian average around instants between frames; NaN at a gap or an end."""
+def _blurred(tracks: Floats, instants: Floats, rate_hz: float) -> Floats:
+    """Each track's Gaussian average around instants between frames; NaN at a gap or an end."""
     reach = round(_REACH * _BLUR_S * rate_hz)
     frames = np.round(instants).astype(int)[..., None] + np.arange(-reach, reach + 1)
     weights = np.exp(-0.5 * ((frames - instants[..., None]) / (_BLUR_S * rate_hz)) ** 2)
-    weights[(frames < 0) | (frames >= len(track))] = np.nan
+    weights[(frames < 0) | (frames >= tracks.shape[1])] = np.nan
     weights /= weights.sum(axis=-1, keepdims=True)
-    return np.asarray(np.einsum("...f,...fc->...c", weights, track[frames.clip(0, len(track) - 1)]))
+    return np.asarray((weights[..., None, :] @ tracks.take(frames, axis=1, mode="clip"))[..., 0, :])

@@ -1,6 +1,7 @@
 """The table of `--trials`: what the user says of each trial's person, visit and condition."""
 
 import difflib
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -76,7 +77,9 @@ class TrialTable:
                     "Give its folder too, or a pattern such as */walk01.c3d."
                 )
             is_pattern = not names
-            if is_pattern:
+            if is_pattern and not set("*?") & set(wanted):
+                names = list(by_folder.get(wanted.rstrip("/"), ()))
+            elif is_pattern:
                 patterns = (wanted.replace("[", "[[]"), f"{wanted.replace('[', '[[]').rstrip('/')}/*")
                 # Only the files below the folder that a pattern spells out can fit it.
                 folder = re.split(r"[*?]", f"{wanted.rstrip('/')}/")[0].rpartition("/")[0]
@@ -113,7 +116,7 @@ class TrialTable:
 
 def _spellings(name: str, path: str) -> list[str]:
     """Its name in the run and its bare name, each with and without the ending, then longer endings of its path."""
-    parts = folded(Path(path).as_posix()).split("/")
+    parts = folded(path.replace(os.sep, "/")).split("/")
     longer = ("/".join(parts[-count:]) for count in range(name.count("/") + 2, len(parts) + 1))
     return [*dict.fromkeys(s for each in (folded(name), parts[-1]) for s in (each, each.rpartition(".")[0])), *longer]
 

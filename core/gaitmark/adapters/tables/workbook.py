@@ -13,6 +13,10 @@ from typing import Any, Final
 from gaitmark.adapters.tables.writing import FORMULA_STARTS
 
 MAX_ROWS: Final = 1_048_576
+_SMALL_BYTES: Final = 2**20
+"""Tables up to this size are held in memory, which is quicker."""
+_HUGE_BYTES: Final = 2**27
+"""Only larger tables may use the ZIP format for huge files, since some programs cannot read it."""
 _TEXT_COLUMNS: Final = frozenset({
     "file", "folder", "subject", "person", "visit", "condition", "side", "event", "source", "contact", "context",
     "flags", "origin", "counted", "foot_strike", "verdict", "reason", "events_used", "status", "message", "date",
@@ -82,8 +86,9 @@ def write_workbook(
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
+    size = sum(table.stat().st_size for table in tables.values())
     with TemporaryDirectory(prefix="gaitmark-") as work:
-        options = {"constant_memory": True, "tmpdir": work, "use_zip64": _is_huge(tables.values())}
+        options = {"constant_memory": size > _SMALL_BYTES, "tmpdir": work, "use_zip64": size > _HUGE_BYTES}
         book = Workbook(str(path), options)
         # The same results give the same file, and an anonymous one carries no date.
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
@@ -106,11 +111,6 @@ def write_workbook(
             book.close()
         except FileCreateError as error:
             raise error.args[0] from error
-
-
-def _is_huge(tables: Iterable[Path]) -> bool:
-    """Only a huge workbook may use the ZIP format for huge files, since some programs cannot read it."""
-    return sum(table.stat().st_size for table in tables) > 2**27
 
 
 def _write_rows(sheet: Any, top: int, rows: Iterable[Sequence[str]], columns: Sequence[str]) -> None:
