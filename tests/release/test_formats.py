@@ -14,7 +14,9 @@ from gaitmark.detectors.learned.decode import Decoded
 from gaitmark.detectors.learned.model import detect_with
 from gaitmark.detectors.learned.model_file import SHIPPED, load_model
 from gaitmark.signals.foot import Foot
-from gaitmark.signals.motion import Motion
+from gaitmark.signals.motion import Motion, prepare
+from gaitmark.study.fingerprint import Fingerprint
+from gaitmark.study.same_recording import RecordingIndex
 
 PROFILE = """
 format_version: 1
@@ -60,6 +62,14 @@ def test_a_profile(tmp_path):
     assert (profile.markers["right_heel"], profile.plates.peak_share) == (("RFT1", "R1"), 0.03)
     assert profile.offsets_ms["model"]["initial_contact"].for_contact("forefoot") == -1.0
     assert profile.calibration.accuracy["foot_off"].mae_ms == 5.0
+
+
+FINGERPRINT = "r1::BgMAAMASWQmFCagCwBIAAAAAAAAAANEBDAHuBgAAwBJZCYUJqALAEgAAAAAAAAAA0QEMAQ=="
+
+
+def test_a_fingerprint_still_finds_its_recording():
+    index = RecordingIndex([Fingerprint.of(prepare(stepping_foot().trial))])
+    assert index.find(Fingerprint.from_text(FINGERPRINT)) == {0: 0.0}
 
 
 def test_an_events_backup(tmp_path):

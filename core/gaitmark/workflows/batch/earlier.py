@@ -2,21 +2,41 @@
 
 import datetime
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import Literal
 
 from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edit_owners import Owner
-from gaitmark.errors import GaitmarkError
+from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.study.same_recording import RecordingIndex
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.request import STATE_NAME, ListedTrial, RunState, Whereabouts
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
+
+Needs = Literal["none", "some", "all"]
+"""How many of the earlier run's recordings must not have been replaced by others."""
+
+
+@dataclass(frozen=True)
+class Succession:
+    """What must be kept when a new run takes an earlier one's place."""
+
+    lost_copies: Collection[str]
+    """The annotated copies that may be all that is left of their recordings."""
+    backup: str
+    """The folder in which the earlier results are kept, if they are."""
+
+    @property
+    def messages(self) -> list[str]:
+        """What the user is told."""
+        text = f"The earlier results had been reviewed and were of other recordings, so they are kept in {self.backup}."
+        return [text] * bool(self.backup)
 
 
 @dataclass(frozen=True)
@@ -39,43 +59,39 @@ class EarlierRun:
             return cls(state.trials, None, where)
         return cls(trials, edits, where)
 
-    @property
-    def recordings(self) -> int:
-        """How many of its trials could be read."""
-        return sum(each.status != "failed" for each in self.trials)
+    def give_way(
+        self, folder: OutputFolder, inputs: Sequence[Input], owners: Sequence[Owner], needs: Needs
+    ) -> Succession:
+        """Prepare for a run of these walkers to take its place."""
+        paths = {file.path: file.name for file in inputs}
+        were_read = [each for each in self.trials if each.status != "failed"]
+        gone = list(self._missing(were_read, owners, paths))
+        are_read = {each.file for each in owners if each.rate_hz}
+        replaced = [each for each in gone if paths.get(self._path_of(each)) in are_read]
+        if replaced and (needs == "all" or (needs == "some" and len(gone) == len(were_read))):
+            raise UsageError(
+                f"{replaced[0].file} is now another recording, so the results stay as they are. "
+                "To analyse the new recordings, start a new run."
+            )
+        lost = [*replaced, *(each for each in gone if not Path(self._path_of(each)).exists())]
+        return Succession({f"{COPIES_FOLDER}/{each.file}" for each in lost}, self._stage_backup(folder) if gone else "")
 
-    def gone(self, inputs: Sequence[Input], owners: Sequence[Owner]) -> list[ListedTrial]:
-        """Its recordings that are not among those of the new run."""
-        if not self.trials:
-            return []
-        index, names = RecordingIndex([each.fingerprint for each in owners]), {file.path for file in inputs}
+    def _missing(
+        self, trials: Sequence[ListedTrial], owners: Sequence[Owner], paths: Collection[str]
+    ) -> Iterator[ListedTrial]:
+        index = RecordingIndex([each.fingerprint for each in owners] if trials else [])
         known = {digest for each in owners for digest in each.fingerprint.digests}
-
-        def is_there(trial: ListedTrial) -> bool:
+        for trial in trials:
             own = trial.owner.fingerprint
-            if not trial.recording:
-                return self._path_of(trial) in names
-            return not known.isdisjoint(own.digests) or bool(index.find(own))
-
-        return [each for each in self.trials if each.status != "failed" and not is_there(each)]
+            if known.isdisjoint(own.digests) and not (
+                index.find(own) if trial.recording else self._path_of(trial) in paths
+            ):
+                yield trial
 
     def _path_of(self, trial: ListedTrial) -> str:
         return self.where.of(trial.path) if self.where else trial.path
 
-    def replaced(
-        self, gone: Sequence[ListedTrial], inputs: Sequence[Input], owners: Sequence[Owner]
-    ) -> list[ListedTrial]:
-        """Those that are gone because another recording now lies under their name."""
-        read = {each.file for each in owners if each.rate_hz}
-        paths = {file.path for file in inputs if file.name in read}
-        return [each for each in gone if self._path_of(each) in paths]
-
-    def lost_copies(self, gone: Sequence[ListedTrial], replaced: Sequence[ListedTrial]) -> set[str]:
-        """The annotated copies that may be all that is left of their recordings."""
-        lost = [*replaced, *(each for each in gone if not Path(self._path_of(each)).exists())]
-        return {f"{COPIES_FOLDER}/{each.file}" for each in lost}
-
-    def stage_backup(self, folder: OutputFolder) -> str:
+    def _stage_backup(self, folder: OutputFolder) -> str:
         """If someone has reviewed it, prepare a folder for its files with its edits, and give that folder's name."""
         if not (self.edits and any(self.edits.share_out([each.owner for each in self.trials]))):
             return ""

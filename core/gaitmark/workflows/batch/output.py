@@ -138,14 +138,14 @@ class BatchOutput:
         label: str,
         inputs: Sequence[Input],
         failures: Mapping[str, Failure],
-        edits: Mapping[str, Sequence[Edit]] | None = None,
-        owners: Mapping[str, Sequence[Owner]] | None = None,
+        walkers: Mapping[str, Sequence[tuple[Owner, Mapping[int, Edit]]]] | None = None,
     ) -> None:
-        """Write out one folder's files. Their edits and their walkers are by file name."""
+        """Write out one folder's files. `walkers` has those of each file, with their edits."""
         for file in inputs:
-            name, known = self._name_of(file), (owners or {}).get(file.name, ())
+            name, own_walkers = self._name_of(file), (walkers or {}).get(file.name, ())
+            known = [owner for owner, _ in own_walkers]
             if failure := failures.get(file.name):
-                self._add_failure(file, failure, (edits or {}).get(file.name, ()), known)
+                self._add_failure(file, failure, [edit for _, own in own_walkers for edit in own.values()], known)
                 continue
             result = self._result(file)
             self._add_result(name, result)

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
-from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal, get_args
+from typing import get_args
 
 from gaitmark import limits
 from gaitmark.adapters import files
@@ -19,15 +18,13 @@ from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.recordings import check_formats
 from gaitmark.adapters.tables import trials as trial_table
-from gaitmark.analysis.edit_owners import Owner
-from gaitmark.analysis.edits import Edit
 from gaitmark.containers import grouped
 from gaitmark.detectors import check_ready
 from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
 from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
-from gaitmark.workflows.batch.earlier import EarlierRun, wrote_in_place_unrecorded
+from gaitmark.workflows.batch.earlier import EarlierRun, Needs, Succession, wrote_in_place_unrecorded
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.first_release import take_over
 from gaitmark.workflows.batch.output import TABLES, WORKBOOK, BatchTotals, batch_output
@@ -116,8 +113,7 @@ class _Run:
     job: BatchJob
     inputs: Sequence[Input]
     warnings: Sequence[str]
-    needs: Literal["none", "some", "all"] = "none"
-    """How many of the earlier run's recordings must not have been replaced."""
+    needs: Needs = "none"
 
     @classmethod
     def planned(cls, request: RunRequest, folder: OutputFolder, *, resume: bool) -> "_Run":
@@ -141,58 +137,53 @@ class _Run:
 
     def carry_out(self, runner: Runner, progress: Progress | None, key: Path | None = None) -> BatchTotals:
         """Prepare everything aside, and put it in place together. The folder is locked."""
-        folder, inputs, in_use = self.folder, self.inputs, self._in_use
+        folder, in_use = self.folder, self._in_use
         folder.refuse_locked(sorted({*(f"{name}.csv" for name in TABLES), WORKBOOK, trial_table.FILE_NAME} - in_use))
         job = replace(self.job, follows_old_in_place_run=wrote_in_place_unrecorded(folder.path))
-        take_over(folder, inputs)
+        take_over(folder, self.inputs)
         folder.begin_entries()
+        _tidy(job, self.inputs)
+        try:
+            with runner:
+                totals, copies, succession = self._prepare(job, Passes(job, self.inputs, runner, progress), key)
+        finally:
+            _tidy(job, ())
+        folder.commit([*copies, *in_use], succession.lost_copies, succession.backup)
+        totals.kept += [*folder.kept, *succession.messages]
+        _forget_other_files(job, self.inputs)
+        return totals
+
+    def _prepare(self, job: BatchJob, passes: Passes, key: Path | None) -> tuple[BatchTotals, list[str], Succession]:
+        folder, inputs = self.folder, self.inputs
         earlier, edits = EarlierRun.read(folder.path), RunEdits.read(folder.path, self.request.edits)
         edits = replace(edits, owners=earlier.edits.owners | edits.owners) if earlier.edits else edits
-        folders = [list(group) for _, group in groupby(inputs, key=lambda file: file.home)]
-        _tidy(job, folders)
-        passes = Passes(job, inputs, runner, progress)
-        with ExitStack() as stack:
-            stack.callback(_tidy, job, ())
-            stack.enter_context(runner)
-            owners = passes.survey()
-            gone = earlier.gone(inputs, owners)
-            replaced = earlier.replaced(gone, inputs, owners)
-            if replaced and (self.needs == "all" or (self.needs == "some" and len(gone) == earlier.recordings)):
-                raise UsageError(
-                    f"{replaced[0].file} is now another recording, so the results stay as they are. "
-                    "To analyse the new recordings, start a new run."
-                )
-            shares = edits.share_out(owners)
-            visits = passes.judge([tuple(own.values()) for own in shares])
-            passes.finish(visits)
+        owners = passes.survey()
+        succession = earlier.give_way(folder, inputs, owners, self.needs)
+        shares = edits.share_out(owners)
+        visits = passes.judge([tuple(own.values()) for own in shares])
+        passes.finish(visits)
         hidden = (folder, Pseudonyms(inputs, visits)) if job.output != folder.path else None
-        by_file = grouped(range(len(owners)), lambda at: owners[at].file)
-        own_edits: dict[str, list[Edit]] = {
-            n: [e for at in own for e in shares[at].values()] for n, own in by_file.items()
-        }
-        known: dict[str, list[Owner]] = {name: [owners[at] for at in own] for name, own in by_file.items()}
-        options = {"in_use": in_use, "norms": norms_of(job.profile), "anonymous": hidden, "commit": False}
-        with batch_output(job, len(inputs), edits=edits.of_the_run(shares), **options) as out:  # type: ignore[arg-type]
+        walkers = grouped(zip(owners, shares), lambda each: each[0].file)
+        with batch_output(
+            job,
+            len(inputs),
+            in_use=self._in_use,
+            norms=norms_of(job.profile),
+            anonymous=hidden,
+            edits=edits.of_the_run(shares),
+            commit=False,
+        ) as out:
             for warning in [*self.warnings, *edits.unused(owners, shares)]:
                 out.add_warning(warning)
-            for label, own in zip(_folder_labels(folders), folders):
-                out.add_folder(label, own, passes.failures, own_edits, known)
-        backup = earlier.stage_backup(folder) if gone else ""
+            for label, own in _labelled_folders(inputs):
+                out.add_folder(label, own, passes.failures, walkers)
         if not hidden:
             edits.tied_to(owners, shares).stage_owners(folder)
-            folder.write_text(
-                STATE_NAME, records.text_of(RunState.of(self.request, folder.path, out.listed, edits.digest))
-            )
+            state = RunState.of(self.request, folder.path, out.listed, edits.digest)
+            folder.write_text(STATE_NAME, records.text_of(state))
         elif key:
             hidden[1].write_key(key)
-        folder.commit([*out.copies, *in_use], earlier.lost_copies(gone, replaced), backup)
-        out.tally.kept += folder.kept
-        if backup:
-            out.tally.kept.append(
-                f"The earlier results had been reviewed and were of other recordings, so they are kept in {backup}."
-            )
-        _forget_other_files(job, inputs)
-        return out.tally
+        return out.tally, out.copies, succession
 
 
 def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:
@@ -204,17 +195,20 @@ def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:
                 path.unlink()
 
 
-def _tidy(job: BatchJob, folders: Sequence[Sequence[Input]]) -> None:
+def _tidy(job: BatchJob, inputs: Sequence[Input]) -> None:
     """A killed worker cannot remove its own temporary files."""
     with suppress(OSError):
         for path in (job.output / STATE_FOLDER).glob(f"?/*{handover.SUFFIX}"):
             path.unlink()
         files.remove_partials(job.output / STATE_FOLDER)
-        for folder in folders if job.write == "in-place" else ():
-            files.remove_partials(Path(folder[0].home), below=False)
+        for home in {file.home for file in inputs if job.write == "in-place"}:
+            files.remove_partials(Path(home), below=False)
 
 
-def _folder_labels(folders: Sequence[Sequence[Input]]) -> list[str]:
-    """Each folder's name below the path given; where two would share one, its whole path."""
-    counts = Counter(folder[0].folder for folder in folders)
-    return [f[0].folder if counts[f[0].folder] == 1 else Path(f[0].home).as_posix() for f in folders]
+def _labelled_folders(inputs: Sequence[Input]) -> list[tuple[str, list[Input]]]:
+    """Each folder's files, under its name below the path given; where two would share one, its whole path."""
+    folders = grouped(inputs, lambda file: file.home)
+    counts = Counter(own[0].folder for own in folders.values())
+    return [
+        (own[0].folder if counts[own[0].folder] == 1 else Path(home).as_posix(), own) for home, own in folders.items()
+    ]
