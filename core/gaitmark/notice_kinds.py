@@ -48,16 +48,16 @@ _BELT: Final = "The profile gives a belt speed of {stated_m_s} m/s"
 _OF_GROUPS: Final = {
     "people_guessed": _question(
         "visit", "The grouping is a guess: these trials seem to be of more than one person, so they are kept apart.",
-        _REGROUP, "To correct it, type the person's name beside the trial.",
+        _REGROUP, "Say whether they are one person's.",
     ),
     "visits_not_joined": _question(
         "visit", "The grouping is a guess: another visit has the same name, but nothing else shows that it is the same "
-        "person, so the two are kept apart.", _REGROUP, "To join them, give both the same name.",
+        "person, so the two are kept apart.", _REGROUP, "Say whether it is the same person.",
     ),
     "markers_moved": _question(
         "visit", "The grouping is a guess: the foot markers sit differently in some of these trials, as with shoes, an "
         "orthosis or another person, so those are taken as separate conditions.",
-        _REGROUP, "To name or join them, type the condition beside the trial.",
+        _REGROUP, "You can also rename or join the conditions on the visit's screen.",
     ),
     "mixed_markers": _remark("condition", "These trials were put together, although their markers sit differently."),
     "trial_left_out": _remark("trial", "It is left out of the means, because of {what}."),
@@ -98,6 +98,10 @@ _OF_STRIDES: Final = {
     "stored_hidden": _remark(
         "trial", "gaitmark could not see the foot walk at these stored events, so they stay in the recording but are "
         "in no table: {events}.", "To use them, keep the existing events.",
+    ),
+    "edit_against_plate": _question(
+        "trial", "A clean plate hit shows the {what}, but {reason}.", "Check that edit.",
+        "Undo that, or overrule the plate if the hit is not clean.",
     ),
     "edit_unfit": _question(
         "trial", "The edit '{what}' is not applied, because {reason}.", "It stays in edits.csv.", "Undo it, or redo it."

@@ -50,6 +50,8 @@ _OF_STRIDES: Final = {
     "events_missing": Flag(Effect.REJECT, "the foot does not lift just once between these two contacts"),
     "foot_hidden": Flag(Effect.SET_ASIDE, "the foot is hidden between these two contacts, so a step may be missing"),
     "not_walking": Flag(Effect.SET_ASIDE, "the person does not walk here, or only steps into place"),
+    "left_out_by_hand": Flag(Effect.SET_ASIDE, "a reviewer has left this stride out"),
+    "outside_range": Flag(Effect.SET_ASIDE, "it lies outside the time to which a reviewer has limited the trial"),
     "sideways": Flag(Effect.REJECT, "the person steps to the side, and does not walk forwards"),
     "belt_unsteady": Flag(Effect.REJECT, "the belt's speed changes abruptly, so the stride's length is not known"),
     "feet_together": Flag(Effect.NOTE, "both feet swing together, so the stride has no step or support phases"),
@@ -66,6 +68,8 @@ _OF_SUMMARIES: Final = {
 }
 FLAGS: Final = _OF_EVENTS | _OF_STRIDES | _OF_TRIALS | _OF_SUMMARIES
 TRIAL_FLAGS: Final = frozenset(_OF_TRIALS)
+UNWANTED_FLAGS: Final = TRIAL_FLAGS | {"left_out_by_hand", "outside_range"}
+"""Nothing of a stride with one of these is reported, and nothing about it is asked."""
 STRIDE_FLAGS: Final = frozenset(
     name for name, flag in _OF_STRIDES.items() if flag.effect in (Effect.CHECK, Effect.REJECT)
 )

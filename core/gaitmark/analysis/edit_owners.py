@@ -81,5 +81,5 @@ def _shifted(edit: Edit, by_s: float, rate_hz: float) -> Edit:
     if rate_hz and abs(by_s - (whole_s := round(by_s * rate_hz) / rate_hz)) <= _ON_A_FRAME_S:
         by_s = whole_s
     time_s, from_s = (None if each is None else each + by_s for each in (edit.time_s, edit.from_s))
-    anchor = SEEN if edit.anchor and edit.time_s is not None else edit.anchor
+    anchor = SEEN if "heel" in edit.anchor and edit.time_s is not None else edit.anchor
     return replace(edit, time_s=time_s, from_s=from_s, anchor=anchor)

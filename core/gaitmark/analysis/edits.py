@@ -15,11 +15,14 @@ from gaitmark.gait.sequence import nearest
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import notice
 from gaitmark.signals.motion import Motion
+from gaitmark.study.details import DETAILS, NUMBERS
 from gaitmark.study.recording import Stated
 
 Action = Literal[
-    "add", "move", "remove", "accept", "plate", "include", "person", "visit", "condition", "reviewed", "answer"
-]
+    "add", "move", "remove", "accept", "plate", "include", "person", "visit", "condition", "reviewed", "answer",
+    "range", "sign", "patient_number", "date_of_birth", "age_years", "date", "mass_kg", "leg_length_m", "diagnosis",
+    "comment",
+]  # fmt: skip
 EVENT_ACTIONS: Final = ("add", "move", "remove", "accept")
 
 _SAME_STEP_S: Final = 0.2
@@ -43,13 +46,16 @@ class Edit:
     file: str = ""
     subject: str = ""
     value: str = ""
-    """A plate's number, yes or no, a name, or a notice's code."""
+    """A plate's number, yes or no, a name, a detail, a reason, or a notice's code."""
     anchor: str = ""
     """Where a heel was at one instant, which shows whether the recording is still the same.
     In an answer, the facts that were answered."""
     login: str = field(default="", compare=False)
     recording: str = ""
     """The fingerprint of the recording that it was made on. Without one it goes by `file`."""
+    edited_at: str = field(default="", compare=False)
+    step: str = field(default="", compare=False)
+    """The edits that one action on a visit's screen made have the same, and are undone together."""
 
     def __str__(self) -> str:
         what = (
@@ -96,9 +102,17 @@ def stated_by(edits: Iterable[Edit]) -> Stated:
     values: dict[str, Any] = {
         edit.action: edit.value == "yes" if edit.action == "include" else edit.value or None
         for edit in edits
-        if edit.action in ("include", "person", "visit", "condition")
+        if edit.action in ("include", "person", "visit", "condition", *DETAILS)
     }
-    return Stated(**values)
+    numbers: dict[str, Any] = {name: float(values[name]) for name in NUMBERS if values.get(name)}
+    return Stated(**values | numbers)
+
+
+def span_of(edits: Iterable[Edit]) -> tuple[float, float] | None:
+    """The seconds to which some edits limit their trial, if they do."""
+    ranges = [(edit.from_s, edit.time_s) for edit in edits if edit.action == "range"]
+    start_s, end_s = ranges[-1] if ranges else (None, None)
+    return None if start_s is None or end_s is None else (start_s, end_s)
 
 
 def is_reviewed(edits: Iterable[Edit]) -> bool:
@@ -114,7 +128,21 @@ class Editor:
     motion: Motion
     unfit: list[str] = field(default_factory=list)
     removed: list[Event] = field(default_factory=list)
+    changed: list[tuple[Event | None, Event | None]] = field(default_factory=list)
+    """Each event as it was before the first edit of it, and as it is after the last."""
+    overruled: dict[int, Contact] = field(default_factory=dict)
+    left_out: dict[int, str] = field(default_factory=dict)
+    """The reason for each stride that was left out, by its place."""
     _accepted: set[tuple[Side, Kind, float]] = field(default_factory=set)
+
+    @property
+    def span_s(self) -> tuple[float, float] | None:
+        """The seconds to which the trial is limited, if it is."""
+        return span_of(self.edits)
+
+    def is_accepted(self, event: Event) -> bool:
+        """Whether the reviewer has accepted an event where it now is."""
+        return event.key in self._accepted
 
     def _fitting(self, *actions: str, strides: bool = False) -> Iterable[Edit]:
         for edit in (each for each in self.edits if each.action in actions and (each.event == "stride") == strides):
@@ -139,7 +167,7 @@ class Editor:
                 if edit.side:
                     reason = f"the reviewer gave it to the {edit.side} foot"
                     contact = replace(contact, verdict="clean", reason=reason, side=edit.side, refused=())
-                judged[at] = contact
+                judged[at] = self.overruled[at] = contact
         return tuple(judged)
 
     def events(self, events: Sequence[Event]) -> list[Event]:
@@ -169,13 +197,21 @@ class Editor:
             elif edit.action != "add" and not edit.anchor:
                 self._report(edit, "there is no such event there")
                 continue
+            new = None
             if edit.action != "remove":
                 twin = nearest(own, time_s, 0.001)
                 own[:] = in_order(
                     [*(e for e in own if e is not twin), new := Event(edit.side, edit.event, time_s, MANUAL)]
                 )
                 self._accepted |= {new.key} if edit.action == "accept" else set()
+            self._note_change(old or None, new)
         return in_order(event for own in by_foot.values() for event in own)
+
+    def _note_change(self, old: Event | None, new: Event | None) -> None:
+        earlier = next((pair for pair in self.changed if old and pair[1] is old), None)
+        if earlier:
+            self.changed.remove(earlier)
+        self.changed.append((earlier[0] if earlier else old, new))
 
     def settled(self, events: Iterable[Event]) -> list[Event]:
         """Someone has looked at a manual event, so it needs no second look. Accepting it lifts every doubt."""
@@ -187,13 +223,33 @@ class Editor:
         return [replace(event, flags=flags_of(event)) if event.source == MANUAL else event for event in events]
 
     def strides(self, strides: Sequence[Stride]) -> list[Stride]:
-        """Strides, with those that were accepted marked so. That makes a step into place count, but no other."""
+        """Strides, with those marked that were accepted, left out, or lie outside the trial's time range.
+
+        Accepting makes a step into place count, and one that was left out, but no other.
+        """
         marked = list(strides)
-        for edit in self._fitting("accept", strides=True):
-            for at, stride in enumerate(strides):
-                if stride.side == edit.side and abs(stride.start_s - edit.at_s) <= _SAME_STEP_S:
-                    marked[at] = replace(stride, flags=tuple(sorted({*stride.flags, "accepted"} - {"not_walking"})))
-        return marked
+        for edit in self._fitting("accept", "remove", strides=True):
+            own = [
+                at for at, s in enumerate(strides) if s.side == edit.side and abs(s.start_s - edit.at_s) <= _SAME_STEP_S
+            ]
+            if not own and edit.action == "remove":
+                self._report(edit, "no stride starts there")
+            for at in own:
+                if edit.action == "remove":
+                    self.left_out[at] = edit.value
+                else:
+                    self.left_out.pop(at, None)
+                    marked[at] = replace(
+                        strides[at], flags=tuple(sorted({*strides[at].flags, "accepted"} - {"not_walking"}))
+                    )
+        start_s, end_s = self.span_s or (-np.inf, np.inf)
+        return [
+            stride.flagged(
+                *["left_out_by_hand"] * (at in self.left_out),
+                *["outside_range"] * (stride.start_s < start_s - _SAME_CLICK_S or stride.end_s > end_s + _SAME_CLICK_S),
+            )
+            for at, stride in enumerate(marked)
+        ]
 
 
 def overrules(edit: Edit, plate: int, start_s: float) -> bool:

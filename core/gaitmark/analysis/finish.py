@@ -8,6 +8,7 @@ from gaitmark import quality
 from gaitmark.analysis import stored
 from gaitmark.analysis.edits import Editor
 from gaitmark.analysis.first_pass import Observation
+from gaitmark.analysis.hand_changes import against_plates, hand_changes
 from gaitmark.analysis.questions import answers_in
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
@@ -69,10 +70,17 @@ def finish_analysis(
         bouts=bouts,
         nexus_parameters=nexus_parameters(sound, motion),
         corrections=tuple(applied),
-        warnings=(*observation.warnings, *visit.plates.warnings, *warnings_about(applied), *editor.unfit),
+        warnings=(
+            *observation.warnings,
+            *visit.plates.warnings,
+            *warnings_about(applied),
+            *editor.unfit,
+            *against_plates(editor, observation.contacts),
+        ),
         grouping=grouping,
         notes=grouping.notes,
         removals=tuple(editor.removed),
+        hand_changes=tuple(hand_changes(editor, events, strides)),
         answers=answers_in(visit.edits),
         force_shift_ms=observation.force_shift_ms,
     )

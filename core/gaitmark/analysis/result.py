@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from gaitmark import quality
+from gaitmark.analysis.hand_changes import HandChange
 from gaitmark.analysis.questions import Answers, Standing
 from gaitmark.analysis.stakes import TrialStakes, means_at_stake, stakes_of
 from gaitmark.analysis.stored import is_visible
@@ -46,6 +47,7 @@ class Result:
     answers: Answers = field(default_factory=dict)
     standing: Standing | None = None
     """What its visit's other trials mean for its notices. Without it, the trial is judged by itself."""
+    hand_changes: tuple[HandChange, ...] = ()
 
     @property
     def doubtful(self) -> list[Event]:

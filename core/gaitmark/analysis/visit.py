@@ -1,9 +1,10 @@
 """What the trials of a visit show together, between the two halves of each one's analysis."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from gaitmark.analysis.edits import Edit, overrules, stated_by
+from gaitmark.analysis.edits import Edit, overrules, span_of, stated_by
 from gaitmark.calibration.patient import Correction, Hit, PlateHits, estimate
 from gaitmark.containers import grouped
 from gaitmark.notices import Notice
@@ -81,10 +82,10 @@ def with_edits(trial: PlateHits, edits: Sequence[Edit]) -> PlateHits:
     if not edits:
         return trial
     overruled = [check for check in trial.checks if any(overrules(edit, check.plate, check.start_s) for edit in edits)]
-    times = {check.time_s for check in overruled}
+    times, (start_s, end_s) = {check.time_s for check in overruled}, span_of(edits) or (-math.inf, math.inf)
     return replace(
         trial,
-        hits=tuple(hit for hit in trial.hits if hit.time_s not in times),
+        hits=tuple(hit for hit in trial.hits if hit.time_s not in times and start_s <= hit.time_s <= end_s),
         checks=tuple(check for check in trial.checks if check not in overruled),
         recording=replace(trial.recording, stated=stated_by(edits).over(trial.recording.stated)),
     )

@@ -65,7 +65,7 @@ class Summary:
             if (stride.context, stride.side) not in self.groups:
                 self.groups[stride.context, stride.side] = SideSummary()
             group = self.groups[stride.context, stride.side]
-            self.pauses_s += stride.pauses_s if quality.TRIAL_FLAGS.isdisjoint(stride.flags) else ()
+            self.pauses_s += stride.pauses_s if quality.UNWANTED_FLAGS.isdisjoint(stride.flags) else ()
             if not stride.counted:
                 group.left_out += 1
                 continue

@@ -7,8 +7,10 @@ from statistics import fmean
 from typing import Final
 
 from gaitmark import quality
+from gaitmark.analysis.hand_changes import HandChange
 from gaitmark.analysis.questions import Standing
 from gaitmark.analysis.result import Result
+from gaitmark.analysis.signature import Signature
 from gaitmark.events import IC, SIDES
 from gaitmark.gait.curves import curve_sums
 from gaitmark.gait.strides import Stride
@@ -50,6 +52,10 @@ class TrialReport:
     """Its notes and warnings, then one for each doubt. `settled` decides which of them need an answer."""
     stakes: dict[str, tuple[float, float]] = field(default_factory=dict)
     answers: dict[str, str] = field(default_factory=dict)
+    hand_changes: tuple[HandChange, ...] = ()
+    basis: str = ""
+    """A hash of all that a signature says about this trial."""
+    signature: Signature | None = None
 
     @property
     def attention(self) -> quality.Attention:
@@ -111,6 +117,7 @@ def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialRep
         notices=result.notices,
         stakes=result.stakes.totals,
         answers=dict(result.answers),
+        hand_changes=result.hand_changes,
     )
     if not figures:
         return brief

@@ -27,6 +27,10 @@ def _css_text(text: str) -> str:
     return "".join(each if each.isalnum() or each == "-" else f"\\{ord(each):06x} " for each in text[:80])
 
 
+def _listed(clauses: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(clauses[:-1]), *clauses[-1:]]))
+
+
 def _by_warning(cards: Iterable[Any]) -> list[tuple[Notice, list[Any]]]:
     """A notice about a whole visit is in each of its trials, and is listed once."""
     found: dict[str, tuple[Notice, list[Any]]] = {}
@@ -60,7 +64,8 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(number=number, css_text=_css_text, by_warning=_by_warning)
+    environment.filters.update(number=number, css_text=_css_text, by_warning=_by_warning, listed=_listed)
+    environment.filters["first_upper"] = lambda text: text[:1].upper() + text[1:]
     environment.filters["call"] = lambda value, function: function(value)
     environment.globals.update(shown_parameters=shown_parameters, content_policy=content_policy)
     environment.globals["sort_script"] = lambda: Markup(_sort_script())

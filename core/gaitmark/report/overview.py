@@ -1,7 +1,6 @@
 """The top of a person's page: their conditions and visits side by side, and beside what is typical."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import cached_property, reduce
 from statistics import fmean
 from typing import Any, Final
@@ -9,11 +8,11 @@ from typing import Any, Final
 from gaitmark.containers import grouped
 from gaitmark.events import CONTEXTS, SIDES, Context
 from gaitmark.gait.curves import CURVES
+from gaitmark.report import findings
 from gaitmark.report.angles import curve_panels
 from gaitmark.report.drawing import Scale
-from gaitmark.report.html import number
-from gaitmark.report.parameters import OF_THE_FOOT, shown_parameters
-from gaitmark.study.compare import MIN_TRIALS, Difference, TrialGroup, comparisons, difference, in_order
+from gaitmark.report.parameters import OF_THE_FOOT, Parameter, shown_parameters
+from gaitmark.study.compare import MIN_TRIALS, TrialGroup, comparisons, difference, in_order
 from gaitmark.study.norms import Norms, Reference, reference_for
 from gaitmark.study.recording import Stated
 
@@ -24,38 +23,20 @@ _WITH_ASYMMETRY: Final = (
     "step_length_m", "step_time_s", "foot_off_pct", "single_support_pct", "contact_time_s", "stride_length_m",
     "stride_time_s",
 )  # fmt: skip
-_TELLING: Final = (
-    "speed_m_s", "cadence_steps_min", "step_length_m", "stride_width_m", "foot_off_pct", "single_support_pct",
-    "double_support_pct", "contact_time_s", "flight_time_s", *OF_THE_FOOT,
-)  # fmt: skip
-"""The others follow from these, and would only repeat them in the opening sentences."""
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A parameter as a page shows it."""
-
-    name: str
-    label: str
-    unit: str
-    decimals: int
-
-    @property
-    def difference_unit(self) -> str:
-        """The unit of a difference. That of two percentages is no percentage."""
-        return "percentage points" if self.unit.startswith("%") else self.unit
 
 
 class Overview:
     """What one person's groups of trials come to."""
 
     def __init__(self, groups: Sequence[TrialGroup], norms: Norms | str | None) -> None:
+        self._differences: dict[Context, list[dict[str, Any]]] = {}
+        self._parameters: dict[Context, list[Parameter]] = {}
         self.all_groups = in_order(groups)
         self.groups = [group for group in self.all_groups if group.trials]
         self.visits = grouped(self.all_groups, lambda group: group.visit)
         self.facts = {name: reduce(Stated.over, (group.facts for group in own)) for name, own in self.visits.items()}
         self.references = {
-            group: reference_for(norms, self.facts[group.visit], self._mean(group, "speed_hof", "straight"))
+            group: reference_for(norms, self.facts[group.visit], self.mean(group, "speed_hof", "straight"))
             for group in self.groups
         }
 
@@ -83,19 +64,21 @@ class Overview:
 
     def having(self, context: Context) -> list[TrialGroup]:
         """The groups with counted strides in a context."""
-        return [group for group in self.groups if self._mean(group, "stride_time_s", context) is not None]
+        return [group for group in self.groups if self.mean(group, "stride_time_s", context) is not None]
 
     def parameters(self, context: Context) -> list[Parameter]:
         """The parameters that any group has."""
-        shown = (shown_parameters(context) | OF_THE_FOOT).items()
-        return [
-            Parameter(name, *words)
-            for name, words in shown
-            if any(self._mean(group, name, context) is not None for group in self.groups)
-        ]
+        if context not in self._parameters:
+            self._parameters[context] = [
+                Parameter(name, *words)
+                for name, words in (shown_parameters(context) | OF_THE_FOOT).items()
+                if any(self.mean(group, name, context) is not None for group in self.groups)
+            ]
+        return self._parameters[context]
 
     @staticmethod
-    def _mean(group: TrialGroup, name: str, context: Context) -> float | None:
+    def mean(group: TrialGroup, name: str, context: Context) -> float | None:
+        """A parameter's mean over both sides."""
         means = [mean for side in SIDES if (mean := group.summary.spread(name, side, context).mean) is not None]
         return fmean(means) if means else None
 
@@ -104,25 +87,27 @@ class Overview:
         return [
             (
                 self.label(group) if len(self.groups) > 1 else group.condition,
-                next(filter(None, (self._mean(group, "speed_m_s", context) for context in CONTEXTS)), None),
+                next(filter(None, (self.mean(group, "speed_m_s", context) for context in CONTEXTS)), None),
             )
             for group in self.groups
         ]
 
     def differences(self, context: Context) -> list[dict[str, Any]]:
         """For each pair of groups: their differences by parameter and side, and the clear ones in words."""
-        found = []
+        if context in self._differences:
+            return self._differences[context]
+        found = self._differences[context] = []
         for base, other in comparisons(self.having(context)):
             rows = {
                 each: [difference(*(g.trial_means(each.name, side, context) for g in (base, other))) for side in SIDES]
                 for each in self.parameters(context)
             }
             found.append({
-                "base": self.label(base), "other": self.label(other), "rows": rows,
+                "groups": (base, other), "base": self.label(base), "other": self.label(other), "rows": rows,
                 "across_visits": base.visit != other.visit,
                 "too_few": not any(each and each.interval for own in rows.values() for each in own),
                 "least": MIN_TRIALS,
-                "in_words": [w for each, own in rows.items() if each.name in _TELLING and (w := _in_words(each, own))],
+                "in_words": [words for each, own in rows.items() if (words := findings.changed(each, own))],
             })  # fmt: skip
         return found
 
@@ -131,16 +116,13 @@ class Overview:
 
     def outside(self, group: TrialGroup, context: Context) -> list[str] | None:
         """In words, the parameters that lie beyond 2 SD of the reference. None if there is no reference."""
-        reference, words = self._reference(group, context), []
+        reference = self._reference(group, context)
         bands = {each: band for each in self.parameters(context) if (band := reference.band(each.name))}
-        for each in (each for each in bands if each.name in _TELLING):
-            low, *_, high = (round(edge, each.decimals) for edge in bands[each])
-            means = {side: group.summary.spread(each.name, side, context).mean for side in SIDES}
-            shown = {side: round(mean, each.decimals) for side, mean in means.items() if mean is not None}
-            for way, is_out in (("low", low.__gt__), ("high", high.__lt__)):
-                if sides := [side for side, mean in shown.items() if is_out(mean)]:
-                    words.append(f"{each.label.lower()} is {way}" + f" on the {sides[0]}" * (len(sides) == 1))
-        return words if bands else None
+        return list(findings.outside(group, context, bands)) if bands else None
+
+    def uneven(self, group: TrialGroup, context: Context) -> list[str]:
+        """In words, where left and right clearly differ."""
+        return list(findings.uneven(group, context, self.parameters(context)))
 
     def strip(self, parameter: Parameter, groups: Sequence[TrialGroup], context: Context) -> dict[str, Any]:
         """A parameter's means as marks on one axis, each group on a line with its own band."""
@@ -177,22 +159,3 @@ class Overview:
     def panels(self, groups: Sequence[TrialGroup]) -> list[dict[str, Any]]:
         """The curves of some groups, overlaid on the norms of the latest."""
         return curve_panels([(g.curves, g.summary) for g in groups], CURVES, self.references[groups[-1]].group)
-
-    def reference_names(self) -> Iterator[tuple[str, str]]:
-        """Each reference in words, after the visits that it is for if they differ."""
-        visits = grouped(self.groups, lambda group: self.references[group].name)
-        for name, own in visits.items():
-            yield ", ".join(dict.fromkeys(group.visit for group in own)) * (len(visits) > 1), name
-
-
-def _in_words(parameter: Parameter, sides: Sequence[Difference | None]) -> str:
-    changes = {
-        side: f"{number(abs(each.value), parameter.decimals)} {parameter.difference_unit} "
-        + ("higher" if each.value > 0 else "lower")
-        for side, each in zip(SIDES, sides)
-        if each and each.is_clear and round(each.value, parameter.decimals)
-    }
-    if len(changes) == 2 and changes["left"] == changes["right"]:
-        return f"{parameter.label} is {changes['left']} on both sides."
-    words = " and ".join(f"{change} on the {side}" for side, change in changes.items())
-    return words and f"{parameter.label} is {words}."

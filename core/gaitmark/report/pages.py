@@ -1,18 +1,22 @@
 """The report: one page for a few trials, and for many an index with a page for each person."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters import files
 from gaitmark.adapters.output_folder import OutputFolder
+from gaitmark.analysis.signature import VisitReview
+from gaitmark.events import SIDES
+from gaitmark.gait.curves import CURVES
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.quality import Attention
 from gaitmark.report.card import TrialReport
 from gaitmark.report.html import render
 from gaitmark.report.overview import Overview
+from gaitmark.report.record import Record
 from gaitmark.study.compare import TrialGroup
 from gaitmark.study.norms import Norms
 from gaitmark.study.words import is_a_persons_name
@@ -34,6 +38,8 @@ class _Person:
     later_pages: list[tuple[str, Attention]] = field(default_factory=list)
     attention: Attention = field(default_factory=Attention)
     trials: int = 0
+    waiting: dict[str, set[tuple[str, str]]] = field(default_factory=dict)
+    """For each visit, its questions that wait."""
 
 
 class ReportWriter:
@@ -59,6 +65,12 @@ class ReportWriter:
         self._index: list[dict[str, Any]] = []
         self._pages = 0
         self._attention = Attention()
+        self.reviews: Mapping[tuple[str, str], VisitReview] = {}
+        """By person and visit. A visit without one has no place for a signature."""
+        self.pages: dict[str, str] = {}
+        """The page that has each person's records."""
+        self.unanswered: Mapping[tuple[str, str], int] = {}
+        """How many questions that are about none of a visit's trials wait for it."""
 
     def add_failure(self, message: str) -> None:
         """A file that gave no result."""
@@ -85,6 +97,11 @@ class ReportWriter:
             group.add(card.strides, card.angles, card.facts)
             person.attention += card.attention
             person.trials += 1
+            person.waiting.setdefault(group.visit, set()).update(
+                (each.facts, card.name * (each.concerns in ("event", "trial")))
+                for each in card.notices or ()
+                if each.is_waiting
+            )
             is_full = self._paged and len(person.cards) == TRIALS_PER_PAGE
             (person.later_cards if is_full else person.cards).append((group, card))
             if len(person.later_cards) == TRIALS_PER_PAGE:
@@ -119,6 +136,10 @@ class ReportWriter:
             self._write_later_page(person)
         overview = Overview(person.groups, self._norms)
         shown = {"person": person, "overview": overview, "cards": person.cards, "is_first_page": True}
+        shown["records"] = [self._record(person, overview, visit) for visit in reversed(overview.visits)]
+        shown["has_curves"] = any(
+            group.curves.spread(curve, side) for group in overview.groups for curve in CURVES for side in SIDES
+        )
         self._attention += person.attention
         self._index.append({
             "link": f"{self._folder.name}/{person.page}" if self._paged else f"#person-{len(self._people)}",
@@ -126,15 +147,22 @@ class ReportWriter:
             "groups": overview.speeds(), "first_trial": person.cards[0][1].name,
             "strides": sum(side.count for group in person.groups for side in group.summary.groups.values()),
         })  # fmt: skip
+        self.pages[person.name] = f"{self._folder.name}/{person.page}" if self._paged else self._path.name
         if self._paged:
             self._write_page(person.page, shown, person.attention, (f"../{self._path.name}", "All people"))
         else:
             self._people.append(shown)
 
+    def _record(self, person: _Person, overview: Overview, visit: str) -> Record:
+        key = (person.name, visit)
+        waiting = len(person.waiting[visit]) + self.unanswered.get(key, 0) + sum(w.is_waiting for w in self._warnings)
+        return Record(overview, *key, self.reviews.get(key), waiting)
+
     def _write_later_page(self, person: _Person) -> None:
         cards, person.later_cards = person.later_cards, []
         page, attention = self._next_page(), sum((card.attention for _, card in cards), Attention())
         shown = {"person": person, "overview": Overview(person.groups, None), "cards": cards, "is_first_page": False}
+        shown |= {"records": [], "has_curves": False}
         self._write_page(page, shown, attention, (person.page, "This person's first page"))
         person.later_pages.append((page, attention))
 

@@ -1,5 +1,6 @@
 """The parameters that pages show, each with its name, unit and decimals."""
 
+from dataclasses import dataclass
 from typing import Final
 
 SHOWN_PARAMETERS: Final = {
@@ -25,6 +26,21 @@ OF_THE_FOOT: Final = {
     "walk_ratio_mm_per_step_min": ("Walk ratio", "mm per steps/min", 1),
 }
 """Shown for a person, but not for each trial."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A parameter as a page shows it."""
+
+    name: str
+    label: str
+    unit: str
+    decimals: int
+
+    @property
+    def difference_unit(self) -> str:
+        """The unit of a difference. That of two percentages is no percentage."""
+        return "percentage points" if self.unit.startswith("%") else self.unit
 
 
 def shown_parameters(context: str) -> dict[str, tuple[str, str, int]]:

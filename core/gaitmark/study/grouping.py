@@ -157,9 +157,10 @@ class _Study:
     def share_what_is_stated(self, trials: Sequence[int]) -> None:
         shared = reduce(Stated.over, (self._recordings[at].stated.of_the_person for at in trials))
         dates = filter(None, (self._recordings[at].circumstances.date for at in trials))
-        shared = shared.over(Stated(date=min(dates, default=None)))
+        numbers = filter(None, (self._recordings[at].circumstances.patient_number for at in trials))
+        shared = shared.over(Stated(date=min(dates, default=None), patient_number=min(numbers, default=None)))
         for at in trials if self.groupings[trials[0]].person else ():
-            self._change(at, stated=self.groupings[at].stated.over(shared))
+            self._change(at, stated=self.groupings[at].stated.over(shared).with_age)
 
     def name_conditions(self, trials: Sequence[int]) -> None:
         """Name the conditions of one person's trials on one visit."""

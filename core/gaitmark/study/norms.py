@@ -12,7 +12,7 @@ from gaitmark.study import children
 from gaitmark.study.recording import Stated
 from gaitmark.trial import GRAVITY_M_S2
 
-FORMAT_VERSION: Final = 1
+FORMAT_VERSION: Final = 2
 ENOUGH_PEOPLE: Final = 20
 """With fewer, the SD itself is uncertain by more than a third."""
 
@@ -36,7 +36,7 @@ class _Strict(BaseModel):
 
 
 class Typical(_Strict):
-    """The mean and SD over people of each person's mean."""
+    """The mean over people, and the SD of the mean of one side."""
 
     people: _People
     mean: FiniteFloat
@@ -68,7 +68,8 @@ class NormGroup(_Strict):
 class Norms(_Strict):
     """A lab's own typical values for straight walking."""
 
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
+    """In 1, the SD is of each person's mean of both sides."""
     everyone: NormGroup
     age_bands: list[NormGroup] = Field(default_factory=list)
 
@@ -132,6 +133,9 @@ def reference_for(norms: Norms | str | None, facts: Stated, speed_hof: float | N
         name = f"Your lab's own norms, from {group.people} people{ages}."
         name += " They are few, so the bands are uncertain." * (group.people < ENOUGH_PEOPLE)
         name += " This person's age is outside theirs." * bool(group.ages and age is not None and not group.fits(age))
+        name += " They were made with an earlier version, so they are too narrow for one side." * (
+            norms.format_version < 2
+        )
         if facts.leg_length_m and "speed_hof" not in group.parameters:
             name += " Their leg lengths are unknown, so the bands are not scaled to this person's size."
         return Reference(name, group, facts.leg_length_m)

@@ -6,6 +6,7 @@ import numpy as np
 
 from gaitmark.signals.geometry import length, median
 from gaitmark.signals.motion import Motion
+from gaitmark.study.details import years_between
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.trial import Circumstances, Trial
 
@@ -23,6 +24,10 @@ class Stated:
     age_years: float | None = None
     mass_kg: float | None = None
     leg_length_m: float | None = None
+    patient_number: str | None = None
+    date_of_birth: str | None = None
+    diagnosis: str | None = None
+    comment: str | None = None
 
     def over(self, earlier: "Stated") -> "Stated":
         """These values, with those of `earlier` where there is none."""
@@ -32,7 +37,14 @@ class Stated:
     @property
     def of_the_person(self) -> "Stated":
         """The values that hold for all of a person's trials on one visit."""
-        return Stated(date=self.date, age_years=self.age_years, mass_kg=self.mass_kg, leg_length_m=self.leg_length_m)
+        return replace(self, person=None, visit=None, condition=None, include=None)
+
+    @property
+    def with_age(self) -> "Stated":
+        """These values, with the age that follows from the two dates if both are known."""
+        if not (self.date and self.date_of_birth and self.date_of_birth < self.date):
+            return self
+        return replace(self, age_years=years_between(self.date_of_birth, self.date))
 
     def applied_to(self, trial: Trial) -> Trial:
         """A trial with the stated mass and leg length in place of the file's."""

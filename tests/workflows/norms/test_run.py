@@ -21,11 +21,13 @@ def test_norms_of_real_children_equal_a_direct_calculation(tmp_path):
     ]
     assert norms.people == 12 and "speed_hof" in norms.parameters
     for name, typical in norms.parameters.items():
-        by_child = defaultdict(list)
+        by_child = defaultdict(lambda: defaultdict(list))
         for row in filter(lambda row, name=name: row[name], strides):
-            by_child[row["file"].split("/")[0]].append(float(row[name]))
-        means = [statistics.mean(own) for own in by_child.values()]
-        assert (typical.mean, typical.sd) == pytest.approx((statistics.mean(means), statistics.stdev(means)), abs=3e-5)
+            by_child[row["file"].split("/")[0]][row["side"]].append(float(row[name]))
+        sides = [[statistics.mean(side) for side in own.values()] for own in by_child.values()]
+        means = [statistics.mean(own) for own in sides]
+        variance = statistics.variance(means) + statistics.mean(statistics.pvariance(own) for own in sides)
+        assert (typical.mean, typical.sd) == pytest.approx((statistics.mean(means), variance**0.5), abs=3e-5)
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +67,7 @@ def test_too_few_people_are_refused(controls, tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("format_version: 2", "newer gaitmark"), ("format_version: 1\neveryone: 3", "no file of norms")],
+    [("format_version: 3", "newer gaitmark"), ("format_version: 1\neveryone: 3", "no file of norms")],
 )
 def test_a_wrong_file_of_norms_is_explained(tmp_path, text, message):
     (tmp_path / "norms.yaml").write_text(text)

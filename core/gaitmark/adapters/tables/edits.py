@@ -3,6 +3,7 @@
 import datetime
 import getpass
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -13,18 +14,20 @@ from gaitmark import limits
 from gaitmark.adapters import files
 from gaitmark.adapters.event_labels import Mark, standard_event
 from gaitmark.adapters.output_folder import STATE_FOLDER
+from gaitmark.adapters.tables import dates
 from gaitmark.adapters.tables.reading import file_name, number_in, read_rows, yes_or_no
 from gaitmark.adapters.tables.recording_cells import load_owners, recording_cell, recording_in, with_owners
 from gaitmark.adapters.tables.writing import cell, excel_text
 from gaitmark.analysis.edits import EVENT_ACTIONS, Action, Edit
 from gaitmark.errors import InputError, OutputError, UsageError, suggest
 from gaitmark.notice_kinds import NOTICE_KINDS
+from gaitmark.study.details import DATES, DETAILS, NUMBERS, TEXTS
 
 FILE_NAME: Final = "edits.csv"
 FORMAT_VERSION: Final = 1
 COLUMNS: Final = (
     "file", "subject", "side", "event", "action", "time_s", "from_s", "value", "anchor", "login", "edited_at",
-    "format_version", "recording",
+    "format_version", "step", "recording",
 )  # fmt: skip
 _REQUIRED: Final = ("file", "side", "event", "action", "time_s")
 _SIDES: Final = {"left": "left", "l": "left", "right": "right", "r": "right"}
@@ -59,7 +62,9 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
         raise UsageError(f"{where}: '{action[:30]}' is no action. {suggest(action, get_args(Action))}")
     if not cells.get("file"):
         raise UsageError(f"{where}: it names no file. Give the name that files.csv has.")
-    values: dict[str, Any] = {name: cells.get(name, "") for name in ("subject", "value", "anchor", "login")}
+    values: dict[str, Any] = {
+        name: cells.get(name, "") for name in ("subject", "value", "anchor", "login", "edited_at", "step")
+    }
     for name in (name for name in ("time_s", "from_s") if cells.get(name)):
         values[name] = number_in(cells[name])
         if math.isnan(values[name]):
@@ -68,7 +73,7 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
             )
     if action in EVENT_ACTIONS:
         event = standard_event(Mark("", side, kind, 0.0))
-        if not (event or (kind == "stride" and action == "accept" and side in _SIDES)):
+        if not (event or (kind == "stride" and action in ("accept", "remove") and side in _SIDES)):
             raise UsageError(f"{where}: give left or right as the side, and initial_contact or foot_off as the event.")
         values |= {"side": event.side, "event": event.kind} if event else {"side": _SIDES[side], "event": kind}
         if "time_s" not in values and (action in ("add", "move") or "from_s" not in values):
@@ -81,10 +86,35 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
         values |= {"side": _SIDES.get(side), "value": values["value"].lstrip("0")}
     elif action == "answer" and (code := values["value"]) not in NOTICE_KINDS:
         raise UsageError(f"{where}: give a code from notices.csv as the value. {suggest(code, NOTICE_KINDS)}")
+    elif action == "range" and {"from_s", "time_s"} & values.keys():
+        if not values.get("from_s", math.inf) < values.get("time_s", -math.inf):
+            raise UsageError(f"{where}: a range needs its start as from_s and a later end as time_s, or neither.")
+    elif action == "sign" and not values["value"]:
+        raise UsageError(f"{where}: a signature needs the reviewer's name.")
+    elif action in DETAILS and values["value"]:
+        values["value"] = checked_detail(action, values["value"], where)
     elif action in ("include", "reviewed"):
         values["value"] = "yes" if yes_or_no(values["value"] or "yes", f"{where}: value") else "no"
     values["recording"] = recording_in(cells, where)
     return Edit(action, file=file_name(cells["file"]), **values)  # type: ignore[arg-type]
+
+
+def checked_detail(name: str, typed: str, where: str) -> str:
+    """A typed detail in its plain form: a number with a point, or a date with the year first."""
+    if name in NUMBERS:
+        low, high, unit = NUMBERS[name]
+        if not low <= number_in(typed) <= high:
+            raise UsageError(f"{where}: '{typed[:30]}' does not fit. Give a number of {unit} from {low} to {high}.")
+        return f"{number_in(typed):g}"
+    if name in DATES:
+        # With two digits the century is a guess, and so is the order of the three numbers.
+        days = dates.readings(typed) if re.search(r"\d{4}", typed) else set()
+        if len(days) != 1 or min(days) < "1900":
+            raise UsageError(f"{where}: '{typed[:30]}' is no clear date. Write it as 2024-03-31 or 31 Mar 2024.")
+        return days.pop()
+    if len(typed) > TEXTS[name]:
+        raise UsageError(f"{where}: the record has room for {TEXTS[name]} characters of this, and it has {len(typed)}.")
+    return typed
 
 
 def row_of(edit: Edit) -> Row:

@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import reduce
 from pathlib import Path
@@ -20,17 +20,13 @@ from gaitmark.adapters.tables.writing import excel_text
 from gaitmark.containers import folded
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.notices import notice
+from gaitmark.study.details import NUMBERS
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
 
 FILE_NAME: Final = "trials.csv"
-_STATED: Final = tuple(each.name for each in fields(Stated))
+_STATED: Final = ("person", "visit", "condition", "include", "date", *NUMBERS)
 COLUMNS: Final = ("file", *_STATED, "subject", "recording")
-_RANGES: Final = {
-    "age_years": (0.5, 120, "years"),
-    "mass_kg": (5, 350, "kilograms"),
-    "leg_length_m": (0.2, 1.4, "metres"),
-}
 
 
 @dataclass(frozen=True)
@@ -130,7 +126,7 @@ def stated_in(rows: Iterable[TrialRow], subject: str | None = None) -> Stated:
 def read_trial_table(path: Path) -> TrialTable:
     """Read and check the table."""
     try:
-        rows = list(read_rows(read_text(path, limits.MAX_TABLE_BYTES), path, ["file"], list(_RANGES)))
+        rows = list(read_rows(read_text(path, limits.MAX_TABLE_BYTES), path, ["file"], list(NUMBERS)))
     except InputError as error:
         raise UsageError(str(error)) from error
     if not rows:
@@ -171,8 +167,8 @@ def _resembles_a_column(name: str) -> bool:
 def _value(name: str, cell: str, where: str) -> Any:
     if name == "include":
         return yes_or_no(cell, f"{where}: include")
-    if name in _RANGES:
-        low, high, unit = _RANGES[name]
+    if name in NUMBERS:
+        low, high, unit = NUMBERS[name]
         if not low <= number_in(cell) <= high:
             raise UsageError(f"{where}: {name} is '{cell[:30]}'. Give a number of {unit} from {low} to {high}.")
         return number_in(cell)
@@ -198,7 +194,7 @@ def trial_table_text(trials: Iterable[tuple[str, str, Grouping, str]]) -> str:
     rows: list[Sequence[Any]] = [COLUMNS]
     for name, subject, grouping, recording in trials:
         stated = grouping.stated
-        numbers = (None if value is None else f"{value:g}" for value in map(vars(stated).get, _RANGES))
+        numbers = (None if value is None else f"{value:g}" for value in map(vars(stated).get, NUMBERS))
         # A copy says nothing, so that it is left out together with the file that stands for it.
         is_copy = grouping.set_aside == "duplicate_trial" or any(
             each.code == "copy_left_out" for each in grouping.notes

@@ -13,14 +13,14 @@ from typing import Any, Final
 from gaitmark.adapters.tables.writing import FORMULA_STARTS
 
 MAX_ROWS: Final = 1_048_576
-_SMALL_BYTES: Final = 2**20
-"""Tables up to this size are held in memory, which is quicker."""
 _HUGE_BYTES: Final = 2**27
 """Only larger tables may use the ZIP format for huge files, since some programs cannot read it."""
 _TEXT_COLUMNS: Final = frozenset({
     "file", "folder", "subject", "person", "visit", "condition", "side", "event", "source", "contact", "context",
     "flags", "origin", "counted", "foot_strike", "verdict", "reason", "events_used", "status", "message", "date",
-    "curve", "unit", "statistic", "code", "needs_answer", "answered_by", "text",
+    "curve", "unit", "statistic", "code", "needs_answer", "answered_by", "text", "patient_number",
+    "date_of_birth", "diagnosis", "comment", "signature", "signed_by", "signed_at", "version", "profile",
+    "changed_by_hand",
 })  # fmt: skip
 _UNITS: Final = {
     "mm_per_step_min": "mm per steps/min", "steps_min": "steps/min", "m_s": "m/s", "pct": "% of cycle", "deg": "°",
@@ -88,7 +88,7 @@ def write_workbook(
 
     size = sum(table.stat().st_size for table in tables.values())
     with TemporaryDirectory(prefix="gaitmark-") as work:
-        options = {"constant_memory": size > _SMALL_BYTES, "tmpdir": work, "use_zip64": size > _HUGE_BYTES}
+        options = {"constant_memory": True, "tmpdir": work, "use_zip64": size > _HUGE_BYTES}
         book = Workbook(str(path), options)
         # The same results give the same file, and an anonymous one carries no date.
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
@@ -151,7 +151,18 @@ def _write_overview(
 
 
 def _widths(columns: Sequence[str]) -> list[int]:
-    wide = {"file": 34, "message": 70, "text": 90, "reason": 50, "flags": 24, "side": 7, "context": 9, "date": 11}
+    wide = {
+        "file": 34,
+        "message": 70,
+        "text": 90,
+        "changed_by_hand": 90,
+        "comment": 50,
+        "reason": 50,
+        "flags": 24,
+        "side": 7,
+        "context": 9,
+        "date": 11,
+    }
     return [wide.get(name, 18 if name in _TEXT_COLUMNS or "_hof" in name else 13) for name in columns]
 
 

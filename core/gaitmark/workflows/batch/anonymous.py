@@ -128,6 +128,9 @@ class Pseudonyms:
             notices=tuple(map(self.notice, card.notices or ())),
             answers=dict.fromkeys(card.answers, "a reviewer"),
             grouping=grouping,
+            hand_changes=(),
+            basis="",
+            signature=None,
             facts=_without_dates(card.facts),
         )
 

@@ -16,11 +16,12 @@ from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.study.same_recording import RecordingIndex
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.request import STATE_NAME, ListedTrial, RunState, Whereabouts
+from gaitmark.workflows.batch.second_release import with_fingerprint
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
 
 Needs = Literal["none", "some", "all"]
-"""How many of the earlier run's recordings must not have been replaced by others."""
+"""How many of the earlier run's recordings must still be there."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class Succession:
     @property
     def messages(self) -> list[str]:
         """What the user is told."""
-        text = f"The earlier results had been reviewed and were of other recordings, so they are kept in {self.backup}."
+        why = "The earlier results had been reviewed, and were of other recordings or from an earlier release"
+        text = f"{why}. They are kept in {self.backup}."
         return [text] * bool(self.backup)
 
 
@@ -46,6 +48,7 @@ class EarlierRun:
     trials: Sequence[ListedTrial] = ()
     edits: RunEdits | None = None
     where: Whereabouts | None = None
+    is_of_old_release: bool = False
 
     @classmethod
     def read(cls, folder: Path) -> "EarlierRun":
@@ -57,7 +60,7 @@ class EarlierRun:
             edits, trials = RunEdits.read(folder, where.request().edits).with_those_of(state, folder)
         except (GaitmarkError, ValueError, TypeError):
             return cls(state.trials, None, where)
-        return cls(trials, edits, where)
+        return cls(trials, edits, where, not state.settings)
 
     def give_way(
         self, folder: OutputFolder, inputs: Sequence[Input], owners: Sequence[Owner], needs: Needs
@@ -65,16 +68,27 @@ class EarlierRun:
         """Prepare for a run of these walkers to take its place."""
         paths = {file.path: file.name for file in inputs}
         were_read = [each for each in self.trials if each.status != "failed"]
+        if needs != "none" and self.where:
+            profile = self.where.request().profile
+            were_read = [with_fingerprint(each, folder.path, self._path_of(each), profile) for each in were_read]
         gone = list(self._missing(were_read, owners, paths))
         are_read = {each.file for each in owners if each.rate_hz}
         replaced = [each for each in gone if paths.get(self._path_of(each)) in are_read]
-        if replaced and (needs == "all" or (needs == "some" and len(gone) == len(were_read))):
+        if needs != "none" and replaced and len(gone) == len(were_read):
             raise UsageError(
                 f"{replaced[0].file} is now another recording, so the results stay as they are. "
                 "To analyse the new recordings, start a new run."
             )
+        if needs == "all" and gone:
+            raise UsageError(
+                f"{gone[0].file} is missing, cannot be read or is now another recording, so the results stay as they "
+                "are. Put it back, or choose Update results to go on without it."
+            )
         lost = [*replaced, *(each for each in gone if not Path(self._path_of(each)).exists())]
-        return Succession({f"{COPIES_FOLDER}/{each.file}" for each in lost}, self._stage_backup(folder) if gone else "")
+        return Succession(
+            {f"{COPIES_FOLDER}/{each.file}" for each in lost},
+            self._stage_backup(folder) if gone or self.is_of_old_release else "",
+        )
 
     def _missing(
         self, trials: Sequence[ListedTrial], owners: Sequence[Owner], paths: Collection[str]

@@ -42,7 +42,7 @@ class RunEdits:
     @property
     def digest(self) -> str:
         """A hash of what the rows do."""
-        unsaid = ("login", "recording")
+        unsaid = ("login", "edited_at", "step", "recording")
         return records.digest(
             [{n: v for n, v in vars(e).items() if n not in unsaid or (n == "recording" and v)} for e in self.rows]
         )

@@ -15,6 +15,7 @@ from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.analysis.edits import Edit, stated_by
 from gaitmark.analysis.questions import Questions, Standing, answers_in
+from gaitmark.analysis.signature import VisitReview
 from gaitmark.errors import OutputError
 from gaitmark.gait.curves import CurveTotals
 from gaitmark.gait.summary import Summary
@@ -30,7 +31,7 @@ from gaitmark.study.recording import Stated
 from gaitmark.version import VERSION
 from gaitmark.workflows.batch.anonymous import WITHHELD, Pseudonyms, public_profile
 from gaitmark.workflows.batch.notice_table import NOTICE_COLUMNS, NoticeTable
-from gaitmark.workflows.batch.request import ListedTrial
+from gaitmark.workflows.batch.request import ListedTrial, by_visit
 from gaitmark.workflows.batch.rows import (
     CURVE_COLUMNS,
     FILE_COLUMNS,
@@ -42,6 +43,7 @@ from gaitmark.workflows.batch.rows import (
 )
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
+from gaitmark.workflows.batch.visit_table import VISIT_COLUMNS, VisitKey, signature_remarks, visit_row
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
@@ -53,9 +55,21 @@ TABLES: Final = {
     "summary": SUMMARY_COLUMNS,
     "curves": CURVE_COLUMNS,
     "notices": NOTICE_COLUMNS,
+    "visits": VISIT_COLUMNS,
 }
 WORKBOOK: Final = "results.xlsx"
-_SHEETS: Final = ("summary", "strides", "events", "curves", "contacts", "turns", "corrections", "files", "notices")
+_SHEETS: Final = (
+    "summary",
+    "strides",
+    "events",
+    "curves",
+    "contacts",
+    "turns",
+    "corrections",
+    "files",
+    "notices",
+    "visits",
+)
 
 
 @dataclass
@@ -103,7 +117,13 @@ class BatchOutput:
         report: ReportWriter | None,
         pseudonyms: Pseudonyms | None = None,
         edits: Sequence[Edit] = (),
+        norms: Norms | str | None = None,
     ) -> None:
+        self.review_settings = records.digest(job.settings, job.keep_existing, repr(norms))
+        self.reviews: dict[VisitKey, VisitReview] = {}
+        self.pages: dict[str, str] = {}
+        self.questions: list[Notice] = []
+        """Those about the whole run."""
         self._pseudonyms = pseudonyms
         self._questions, self._notices = Questions(self._answers_in(edits)), NoticeTable(tables["notices"])
         self._job, self._tables, self._run, self._report = job, tables, run, report
@@ -121,6 +141,7 @@ class BatchOutput:
     def add_warning(self, warning: str) -> None:
         """Something about the whole run."""
         self.tally.warnings.append(warning)
+        self.questions += [Notice.of(warning)] * Notice.of(warning).needs_answer
         (said,) = self._questions.standing().settle([self._shown(warning)], {})
         self._notices.add([said])
         self.tally.attention += Attention(other_warnings=int(said.is_waiting))
@@ -160,6 +181,9 @@ class BatchOutput:
                 line = replace(line, recording=recording, alone=owner.alone, rate_hz=owner.rate_hz)
                 self.listed.append(replace(line, set_aside=own.set_aside, questions=asked, stakes=card.stakes))
                 self._questions.add(own.key, card.stakes, card.answers)
+                if not self._pseudonyms:
+                    review = self.reviews.setdefault(own.key[:2], VisitReview(self.review_settings))
+                    review.add(name, card.basis, card.signature, card.hand_changes)
                 key = own.key if own.person else (own.visit, card.subject)
                 group = self._groups.setdefault(
                     key, _Group(own.visit if self._pseudonyms else label, card.subject, own)
@@ -170,6 +194,14 @@ class BatchOutput:
 
     def add_means(self) -> None:
         """Write each group's means and notices, once all folders are in."""
+        visits: dict[VisitKey, tuple[str, Stated]] = {}
+        if self._report:
+            self._report.reviews = self.reviews
+            failed = {
+                key: sum(each.warnings for each in own if each.status == "failed")
+                for key, own in by_visit(self.listed).items()
+            }
+            self._report.unanswered = failed
         for group in sorted(self._groups.values(), key=lambda each: each.grouping.key):
             summary, curves, facts = Summary(), CurveTotals(), Stated()
             for line, card in zip(group.lines, self._cards(group)):
@@ -182,11 +214,15 @@ class BatchOutput:
                 summary.add(card.strides)
                 curves.add(card.angles)
                 facts = facts.over(card.facts)
+            subject, so_far = visits.get(key := group.grouping.key[:2], ("", Stated()))
+            visits[key] = (subject or group.subject, so_far.over(facts))
             rows = summary_rows(group.folder, group.subject, summary, grouping=replace(group.grouping, stated=facts))
             self._tables["summary"].write(csv_text(rows))
             self._tables["curves"].write(curves_text(group.grouping, curves))
             if self._report:
                 self._report.add_session(group.folder, group.subject, self._cards(group))
+        rows_of_visits = (visit_row(key, *own, self.reviews.get(key)) for key, own in visits.items() if key[0])
+        self._tables["visits"].write(csv_text(rows_of_visits))
         self._notices.write_out()
         self.tally.waiting, self.tally.waiting_count = self._notices.waiting, self._notices.waiting_count
 
@@ -213,12 +249,14 @@ class BatchOutput:
         self.tally.files[status] += 1
         name = self._name_of(file)
         said = notice("file_failed", error=f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message)
+        asked = said
         (said,) = Standing().settle([said if status == "failed" else said.at_stake()], self._answers_in(edits))
         self._tables["files"].write(csv_text([file_row(name, status, str(said))]))
         self._notices.add([said], file=name)
         self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out), ""))
         if not failure.no_gait:
             line = ListedTrial(file.name, file.path, 0, status="failed", warnings=int(said.is_waiting), message=message)
+            line = replace(line, questions=(asked,), set_aside="trial_left_out" * left_out)
             self.listed.append(
                 replace(
                     line, recording="".join(str(each.fingerprint) for each in known[:1] if each.fingerprint.digests)
@@ -285,7 +323,7 @@ def batch_output(
         run = stack.enter_context(folder.open_text("run.json"))
         # The corrections of a whole archive are streamed into the last member.
         run.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "patient_corrections": [')
-        output = BatchOutput(job, tables, run, report, pseudonyms, edits)
+        output = BatchOutput(job, tables, run, report, pseudonyms, edits, norms)
         yield output
         for warning in unused_marker_warnings(job.profile.markers, map(dict, output.marker_sets)):
             output.add_warning(warning)
@@ -293,14 +331,18 @@ def batch_output(
         run.write("\n ]\n}\n")
         if report:
             report.close()
+            output.pages = report.pages
         if trial_table.FILE_NAME not in in_use:
             folder.write_text(trial_table.FILE_NAME, trial_table.trial_table_text(output.trials))
     remarks = [
         f"Made by gaitmark {VERSION}. The other sheets hold every parameter, stride and event.",
         str(output.tally.attention),
+        *signature_remarks(output.reviews),
     ]
     if output.lacks_leg_length:
-        remarks.append("Where the leg length is unknown, the dimensionless columns are empty. Give it in trials.csv.")
+        remarks.append(
+            "Where the leg length is unknown, the dimensionless columns are empty. Type it on the review page."
+        )
     with folder.staged(WORKBOOK) as path:
         write_workbook(
             path, {name: folder.latest(f"{name}.csv") for name in _SHEETS}, SHOWN_PARAMETERS | OF_THE_FOOT, remarks

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final, Literal
 
+from gaitmark.adapters.moves import state_of
 from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.recordings import samples_digest
 from gaitmark.analysis.edit_owners import Owner
+from gaitmark.containers import grouped
 from gaitmark.errors import UsageError
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
@@ -42,6 +44,11 @@ class RunRequest:
         """Those beside the paths and the profile, as they hold from any working folder."""
         options = {name: value for name, value in vars(self).items() if name not in ("paths", "profile", *_TABLES)}
         return options | {name: absolute([path])[0] for name in _TABLES if (path := getattr(self, name))}
+
+    @property
+    def tables_stamp(self) -> str:
+        """A hash of the state of its trial table and its norms."""
+        return records.digest([state_of(Path(path)) for path in (self.trials, self.profile.norms) if path])
 
 
 _TABLES: Final = ("trials", "edits")
@@ -77,10 +84,26 @@ class ListedTrial:
         return self.person, self.visit, self.condition
 
     @property
+    def folder(self) -> str:
+        """The folder that its file was in."""
+        return self.path.replace("\\", "/").rpartition("/")[0]
+
+    @property
     def owner(self) -> Owner:
         """What its edits know it by."""
         fingerprint = Fingerprint.from_text(self.recording) or Fingerprint()
         return Owner(self.file, fingerprint, self.subject, self.alone, self.rate_hz)
+
+
+def by_visit(trials: Sequence[ListedTrial]) -> dict[tuple[str, str], list[ListedTrial]]:
+    """Trials by person and visit. One that is nobody's, such as a failed file, is of the visits in its folder."""
+    visits = grouped((each for each in trials if each.person), lambda each: each.key[:2])
+    in_folder = grouped(((t.folder, key) for key, own in visits.items() for t in own), lambda each: each[0])
+    for trial in (each for each in trials if not each.person):
+        beside = dict.fromkeys(key for _, key in in_folder.get(trial.folder, ()))
+        for key in beside or [trial.key[:2]]:
+            visits.setdefault(key, []).append(trial)
+    return visits
 
 
 @dataclass(frozen=True)
@@ -98,6 +121,13 @@ class RunState:
     format_version: int = FORMAT_VERSION
     settings: str = ""
     """A hash of the version, profile and model. Release 0.2 kept none."""
+    review_settings: str = ""
+    """A hash of all that a signature says beside the visit's own trials."""
+    tables_stamp: str = ""
+    questions: tuple[Notice, ...] = ()
+    """Those about the whole run."""
+    pages: dict[str, str] = field(default_factory=dict)
+    """For each person, their page of the report."""
 
     @classmethod
     def of(cls, request: RunRequest, output: Path, trials: Sequence[ListedTrial], edits_hash: str) -> "RunState":

@@ -84,13 +84,17 @@ def run_batch(
 def update_run(output: Path, runner: Runner, progress: Progress | None = None, *, unasked: bool = False) -> BatchTotals:
     """Repeat the latest run in a folder, so that it follows its edits. It never turns into another patient's.
 
-    If nobody has asked for it, it stops at any recording that another has replaced.
+    If nobody has asked for it, it stops at any recording that is gone.
     """
     load_state(output)
     with (folder := OutputFolder(output)).locked():
         state = records.load(output / STATE_NAME, RunState)
         assert state
-        run = _Run.planned(Whereabouts(state, output).request(), folder, resume=True)
+        request, table = Whereabouts(state, output).request(), output / trial_table.FILE_NAME
+        # On the page there is no --trials to pass it to, so a table that the user has corrected is taken as given.
+        if not request.trials and table.is_file() and folder.entry(table.name) and not folder.is_unchanged(table.name):
+            request = replace(request, trials=str(table))
+        run = _Run.planned(request, folder, resume=True)
         run = replace(run, job=replace(run.job, backs_up_own_writes=not unasked), needs="all" if unasked else "some")
         return run.carry_out(runner, progress)
 
@@ -113,10 +117,12 @@ class _Run:
     job: BatchJob
     inputs: Sequence[Input]
     warnings: Sequence[str]
+    tables_stamp: str
     needs: Needs = "none"
 
     @classmethod
     def planned(cls, request: RunRequest, folder: OutputFolder, *, resume: bool) -> "_Run":
+        tables_stamp = request.tables_stamp
         check_ready(request.profile)
         norms_of(request.profile)
         RunEdits.read(folder.path, request.edits)
@@ -127,7 +133,7 @@ class _Run:
         )
         options = (request.write, request.keep_existing, request.subject, request.report, resume, folder.stage)
         job = BatchJob(folder.path, request.profile, records.settings_key(request.profile, request.subject), *options)
-        return cls(request, folder, job, inputs, [*warnings, *(table.warnings if table else ())])
+        return cls(request, folder, job, inputs, [*warnings, *(table.warnings if table else ())], tables_stamp)
 
     @property
     def _in_use(self) -> set[str]:
@@ -180,6 +186,13 @@ class _Run:
         if not hidden:
             edits.tied_to(owners, shares).stage_owners(folder)
             state = RunState.of(self.request, folder.path, out.listed, edits.digest)
+            state = replace(
+                state,
+                review_settings=out.review_settings,
+                questions=tuple(out.questions),
+                pages=out.pages,
+                tables_stamp=self.tables_stamp,
+            )
             folder.write_text(STATE_NAME, records.text_of(state))
         elif key:
             hidden[1].write_key(key)

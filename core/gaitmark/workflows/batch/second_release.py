@@ -34,11 +34,13 @@ def with_fingerprint(trial: ListedTrial, folder: Path, path: str, profile: Profi
 
     If another recording has taken its place and there is no copy, it gets one that fits nothing.
     """
+    if trial.recording:
+        return trial
     landmarks: Any = None
     with suppress(OSError, ValueError, LookupError, TypeError):
         stored = json.loads(old_record(folder, trial, "survey").read_bytes())
         landmarks = stored["observations"][trial.walker]["evidence"]["recording"]["landmarks"]
-    if trial.recording or landmarks is None:
+    if landmarks is None:
         return trial
     for candidate in (folder / COPIES_FOLDER / trial.file, Path(path)):
         with suppress(GaitmarkError, StopIteration):

@@ -43,6 +43,8 @@ class FileResult:
     copied: bool = False
     visits: tuple[VisitFindings, ...] = ()
     """For each walker, what the other trials added, so that the review can finish it again by itself."""
+    stamp: str = ""
+    """The state in which the run left the file."""
     labels: tuple[dict[str, str], ...] = ()
     """Each walker's label for each marker role."""
 

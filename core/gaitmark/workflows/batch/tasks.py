@@ -15,6 +15,7 @@ from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.recordings import open_recording, samples_digest
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
+from gaitmark.analysis.signature import Signature, trial_basis
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits
 from gaitmark.errors import InputError, OutputError
@@ -209,7 +210,17 @@ class BatchJob:
         if opened.labs and written and written is not opened.labs:
             stage_note(folder, first.observations[0].evidence.recording.fingerprint, opened.labs, written)
         copied = bool(annotated) and self.write == "copy"
-        finished = replace(finished, key=key(stamp), visits=tuple(visits), copied=copied)
+        cards = (
+            replace(
+                card,
+                basis=trial_basis(result, visit.edits, seen.evidence.recording.fingerprint.digests[0]),
+                signature=Signature.latest(visit.edits),
+            )
+            for card, result, visit, seen in zip(finished.cards, results, visits, first.observations)
+        )
+        finished = replace(
+            finished, key=key(stamp), stamp=stamp, visits=tuple(visits), copied=copied, cards=tuple(cards)
+        )
         folder.write_text(self.record_name(file, "outcome"), records.text_of(finished))
         if not self.stage:
             folder.commit()

@@ -32,6 +32,7 @@ class _Walks:
 
     person: tuple[Path, str]
     condition: str
+    side: str
     age_years: float | None
     guessed: bool
     parameters: dict[str, tuple[float, Floats]] = field(default_factory=dict)
@@ -54,7 +55,7 @@ def build_norms(folders: Sequence[str | PathLike[str]], condition: str | None = 
     sizes = {ages: len({each.person for each in own}) for ages, own in bands.items() if own}
     ages = (int(min(age for _, age in aged)), int(max(age for _, age in aged))) if aged else None
     norms = Norms(
-        format_version=1,
+        format_version=2,
         everyone=_group(walks, ages),
         age_bands=[_group(bands[ages], ages) for ages, size in sizes.items() if size >= _MIN_PEOPLE_IN_BAND],
     )
@@ -83,17 +84,19 @@ def _group(walks: Sequence[_Walks], ages: tuple[int, int] | None) -> NormGroup:
     people = grouped(walks, lambda each: each.person).values()
 
     def over_people(what: str) -> Iterator[tuple[str, dict[str, Any]]]:
-        means = defaultdict(list)
+        sides = defaultdict(list)
         for own in people:
-            for name, values in grouped((i for w in own for i in getattr(w, what).items()), lambda i: i[0]).items():
-                means[name].append(np.average([v for _, (_, v) in values], 0, [count for _, (count, _) in values]))
-        for name, own_means in means.items():
-            if len(own_means) >= _MIN_PEOPLE:
-                decimals = 5 if what == "parameters" else 2
-                mean, sd = (
-                    np.round(v, decimals).tolist() for v in (np.mean(own_means, 0), np.std(own_means, 0, ddof=1))
-                )
-                yield name, {"people": len(own_means), "mean": mean, "sd": sd}
+            values = ((name, walk.side, *each) for walk in own for name, each in getattr(walk, what).items())
+            for name, of_name in grouped(values, lambda each: each[0]).items():
+                by_side = grouped(of_name, lambda each: each[1]).values()
+                sides[name].append([np.average([e[3] for e in s], 0, [e[2] for e in s]) for s in by_side])
+        for name, own_sides in sides.items():
+            if len(own_sides) >= _MIN_PEOPLE:
+                # One side is set against the norms, so the usual difference between the sides adds to their scatter.
+                means, within = ([measure(each, 0) for each in own_sides] for measure in (np.mean, np.var))
+                spread = np.mean(means, 0), np.sqrt(np.var(means, 0, ddof=1) + np.mean(within, 0))
+                mean, sd = (np.round(each, 5 if what == "parameters" else 2).tolist() for each in spread)
+                yield name, {"people": len(own_sides), "mean": mean, "sd": sd}
 
     return NormGroup(
         people=len(people),
@@ -126,7 +129,7 @@ def _read(folder: Path) -> list[_Walks]:
                 person = row.get("person") or f"{row['folder']}/{row['subject']}"
                 age = _number(row["age_years"]) if row.get("age_years") else None
                 guessed = not {"grouping_guessed", "mixed_markers"}.isdisjoint(row["flags"].split())
-                own = _Walks((folder, person), row.get("condition", ""), age, guessed)
+                own = _Walks((folder, person), row.get("condition", ""), row["side"], age, guessed)
                 for name in (name for name in PARAMETERS if row.get(f"{name}_mean")):
                     own.parameters[name] = _number(row[f"{name}_count"]), np.array(_number(row[f"{name}_mean"]))
                 walks[person, row.get("visit", ""), own.condition, row["side"]] = own

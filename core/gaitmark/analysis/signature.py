@@ -1,0 +1,110 @@
+"""A reviewer's signature under a visit. It holds a hash of all that was reviewed, so any later change shows."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Final
+
+from gaitmark.analysis.edits import Edit
+from gaitmark.analysis.hand_changes import COUNTED_AS, HandChange
+from gaitmark.analysis.result import Result
+
+NO_LEGAL_SIGNATURE: Final = "This is a record of review, and no legal electronic signature."
+
+
+def _hash_of(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:20]
+
+
+@dataclass(frozen=True)
+class Signature:
+    """Who signed what, and when."""
+
+    name: str
+    signed_at: str
+    basis: str
+    version: str
+    profile: str
+
+    @classmethod
+    def latest(cls, edits: Iterable[Edit]) -> "Signature | None":
+        """The last among a trial's edits. One that was typed has no basis, and so is never valid."""
+        signed = [edit for edit in edits if edit.action == "sign"]
+        if not signed:
+            return None
+        basis, version, profile = (*signed[-1].anchor.split(" ", 2), "", "")[:3]
+        return cls(signed[-1].value, signed[-1].edited_at, basis, version, profile)
+
+    @property
+    def anchor(self) -> str:
+        """Its edit's anchor."""
+        return f"{self.basis} {self.version} {self.profile}"
+
+    @property
+    def when(self) -> str:
+        """The day and minute by the signer's clock."""
+        return self.signed_at[:16].replace("T", " at ")
+
+
+def trial_basis(result: Result, edits: Iterable[Edit], samples: str) -> str:
+    """A hash of a trial's recording, edits and results, but not of its file's name. `samples` is their digest."""
+    own = ((e.action, e.side, e.event, e.time_s, e.from_s, e.value) for e in edits if e.action != "sign")
+    events = ([(*event.key, event.flags) for event in each] for each in (result.trial.events, result.events))
+    strides = [(round(s.start_s, 3), s.flags, s.context, round(s.speed_m_s or 0, 3)) for s in result.strides]
+    grouping = result.grouping
+    return _hash_of(samples, list(own), *events, strides, grouping.key, grouping.set_aside, grouping.stated)
+
+
+@dataclass
+class VisitReview:
+    """Collects a visit's trials, and says whether it is signed and what was changed by hand."""
+
+    settings: str = ""
+    """A hash of the version, the profile, the model, the norms and the run's options."""
+    signature: Signature | None = None
+    changes: list[tuple[str, HandChange]] = field(default_factory=list)
+    """Each with the name of its trial."""
+    _bases: list[str] = field(default_factory=list)
+
+    def add(self, trial: str, basis: str, signature: Signature | None, changes: Sequence[HandChange]) -> None:
+        """Take one trial."""
+        self._bases.append(basis)
+        self.changes += [(trial, change) for change in changes]
+        if signature and (not self.signature or self._rank(signature) > self._rank(self.signature)):
+            self.signature = signature
+
+    @staticmethod
+    def _rank(signature: Signature) -> tuple[str, str]:
+        return signature.signed_at, signature.basis
+
+    @property
+    def basis(self) -> str:
+        """A hash of all that a signature would stand for now."""
+        return _hash_of(self.settings, sorted(self._bases))
+
+    @property
+    def status(self) -> str:
+        """`signed`, `out of date` or `not signed`."""
+        return "not signed" if not self.signature else "signed" if self.signature.basis == self.basis else "out of date"
+
+    def statement(self, *, has_changed: bool = False) -> str:
+        """The signature in words. `has_changed` says that there are changes which the results do not follow yet."""
+        if not (own := self.signature):
+            return "Nobody has signed this visit."
+        signed = f"{own.name} on {own.when or 'an unknown date'}"
+        signed += f", with gaitmark {own.version} and the profile {own.profile}" * bool(own.version)
+        if self.status == "signed" and not has_changed:
+            return f"Reviewed and signed by {signed}."
+        why = "The recordings, edits or settings have changed since"
+        return f"The signature is out of date. {why} it was given by {signed}."
+
+    @property
+    def changes_in_brief(self) -> str:
+        """How many changes of each kind were made by hand."""
+        kinds = [change.kind for _, change in self.changes]
+        counts = [
+            f"{count} {what}{'s' * (count > 1)} {how}"
+            for kind, (what, how) in COUNTED_AS.items()
+            if (count := kinds.count(kind))
+        ]
+        return f"Changed by hand: {', '.join(counts)}." if counts else "No event, stride or trial was changed by hand."

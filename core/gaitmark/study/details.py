@@ -1,0 +1,23 @@
+"""The details that can be typed for a person on a visit, and what is sensible for each."""
+
+import datetime
+from typing import Final
+
+NUMBERS: Final = {
+    "age_years": (0.5, 120, "years"),
+    "mass_kg": (5, 350, "kilograms"),
+    "leg_length_m": (0.2, 1.4, "metres"),
+}
+DATES: Final = ("date", "date_of_birth")
+TEXTS: Final = {"patient_number": 40, "diagnosis": 200, "comment": 1000}
+"""Each with the most characters for which the record has room."""
+DETAILS: Final = (*NUMBERS, *DATES, *TEXTS)
+_DAYS_A_YEAR: Final = 365.25
+
+
+def years_between(first: str, second: str) -> float:
+    """From one day to another, each as year-month-day. It is whole on the anniversary, and never before."""
+    start, end = map(datetime.date.fromisoformat, (first, second))
+    years = end.year - start.year - ((end.month, end.day) < (start.month, start.day))
+    share = min(max((end - start).days / _DAYS_A_YEAR - years, 0.0), 0.99)
+    return round(years + share * ((end.month, end.day) != (start.month, start.day)), 2)
