@@ -28,6 +28,12 @@ def explain(error: OSError) -> str:
     return f"{error.strerror or error}. Check the path."
 
 
+def user_folder() -> Path:
+    """Where gaitmark keeps what belongs to this user on this PC."""
+    folder = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state"
+    return Path(folder, "gaitmark")
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """A whole file, unless it is larger than `limit`."""
     try:

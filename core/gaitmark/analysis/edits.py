@@ -70,6 +70,11 @@ class Edit:
         return self.subject.casefold() == subject.casefold() or (alone and not self.subject)
 
     @property
+    def effect(self) -> tuple[object, ...]:
+        """What it does, whoever made it and however it finds its recording."""
+        return self.action, self.side, self.event, self.time_s, self.from_s, self.value
+
+    @property
     def at_s(self) -> float:
         """The time at which it looks for what it changes."""
         return next((each for each in (self.from_s, self.time_s) if each is not None), 0.0)

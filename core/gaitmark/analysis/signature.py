@@ -48,7 +48,7 @@ class Signature:
 
 def trial_basis(result: Result, edits: Iterable[Edit], samples: str) -> str:
     """A hash of a trial's recording, edits and results, but not of its file's name. `samples` is their digest."""
-    own = ((e.action, e.side, e.event, e.time_s, e.from_s, e.value) for e in edits if e.action != "sign")
+    own = (edit.effect for edit in edits if edit.action != "sign")
     events = ([(*event.key, event.flags) for event in each] for each in (result.trial.events, result.events))
     strides = [(round(s.start_s, 3), s.flags, s.context, round(s.speed_m_s or 0, 3)) for s in result.strides]
     grouping = result.grouping
@@ -87,13 +87,13 @@ class VisitReview:
         """`signed`, `out of date` or `not signed`."""
         return "not signed" if not self.signature else "signed" if self.signature.basis == self.basis else "out of date"
 
-    def statement(self, *, has_changed: bool = False) -> str:
-        """The signature in words. `has_changed` says that there are changes which the results do not follow yet."""
+    def statement(self) -> str:
+        """The signature in words."""
         if not (own := self.signature):
             return "Nobody has signed this visit."
         signed = f"{own.name} on {own.when or 'an unknown date'}"
         signed += f", with gaitmark {own.version} and the profile {own.profile}" * bool(own.version)
-        if self.status == "signed" and not has_changed:
+        if self.status == "signed":
             return f"Reviewed and signed by {signed}."
         why = "The recordings, edits or settings have changed since"
         return f"The signature is out of date. {why} it was given by {signed}."

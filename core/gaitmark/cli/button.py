@@ -1,7 +1,6 @@
 """The Nexus commands' ASCII summary and log file, for both the command line and the pipeline script."""
 
 import logging
-import os
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -10,6 +9,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any, Final, cast, get_args
 
+from gaitmark.adapters.files import user_folder
 from gaitmark.adapters.profiles import load_profile
 from gaitmark.analysis.result import Result
 from gaitmark.errors import GaitmarkError, UsageError, suggest
@@ -26,8 +26,7 @@ _MAX_DOUBTS: Final = 15
 
 def log_path() -> Path:
     """Where the button keeps its log."""
-    folder = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state"
-    return Path(folder, "gaitmark", "nexus.log")
+    return user_folder() / "nexus.log"
 
 
 def run_action(

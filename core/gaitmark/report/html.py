@@ -72,6 +72,12 @@ def _environment() -> "Environment":
     return environment
 
 
+def load_templates() -> None:
+    """Compile the report's templates now, and not when the first page is wanted."""
+    for name in _environment().list_templates(["html", "css"]):
+        _environment().get_template(name)
+
+
 def render(template: str, **values: Any) -> str:
     """A template, filled."""
     return _environment().get_template(template).render(**values)

@@ -1,38 +1,130 @@
-"""A run that the page has started, going on beside the server."""
+"""Runs beside the server: those that the user starts, and those by which the results follow the edits."""
 
 import threading
+import time
 from collections.abc import Callable
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, Final
 
 from gaitmark.adapters.files import explain
 from gaitmark.errors import GaitmarkError, UsageError
+from gaitmark.report.html import load_templates
 from gaitmark.workflows.batch.output import BatchTotals
-from gaitmark.workflows.shared.runner import Progress
+from gaitmark.workflows.batch.run import update_run
+from gaitmark.workflows.shared.runner import Crash, Progress, Runner
+
+_RETRY_S: Final = 3.0
+
+
+def _outcome(work: Callable[[], list[str]]) -> tuple[str, list[str]]:
+    """Why some work failed, or else its messages."""
+    try:
+        return "", work()
+    except GaitmarkError as error:
+        return str(error), []
+    except OSError as error:
+        return f"{error.filename}: {explain(error)}", []
+    except Exception as error:  # The page would otherwise wait for ever.
+        return f"gaitmark itself failed ({type(error).__name__}: {error}). Please report this.", []
+
+
+def _follow(folder: Path | None) -> tuple[str, list[str]]:
+    """What the helper process does. Without a folder it only gets ready."""
+    if folder is None:
+        load_templates()
+        return "", []
+    with ThreadPoolExecutor(1) as executor:
+        return _outcome(lambda: update_run(folder, Runner(1, executor), unasked=True).kept)
 
 
 class BackgroundRun:
-    """One run at a time."""
+    """One run at a time. Following is done by a helper process that stays ready, so it slows no edit."""
 
     def __init__(self) -> None:
         self.status: dict[str, Any] = {"running": False, "done": 0, "total": 0, "error": "", "messages": []}
+        self.trouble = ""
+        """Why the results could not follow the edits, if they could not."""
+        self.messages: list[str] = []
+        self._helper, self._turn, self._changes = Runner(1), threading.Lock(), threading.Condition()
+        self._wanted: dict[Path | None, None] = {}
+        self._is_following, self._is_ready, self._retry_at = False, False, 0.0
 
     def start(self, run: Callable[[Progress], BatchTotals], then: Callable[[], None]) -> None:
         """Begin a run, and call `then` if it ends well."""
         if self.status["running"]:
             raise UsageError("A run is still going on. Wait until it has finished.")
         self.status = {"running": True, "done": 0, "total": 0, "error": "", "messages": []}
-        threading.Thread(target=self._work, args=(run, then), daemon=True).start()
 
-    def _work(self, run: Callable[[Progress], BatchTotals], then: Callable[[], None]) -> None:
-        try:
-            totals = run(lambda done, total: self.status.update(done=done, total=total))
+        def work() -> list[str]:
+            self.wait()
+            with self._turn:
+                totals = run(lambda done, total: self.status.update(done=done, total=total))
+            self.trouble = ""
             then()
-            self.status["messages"] = [*totals.failures[:5], *totals.kept[:5], *totals.warnings]
-        except GaitmarkError as error:
-            self.status["error"] = str(error)
-        except OSError as error:
-            self.status["error"] = f"{error.filename}: {explain(error)}"
-        except Exception as error:  # The page would otherwise wait for ever.
-            self.status["error"] = f"gaitmark itself failed ({type(error).__name__}: {error}). Please report this."
-        finally:
-            self.status["running"] = False
+            return [*totals.failures[:5], *totals.kept[:5], *totals.warnings]
+
+        def carry_out() -> None:
+            error, messages = _outcome(work)
+            self.status.update(error=error, messages=messages, running=False)
+
+        threading.Thread(target=carry_out, daemon=True).start()
+
+    @property
+    def is_following(self) -> bool:
+        """Whether the results are on their way."""
+        return self._is_following
+
+    def get_ready(self) -> None:
+        """Start the helper, so that the first edit need not wait for it."""
+        if not self._is_ready:
+            self.follow(None)
+
+    def follow(self, folder: Path | None) -> None:
+        """Have a folder's results follow its edits. Edits that come meanwhile share the next run."""
+        with self._changes:
+            self._wanted[folder], self._is_ready = None, True
+            if not self._is_following:
+                self._is_following = True
+                threading.Thread(target=self._follow_all, daemon=True).start()
+
+    def catch_up(self, folder: Path) -> None:
+        """The same, unless that is under way or has just failed."""
+        if not (self._is_following or self.status["running"]) and time.monotonic() >= self._retry_at:
+            self.follow(folder)
+
+    def _follow_all(self) -> None:
+        while True:
+            with self._changes:
+                if not self._wanted:
+                    self._is_following = False
+                    self._changes.notify_all()
+                    return
+                self._wanted.pop(folder := next(iter(self._wanted)))
+            with self._turn:
+                began = time.monotonic()
+                self.trouble, messages = self._follow_one(folder)
+            self.messages += messages
+            self._retry_at = (time.monotonic() + max(_RETRY_S, 5 * (time.monotonic() - began))) * bool(self.trouble)
+
+    def _follow_one(self, folder: Path | None) -> tuple[str, list[str]]:
+        def work() -> list[str]:
+            ((_, answer),) = self._helper.map(_follow, [folder])
+            if isinstance(answer, Crash):
+                # A file that crashes its process fails alone when each has a worker.
+                return update_run(folder, Runner(), unasked=True).kept if folder else []
+            if answer[0]:
+                raise UsageError(answer[0])
+            return answer[1]
+
+        return _outcome(work)
+
+    def wait(self) -> None:
+        """Until the results have followed, or could not."""
+        with self._changes:
+            self._changes.wait_for(lambda: not self._is_following)
+
+    def close(self) -> None:
+        """Let the results follow the last edit, and end the helper."""
+        with self._helper:
+            self.wait()

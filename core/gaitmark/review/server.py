@@ -7,12 +7,14 @@ import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 import uvicorn
 
 from gaitmark.errors import UsageError
-from gaitmark.review.app import Review, build_app
+from gaitmark.review.actions import Review
+from gaitmark.review.app import build_app
 
 _LOOPBACK = "127.0.0.1"
 
@@ -24,7 +26,7 @@ def serve(folder: Path | None, port: int = 0, *, browser: bool = True, tell: Cal
         server.should_exit = True
 
     review, token = Review(folder, stop), secrets.token_urlsafe(32)
-    with _listening(port) as listener, tempfile.TemporaryDirectory() as private:
+    with closing(review), _listening(port) as listener, tempfile.TemporaryDirectory() as private:
         port = listener.getsockname()[1]
         config = uvicorn.Config(
             build_app(review, token, port),

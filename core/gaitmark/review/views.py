@@ -1,13 +1,14 @@
 """What the page draws of a trial, as plain values. Of a long trial it gets one window at a time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Final
 
 import numpy as np
 
 from gaitmark import quality
+from gaitmark.analysis.edits import Edit, span_of
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES, Event, nearest_frame
 from gaitmark.plates.load import load_of
@@ -102,7 +103,7 @@ def _event(event: Event, rate_hz: float) -> dict[str, Any]:
     return facts | {"source": event.source, "confidence": event.confidence, "doubt": quality.explain(event.doubts)}
 
 
-def findings_view(result: Result, window: tuple[float, float]) -> dict[str, Any]:
+def findings_view(result: Result, window: tuple[float, float], edits: Sequence[Edit] = ()) -> dict[str, Any]:
     """What an edit can change: events, stances, verdicts, doubts and parameters."""
     rate_hz, (start_s, end_s) = result.trial.rate_hz, window
     doubts = [_event(event, rate_hz) for event in result.doubtful[:_MAX_DOUBTS]]
@@ -139,6 +140,20 @@ def findings_view(result: Result, window: tuple[float, float]) -> dict[str, Any]
             for c in result.contacts
             if c.start_s < end_s and c.end_s > start_s
         ],
+        "strides": [
+            {
+                "side": s.side,
+                "event": "stride",
+                "time_s": s.start_s,
+                "end_s": s.end_s,
+                "frame": nearest_frame(s.start_s, rate_hz),
+            }
+            | {"why_not": quality.explain(flag for flag in s.flags if flag in quality.LEFT_OUT_FLAGS)}
+            | {"left_out": "left_out_by_hand" in s.flags}
+            for s in result.strides
+            if s.start_s < end_s and s.end_s > start_s
+        ],
+        "range": span_of(edits),
         "doubts": sorted(doubts, key=lambda doubt: doubt["time_s"]),
         "warnings": result.warnings,
         "notes": result.notes,

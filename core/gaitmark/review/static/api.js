@@ -4,6 +4,10 @@ import { $, say } from "./dom.js";
 
 export const token = $("meta[name=token]").content;
 
+// One thing at a time, so that quick key presses build on each other.
+let queue = Promise.resolve();
+export const inTurn = (work) => (queue = queue.then(work).catch((error) => console.error(error)));
+
 // Gives the answer, or shows why there is none and gives null.
 export async function ask(name, body = {}) {
   let answer;

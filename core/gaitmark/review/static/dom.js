@@ -3,6 +3,10 @@
 export const $ = (selector) => document.querySelector(selector);
 export const SIDES = ["left", "right"];
 export const NAMES = { initial_contact: "initial contact", foot_off: "foot off", stride: "stride" };
+export const CONTEXTS = {
+  straight: "Straight walking", turn: "Turning", step: "Steps", slope: "Slope", run: "Running",
+  start: "Starting to walk", stop: "Coming to a stop", pause: "Strides with a pause",
+};
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 

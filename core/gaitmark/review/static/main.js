@@ -1,14 +1,17 @@
 // The commands, with their keys and buttons.
 
-import { ask, runToItsEnd, token } from "./api.js";
+import { ask, inTurn, runToItsEnd } from "./api.js";
 import { $, html, say } from "./dom.js";
-import { inListOrder } from "./list.js";
+import { drawList, listenToList, nextVisit, setTrials } from "./list.js";
+import { showStanding } from "./standing.js";
 import { showStart } from "./start.js";
-import { chosen, isSame, lastFrame, needsLook, state, timeOf } from "./state.js";
+import { chosen, isSame, keyOf, lastFrame, needsLook, state, timeOf } from "./state.js";
 import { drawTimeline, listenToTimeline } from "./timeline.js";
-import { change, choose, draw, goTo, inTurn, move, open, seek, setView, showSaved, zoom } from "./trial.js";
+import { change, choose, draw, goTo, move, open, refresh, seek, setView, zoom } from "./trial.js";
+import { listenToVisit, nextQuestion, openVisit, step as visitStep } from "./visit.js";
 
-const DOUBT_VIEW_S = 3;
+const [BUSY_MS, IDLE_MS] = [100, 2000];
+let [profiles, generation, askedAt, hasStopped] = [[], "", 0, false];
 let playing = null;
 
 function play(on = !playing) {
@@ -33,52 +36,42 @@ function neighbour(all, direction) {
   return direction > 0 ? all.find((each) => each.frame >= state.cursor) : all.findLast((each) => each.frame <= state.cursor);
 }
 
-async function showDoubt(doubt) {
-  await choose(doubt);
-  const width = Math.min(DOUBT_VIEW_S, state.view[1] - state.view[0]);
-  setView(doubt.time_s - width / 2, width);
-  drawTimeline();
-}
-
-function laterTrials() {
-  const at = state.trials.indexOf(state.trial);
-  return [...state.trials.slice(at + 1), ...state.trials.slice(0, at)];
-}
-
-async function nextDoubt() {
-  const doubts = state.findings?.doubts ?? [];
-  const own = (state.choice ? neighbour(doubts, 1) : null) ?? doubts.find((each) => !isSame(each, state.choice) && !doubts.some((d) => isSame(d, state.choice)));
-  if (own) return showDoubt(own);
-  const trial = laterTrials().find((each) => needsLook(each) && each.status !== "failed");
-  if (trial) await open(trial);
-  if (state.findings?.doubts.length) return showDoubt(state.findings.doubts[0]);
-  if (!trial) say("No other trial needs a look.");
-}
-
 async function accept() {
   const choice = chosen();
+  const waits = state.findings.doubts.some((each) => each.waits && isSame(each, choice));
   const saved = choice && (await change({ action: "accept", side: choice.side, event: choice.event, time_s: choice.time_s }));
-  if (saved && choice.doubt && state.findings.doubts.length) await nextDoubt();
+  if (saved && waits) await nextQuestion();
 }
 
 async function reviewed() {
   if (!(await change({ action: "reviewed", value: "yes" }))) return;
-  const waiting = laterTrials().filter((each) => !each.reviewed && !each.set_aside && each.status === "ok");
-  if (waiting.length) await open(waiting.find(needsLook) ?? waiting[0]);
-  else say("Every trial is reviewed. Choose Update results to finish.");
+  const { person, visit } = state.trial;
+  const left = state.trials.filter((each) => each.person === person && each.visit === visit && !each.reviewed && !each.set_aside && each.status === "ok");
+  await (left.length ? open(left.find(needsLook) ?? left[0]) : openVisit());
 }
 
 async function update() {
   $("#update").disabled = true;
-  if (await runToItsEnd("update")) await inTurn(load);
+  if (await runToItsEnd("update")) await inTurn(() => load(false));
   $("#update").disabled = false;
 }
 
 async function quit() {
-  if ($("#update").classList.contains("primary") && !confirm("Your edits are saved, but the tables and C3D files do not follow them yet. Quit all the same?")) return;
+  if (state.standing.trouble && !confirm("Your edits are saved, but the tables and C3D files do not follow them yet. Quit all the same?")) return;
+  hasStopped = true;
   if (await ask("quit")) document.body.replaceChildren(html("p", {}, "gaitmark has stopped. You can close this tab."));
+  else hasStopped = false;
 }
 
+const start = () => showStart(profiles, () => inTurn(() => load(true)));
+const nextPatient = () => (nextVisit() ? openVisit(nextVisit()) : start());
+const limit = (end) => () => {
+  const range = [...(state.findings.range ?? state.signals.trial_s)];
+  range[end] = timeOf(state.cursor);
+  if (range[0] >= range[1]) return say("The start must come before the end. Move the cursor first.");
+  return change({ action: "range", from_s: range[0], time_s: range[1] });
+};
+const undo = () => (state.screen === "visit" ? state.visit.can_undo && visitStep("undo") : state.findings?.can_undo && change("undo"));
 const onEvent = (act) => () => chosen()?.source && act(chosen());
 const nudge = (frames) => onEvent((event) => move(event, event.time_s + frames / state.signals.rate_hz));
 const add = (side, event) => () => change({ action: "add", side, event, time_s: timeOf(state.cursor) });
@@ -88,14 +81,15 @@ const among = (what, direction, show) => () => {
   return found && show(found);
 };
 const otherTrial = (direction) => () => {
-  const trial = state.trials[state.trials.indexOf(state.trial) + direction];
+  const trial = state.screen === "trial" ? state.trials[state.trials.indexOf(state.trial) + direction] : state.visit.member;
   return trial && open(trial);
 };
 
 // Each has its keys, its words in the help, what it does, and whether it works without an open trial.
 const COMMANDS = {
-  nextDoubt: [["n"], "Go to the next doubt, in this trial or the next that has one", nextDoubt, true],
-  previousDoubt: [["p"], "Go to the previous doubt", among("doubts", -1, showDoubt)],
+  nextDoubt: [["n"], "Go to the visit's next question that waits", () => nextQuestion(1), true],
+  previousDoubt: [["p"], "Go to the previous one", () => nextQuestion(-1), true],
+  visit: [["v"], "Go back to the visit's screen", () => openVisit(), true],
   accept: [["a"], "Accept the chosen event or stride, and go on", accept],
   earlier: [["Shift+ArrowLeft", ","], "Move the chosen event one frame earlier", nudge(-1)],
   later: [["Shift+ArrowRight", "."], "Move it one frame later", nudge(1)],
@@ -104,8 +98,8 @@ const COMMANDS = {
   add2: [["2"], "Add a left foot off", add("left", "foot_off")],
   add3: [["3"], "Add a right initial contact", add("right", "initial_contact")],
   add4: [["4"], "Add a right foot off", add("right", "foot_off")],
-  undo: [["Ctrl+z"], "Undo this trial's last edit", () => state.findings.can_undo && change("undo")],
-  redo: [["Ctrl+y", "Ctrl+Shift+z"], "Redo it", () => state.findings.can_redo && change("redo")],
+  undo: [["Ctrl+z"], "Undo the last edit of this trial, or the last step on the visit's screen", undo, true],
+  redo: [["Ctrl+y", "Ctrl+Shift+z"], "Redo the trial's edit", () => state.findings.can_redo && change("redo")],
   back: [["ArrowLeft"], "Move the cursor one frame back", step(-1)],
   forward: [["ArrowRight"], "Move it one frame on", step(1)],
   previousEvent: [["ArrowUp"], "Choose the previous event", among("events", -1, choose)],
@@ -117,7 +111,11 @@ const COMMANDS = {
   nextTrial: [["PageDown"], "Open the next trial", otherTrial(1), true],
   reviewed: [["r"], "Mark the trial as reviewed, and open the next", reviewed],
   leaveOut: [["x"], "Leave the trial out, or take it back in", () => change({ action: "include", value: state.trial.set_aside === "trial_left_out" ? "yes" : "no" })],
-  update: [["s"], "Update the tables, the report and the C3D files", () => void update(), true],
+  fromHere: [["["], "Count only the strides after the cursor", limit(0)],
+  toHere: [["]"], "Count only the strides before it", limit(1)],
+  wholeTrial: [[], "", () => change({ action: "range" })],
+  nextPatient: [[], "", nextPatient, true],
+  update: [["s"], "Update the results with the recordings that are in the folder now", () => void update(), true],
   help: [["?"], "Show these keys", () => $("#help").showModal(), true],
   dismiss: [["Escape"], "Close a message", () => say(""), true],
   quit: [[], "", quit, true],
@@ -126,14 +124,16 @@ const COMMANDS = {
 function command(name) {
   const [, , act, always] = COMMANDS[name];
   if (!["play", "zoomIn", "zoomOut"].includes(name)) play(false);
-  inTurn(() => (always || state.findings) && act());
+  inTurn(() => (always || (state.screen === "trial" && state.findings)) && act());
 }
 
 function onKey(press) {
-  if ($("#review")?.hidden !== false || $("dialog[open]") || press.altKey) return;
-  if (press.target.matches("input:not([type=checkbox], [type=range]), select")) return void (press.key === "Escape" && press.target.blur());
+  if ($("#review")?.hidden !== false || $("dialog[open]") || (press.altKey && !"[]".includes(press.key))) return;
+  if (press.target.matches("input:not([type=checkbox], [type=range]), select, textarea")) return void (press.key === "Escape" && press.target.blur());
+  if (state.screen === "visit" && press.key.length > 1 && press.key !== "Escape") return;
   if (press.key === " " && press.target.matches("button, input")) return;
-  const control = press.ctrlKey || press.metaKey;
+  // On many keyboards a bracket needs AltGr, which Windows reports as Ctrl and Alt.
+  const control = (press.ctrlKey && !press.altKey) || press.metaKey;
   const shift = press.shiftKey && (press.key.length > 1 || control);
   const key = (control ? "Ctrl+" : "") + (shift ? "Shift+" : "") + (press.key.length === 1 ? press.key.toLowerCase() : press.key);
   const name = Object.keys(COMMANDS).find((each) => COMMANDS[each][0].includes(key));
@@ -142,19 +142,37 @@ function onKey(press) {
   command(name);
 }
 
-async function load() {
+async function load(isNewRun) {
   const overview = await ask("overview");
   if (!overview) return;
-  if (!overview.trials) return showStart(overview.profiles, () => inTurn(load));
-  $("#start").hidden = true;
-  $("#review").hidden = $("#update").hidden = false;
-  Object.assign($("#report"), { hidden: !overview.has_report, href: `/results/${token}/report.html` });
+  profiles = overview.profiles;
+  if (!overview.trials) return start();
+  generation = overview.generation;
   $("#folder").textContent = overview.folder;
-  showSaved(overview.outdated);
-  const before = state.trial;
-  state.trials = inListOrder(overview.trials);
-  const same = state.trials.find((each) => each.file === before?.file && each.walker === before.walker);
-  await open(same ?? state.trials.find((each) => each.status === "ok") ?? state.trials[0], same && state.findings ? timeOf(state.cursor) : null);
+  showStanding(overview);
+  if (isNewRun) state.visit = state.trial = state.findings = null;
+  setTrials(overview.trials, isNewRun);
+  if (!state.trials.length) return start(), say("Nobody walks in these recordings, so there is nothing to review.");
+  if (state.screen === "trial" && state.trial) return refresh();
+  const same = state.trials.find((each) => state.visit && keyOf(each) === keyOf(state.visit.member));
+  if (!(await openVisit(same ?? state.trials[0])) && isNewRun) await open(state.trials[0]);
+}
+
+// Notices when the results have followed an edit, and when a run or another tab has changed them.
+async function pulse() {
+  const isBusy = state.standing.outdated && !state.standing.trouble;
+  if (state.screen === "start" || hasStopped || (!isBusy && performance.now() - askedAt < IDLE_MS)) return;
+  askedAt = performance.now();
+  const answer = await ask("pulse");
+  if (!answer) return void (state.standing = {});
+  if (answer.messages.length) say(answer.messages.join("\n"));
+  if (answer.generation === generation || (answer.outdated && isBusy && !answer.trouble)) showStanding(answer);
+  else await load(false);
+}
+
+async function keepUp() {
+  await inTurn(pulse);
+  setTimeout(keepUp, BUSY_MS);
 }
 
 const KEY_NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", " ": "Space" };
@@ -171,11 +189,17 @@ for (const field of document.querySelectorAll("[data-states]")) {
   field.onchange = () => {
     const [trial, value] = [state.trial, field.value];
     field.blur();
-    inTurn(() => trial === state.trial && change({ action: field.dataset.states, value }));
+    inTurn(() => keyOf(trial) === keyOf(state.trial) && change({ action: field.dataset.states, value }));
   };
 }
 $("#left-out").onchange = () => command("leaveOut");
-$("#filter").oninput = draw;
+$("#filter").oninput = drawList;
+$("#back").onclick = () => inTurn(() => openVisit(state.visit?.member ?? state.trials[0]));
+listenToList(
+  (trial) => inTurn(() => open(trial)),
+  (trial) => inTurn(() => openVisit(trial)),
+);
+listenToVisit();
 $("#part").onchange = ({ target: { valueAsNumber } }) => inTurn(() => goTo(valueAsNumber));
 listenToTimeline({
   seek: (frame) => (play(false), seek(frame)),
@@ -189,5 +213,5 @@ listenToTimeline({
   },
 });
 document.addEventListener("keydown", onKey);
-window.addEventListener("resize", () => state.findings && draw());
-inTurn(load);
+window.addEventListener("resize", () => state.screen === "trial" && state.findings && draw());
+inTurn(() => load(true)).then(keepUp);

@@ -1,14 +1,11 @@
 // The column beside the timeline: doubts, parameters, plates, and whose trial it is.
 
-import { $, NAMES, SIDES, capital, html } from "./dom.js";
+import { $, CONTEXTS, NAMES, SIDES, capital, html } from "./dom.js";
 import { chosen, isSame, state, timeOf } from "./state.js";
 
 const MAX_DOUBTS = 60;
+const MAX_STRIDES = 16;
 const MAX_CONTACTS = 6;
-const CONTEXTS = {
-  straight: "Straight walking", turn: "Turning", step: "Steps", slope: "Slope", run: "Running",
-  start: "Starting to walk", stop: "Coming to a stop", pause: "Strides with a pause",
-};
 const SOURCES = { plate: "from a plate", stored: "stored in the file", manual: "set by hand", model: "from the markers" };
 const named = (each) => html("b", { class: each.side }, `${capital(each.side)} ${NAMES[each.event]}`);
 
@@ -40,8 +37,31 @@ export function drawChoice() {
   if (!choice) return $("#chosen").replaceChildren(html("span", { class: "soft" }, "Click an event, or press ↓ for the next one."));
   const source = isEvent ? `, ${SOURCES[choice.source] ?? `from the method ${choice.source}`}` : "";
   const confidence = isEvent && choice.source !== "plate" && choice.confidence !== null ? `, confidence ${Math.round(100 * choice.confidence)}%` : "";
-  const doubt = choice.doubt && html("span", { class: "warning" }, ` Check it: ${choice.doubt}.`);
+  const doubt = choice.doubt ? html("span", { class: "warning" }, ` Check it: ${choice.doubt}.`) : "";
   $("#chosen").replaceChildren(named(choice), ` at frame ${choice.frame} (${choice.time_s.toFixed(3)} s)${source}${confidence}.`, doubt);
+}
+
+export function drawStrides(choose, change) {
+  const { strides, range } = state.findings;
+  const own = strides.findIndex((each) => isSame(each, state.choice));
+  const first = Math.max(0, (own < 0 ? strides.findIndex((each) => each.end_s > timeOf(state.cursor)) : own) - MAX_STRIDES / 2);
+  const entry = (stride) => {
+    const attributes = { class: `${stride.side} ${stride.why_not ? "uncounted" : ""}`, "aria-current": stride === strides[own], onclick: () => choose(stride) };
+    return html("button", { ...attributes, title: stride.why_not && `Not counted: ${stride.why_not}` }, `${capital(stride.side)[0]} ${stride.time_s.toFixed(2)} s`);
+  };
+  $("#stride-list").replaceChildren(...strides.slice(first, first + MAX_STRIDES).map(entry));
+  const stride = strides[own];
+  const named = { side: stride?.side, event: "stride", time_s: stride?.time_s };
+  $("#leave-stride").hidden = !stride || stride.left_out;
+  $("#leave-stride").onsubmit = (submit) => {
+    submit.preventDefault();
+    change({ action: "remove", ...named, value: $("#reason").value });
+    $("#reason").value = "";
+    document.activeElement.blur();
+  };
+  Object.assign($("#count-stride"), { hidden: !stride?.left_out, onclick: () => change({ action: "accept", ...named }) });
+  $("#range").textContent = range ? `Counted from ${range[0].toFixed(2)} to ${range[1].toFixed(2)} s.` : "";
+  $("[data-command=wholeTrial]").hidden = !range;
 }
 
 export function drawParameters() {

@@ -2,17 +2,19 @@
 
 import { ask, runToItsEnd } from "./api.js";
 import { $, html } from "./dom.js";
+import { showScreen } from "./standing.js";
 
 const TITLES = {
   recordings: "Choose the folder of recordings",
   profile: "Choose a profile",
+  norms: "Choose a file of norms",
   output: "Choose the folder for the results",
   run: "Choose a folder of earlier results",
 };
 
 // Gives the chosen path, or null.
 function browse(purpose, from) {
-  const dialog = $("#browser");
+  const [dialog, isFile] = [$("#browser"), ["profile", "norms"].includes(purpose)];
   return new Promise((answer) => {
     const finish = (path) => {
       answer(path);
@@ -26,9 +28,9 @@ function browse(purpose, from) {
       $("#browser-entries").replaceChildren(
         ...folder.above.map((above) => entry(`↑ ${above}`, () => show(above))),
         ...folder.folders.map(([name, below]) => entry(`${name}/`, () => show(below))),
-        ...(purpose === "profile" ? folder.profiles : []).map(([name, file]) => entry(name, () => finish(file))),
+        ...(isFile ? folder.profiles : []).map(([name, file]) => entry(name, () => finish(file))),
       );
-      $("#browser-choose").disabled = purpose === "profile" || (purpose === "run" && !folder.is_run);
+      $("#browser-choose").disabled = isFile || (purpose === "run" && !folder.is_run);
       $("#browser-choose").onclick = () => finish(folder.path);
       $("#browser-entries button")?.focus();
       return true;
@@ -47,7 +49,9 @@ function suggestOutput() {
 }
 
 export function showStart(profiles, opened) {
-  $("#start").hidden = false;
+  showScreen("start");
+  $("#recordings").value = $("#output").value = "";
+  delete $("#output").dataset.chosen;
   $("#profiles").replaceChildren(...profiles.map((name) => html("option", { value: name })));
   $("#recordings").oninput = suggestOutput;
   $("#output").oninput = () => ($("#output").dataset.chosen = "yes");
@@ -65,9 +69,9 @@ export function showStart(profiles, opened) {
   $("#start").onsubmit = async (submit) => {
     submit.preventDefault();
     $("#run").disabled = true;
-    const [recordings, profile, output] = ["#recordings", "#profile", "#output"].map((field) => $(field).value);
+    const [recordings, profile, norms, output] = ["#recordings", "#profile", "#norms", "#output"].map((field) => $(field).value);
     const options = { keep_existing: $("#keep").checked, other_formats: $("#formats").checked };
-    if (await runToItsEnd("start", { recordings, profile, output, ...options })) await opened();
+    if (await runToItsEnd("start", { recordings, profile, norms, output, ...options })) await opened();
     $("#run").disabled = false;
   };
 }

@@ -78,6 +78,17 @@ function bars(spans, kind, height) {
   });
 }
 
+// The chosen stride, and the parts outside the time to which the trial is limited.
+function spans(bottom) {
+  const { strides, range } = state.findings;
+  const stride = strides.find((each) => isSame(each, state.choice));
+  const all = [stride && [`span ${stride.side}`, stride.time_s, stride.end_s], range && ["outside", -Infinity, range[0]], range && ["outside", range[1], Infinity]];
+  return all.filter(Boolean).map(([style, ...times]) => {
+    const [from, to] = times.map((time) => xOf(clamp(time, ...state.view)));
+    return svg("rect", { class: style, x: from, width: to - from, y: 18, height: bottom - 18 });
+  });
+}
+
 function eventMarks(bottom) {
   const doubted = (event) => event.doubt || state.findings.doubts.some((each) => each.event === "stride" && isSame({ ...each, event: event.event }, event));
   return state.findings.events.flatMap((event, at) => {
@@ -102,6 +113,7 @@ export function drawTimeline() {
   const edge = (at) => top + ((bottom - top) * at) / lanes;
   const room = (right() - LEFT) / 75;
   board.replaceChildren(
+    ...spans(bottom),
     svg("text", { x: 4, y: 14 }, "frame"),
     ...ticks(frameOf(state.view[0]) + 0.5, frameOf(state.view[1]) - 0.5, room, 1).flatMap((frame) => [
       svg("path", { class: "grid", d: `M${xOf(timeOf(frame))} 18V${bottom}` }),

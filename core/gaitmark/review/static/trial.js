@@ -1,31 +1,22 @@
 // Opening a trial, moving about in it, and saving its edits.
 
-import { ask } from "./api.js";
+import { ask, inTurn } from "./api.js";
 import { $, clamp, html, say } from "./dom.js";
-import { drawList } from "./list.js";
-import { drawChoice, drawDoubts, drawGrouping, drawParameters, drawPlates } from "./panels.js";
+import { drawList, takeLines } from "./list.js";
+import { drawChoice, drawDoubts, drawGrouping, drawParameters, drawPlates, drawStrides } from "./panels.js";
 import { clearScenes, drawScenes } from "./scene.js";
-import { frameOf, lastFrame, loadedSpan, state, timeOf } from "./state.js";
+import { showScreen, showStanding } from "./standing.js";
+import { frameOf, isSame, keyOf, lastFrame, loadedSpan, state, timeOf } from "./state.js";
 import { drawCursor, drawTimeline } from "./timeline.js";
 
 const FIRST_VIEW_S = 8;
+const MOMENT_VIEW_S = 3;
 const CLOSEST_S = 0.2;
 
-// One thing at a time, so that quick key presses build on each other.
-let queue = Promise.resolve();
-export const inTurn = (work) => (queue = queue.then(work).catch((error) => console.error(error)));
-
 const named = () => ({ file: state.trial.file, walker: state.trial.walker, around_s: state.around });
-const openInTurn = (trial) => inTurn(() => open(trial));
-
-export function showSaved(outdated) {
-  $("#saved").textContent = outdated ? "Edits are saved, but not yet in the results." : "The results are up to date.";
-  $("#saved").className = outdated ? "warning" : "soft";
-  $("#update").classList.toggle("primary", outdated);
-}
 
 export function draw() {
-  drawList(openInTurn);
+  drawList();
   if (!state.findings) return;
   drawTimeline();
   drawDoubts(
@@ -33,6 +24,10 @@ export function draw() {
     (code) => inTurn(() => change({ action: "answer", value: code })),
   );
   drawChoice();
+  drawStrides(
+    (stride) => inTurn(() => choose(stride)),
+    (edit) => inTurn(() => change(edit)),
+  );
   drawParameters();
   drawGrouping();
   drawPlates(overrule);
@@ -43,17 +38,17 @@ export function draw() {
 
 function take(answer) {
   state.findings = answer.findings;
-  Object.assign(state.trial, answer.line);
-  for (const line of answer.asking) Object.assign(state.trials.find((each) => each.file === line.file && each.walker === line.walker) ?? {}, line);
-  showSaved(answer.outdated);
+  takeLines([...answer.asking, answer.line]);
+  showStanding(answer);
 }
 
 export async function open(trial, around = null) {
   const [before, width] = [state.trial, state.view[1] - state.view[0]];
   const answer = await ask("trial", { file: trial.file, walker: trial.walker, around_s: around });
-  Object.assign(state, { trial, around, signals: answer?.signals, findings: null, choice: null });
+  Object.assign(state, { trial: state.trials.find((each) => keyOf(each) === keyOf(trial)), around, signals: answer?.signals, findings: null, choice: null });
   $("#title").textContent = trial.file + (state.trials.some((each) => each.file === trial.file && each.walker) ? ` (${trial.subject})` : "");
-  $("#grouping").hidden = !answer;
+  showScreen("trial");
+  $("#grouping").hidden = $("#strides").hidden = !answer;
   if (!answer) {
     for (const part of ["#timeline", "#parameters", "#plates", "#chosen"]) $(part).replaceChildren();
     $("#doubts").replaceChildren(html("p", { class: "warning" }, $("#message span").textContent));
@@ -68,6 +63,27 @@ export async function open(trial, around = null) {
   setView(timeOf(state.cursor) - shown / 2, shown);
   Object.assign($("#part"), { hidden: !state.signals.is_part, min: state.signals.trial_s[0], max: state.signals.trial_s[1] });
   draw();
+}
+
+// Opens a trial at an event or a stride, if one is given.
+export async function openAt(wanted, moment = null) {
+  const trial = state.trials.find((each) => keyOf(each) === keyOf(wanted));
+  if (state.screen !== "trial" || trial !== state.trial || !state.findings) await open(trial, moment?.time_s);
+  if (!moment || !state.findings) return;
+  await choose({ ...moment, frame: frameOf(moment.time_s) });
+  const stride = state.findings.strides.find((each) => isSame(each, moment));
+  const width = Math.max(MOMENT_VIEW_S, 1.5 * ((stride?.end_s ?? 0) - moment.time_s));
+  setView((moment.time_s + (stride?.end_s ?? moment.time_s) - width) / 2, width);
+  drawTimeline();
+}
+
+// A run may have moved this trial's events, as when another trial's plate hit was overruled.
+export async function refresh() {
+  const answer = state.findings && (await ask("findings", named()));
+  if (!answer) return;
+  const isSameAsShown = JSON.stringify(answer.findings) === JSON.stringify(state.findings);
+  if (!isSameAsShown) take(answer);
+  (isSameAsShown ? drawList : draw)();
 }
 
 export function setView(start, width) {
@@ -119,7 +135,7 @@ export async function change(edit) {
     say(answer.conflict ?? "");
     take(answer);
   }
-  if (saved && edit.event && edit.action !== "remove") {
+  if (saved && edit.event && (edit.action !== "remove" || edit.event === "stride")) {
     state.choice = edit;
     state.cursor = frameOf(edit.time_s);
   }

@@ -87,7 +87,7 @@ class EarlierRun:
         lost = [*replaced, *(each for each in gone if not Path(self._path_of(each)).exists())]
         return Succession(
             {f"{COPIES_FOLDER}/{each.file}" for each in lost},
-            self._stage_backup(folder) if gone or self.is_of_old_release else "",
+            self._stage_backup(folder) if gone or (self.is_of_old_release and needs != "none") else "",
         )
 
     def _missing(

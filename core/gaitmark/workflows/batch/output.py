@@ -207,8 +207,12 @@ class BatchOutput:
             for line, card in zip(group.lines, self._cards(group)):
                 needs = card.attention
                 self.tally.attention += needs
+                review = self.reviews.get(card.grouping.key[:2])
                 self.listed[line] = replace(
-                    self.listed[line], to_check=needs.events + needs.strides, warnings=needs.warned_trials
+                    self.listed[line],
+                    signature=review.status if review else "",
+                    to_check=needs.events + needs.strides,
+                    warnings=needs.warned_trials,
                 )
                 self._notices.add(card.notices or (), card.grouping.key, card.name)
                 summary.add(card.strides)

@@ -77,6 +77,13 @@ class ListedTrial:
     """Its fingerprint. Release 0.2 kept none."""
     alone: bool = True
     rate_hz: float = 0.0
+    signature: str = ""
+    """Whether its visit is signed."""
+
+    @property
+    def id(self) -> tuple[str, int]:
+        """Its file's name, and its walker's place in it."""
+        return self.file, self.walker
 
     @property
     def key(self) -> tuple[str, str, str]:

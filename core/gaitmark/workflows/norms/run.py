@@ -86,7 +86,9 @@ def _group(walks: Sequence[_Walks], ages: tuple[int, int] | None) -> NormGroup:
     def over_people(what: str) -> Iterator[tuple[str, dict[str, Any]]]:
         sides = defaultdict(list)
         for own in people:
-            values = ((name, walk.side, *each) for walk in own for name, each in getattr(walk, what).items())
+            values: Iterator[Any] = (
+                (name, walk.side, *each) for walk in own for name, each in getattr(walk, what).items()
+            )
             for name, of_name in grouped(values, lambda each: each[0]).items():
                 by_side = grouped(of_name, lambda each: each[1]).values()
                 sides[name].append([np.average([e[3] for e in s], 0, [e[2] for e in s]) for s in by_side])

@@ -1,0 +1,192 @@
+"""What the page can ask for, and the state behind it."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gaitmark.adapters.profiles.loading import load_profile, shipped_profiles
+from gaitmark.adapters.tables.edits import edit_from
+from gaitmark.errors import UsageError
+from gaitmark.profile import CHILDREN
+from gaitmark.review import requests, views, visit_steps
+from gaitmark.review.background import BackgroundRun
+from gaitmark.review.earlier_details import earlier_details, remember
+from gaitmark.review.edit_log import ConflictError
+from gaitmark.review.folders import typed_path
+from gaitmark.review.open_run import OpenRun, again_if_the_run_changes
+from gaitmark.review.open_visit import Edits, OpenVisit
+from gaitmark.review.visit_views import consistency_view, visit_view
+from gaitmark.workflows.batch.run import run_batch, update_run
+from gaitmark.workflows.shared.runner import Runner
+
+_NOT_FROM_THE_PAGE = ("anchor", "recording", "step")
+
+
+class Review:
+    """Its methods are called one at a time, under `lock`."""
+
+    def __init__(self, folder: Path | None, stop: Callable[[], None]) -> None:
+        self.lock = threading.RLock()
+        self.run = OpenRun(folder) if folder else None
+        self._stop, self._background = stop, BackgroundRun()
+
+    @property
+    def _open_run(self) -> OpenRun:
+        if self.run is None:
+            raise UsageError("No run is open. Reload the page.")
+        return self.run
+
+    def overview(self, _: requests.Asked) -> dict[str, Any]:
+        """The run's trials, or what the start page needs."""
+        profiles = {"profiles": list(shipped_profiles())}
+        if self.run is None:
+            return profiles
+        trials, has_report = self.run.lines(), (self.run.folder / "report.html").exists()
+        return (
+            profiles | {"folder": str(self.run.folder), "trials": trials, "has_report": has_report} | self._standing()
+        )
+
+    def pulse(self, _: requests.Asked) -> dict[str, Any]:
+        """How the results stand, and what the user should be told of the runs that followed the edits."""
+        self._open_run.look_again()
+        messages, self._background.messages = self._background.messages, []
+        return self._standing() | {"messages": messages}
+
+    def _standing(self) -> dict[str, Any]:
+        """Results that are behind start to catch up."""
+        run, background = self._open_run, self._background
+        if run.is_outdated:
+            background.catch_up(run.folder)
+        background.get_ready()
+        return {
+            "outdated": run.is_outdated,
+            "trouble": background.trouble * run.is_outdated,
+            "other_version": run.is_of_other_version,
+            "generation": f"{run.folder} {run.generation} {run.log.digest}",
+        }
+
+    def open(self, asked: requests.Folder) -> None:
+        """Open the run in a folder."""
+        with self.lock:
+            self.run = OpenRun(Path(asked.path))
+
+    def start(self, asked: requests.Start) -> None:
+        """Run the chosen recordings, then open the result."""
+        if not asked.recordings.strip() or not asked.output.strip():
+            raise UsageError("Choose the recordings and a folder for the results.")
+        recordings, output = (typed_path(text) for text in (asked.recordings, asked.output))
+        profile = load_profile(asked.profile.strip().strip('"') or None)
+        if norms := asked.norms.strip():
+            profile = profile.model_copy(
+                update={"norms": norms if norms == CHILDREN else str(typed_path(norms).absolute())}
+            )
+        formats = "all" if asked.other_formats else "c3d"
+        run = partial(
+            run_batch, [recordings], output, profile, resume=True, keep_existing=asked.keep_existing, formats=formats
+        )
+        self._background.start(
+            lambda progress: run(progress=progress), lambda: self.open(requests.Folder(path=str(output)))
+        )
+
+    def update(self, _: requests.Asked) -> None:
+        """Run again as before, with the recordings that are there now."""
+        self._background.start(partial(update_run, self._open_run.folder, Runner()), lambda: None)
+
+    def progress(self, _: requests.Asked) -> dict[str, Any]:
+        """How far the run is that the user has started."""
+        return dict(self._background.status)
+
+    def trial(self, asked: requests.Trial) -> dict[str, Any]:
+        """All of a trial."""
+        result = self._open_run.result(asked.id)
+        return {"signals": views.signals_view(result, views.window_of(result, asked.around_s)), **self.findings(asked)}
+
+    def findings(self, asked: requests.Trial) -> dict[str, Any]:
+        """What an edit or a run can change of a trial."""
+        run = self._open_run
+        result = run.result(asked.id)
+        findings = views.findings_view(result, views.window_of(result, asked.around_s), run.log.of(asked.id))
+        lines = {"line": run.line(asked.id), "asking": run.lines_beside(asked.id)}
+        return {"findings": findings | run.history(asked.id)} | lines | self._standing()
+
+    def change(self, asked: requests.Change) -> dict[str, Any]:
+        """Save an edit, and give what follows from it."""
+        edit: Any = asked.edit
+        if isinstance(edit, dict):
+            cells = {name: value if isinstance(value, str) else f"{value:.5f}" for name, value in edit.items()}
+            cells = {name: " ".join(cell.split()) for name, cell in cells.items() if name not in _NOT_FROM_THE_PAGE}
+            edit = edit_from(cells | {"file": asked.file}, "The edit")
+        return self._saving(lambda: self._open_run.change(asked.id, asked.revision, edit), lambda: self.findings(asked))
+
+    def _saving(self, save: Callable[[], None], show: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        try:
+            save()
+        except ConflictError as conflict:
+            return {**show(), "conflict": str(conflict)}
+        self._background.follow(self._open_run.folder)
+        return again_if_the_run_changes(show)
+
+    def visit(self, asked: requests.Member) -> dict[str, Any]:
+        """The screen of the visit that a trial belongs to."""
+        return {"visit": visit_view(OpenVisit(self._open_run, asked.id))} | self._standing()
+
+    def consistency(self, asked: requests.Consistency) -> dict[str, Any]:
+        """The strides of one of its conditions."""
+        return consistency_view(OpenVisit(self._open_run, asked.id), asked.condition, asked.context)
+
+    def earlier(self, asked: requests.Member) -> dict[str, Any]:
+        """The details of that person's earlier visit."""
+        return earlier_details(OpenVisit(self._open_run, asked.id))
+
+    def step(self, asked: requests.Step) -> dict[str, Any]:
+        """Save a step on a visit's screen, and give the screen as it then is."""
+        visit, values, chosen = OpenVisit(self._open_run, asked.id), asked.values, [each.id for each in asked.trials]
+        steps: dict[str, Callable[[], Edits]] = {
+            "details": lambda: visit_steps.details(visit, values),
+            "move": lambda: visit_steps.moved(visit, chosen, values),
+            "confirm": lambda: visit_steps.confirmed(visit, values.get("condition", "")),
+            "answer": lambda: visit_steps.answered(visit, values.get("question", ""), values.get("answer", "")),
+            "sign": lambda: visit_steps.signed(visit, values.get("name", ""), values.get("basis", "")),
+        }
+
+        def save() -> None:
+            if asked.do == "undo":
+                return visit.run.log.undo_step(visit.ids, asked.revision)
+            visit.save(steps[asked.do](), asked.revision)
+            return remember(visit.run.folder) if asked.do == "details" else None
+
+        # The screen stays with the trials that were not moved away.
+        stays = next((each.id for each in visit.own if each.id not in chosen), asked.id)
+        return self._saving(save, lambda: self.visit(requests.Member(file=stays[0], walker=stays[1])))
+
+    def quit(self, _: requests.Asked) -> None:
+        """Stop the server."""
+        if self._background.status["running"]:
+            raise UsageError("A run is still going on. Wait until it has finished.")
+        self._background.wait()
+        self._stop()
+
+    def close(self) -> None:
+        """Let the results follow the last edit."""
+        self._background.close()
+
+    def report_page(self, name: str) -> bytes | None:
+        """One of the report's pages, once it follows the edits. A request chooses among them, and gives no path."""
+        with self.lock:
+            if self.run is None:
+                return None
+            self.run.look_again()
+            self._standing()
+        self._background.wait()
+        with self.lock:
+            run = self._open_run
+            run.look_again()
+            if run.is_outdated:
+                raise UsageError(
+                    f"The report does not follow the latest changes yet. {self._background.trouble}".strip()
+                )
+            pages = (run.folder / "report.html", *run.folder.glob("report/*.html"))
+            found = [page for page in pages if page.relative_to(run.folder).as_posix() == name and page.is_file()]
+            return found[0].read_bytes() if found else None

@@ -1,0 +1,69 @@
+"""The bodies of the page's requests. Anything else is refused."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, FiniteFloat
+
+
+class Asked(BaseModel):
+    """A request without a body."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Folder(Asked):
+    """A folder to list or to open."""
+
+    path: str = ""
+
+
+class Start(Asked):
+    """A new run."""
+
+    recordings: str
+    output: str
+    profile: str = ""
+    norms: str = ""
+    keep_existing: bool = False
+    other_formats: bool = False
+
+
+class Member(Asked):
+    """A trial, or the visit that it belongs to."""
+
+    file: str
+    walker: int = 0
+
+    @property
+    def id(self) -> tuple[str, int]:
+        """The trial's identity in its run."""
+        return self.file, self.walker
+
+
+class Trial(Member):
+    """A trial, or the part of a long one around a time."""
+
+    around_s: FiniteFloat | None = None
+
+
+class Change(Trial):
+    """One edit of a trial."""
+
+    revision: str
+    edit: dict[str, str | FiniteFloat] | Literal["undo", "redo"]
+
+
+class Consistency(Member):
+    """The strides of a visit's condition."""
+
+    condition: str | None = None
+    context: str | None = None
+
+
+class Step(Member):
+    """One step on a visit's screen."""
+
+    revision: str
+    do: Literal["details", "move", "confirm", "answer", "sign", "undo"]
+    values: dict[str, str] = {}
+    trials: list[Member] = []

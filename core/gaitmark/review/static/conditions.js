@@ -1,0 +1,64 @@
+// A visit's conditions with their trials, and moving, renaming and joining them.
+
+import { $, html } from "./dom.js";
+import { keyOf, state } from "./state.js";
+
+const nameOf = (condition) => condition || "no condition";
+const ids = (trials) => trials.map(({ file, walker }) => ({ file, walker }));
+const walking = () => state.visit.conditions.filter((each) => each.name !== null);
+const chosen = () => state.visit.conditions.flatMap((each) => each.trials).filter((trial) => state.ticked.has(keyOf(trial)));
+
+function tick(trials, on) {
+  for (const trial of trials) state.ticked[on ? "add" : "delete"](keyOf(trial));
+  drawTicks();
+}
+
+export function drawTicks() {
+  const count = chosen().length;
+  for (const box of document.querySelectorAll("#conditions [data-trial]")) box.checked = state.ticked.has(box.dataset.trial);
+  for (const row of document.querySelectorAll("#conditions .condition")) row.firstChild.checked = !row.querySelector("[data-trial]:not(:checked)");
+  $("#ticked").hidden = !count;
+  $("#tick-hint").hidden = Boolean(count);
+  $("#ticked b").textContent = `${count} trial${count > 1 ? "s" : ""}:`;
+}
+
+function chip(trial, open) {
+  const aside = { trial_left_out: "left out", duplicate_trial: "copy" }[trial.set_aside];
+  const note = aside ?? (trial.status === "failed" ? "not read" : trial.strides || "");
+  const box = html("input", { type: "checkbox", "data-trial": keyOf(trial), "aria-label": `Choose ${trial.name}`, onchange: () => tick([trial], box.checked) });
+  const title = trial.strides ? `Open this trial. ${trial.strides} of its strides are counted.` : "Open this trial.";
+  return html("span", { class: `chip ${aside ? "aside" : ""}` }, box, html("button", { title, onclick: () => open(trial) }, trial.name), html("small", { class: "soft" }, note));
+}
+
+function row(condition, step, open) {
+  const move = (name) => step("move", { condition: name }, ids(condition.trials));
+  const all = html("input", { type: "checkbox", "aria-label": "Choose all of these trials", onchange: () => tick(condition.trials, all.checked) });
+  const chips = html("div", { class: "chips" }, condition.trials.map((trial) => chip(trial, open)));
+  if (condition.name === null) return html("div", { class: "condition" }, all, html("span", { class: "soft" }, "Without walking"), html("span"), chips);
+  const name = html("input", { value: condition.name, placeholder: "no condition", "aria-label": "The condition's name", title: "Type to rename this condition", onchange: () => move(name.value) });
+  const others = walking().filter((each) => each !== condition);
+  const onchange = () => move(others[join.selectedIndex - 1].name);
+  const join = html("select", { "aria-label": "Join with another condition", onchange }, html("option", {}, "Join with…"), others.map((each) => html("option", {}, nameOf(each.name))));
+  const confirm = condition.guessed && html("button", { class: "asks", onclick: () => step("confirm", { condition: condition.name }) }, "Confirm");
+  return html("div", { class: "condition" }, all, name, html("span", { class: "row" }, others.length > 0 && join, confirm), chips);
+}
+
+export function drawConditions(step, open) {
+  $("#conditions").replaceChildren(...state.visit.conditions.map((each) => row(each, step, open)));
+  $("#condition-names").replaceChildren(...walking().filter((each) => each.name).map((each) => html("option", { value: each.name })));
+  drawTicks();
+}
+
+export function listenToTicked(step) {
+  async function move(values) {
+    if (await step("move", values, ids(chosen()))) tick(chosen(), false);
+    $("#move-to").value = "";
+  }
+  $("#ticked").onsubmit = (submit) => {
+    submit.preventDefault();
+    move({ [$("#move-what").value]: $("#move-to").value });
+  };
+  $("#move-what").onchange = () => $("#move-to").setAttribute("list", `${$("#move-what").value}-names`);
+  $("#leave-out").onclick = () => move({ include: "no" });
+  $("#take-in").onclick = () => move({ include: "yes" });
+}

@@ -1,0 +1,21 @@
+// Which screen is shown, and whether the results follow the edits.
+
+import { $ } from "./dom.js";
+import { state } from "./state.js";
+
+export function showScreen(name) {
+  state.screen = name;
+  $("#start").hidden = name !== "start";
+  $("#review").hidden = $("#update").hidden = $("#saved").hidden = $("#folder").hidden = name === "start";
+  $("#back").hidden = !state.trials.length;
+  for (const part of document.querySelectorAll("[data-screen]")) part.hidden = part.dataset.screen !== name;
+}
+
+export function showStanding({ outdated, trouble, other_version: isOld }) {
+  state.standing = { outdated, trouble };
+  const problem = trouble ? `Your edits are saved, but the results cannot follow them. ${trouble}` : isOld && !outdated ? "These results are from another version of gaitmark. Update them before you compare or sign." : "";
+  $("#saved").textContent = trouble ? "The results are behind." : outdated ? "Saved. The results are following…" : "The results are up to date.";
+  $("#saved").className = trouble ? "warning" : "soft";
+  Object.assign($("#trouble"), { hidden: !problem, textContent: problem });
+  $("#update").classList.toggle("primary", Boolean(problem));
+}

@@ -1,0 +1,206 @@
+// The visit's own screen: the person, the conditions, the questions and the signature.
+
+import { ask, inTurn, token } from "./api.js";
+import { drawConditions, drawTicks, listenToTicked } from "./conditions.js";
+import { drawConsistency } from "./consistency.js";
+import { $, html, say } from "./dom.js";
+import { drawList, takeLines } from "./list.js";
+import { showScreen, showStanding } from "./standing.js";
+import { state } from "./state.js";
+import { openAt } from "./trial.js";
+
+const OFFERS = { person: "name", patient_number: "number", date_of_birth: "born", age_years: "age", diagnosis: "diagnosis" };
+const MEASURES = { mass_kg: "kg", leg_length_m: "m" };
+const member = () => ({ file: state.visit.member.file, walker: state.visit.member.walker });
+const fields = () => document.querySelectorAll("[data-detail]");
+let [drawn, plotted] = [{}, {}];
+
+// Drawing a part again would take the focus, or a click that has begun, away from it.
+function ifChanged(part, value, draw) {
+  const text = JSON.stringify(value);
+  if (drawn[part] !== text) draw();
+  drawn[part] = text;
+}
+
+function drawDetails({ details, reference, people }) {
+  for (const field of fields()) {
+    if (!field.dataset.typed) field.value = details[field.dataset.detail];
+  }
+  $("[data-detail=age_years]").disabled = Boolean(details.date && details.date_of_birth);
+  $("#reference").textContent = `Reference: ${reference}`;
+  ifChanged("people", people, () => {
+    $("#person-names").replaceChildren(...people.map((name) => html("option", { value: name })));
+    $("#join").replaceChildren(html("option", {}, "Same person as…"), ...people.map((name) => html("option", {}, name)));
+    $("#join").hidden = !people.length;
+  });
+}
+
+function drawOffer({ source, values = {} }) {
+  const lasting = Object.fromEntries(Object.entries(values).filter(([name]) => name in OFFERS));
+  const use = (own, text) => html("button", { onclick: () => stepInTurn("details", own) }, text);
+  const listed = Object.entries(lasting).map(([name, value]) => `${OFFERS[name]} ${value}`).join(", ");
+  $("#offer").hidden = !source;
+  $("#offer").replaceChildren(
+    `From ${source}: ${listed} `,
+    listed && use(lasting, "Use these"),
+    ...Object.keys(MEASURES).filter((name) => values[name]).map((name) => use({ [name]: values[name] }, `${name === "mass_kg" ? "Mass" : "Leg length"} is still ${values[name]} ${MEASURES[name]}`)),
+  );
+}
+
+function drawQuestions({ questions, waiting, remarks }) {
+  const where = (text) => text && html("b", {}, `${text}: `);
+  const entry = (question) =>
+    html(
+      "div",
+      { class: "question", "data-question": question.id },
+      html("p", {}, where(question.where), question.text),
+      html(
+        "div",
+        { class: "row tools" },
+        question.trial && html("button", { onclick: () => inTurn(() => lookAt(question)) }, "Look"),
+        question.answers.map((answer) => html("button", { onclick: () => stepInTurn("answer", { question: question.id, answer }) }, answer)),
+      ),
+    );
+  $("#waiting").textContent = waiting ? `${waiting} question${waiting > 1 ? "s wait" : " waits"}` : "No question waits";
+  $("#waiting").className = waiting ? "warning" : "good";
+  $("#next-question").hidden = !waiting;
+  $("#questions").replaceChildren(...questions.map(entry));
+  $("#remarks").hidden = !remarks.length;
+  $("#remarks summary").textContent = `${remarks.length} remark${remarks.length > 1 ? "s" : ""}`;
+  $("#remarks div").replaceChildren(...remarks.map((each) => html("p", { class: "soft" }, where(each.where), each.text)));
+}
+
+function drawSignature({ signature, record }) {
+  const isSigned = signature.status === "signed";
+  Object.assign($("#statement"), { textContent: signature.statement, className: isSigned ? "good" : signature.status === "not signed" ? "soft" : "warning" });
+  $("#changes").textContent = signature.changes;
+  $("#obstacle").textContent = signature.obstacle;
+  $("#caution").textContent = signature.caution;
+  $("#sign").hidden = isSigned;
+  $("#sign button").disabled = Boolean(signature.obstacle);
+  Object.assign($("#record"), { hidden: !record, href: `/results/${token}/${record}` });
+  $("#record").classList.toggle("primary", isSigned);
+}
+
+function take(answer) {
+  const visit = (state.visit = answer.visit);
+  showStanding(answer);
+  takeLines(visit.lines);
+  drawList();
+  drawDetails(visit);
+  ifChanged("conditions", visit.conditions, () => drawConditions(stepInTurn, (trial) => inTurn(() => openAt(trial))));
+  ifChanged("questions", [visit.questions, visit.remarks], () => drawQuestions(visit));
+  drawSignature(visit);
+  $("#undo-step").disabled = !visit.can_undo;
+}
+
+// These two may read other files, so the rest of the screen does not wait for them.
+async function plot() {
+  const [asked, names] = [member(), state.visit.conditions.filter((each) => each.name !== null).map((each) => each.name)];
+  if (!names.includes(plotted.condition)) plotted = {};
+  const answer = await ask("consistency", { ...asked, ...plotted });
+  if (!answer || asked.file !== member().file) return;
+  const open = (stride) => inTurn(() => openAt(stride, { side: stride.side, event: "stride", time_s: stride.time_s }));
+  ifChanged("plot", [answer, names], () => drawConsistency(answer, names, open));
+}
+
+async function offer() {
+  const asked = member();
+  const answer = await ask("earlier", asked);
+  if (answer && asked.file === member().file) ifChanged("offer", answer, () => drawOffer(answer));
+}
+
+// Fetches the visit of a trial, and says whether that worked.
+export async function fetchVisit({ file, walker }) {
+  const answer = await ask("visit", { file, walker });
+  if (!answer) return false;
+  if (!state.visit?.lines.some((each) => each.file === answer.visit.member.file && each.walker === answer.visit.member.walker)) {
+    [drawn, plotted] = [{}, {}];
+    state.ticked.clear();
+    $("#offer").hidden = true;
+    $("#plots").replaceChildren();
+    for (const field of fields()) settle(field, true);
+  }
+  take(answer);
+  return true;
+}
+
+export async function openVisit(trial = state.screen === "trial" ? state.trial : state.visit.member) {
+  if (!(await fetchVisit(trial))) return false;
+  showScreen("visit");
+  drawList();
+  drawTicks();
+  plot().then(offer);
+  return true;
+}
+
+export async function step(what, values = {}, trials = []) {
+  const answer = await ask("step", { ...member(), revision: state.visit.revision, do: what, values, trials });
+  if (answer) {
+    say(answer.conflict ?? "");
+    take(answer);
+    plot().then(offer);
+  }
+  return Boolean(answer) && !answer.conflict;
+}
+
+const stepInTurn = (...what) => inTurn(() => step(...what));
+
+export async function lookAt(question) {
+  state.question = question.id;
+  if (question.trial) await openAt(question.trial, question.moment);
+}
+
+// Goes through the questions that wait, and through nothing else.
+export async function nextQuestion(direction = 1) {
+  if (state.screen === "trial" && !(await fetchVisit(state.trial))) return;
+  const { questions } = state.visit;
+  const at = questions.findIndex((each) => each.id === state.question);
+  const question = questions.at(at < 0 ? Math.min(direction, 0) : (at + direction) % questions.length);
+  state.question = question?.id;
+  if (question?.moment) return lookAt(question);
+  await openVisit();
+  const entry = [...document.querySelectorAll("[data-question]")].find((each) => each.dataset.question === question?.id);
+  (entry?.querySelector("button") ?? $("#signer")).focus();
+}
+
+async function sign(name) {
+  // The signature is for the results as a run gives them, so that run must have finished.
+  const shown = JSON.stringify([state.visit.revision, state.visit.conditions]);
+  while (state.standing.outdated && !state.standing.trouble) {
+    await new Promise((done) => setTimeout(done, 100));
+    if (!(await fetchVisit(member()))) return;
+  }
+  if (shown !== JSON.stringify([state.visit.revision, state.visit.conditions])) return say("The results have just changed. Look at them again, and then sign.");
+  if (await step("sign", { name, basis: state.visit.signature.basis })) $("#record").focus();
+}
+
+function settle(field, isSaved) {
+  if (isSaved) delete field.dataset.typed;
+  field.setAttribute("aria-invalid", !isSaved);
+}
+
+export function listenToVisit() {
+  for (const field of fields()) {
+    field.oninput = () => (field.dataset.typed = "yes");
+    field.onchange = () => {
+      const [name, value] = [field.dataset.detail, field.value];
+      inTurn(async () => {
+        const isSaved = await step("details", { [name]: value });
+        if (field.value === value) settle(field, isSaved);
+        drawDetails(state.visit);
+      });
+    };
+  }
+  $("#join").onchange = ({ target }) => stepInTurn("details", { person: target.value }).then(() => (target.selectedIndex = 0));
+  $("#plot-condition").onchange = ({ target }) => ((plotted = { condition: target.value }), plot());
+  $("#plot-context").onchange = ({ target }) => ((plotted = { condition: $("#plot-condition").value, context: target.value }), plot());
+  $("#sign").onsubmit = (submit) => {
+    submit.preventDefault();
+    inTurn(() => {
+      if ($("[data-detail][aria-invalid=true]")) return say("One of the person's details is not saved. Correct it first.");
+      return sign($("#signer").value);
+    });
+  };
+  listenToTicked(stepInTurn);
+}

@@ -1,0 +1,123 @@
+"""What can be done on a visit's screen. Each gives the edits of one step."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Final
+
+from gaitmark.adapters.tables.edits import checked_detail
+from gaitmark.analysis.edits import Edit
+from gaitmark.analysis.signature import Signature
+from gaitmark.containers import folded
+from gaitmark.errors import UsageError
+from gaitmark.review.edit_log import TrialId
+from gaitmark.review.open_visit import GUESSES, Edits, OpenVisit
+from gaitmark.study.details import DATES, DETAILS
+from gaitmark.version import VERSION
+
+LABELS: Final = {
+    "person": "Name", "visit": "Visit", "condition": "Condition", "patient_number": "Patient number",
+    "date_of_birth": "Date of birth", "age_years": "Age", "date": "Date", "mass_kg": "Mass",
+    "leg_length_m": "Leg length", "diagnosis": "Diagnosis", "comment": "Comment",
+}  # fmt: skip
+_MAX_NAME: Final = 60
+_MAX_LINES: Final = 6
+
+
+def _name(typed: str, label: str, known: Sequence[str] = ()) -> str:
+    """A typed name. One that differs from a known one only in its capitals is that one."""
+    name = " ".join(typed.replace("\0", "").split())
+    if len(name) > _MAX_NAME:
+        raise UsageError(f"{label}: the record has room for {_MAX_NAME} characters of this, and it has {len(name)}.")
+    return next((each for each in known if folded(each) == folded(name)), name)
+
+
+def _plain(visit: OpenVisit, field: str, typed: str) -> str:
+    if field in DETAILS:
+        lines = [" ".join(line.split()) for line in typed.replace("\0", "").splitlines()]
+        # Each line of a comment takes room on the record, however short it is.
+        text = ("\n" if field == "comment" and sum(map(bool, lines)) <= _MAX_LINES else " ").join(filter(None, lines))
+        return text and checked_detail(field, text, LABELS[field])
+    place = ("person", "visit", "condition").index(field)
+    known = [t.key[place] for own in visit.run.visits.values() for t in own if t.key[:2] != visit.key or place == 2]
+    return _name(typed, LABELS[field], known)
+
+
+def details(visit: OpenVisit, typed: Mapping[str, str]) -> Edits:
+    """The person's name and details, for all of the visit's trials."""
+    if unknown := set(typed) - {"person", "visit", *DETAILS}:
+        raise UsageError(f"A visit has no detail '{min(unknown)[:30]}'.")
+    values: dict[str, Any] = {field: _plain(visit, field, text) for field, text in typed.items()}
+    dates = replace(visit.facts, **{field: values[field] or None for field in DATES if field in values})
+    tomorrow = (datetime.date.today() + datetime.timedelta(1)).isoformat()
+    if late := [field for field in DATES if values.get(field, "") > tomorrow]:
+        raise UsageError(f"{LABELS[late[0]]}: {values[late[0]]} lies in the future. Check it.")
+    if set(DATES) & set(values) and dates.date and dates.date_of_birth and dates.date_of_birth >= dates.date:
+        raise UsageError(f"The date of birth, {dates.date_of_birth}, must come before the visit's date, {dates.date}.")
+    edits: list[tuple[Any, str]] = list(values.items())
+    return [(trial.id, Edit(field, value=value)) for field, value in edits for trial in visit.own]
+
+
+def moved(visit: OpenVisit, chosen: Sequence[TrialId], to: Mapping[str, str]) -> Edits:
+    """Some trials in another condition, visit or person, or left out or counted again."""
+    if unknown := set(to) - {"person", "visit", "condition", "include"}:
+        raise UsageError(f"A trial cannot be moved by its '{min(unknown)[:30]}'.")
+    trials = [each for each in visit.trials if each.id in chosen]
+    values: dict[Any, str] = {
+        field: ("no" if text == "no" else "yes") if field == "include" else _plain(visit, field, text)
+        for field, text in to.items()
+    }
+    edits = [(trial, Edit(field, value=value)) for field, value in values.items() for trial in trials]
+    if values.get("condition") == "":
+        # An empty edit states nothing, so the trials without a condition get a name in order to be joined.
+        trials += [each for each in visit.own if not each.condition and each.status == "ok" and each not in trials]
+        edits = [(trial, Edit("condition", value="walking")) for trial in trials]
+    elif values.get("condition"):
+        # Trials are pooled for certain only if all of them are stated to be.
+        joined = [each for each in visit.own if each.condition == values["condition"] and each not in trials]
+        edits += [
+            (trial, Edit("condition", value=values["condition"])) for trial in joined if _is_guessed(visit, trial.id)
+        ]
+    takes_all = {each.id for each in visit.own} <= set(chosen)
+    behind = [(t, each) for t, edit in edits if not takes_all for each in visit.run.details_left_behind(t, edit)]
+    return [(trial.id, edit) for trial, edit in (*edits, *behind)]
+
+
+def _is_guessed(visit: OpenVisit, trial_id: TrialId) -> bool:
+    return any(each.code == "markers_moved" for each in visit.cards[trial_id].said)
+
+
+def confirmed(visit: OpenVisit, condition: str) -> Edits:
+    """The answers that say that a condition's trials are grouped rightly as they are."""
+    asked = (each for each in visit.questions if each.notice.code in GUESSES)
+    own = (each for each in asked if any(trial.condition == condition for trial in each.trials))
+    return [edit for question in own for edit in next(iter(question.answers.values()))]
+
+
+def answered(visit: OpenVisit, question: str, answer: str) -> Edits:
+    """One of a question's answers."""
+    for each in visit.questions:
+        if each.id == question and answer in each.answers:
+            return each.answers[answer]
+    raise UsageError("That question has changed or is answered already. It is shown as it is now.")
+
+
+def why_not_signable(visit: OpenVisit) -> str:
+    """Why a visit cannot be signed now, if it cannot."""
+    if count := len(visit.questions):
+        return f"{count} question{'s wait' if count > 1 else ' waits'} for an answer."
+    if visit.run.is_of_other_version:
+        return "These results are from another version of gaitmark. Choose Update results first."
+    return "" if visit.key[0] and visit.own else "These trials are nobody's yet. Type the person's name first."
+
+
+def signed(visit: OpenVisit, name: str, basis: str) -> Edits:
+    """A signature under what the page has shown."""
+    if not (name := _name(name, "Your name")):
+        raise UsageError("Type your name to sign.")
+    if why := why_not_signable(visit):
+        raise UsageError(f"The visit cannot be signed yet. {why}")
+    if visit.run.is_outdated or basis != visit.review.basis:
+        raise UsageError("The results have changed or are still being updated. Look at them again, and then sign.")
+    anchor = Signature(name, "", basis, VERSION, " ".join(visit.run.request.profile.name.split())).anchor
+    return [(trial.id, Edit("sign", value=name, anchor=anchor)) for trial in visit.own]

@@ -1,0 +1,157 @@
+"""What the page draws of a visit, as plain values."""
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+import numpy as np
+
+from gaitmark import quality
+from gaitmark.adapters.norms import norms_of
+from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE
+from gaitmark.containers import grouped
+from gaitmark.events import CONTEXTS
+from gaitmark.gait.curves import CURVES, curve_sums
+from gaitmark.gait.strides import Stride
+from gaitmark.report.parameters import OF_THE_FOOT, shown_parameters
+from gaitmark.report.record import record_id
+from gaitmark.review.open_visit import GUESSES, OpenVisit, short_name
+from gaitmark.review.visit_steps import why_not_signable
+from gaitmark.study.details import DETAILS
+from gaitmark.study.norms import reference_for
+from gaitmark.workflows.batch.request import ListedTrial
+
+_MAX_QUESTIONS: Final = 300
+_MAX_PEOPLE: Final = 300
+_MAX_CURVES: Final = 200
+
+
+def _named(trial: ListedTrial) -> dict[str, Any]:
+    return {"file": trial.file, "walker": trial.walker, "name": short_name(trial)}
+
+
+def _in_brief(trials: Sequence[ListedTrial], everyone: int) -> str:
+    names = [short_name(each) for each in trials]
+    return "" if len(names) == everyone > 1 else ", ".join(names[:2]) + f" and {len(names) - 2} more" * (len(names) > 2)
+
+
+def visit_view(visit: OpenVisit) -> dict[str, Any]:
+    """The visit's screen, but for the consistency plot."""
+    run, (person, name), review = visit.run, visit.key, visit.review
+    facts = {field: getattr(visit.facts, field) for field in DETAILS}
+    page = run.state.pages.get(person) or "report.html" * (run.folder / "report.html").exists()
+    others = [key for key in run.visits if key[0] and key != visit.key]
+    return {
+        "member": _named((visit.own or visit.trials)[0]),
+        "revision": run.log.revision(visit.ids),
+        "can_undo": bool(run.log.last_step(visit.ids)),
+        "details": {"person": person, "visit": name}
+        | {field: f"{round(v, 3):g}" if isinstance(v, float) else v or "" for field, v in facts.items()},
+        "reference": reference_for(norms_of(run.request.profile), visit.facts).name,
+        "conditions": _conditions(visit),
+        "people": list(
+            dict.fromkeys(key[0] for key in sorted(others, key=lambda key: key[1] != name) if key[0] != person)
+        )[:_MAX_PEOPLE],
+        "waiting": len(visit.questions),
+        "questions": [
+            {
+                "id": each.id,
+                "text": each.notice.worded("page"),
+                "where": _in_brief(each.trials, len(visit.trials)),
+                "trial": _named(each.trials[0])
+                if len(each.trials) == 1 and each.trials[0].status != "failed"
+                else None,
+                "moment": each.moment,
+                "answers": list(each.answers),
+            }
+            for each in visit.questions[:_MAX_QUESTIONS]
+        ],
+        "remarks": [
+            {
+                "text": notice.worded("report")
+                + f" This was checked by {notice.answered_by}." * bool(notice.answered_by),
+                "where": _in_brief(trials, len(visit.trials)),
+            }
+            for notice, trials in visit.remarks
+        ],
+        "signature": {
+            "status": review.status,
+            "statement": review.statement(),
+            "changes": review.changes_in_brief,
+            "basis": review.basis,
+            "obstacle": why_not_signable(visit),
+            "caution": NO_LEGAL_SIGNATURE,
+        },
+        "record": page and f"{page}#{record_id(person, name)}",
+        "lines": [run.line(each) for each in visit.ids],
+    }
+
+
+def _conditions(visit: OpenVisit) -> list[dict[str, Any]]:
+    """The conditions, and after them the trials in which nobody walks."""
+    guessed = {trial.condition for q in visit.questions if q.notice.code in GUESSES for trial in q.trials}
+
+    def counted(trial: ListedTrial) -> int:
+        return sum(stride.counted for stride in visit.cards[trial.id].strides) if trial.id in visit.cards else 0
+
+    def walks(trial: ListedTrial) -> bool:
+        strides = visit.cards[trial.id].strides if trial.id in visit.cards else ()
+        return trial.status == "ok" and not (strides and all("not_walking" in each.flags for each in strides))
+
+    groups = grouped(visit.trials, lambda trial: trial.condition if walks(trial) else None)
+    return [
+        {
+            "name": name,
+            "guessed": name in guessed,
+            "strides": sum(map(counted, own)),
+            "trials": [_named(t) | {"strides": counted(t), "set_aside": t.set_aside, "status": t.status} for t in own],
+        }
+        for name, own in sorted(groups.items(), key=lambda each: (each[0] is None, (each[0] or "").casefold()))
+    ]
+
+
+def consistency_view(visit: OpenVisit, condition: str | None, context: str | None) -> dict[str, Any]:
+    """Every stride of a condition in one task, with its parameters and its curves. Without a choice, the main ones."""
+    strides = [
+        (trial, stride)
+        for trial in visit.own
+        if not trial.set_aside
+        for stride in visit.cards[trial.id].strides
+        if stride.speed_m_s is not None and "not_walking" not in stride.flags
+    ]
+    if condition is None:
+        by_condition = grouped(strides, lambda each: each[0].condition)
+        straight = {name: sum(s.context == "straight" for _, s in own) for name, own in by_condition.items()}
+        condition = max(straight, key=straight.__getitem__, default="")
+    by_context = grouped((each for each in strides if each[0].condition == condition), lambda each: each[1].context)
+    contexts = sorted(by_context, key=lambda each: (each != "straight", -len(by_context[each]), CONTEXTS.index(each)))
+    chosen = next((each for each in contexts if each == context), contexts[0] if contexts else "straight")
+    own, parameters = by_context.get(chosen, []), shown_parameters(chosen) | OF_THE_FOOT
+    curves = [_curves_of(visit, *each) if at < _MAX_CURVES else {} for at, each in enumerate(own)]
+    drawn = {name for each in curves for name in each}
+    return {
+        "condition": condition,
+        "context": chosen,
+        "contexts": contexts,
+        "parameters": [
+            {"label": label, "unit": unit, "decimals": places} for label, unit, places in parameters.values()
+        ],
+        "curves": [
+            {"name": each.name, "title": each.title, "unit": each.unit} for each in CURVES if each.name in drawn
+        ],
+        "has_more_curves": bool(drawn) and len(own) > _MAX_CURVES,
+        "strides": [
+            _named(trial)
+            | {"side": stride.side, "time_s": stride.start_s, "end_s": stride.end_s, "curves": lines}
+            | {"why_not": quality.explain(flag for flag in stride.flags if flag in quality.LEFT_OUT_FLAGS)}
+            | {"values": [None if (v := getattr(stride, name)) is None else round(v, 4) for name in parameters]}
+            for (trial, stride), lines in zip(own, curves)
+        ],
+    }
+
+
+def _curves_of(visit: OpenVisit, trial: ListedTrial, stride: Stride) -> dict[str, list[float]]:
+    if not (visit.cards[trial.id].angles and stride.counted):
+        return {}
+    result = visit.run.unsettled_result(trial.id)
+    sums = curve_sums(result.trial, [stride], result.contacts)
+    return {each.name: np.round(sums[key][1], 2).tolist() for each in CURVES if (key := each.key(stride.side)) in sums}
