@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from gaitmark import Edit
+from gaitmark.review import requests
 from gaitmark.review.open_run import OpenRun
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
@@ -28,6 +29,25 @@ def move_a_contact(out, file, which=1):
     event = [e for e in OpenRun(out).result((file, 0)).events if (e.side, e.kind) == ("left", "initial_contact")][which]
     change(out, file, Edit("move", event.side, event.kind, event.time_s + 0.03, event.time_s))
     return event.time_s + 0.03
+
+
+class VisitPage:
+    """Makes the requests of a visit's screen, without a server."""
+
+    def __init__(self, review):
+        self.review, self.file = review, next(iter(review.run.log.trials))[0]
+
+    @property
+    def visit(self):
+        return self.review.visit(requests.Member(file=self.file))["visit"]
+
+    def step(self, do, trials=(), **values):
+        chosen = [{"file": name} for name in trials]
+        asked = requests.Step(file=self.file, revision=self.visit["revision"], do=do, values=values, trials=chosen)
+        return self.review.step(asked)["visit"]
+
+    def sign(self, name="Kim"):
+        return self.step("sign", name=name, basis=self.visit["signature"]["basis"])
 
 
 class Server:
@@ -65,7 +85,7 @@ def browser_tabs(address, count=1, size=(1366, 768)):
     """Tabs on an address. When the block ends, none may have had an error or asked for anything elsewhere."""
     from playwright.sync_api import sync_playwright
 
-    problems, own = [], address.partition("?")[0]
+    problems, own = [], address.partition("?")[0].partition("#")[0]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER)
         tabs = [browser.new_page(viewport={"width": size[0], "height": size[1]}) for _ in range(count)]

@@ -76,3 +76,40 @@ def test_a_plate_can_be_ruled_out_and_back_in():
         return sum(event.source == "plate" for event in edited(*edits, trial=trial, profile=None).events)
 
     assert (from_plates(), from_plates(out), from_plates(out, back)) == (6, 4, 6)
+
+
+def test_a_stride_is_left_out_with_its_reason_and_can_be_counted_again():
+    out, back = (Edit(action, "left", "stride", CONTACT.time_s, value="a stumble") for action in ("remove", "accept"))
+    counts = [sum(stride.counted for stride in edited(*edits).strides) for edits in ((), (out,), (out, back))]
+    assert counts == [counts[0], counts[0] - 1, counts[0]] and not edited(out).attention
+    assert [each.text for each in edited(out).hand_changes] == [
+        f"The left stride from {CONTACT.time_s:.2f} s was left out: a stumble."
+    ]
+
+
+def test_a_trial_is_limited_to_the_strides_within_a_range():
+    limited = edited(Edit("range", time_s=4.0, from_s=1.0))
+    assert [s.counted for s in limited.strides] == [s.start_s >= 1 and s.end_s <= 4 for s in edited().strides]
+    assert edited(Edit("range", time_s=4.0, from_s=1.0), Edit("range")).strides == edited().strides
+
+
+@pytest.mark.parametrize(
+    ("action", "by_s", "asks"), [("move", 0.125, True), ("move", 0.01, False), ("remove", 0, True)]
+)
+def test_an_edit_that_contradicts_a_clean_plate_hit_is_pointed_out(action, by_s, asks):
+    trial = walk(plates=3).trial
+    hit = next(event for event in edited(trial=trial, profile=None).events if event.source == "plate")
+    edit = Edit(action, hit.side, hit.kind, hit.time_s + by_s, hit.time_s)
+
+    def is_asked(*edits):
+        return any(
+            n.code == "edit_against_plate" and n.is_waiting for n in edited(*edits, trial=trial, profile=None).notices
+        )
+
+    assert is_asked(edit) == asks
+    assert not is_asked(edit, Edit("accept" if action == "move" else "add", hit.side, hit.kind, hit.time_s + by_s))
+
+
+def test_many_nudges_are_one_change_by_hand():
+    steps = [Edit("move", "left", "initial_contact", CONTACT.time_s + 0.01 * (n + 1), CONTACT.time_s) for n in range(3)]
+    assert [each.text.partition(" was ")[2] for each in edited(*steps).hand_changes] == ["moved 30 ms later."]

@@ -9,6 +9,7 @@ import gaitmark
 from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.backup import load_backup
 from gaitmark.adapters.nexus.frames import OpenTrial
+from gaitmark.adapters.norms import read_norms
 from gaitmark.detectors.learned import features, network, timers
 from gaitmark.detectors.learned.decode import Decoded
 from gaitmark.detectors.learned.model import detect_with
@@ -16,6 +17,8 @@ from gaitmark.detectors.learned.model_file import SHIPPED, load_model
 from gaitmark.signals.foot import Foot
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.study.fingerprint import Fingerprint
+from gaitmark.study.norms import reference_for
+from gaitmark.study.recording import Stated
 from gaitmark.study.same_recording import RecordingIndex
 
 PROFILE = """
@@ -52,6 +55,7 @@ calibration:
 BACKUP = (
     '{"format_version": 1, "trial": "a", "events": [{"subject": "S", "context": "Left", "label": "X", "time_s": 1.5}]}'
 )
+NORMS = "format_version: 1\neveryone: {people: 20, parameters: {foot_off_pct: {people: 20, mean: 60, sd: 1}}}"
 MODEL = '{"format_version": 1, "recipe": "gaitmark", "width": 4, "dilations": [2]}'
 SHAPES = {"stem": (4, 54), "mix.0": (4, 12), "merge.0": (4, 4), "head": (7, 4)}
 
@@ -70,6 +74,12 @@ FINGERPRINT = "r1::BgMAAMASWQmFCagCwBIAAAAAAAAAANEBDAHuBgAAwBJZCYUJqALAEgAAAAAAA
 def test_a_fingerprint_still_finds_its_recording():
     index = RecordingIndex([Fingerprint.of(prepare(stepping_foot().trial))])
     assert index.find(Fingerprint.from_text(FINGERPRINT)) == {0: 0.0}
+
+
+def test_norms(tmp_path):
+    (tmp_path / "n.yaml").write_text(NORMS)
+    reference = reference_for(read_norms(tmp_path / "n.yaml"), Stated())
+    assert reference.band("foot_off_pct") == (58, 59, 60, 61, 62) and "too narrow for one side" in reference.name
 
 
 def test_an_events_backup(tmp_path):

@@ -114,6 +114,7 @@ def test_the_index_sorts_and_each_printed_page_says_whose_it_is(visits, tmp_path
         for first in ("Bo", 'Ann</style>"'):
             tab.click("th button:has-text('Speed')")
             assert tab.inner_text(".sortable td a") == first
+        tab.check("#print-trials")
         tab.pdf(path=tmp_path / "report.pdf")
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not on the PATH")

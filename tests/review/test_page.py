@@ -35,7 +35,7 @@ def saved(tab, act):
         act()
     answer.value.finished()
     tab.evaluate(
-        "import(`/static/${document.querySelector('[name=token]').content}/trial.js`).then((m) => m.inTurn(() => 0))"
+        "import(`/static/${document.querySelector('[name=token]').content}/api.js`).then((m) => m.inTurn(() => 0))"
     )
 
 
@@ -57,8 +57,7 @@ def test_the_whole_job_by_keyboard(recordings, tmp_path):
         tab.wait_for_selector("#recordings:focus")
         keys.type(str(recordings))
         keys.press("Enter")
-        tab.wait_for_selector("#title:has-text('b.c3d')")
-        tab.wait_for_selector(".event")
+        tab.wait_for_selector(".question:has-text('b:')")
         keys.press("n")
         tab.wait_for_selector("#chosen:has-text('Check it')")
         frame, count = chosen_frame(tab), tab.locator(".event").count()
@@ -75,13 +74,14 @@ def test_the_whole_job_by_keyboard(recordings, tmp_path):
         keys.press(" ")
         tab.wait_for_selector(f"#clock:not(:text-is('{clock}'))")
         saved(tab, lambda: keys.press("r"))
+        tab.wait_for_selector("#waiting:has-text('No question waits')")
+        tab.click("#trials button:has(span[title='a.c3d'])")
         tab.wait_for_selector("#title:has-text('a.c3d')")
         keys.press("ArrowDown")
         tab.wait_for_selector(".event.chosen")
         accepted = chosen_frame(tab)
         saved(tab, lambda: keys.press("a"))
-        assert "1 of 2 reviewed" in tab.inner_text("#tally")
-        keys.press("s")
+        assert "reviewed" in tab.inner_text("#trials")
         tab.wait_for_selector("#saved:has-text('up to date')")
     assert manual_frames(tmp_path / "Zoë results") == [accepted, frame + 2]
 
@@ -96,9 +96,9 @@ def test_the_whole_job_by_mouse(recordings, tmp_path, monkeypatch):
         tab.wait_for_selector("#browser-path:has-text('2 C3D files')")
         tab.click("#browser-choose")
         tab.click("#run")
-        tab.wait_for_selector(".event")
+        tab.click(".chip button:text-is('b')")
         saved(tab, lambda: tab.click("#left-out"))
-        tab.click("#trials button:has-text('a.c3d')")
+        tab.click("#trials button:has(span[title='a.c3d'])")
         saved(tab, lambda: tab.locator("#plates select").first.select_option("invalid"))
         assert "the reviewer marked it invalid" in tab.inner_text("#plates")
         event = tab.locator(".event").nth(4)
@@ -114,9 +114,7 @@ def test_the_whole_job_by_mouse(recordings, tmp_path, monkeypatch):
         tab.fill("[data-states=condition]", "<img src=x onerror=alert(1)>")
         saved(tab, lambda: tab.click("#title"))
         assert "<img src=x" in tab.inner_text("#trials")
-        assert tab.locator("[data-command=nextDoubt]").bounding_box()["y"] < 1080 - 25
-        tab.click("#update")
-        tab.wait_for_selector("#saved:has-text('up to date')")
+        assert tab.locator("#stage [data-command=nextDoubt]").bounding_box()["y"] < 1080 - 25
         tab.click("[data-command=quit]")
         assert server.process.wait(60) == 0
     assert manual_frames(out) == [dragged - 1]
@@ -129,7 +127,10 @@ def test_the_second_of_two_tabs_is_shown_the_edit_that_it_missed(walk_file, tmp_
     run_here([walk_file], tmp_path / "out", report=False)
     with serving(tmp_path / "out") as server, browser_tabs(server.address, 2) as tabs:
         for tab in tabs:
+            tab.click(".chip button")
             tab.locator(".event").nth(3).click()
+            generation = server.ask("pulse")
+            tab.route("**/api/pulse", lambda route, _, answer=generation: route.fulfill(json=answer))
         for tab, key in zip(tabs, ("Shift+ArrowRight", "Delete")):
             saved(tab, lambda tab=tab, key=key: tab.keyboard.press(key))
         assert "changed elsewhere" in tabs[1].inner_text("#message")
@@ -137,12 +138,57 @@ def test_the_second_of_two_tabs_is_shown_the_edit_that_it_missed(walk_file, tmp_
     assert [edit.action for edit in gaitmark.read_edits(tmp_path / "out")] == ["move"]
 
 
-def test_a_question_about_the_visit_is_answered_once_for_all_of_its_trials(tmp_path):
-    trials = {"1.c3d": walk(seed=1).trial, "2.c3d": in_shoes(walk(seed=2).trial)}
-    run_here([record(tmp_path / "in", trials)], tmp_path / "out", report=False)
-    with serving(tmp_path / "out") as server, browser_tabs(server.address) as (tab,):
-        tab.wait_for_selector("#tally:has-text('2 to look at')")
-        assert "--trials" not in tab.inner_text("#doubts")
-        saved(tab, lambda: tab.click("#doubts button:has-text('I have checked this')"))
-        tab.wait_for_selector("#doubts:has-text('This was checked by')")
-        tab.wait_for_selector("#tally:has-text('0 to look at')", timeout=5000)
+def step(tab, act):
+    with tab.expect_response("**/api/step"):
+        act()
+
+
+def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
+    trials = {f"Anna/{n}.c3d": walk(seed=n).trial for n in (1, 2, 3)} | {"Anna/4.c3d": in_shoes(walk(seed=4).trial)}
+    trials["Bo/1.c3d"] = replace(walk(seed=5).trial, subject="Bo")
+    run_here([record(tmp_path / "in", trials)], out := tmp_path / "out")
+    with serving(out) as server, browser_tabs(server.address) as (tab,):
+        tab.wait_for_selector("#waiting:has-text('1 question waits')")
+        assert "--trials" not in tab.inner_text("#questions") and tab.is_disabled("#sign button")
+        tab.keyboard.press("n")
+        tab.wait_for_selector(".question button:focus")
+        step(tab, lambda: tab.keyboard.press("Enter"))
+        tab.wait_for_selector("#waiting:has-text('No question waits')")
+
+        tab.fill("[data-detail=person]", "<b>Anna</b>")
+        tab.fill("[data-detail=leg_length_m]", "70")
+        tab.fill("[data-detail=age_years]", "9")
+        tab.wait_for_selector("[data-detail=leg_length_m][aria-invalid=true]")
+        tab.fill("[data-detail=leg_length_m]", "0,7")
+        for name in ("1", "2"):
+            tab.check(f"[aria-label='Choose {name}']")
+        tab.fill("#move-to", "barefoot")
+        tab.keyboard.press("Enter")
+        tab.wait_for_selector("#condition-names [value=barefoot]", state="attached")
+        tab.wait_for_selector("#saved:has-text('up to date')")
+        while tab.locator("button.asks").count():
+            step(tab, tab.locator("button.asks").first.click)
+            tab.wait_for_selector("#waiting:has-text('No question waits')")
+
+        tab.select_option("#plot-condition", "barefoot")
+        tab.locator("circle.stride.left", has_text="stride of 2").first.dispatch_event("click")
+        tab.wait_for_selector("#title:has-text('Anna/2.c3d')")
+        tab.wait_for_selector("#timeline .span")
+        tab.fill("#reason", "a stumble")
+        saved(tab, lambda: tab.keyboard.press("Enter"))
+        tab.keyboard.press("v")
+        tab.wait_for_selector("circle.uncounted")
+
+        tab.fill("#signer", "Dr. Ødegård")
+        tab.keyboard.press("Enter")
+        tab.wait_for_selector("#statement:has-text('Reviewed and signed by Dr. Ødegård')")
+        page = tab.request.get(server.address.partition("/?")[0] + tab.get_attribute("#record", "href")).text()
+        assert "signed by Dr. Ødegård" in page and "was left out: a stumble" in page and "Schwartz" in page
+        assert "<b>Anna" not in page
+        tab.click("[data-command=nextPatient]")
+        tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Bo')")
+        assert tab.input_value("[data-detail=age_years]") == ""
+        tab.click("[data-command=nextPatient]")
+        tab.wait_for_selector("#recordings:focus")
+    assert column(out / "visits.csv", "signature", "person") == {"<b>Anna</b>": "signed", "Bo": "not signed"}
+    assert column(out / "visits.csv", "leg_length_m", "person")["<b>Anna</b>"] == "0.70000"

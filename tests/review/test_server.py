@@ -10,6 +10,8 @@ import psutil
 import pytest
 
 import gaitmark
+from gaitmark.review.actions import Review
+from gaitmark.review.app import build_app
 from helpers import cli, read_csv
 from review_helpers import serving
 
@@ -58,6 +60,41 @@ def test_only_the_own_page_with_its_token_gets_anything(out):
         listening = [each for each in process.net_connections() if each.status == psutil.CONN_LISTEN]
         assert [each.laddr.ip for each in listening] == ["127.0.0.1"]
         assert token not in " ".join(process.cmdline())
+
+
+def test_every_route_is_behind_the_guard_and_refuses_other_bodies(out):
+    routes = [route.path for route in build_app(Review(out, print), "token", 1)._app.routes if "/api/" in route.path]
+    assert {"/api/step", "/api/visit", "/api/consistency", "/api/earlier", "/api/pulse"} <= set(routes)
+    with serving(out) as server:
+        own = {"x-gaitmark-token": server.token}
+        for path in routes:
+            refused = ({}, own | {"Origin": "http://gait.example"}, own | {"Host": "gait.example"})
+            assert [server.request(path, "{}", headers)[0] for headers in refused] == [403] * 3, path
+            assert server.request(path, " " * 70_000, own)[0] == 413
+            assert server.request(path, '{"other": 1}', own)[0] == 400
+        assert "no such trial" in server.ask("visit", file="../trials/walk.c3d")["error"]
+
+
+def test_results_follow_an_edit_by_themselves_also_one_made_before_the_review_began(out):
+    (out / "edits.csv").write_text("file,side,event,action,time_s,value\nwalk.c3d,,,person,,Anna\n")
+    with serving(out) as server:
+        assert "Gait report: Anna" in server.request(f"/results/{server.token}/report.html")[1]
+        nudge(server, server.ask("trial", **TRIAL)["findings"])
+        assert "1 event moved" in server.request(f"/results/{server.token}/report.html")[1]
+        nudge(server, server.ask("trial", **TRIAL)["findings"], 5)
+        server.ask("quit")
+        assert server.process.wait(60) == 0
+    assert [row["source"] for row in read_csv(out / "events.csv")].count("manual") == 2
+
+
+def test_a_report_that_cannot_follow_is_not_served(out, walk_file):
+    with serving(out) as server:
+        findings = server.ask("trial", **TRIAL)["findings"]
+        (out / "edits.csv").write_text("file,side,event,action,time_s,value\nwalk.c3d,,,person,,Anna\n")
+        walk_file.rename(walk_file.with_suffix(".away"))
+        status, text = server.request(f"/results/{server.token}/report.html")
+        assert findings and status == 409 and "does not follow the latest changes" in text
+        assert server.ask("pulse")["trouble"] and server.ask("visit", **TRIAL)["visit"]["conditions"]
 
 
 def test_a_second_review_of_the_folder_cannot_overwrite_the_first(out):

@@ -24,7 +24,7 @@ class Scale:
 
     def __call__(self, value: float) -> float:
         """One value's pixel, kept within the scale."""
-        return round(float(self.pixels(np.clip(value, self.low, self.high))), 1)
+        return round(float(self.pixels(min(max(value, self.low), self.high))), 1)  # type: ignore[arg-type]
 
     def pixels(self, values: Floats) -> Floats:
         """The pixels of many."""
@@ -47,5 +47,6 @@ def path(x_px: Floats, y_px: Floats) -> str:
         # Points within a level stretch add nothing but size.
         level = np.zeros(len(points), dtype=bool)
         level[1:-1] = (points[:-2, 1] == points[1:-1, 1]) & (points[2:, 1] == points[1:-1, 1])
-        pieces.append("M" + " ".join(map("{0[0]:g} {0[1]:g}".format, points[~level].tolist())))
+        numbers = points[~level].ravel().tolist()
+        pieces.append("M" + " ".join(["%g"] * len(numbers)) % tuple(numbers))
     return "".join(pieces)

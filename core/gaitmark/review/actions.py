@@ -178,7 +178,8 @@ class Review:
             if self.run is None:
                 return None
             self.run.look_again()
-            self._standing()
+            if self.run.is_outdated:
+                self._background.follow(self.run.folder)
         self._background.wait()
         with self.lock:
             run = self._open_run

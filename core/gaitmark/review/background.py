@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, Final
 
@@ -12,9 +12,13 @@ from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.report.html import load_templates
 from gaitmark.workflows.batch.output import BatchTotals
 from gaitmark.workflows.batch.run import update_run
-from gaitmark.workflows.shared.runner import Crash, Progress, Runner
+from gaitmark.workflows.batch.tasks import get_ready
+from gaitmark.workflows.shared.runner import Progress, Runner, available_cores
 
 _RETRY_S: Final = 3.0
+_QUIET_S: Final = 0.07
+"""A run begins this long after the last edit, so that the page has drawn that first."""
+_WORKERS: Final = min(available_cores(), 4)
 
 
 def _outcome(work: Callable[[], list[str]]) -> tuple[str, list[str]]:
@@ -29,25 +33,18 @@ def _outcome(work: Callable[[], list[str]]) -> tuple[str, list[str]]:
         return f"gaitmark itself failed ({type(error).__name__}: {error}). Please report this.", []
 
 
-def _follow(folder: Path | None) -> tuple[str, list[str]]:
-    """What the helper process does. Without a folder it only gets ready."""
-    if folder is None:
-        load_templates()
-        return "", []
-    with ThreadPoolExecutor(1) as executor:
-        return _outcome(lambda: update_run(folder, Runner(1, executor), unasked=True).kept)
-
-
 class BackgroundRun:
-    """One run at a time. Following is done by a helper process that stays ready, so it slows no edit."""
+    """One run at a time. The workers that follow the edits stay ready, since starting them takes a second."""
 
     def __init__(self) -> None:
         self.status: dict[str, Any] = {"running": False, "done": 0, "total": 0, "error": "", "messages": []}
         self.trouble = ""
         """Why the results could not follow the edits, if they could not."""
         self.messages: list[str] = []
-        self._helper, self._turn, self._changes = Runner(1), threading.Lock(), threading.Condition()
+        self._workers = Runner(_WORKERS, stays_ready=True)
+        self._turn, self._changes = threading.Lock(), threading.Condition()
         self._wanted: dict[Path | None, None] = {}
+        self._folder: Path | None = None
         self._is_following, self._is_ready, self._retry_at = False, False, 0.0
 
     def start(self, run: Callable[[Progress], BatchTotals], then: Callable[[], None]) -> None:
@@ -70,13 +67,8 @@ class BackgroundRun:
 
         threading.Thread(target=carry_out, daemon=True).start()
 
-    @property
-    def is_following(self) -> bool:
-        """Whether the results are on their way."""
-        return self._is_following
-
     def get_ready(self) -> None:
-        """Start the helper, so that the first edit need not wait for it."""
+        """Start the workers, so that the first edit need not wait for them."""
         if not self._is_ready:
             self.follow(None)
 
@@ -84,40 +76,41 @@ class BackgroundRun:
         """Have a folder's results follow its edits. Edits that come meanwhile share the next run."""
         with self._changes:
             self._wanted[folder], self._is_ready = None, True
+            self._changes.notify_all()
             if not self._is_following:
                 self._is_following = True
                 threading.Thread(target=self._follow_all, daemon=True).start()
 
     def catch_up(self, folder: Path) -> None:
         """The same, unless that is under way or has just failed."""
-        if not (self._is_following or self.status["running"]) and time.monotonic() >= self._retry_at:
+        if not (self._folder == folder or self.status["running"]) and time.monotonic() >= self._retry_at:
             self.follow(folder)
 
     def _follow_all(self) -> None:
         while True:
             with self._changes:
+                while self._wanted and self._changes.wait(_QUIET_S):
+                    pass
                 if not self._wanted:
-                    self._is_following = False
+                    self._is_following, self._folder = False, None
                     self._changes.notify_all()
                     return
-                self._wanted.pop(folder := next(iter(self._wanted)))
+                self._folder = folder = next(iter(self._wanted))
+                del self._wanted[folder]
             with self._turn:
                 began = time.monotonic()
-                self.trouble, messages = self._follow_one(folder)
+                trouble, messages = _outcome(partial(self._follow_one, folder))
+            self.trouble = trouble if folder else self.trouble
             self.messages += messages
             self._retry_at = (time.monotonic() + max(_RETRY_S, 5 * (time.monotonic() - began))) * bool(self.trouble)
 
-    def _follow_one(self, folder: Path | None) -> tuple[str, list[str]]:
-        def work() -> list[str]:
-            ((_, answer),) = self._helper.map(_follow, [folder])
-            if isinstance(answer, Crash):
-                # A file that crashes its process fails alone when each has a worker.
-                return update_run(folder, Runner(), unasked=True).kept if folder else []
-            if answer[0]:
-                raise UsageError(answer[0])
-            return answer[1]
-
-        return _outcome(work)
+    def _follow_one(self, folder: Path | None) -> list[str]:
+        """Without a folder, it only starts the workers."""
+        if folder:
+            return update_run(folder, self._workers, unasked=True).kept
+        list(self._workers.map(get_ready, range(_WORKERS)))
+        load_templates()
+        return []
 
     def wait(self) -> None:
         """Until the results have followed, or could not."""
@@ -125,6 +118,8 @@ class BackgroundRun:
             self._changes.wait_for(lambda: not self._is_following)
 
     def close(self) -> None:
-        """Let the results follow the last edit, and end the helper."""
-        with self._helper:
+        """Let the results follow the last edit, and end the workers."""
+        try:
             self.wait()
+        finally:
+            self._workers.close()

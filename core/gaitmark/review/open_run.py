@@ -1,7 +1,7 @@
 """A run that is being reviewed: its trials, and the result of each with its edits as they stand."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +18,8 @@ from gaitmark.analysis.result import Result
 from gaitmark.analysis.signature import Signature
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.errors import InputError
+from gaitmark.gait.curves import Sums, curve_sums
+from gaitmark.gait.strides import Stride
 from gaitmark.report.card import TrialReport, trial_report
 from gaitmark.review.edit_log import EditLog, TrialId
 from gaitmark.signals.motion import Motion
@@ -62,6 +64,8 @@ class _Loaded:
     result: Result | None = None
     visit: VisitFindings | None = None
     """What the result was finished with."""
+    curves: tuple[object, list[Sums]] | None = None
+    """Those of some strides, after all that they depend on."""
 
 
 class OpenRun:
@@ -190,6 +194,19 @@ class OpenRun:
             self._note(trial_id, stakes=loaded.result.stakes.totals)
             self._questions = None
         return loaded.result
+
+    def curves(self, trial_id: TrialId, strides: Sequence[Stride]) -> list[Sums]:
+        """The curves of each of some of a trial's strides."""
+        loaded, verdicts = self._load(trial_id), _effects(e for e in self.log.of(trial_id) if e.action == "plate")
+        key = (
+            [(s.side, s.start_s, s.end_s, s.counted) for s in strides],
+            verdicts,
+            self._findings(self.listed(trial_id)).plates,
+        )
+        if loaded.curves is None or loaded.curves[0] != key:
+            result = self.unsettled_result(trial_id)
+            loaded.curves = key, [curve_sums(result.trial, [stride], result.contacts) for stride in strides]
+        return loaded.curves[1]
 
     def _note(self, trial_id: TrialId, **facts: Any) -> None:
         self.log.trials[trial_id] = replace(self.log.trials[trial_id], **facts)

@@ -10,10 +10,11 @@ from gaitmark.adapters.norms import norms_of
 from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE
 from gaitmark.containers import grouped
 from gaitmark.events import CONTEXTS
-from gaitmark.gait.curves import CURVES, curve_sums
+from gaitmark.gait.curves import CURVES
 from gaitmark.gait.strides import Stride
 from gaitmark.report.parameters import OF_THE_FOOT, shown_parameters
 from gaitmark.report.record import record_id
+from gaitmark.review.edit_log import TrialId
 from gaitmark.review.open_visit import GUESSES, OpenVisit, short_name
 from gaitmark.review.visit_steps import why_not_signable
 from gaitmark.study.details import DETAILS
@@ -27,6 +28,10 @@ _MAX_CURVES: Final = 200
 
 def _named(trial: ListedTrial) -> dict[str, Any]:
     return {"file": trial.file, "walker": trial.walker, "name": short_name(trial)}
+
+
+def _spelled_out(text: str) -> str:
+    return text.replace(" IC ", " contact ", 1).replace(" FO ", " foot off ", 1)
 
 
 def _in_brief(trials: Sequence[ListedTrial], everyone: int) -> str:
@@ -55,7 +60,7 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
         "questions": [
             {
                 "id": each.id,
-                "text": each.notice.worded("page"),
+                "text": _spelled_out(each.notice.worded("page")) if each.moment else each.notice.worded("page"),
                 "where": _in_brief(each.trials, len(visit.trials)),
                 "trial": _named(each.trials[0])
                 if len(each.trials) == 1 and each.trials[0].status != "failed"
@@ -126,7 +131,9 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
     contexts = sorted(by_context, key=lambda each: (each != "straight", -len(by_context[each]), CONTEXTS.index(each)))
     chosen = next((each for each in contexts if each == context), contexts[0] if contexts else "straight")
     own, parameters = by_context.get(chosen, []), shown_parameters(chosen) | OF_THE_FOOT
-    curves = [_curves_of(visit, *each) if at < _MAX_CURVES else {} for at, each in enumerate(own)]
+    by_trial = grouped(own[:_MAX_CURVES], lambda each: each[0].id)
+    curves = [each for trial_id, some in by_trial.items() for each in _curves_of(visit, trial_id, [s for _, s in some])]
+    curves += [{}] * (len(own) - len(curves))
     drawn = {name for each in curves for name in each}
     return {
         "condition": condition,
@@ -149,9 +156,10 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
     }
 
 
-def _curves_of(visit: OpenVisit, trial: ListedTrial, stride: Stride) -> dict[str, list[float]]:
-    if not (visit.cards[trial.id].angles and stride.counted):
-        return {}
-    result = visit.run.unsettled_result(trial.id)
-    sums = curve_sums(result.trial, [stride], result.contacts)
-    return {each.name: np.round(sums[key][1], 2).tolist() for each in CURVES if (key := each.key(stride.side)) in sums}
+def _curves_of(visit: OpenVisit, trial_id: TrialId, strides: Sequence[Stride]) -> list[dict[str, list[float]]]:
+    if not visit.cards[trial_id].angles:
+        return [{} for _ in strides]
+    return [
+        {each.name: np.round(sums[key][1], 2).tolist() for each in CURVES if (key := each.key(stride.side)) in sums}
+        for stride, sums in zip(strides, visit.run.curves(trial_id, strides))
+    ]

@@ -18,6 +18,10 @@ from gaitmark.study.recording import Stated
 
 MIN_TRIALS: Final = 3
 """With fewer on either side of a comparison, nobody can tell how much trials vary."""
+_PLAINEST: Final = (
+    "barefoot", "", "socks", "shoes", "normal", "walk", "walking", "gait", "ngait", "free", "comfortable", "preferred",
+    "ssws",
+)  # fmt: skip
 _BEFORE: Final = re.compile(r"(?<![a-z])(pre|pr[eé]-?op|before|baseline|vor|avant)(?![a-z])")
 
 
@@ -137,7 +141,7 @@ def in_order(groups: Sequence[TrialGroup]) -> list[TrialGroup]:
 
     def plainness(group: TrialGroup) -> tuple[int, int, list[str]]:
         words = group.condition.casefold().split(", ")
-        rank = next((at for at, word in enumerate(("barefoot", "", "socks", "shoes")) if word in words), 4)
+        rank = next((at for at, word in enumerate(_PLAINEST) if word in words), len(_PLAINEST))
         return rank, len(words), _in_natural_order(group.condition)
 
     return [group for name in names for group in sorted(visits[name], key=plainness)]

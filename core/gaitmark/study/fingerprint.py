@@ -8,6 +8,7 @@ import base64
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Final
 
 import numpy as np
@@ -49,6 +50,7 @@ class Fingerprint:
         return cls((digest_of(*tracks),), _encoded(rows[np.argsort(rows["ms"], kind="stable")]))
 
     @classmethod
+    @lru_cache(maxsize=256)
     def from_text(cls, text: str) -> "Fingerprint | None":
         """The reverse of `str`; None if the text is no fingerprint."""
         version, *rest = text.split(":")

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Final
 
@@ -20,6 +21,7 @@ from gaitmark.study.fingerprint import Fingerprint, digest_of
 _FORMAT_VERSION: Final = 1
 
 
+@lru_cache(maxsize=256)
 def _name_mark(file: str) -> str:
     # Excel may lose the letters that its code page lacks, so only the plain ones count.
     plain = "".join(letter for letter in folded(file_name(file.strip())) if letter.isascii() and letter.isalnum())
@@ -56,6 +58,8 @@ def row_keys(edits: Sequence[Edit]) -> Iterator[str]:
 
 def with_owners(edits: Sequence[Edit], owners: Mapping[str, str]) -> list[Edit]:
     """Edits, of which the typed ones have the fingerprint of the recording that they were first applied to."""
+    if not owners:
+        return list(edits)
     return [
         replace(edit, recording=owners[key]) if key in owners and not edit.recording else edit
         for edit, key in zip(edits, row_keys(edits))

@@ -24,7 +24,7 @@ export function drawTicks() {
 
 function chip(trial, open) {
   const aside = { trial_left_out: "left out", duplicate_trial: "copy" }[trial.set_aside];
-  const note = aside ?? (trial.status === "failed" ? "not read" : trial.strides || "");
+  const note = aside ?? (trial.status === "failed" ? "not read" : trial.strides ? `(${trial.strides})` : "");
   const box = html("input", { type: "checkbox", "data-trial": keyOf(trial), "aria-label": `Choose ${trial.name}`, onchange: () => tick([trial], box.checked) });
   const title = trial.strides ? `Open this trial. ${trial.strides} of its strides are counted.` : "Open this trial.";
   return html("span", { class: `chip ${aside ? "aside" : ""}` }, box, html("button", { title, onclick: () => open(trial) }, trial.name), html("small", { class: "soft" }, note));

@@ -83,7 +83,7 @@ export function drawList() {
     const label = (each) => (each.status === "ok" ? each.condition || "no condition" : "other trials");
     const isNamed = trial.condition || page.some((each) => each.condition && visitOf(each) === visitOf(trial));
     if (isNamed && (!at || visitOf(trial) !== visitOf(page[at - 1]) || label(trial) !== label(page[at - 1]))) entries.push(html("h4", { class: "soft" }, label(trial)));
-    const name = html("span", { title: trial.file }, trial.file.split("/").slice(/\/pose_[^/]*$/.test(trial.file) ? -2 : -1).join("/"));
+    const name = html("span", { title: trial.file }, trial.file.split("/").slice(/\/pose_[^/]*$/.test(trial.file) ? -2 : -1).join("/").replace(/\.c3d$/i, ""));
     entries.push(html("button", { class: "entry trial", "aria-current": state.screen === "trial" && trial === own, onclick: () => openTrial(trial) }, name, mark(trial)));
   });
   entries.push(jump(first + AT_ONCE, `↓ ${found.length - first - AT_ONCE} more trials`));

@@ -139,7 +139,8 @@ export async function step(what, values = {}, trials = []) {
   if (answer) {
     say(answer.conflict ?? "");
     take(answer);
-    plot().then(offer);
+    if (what === "details") offer();
+    else plot();
   }
   return Boolean(answer) && !answer.conflict;
 }

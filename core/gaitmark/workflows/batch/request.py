@@ -185,11 +185,6 @@ def _evidence(trial: ListedTrial, path: str) -> int:
     return bool(digest) + 2 * any(each.startswith(digest) for each in trial.owner.fingerprint.digests if digest)
 
 
-def save_state(state: RunState) -> None:
-    """Keep a run's state in its folder."""
-    records.save(Path(state.output, STATE_NAME), state)
-
-
 def load_state(folder: Path) -> RunState:
     """The state of the run in a folder."""
     OutputFolder(folder).make_whole()

@@ -20,6 +20,7 @@ from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits
 from gaitmark.errors import InputError, OutputError
 from gaitmark.profile import Profile
+from gaitmark.report.html import load_templates
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.trial import Trial
 from gaitmark.workflows.batch import handover
@@ -266,3 +267,8 @@ def _holds_same_samples(path: Path, annotated: Annotated) -> bool:
         other = C3dFile.open(path)
         return other.content[other.data_at :] == bytes(annotated.data)
     return False
+
+
+def get_ready(_: object) -> None:
+    """Have a new worker import and compile what its first task would wait for."""
+    load_templates()

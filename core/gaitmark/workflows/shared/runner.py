@@ -48,7 +48,11 @@ class Runner:
         jobs: int | None = None,
         executor: Executor | None = None,
         timeout_s: float = limits.MAX_SECONDS_PER_FILE,
+        *,
+        stays_ready: bool = False,
     ) -> None:
+        """With `stays_ready`, its workers outlive a `with` block that ends well, until `close` is called."""
+        self._stays_ready = stays_ready
         self._jobs = min(jobs or available_cores(), _WINDOWS_MAX_WORKERS if os.name == "nt" else 4096)
         self._timeout_s = timeout_s
         self._owned = executor is None
@@ -58,7 +62,12 @@ class Runner:
         return self
 
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        self._discard_pool(kill=error_type is not None)
+        if error_type or not self._stays_ready:
+            self._discard_pool(kill=error_type is not None)
+
+    def close(self) -> None:
+        """End its own workers."""
+        self._discard_pool(kill=False)
 
     def map(self, task: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[tuple[Item, Value | Crash]]:
         """Each item with its task's answer, as they finish. Only a few are under way at once."""
