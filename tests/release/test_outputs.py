@@ -11,10 +11,11 @@ import gaitmark
 from gaitmark import quality
 from gaitmark.analysis.edits import anchor_at
 from gaitmark.cli.app import app
+from gaitmark.review.actions import Review
 from gaitmark.review.open_run import OpenRun
 from gaitmark.signals.motion import prepare
 from helpers import as_stored, cli, column, edit_events, later, outputs, read_csv, record, run_here, update_here, walk
-from review_helpers import change
+from review_helpers import VisitPage, change
 
 OPTIONS = {
     "": "--version",
@@ -157,3 +158,14 @@ def test_its_edits_do_not_go_to_the_next_patient(reviewed_in_second_release):
         run_here([trials], out)
         assert "AFO" not in (out / "trials.csv").read_text() and "manual" not in (out / "events.csv").read_text()
     assert "AFO" in next(out.glob(".gaitmark/earlier/*/summary.csv")).read_text()
+
+
+def test_its_visit_opens_on_the_page_and_is_signed_after_an_update(reviewed_in_second_release):
+    _, _, out = reviewed_in_second_release
+    review, before = Review(out, print), outputs(out)
+    review._background.follow = lambda folder: None
+    page = VisitPage(review)
+    assert [each["name"] for each in page.visit["conditions"]] == ["", "AFO"] and outputs(out) == before
+    assert "another version" in page.visit["signature"]["obstacle"]
+    assert "earlier release" in update_here(out).kept[0]
+    assert page.sign()["signature"]["status"] == "signed"

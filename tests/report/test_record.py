@@ -8,11 +8,13 @@ from itertools import product
 
 import pytest
 
+import gaitmark
+from gaitmark.events import SIDES
 from gaitmark.report.findings import changed
 from gaitmark.report.parameters import Parameter
 from gaitmark.report.record import record_id
 from gaitmark.simulation.angles import with_joint_angles
-from gaitmark.study.compare import Difference
+from gaitmark.study.compare import TrialGroup
 from helpers import record, run_here, walk
 from review_helpers import browser_tabs, needs_browser
 
@@ -84,9 +86,11 @@ def test_the_reader_ticks_the_appendices(fullest, tmp_path):
         ("foot_off_pct", 2.0, 2.0, "It is 2.0 percentage points later on both sides."),
         ("foot_off_pct", -2.0, 0.1, "It is 2.0 percentage points earlier on the left."),
         ("double_support_pct", 2.0, 3.0, "It is 2.5 percentage points longer."),
-        ("double_support_pct", 2.0, 0.1, ""),
+        ("double_support_pct", 0.1, 0.1, ""),
     ],
 )
 def test_a_clear_difference_is_put_in_its_parameters_own_words(name, left, right, sentence):
-    sides = [Difference(value, (value - 1, value + 1)) for value in (left, right)]
-    assert changed(Parameter(name, "It", "% cycle", 1), sides) == sentence
+    stride, groups = gaitmark.analyse(walk().trial).strides[4], (TrialGroup(), TrialGroup())
+    for (group, shifts), scatter in product(zip(groups, ((0, 0), (left, right))), (-0.3, 0, 0.3)):
+        group.add([replace(stride, side=side, **{name: 50 + by + scatter}) for side, by in zip(SIDES, shifts)])
+    assert changed(Parameter(name, "It", "% cycle", 1), *groups, "straight") == sentence

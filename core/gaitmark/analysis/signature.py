@@ -92,7 +92,7 @@ class VisitReview:
         if not (own := self.signature):
             return "Nobody has signed this visit."
         signed = f"{own.name} on {own.when or 'an unknown date'}"
-        signed += f", with gaitmark {own.version} and the profile {own.profile}" * bool(own.version)
+        signed += f", with gaitmark {own.version} and the profile '{own.profile}'" * bool(own.version)
         if self.status == "signed":
             return f"Reviewed and signed by {signed}."
         why = "The recordings, edits or settings have changed since"

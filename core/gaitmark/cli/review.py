@@ -15,7 +15,7 @@ def review(
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port.", show_default="a free one")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
-    """Check and correct events in the browser. With no folder, choose recordings there."""
+    """Check, correct and sign visits in the browser. With no folder, choose recordings there."""
     from gaitmark.review.server import serve
 
     with suppress(KeyboardInterrupt):

@@ -8,7 +8,7 @@ from typing import Final
 from gaitmark.events import SIDES, Context
 from gaitmark.report.html import number
 from gaitmark.report.parameters import Parameter
-from gaitmark.study.compare import Difference, TrialGroup, difference
+from gaitmark.study.compare import TrialGroup, difference
 from gaitmark.study.norms import Band
 
 
@@ -74,15 +74,15 @@ def uneven(group: TrialGroup, context: Context, parameters: Sequence[Parameter])
             yield f"{each.label} is {_amount(each, found.value)} shorter on the {SIDES[found.value < 0]}{unsure}."
 
 
-def changed(parameter: Parameter, sides: Sequence[Difference | None]) -> str:
-    """A sentence on a parameter's clear differences, left and right; empty if it has none."""
+def changed(parameter: Parameter, base: TrialGroup, other: TrialGroup, context: Context) -> str:
+    """A sentence on a parameter's clear differences between two groups; empty if it has none."""
     if (words := WORDS.get(parameter.name)) is None:
         return ""
-    clear = {side: each.value for side, each in zip(SIDES, sides) if each and each.is_clear}
-    if not words.has_sides:
-        known = [each.value for each in sides if each]
-        is_one = len(clear) == len(known) and len({value > 0 for value in known}) == 1
-        clear = dict.fromkeys(SIDES, fmean(known)) if is_one else {}
+    found = {
+        side or "both": difference(*(group.trial_means(parameter.name, side, context) for group in (base, other)))
+        for side in (SIDES if words.has_sides else [None])
+    }
+    clear = {side: each.value for side, each in found.items() if each and each.is_clear}
     changes = {
         side: f"{_amount(parameter, value)} {words.compared[value > 0]}"
         for side, value in clear.items()

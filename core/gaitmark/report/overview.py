@@ -107,7 +107,7 @@ class Overview:
                 "across_visits": base.visit != other.visit,
                 "too_few": not any(each and each.interval for own in rows.values() for each in own),
                 "least": MIN_TRIALS,
-                "in_words": [words for each, own in rows.items() if (words := findings.changed(each, own))],
+                "in_words": [words for each in rows if (words := findings.changed(each, base, other, context))],
             })  # fmt: skip
         return found
 

@@ -136,7 +136,7 @@ class ReportWriter:
             self._write_later_page(person)
         overview = Overview(person.groups, self._norms)
         shown = {"person": person, "overview": overview, "cards": person.cards, "is_first_page": True}
-        shown["records"] = [self._record(person, overview, visit) for visit in reversed(overview.visits)]
+        shown["records"] = self._records(person, overview)
         shown["has_curves"] = any(
             group.curves.spread(curve, side) for group in overview.groups for curve in CURVES for side in SIDES
         )
@@ -153,10 +153,11 @@ class ReportWriter:
         else:
             self._people.append(shown)
 
-    def _record(self, person: _Person, overview: Overview, visit: str) -> Record:
-        key = (person.name, visit)
-        waiting = len(person.waiting[visit]) + self.unanswered.get(key, 0) + sum(w.is_waiting for w in self._warnings)
-        return Record(overview, *key, self.reviews.get(key), waiting)
+    def _records(self, person: _Person, overview: Overview) -> list[Record]:
+        """The latest visit's comes first."""
+        of_the_run, name = sum(each.is_waiting for each in self._warnings), person.name
+        waiting = {v: len(own) + self.unanswered.get((name, v), 0) + of_the_run for v, own in person.waiting.items()}
+        return [Record(overview, name, v, self.reviews.get((name, v)), waiting) for v in reversed(overview.visits)]
 
     def _write_later_page(self, person: _Person) -> None:
         cards, person.later_cards = person.later_cards, []

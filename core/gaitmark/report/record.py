@@ -1,6 +1,6 @@
 """The record of one visit: what prints by default, on at most two pages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
@@ -36,8 +36,8 @@ class Record:
     person: str
     visit: str
     review: VisitReview | None
-    waiting: int
-    """How many of its questions wait for an answer."""
+    waiting_in: Mapping[str, int]
+    """For each of the person's visits, how many questions wait for an answer."""
 
     no_legal_signature = NO_LEGAL_SIGNATURE
 
@@ -50,6 +50,16 @@ class Record:
     def facts(self) -> Stated:
         """The person's details."""
         return self.overview.facts[self.visit]
+
+    @property
+    def waiting(self) -> int:
+        """How many of its own questions wait."""
+        return self.waiting_in[self.visit]
+
+    @property
+    def earlier_waits(self) -> bool:
+        """Whether any wait for a visit that it is compared with."""
+        return any(self.waiting_in[each["groups"][0].visit] for each in self.since_last_visit)
 
     def _having(self, context: Context) -> list[TrialGroup]:
         return [group for group in self.overview.having(context) if group.visit == self.visit]

@@ -37,7 +37,7 @@ class TrialGroup:
     """How many have a stride that is counted."""
     summary: Summary = field(default_factory=Summary)
     curves: CurveTotals = field(default_factory=CurveTotals)
-    _by_trial: dict[tuple[str, Side, Context], list[tuple[int, float]]] = field(default_factory=dict)
+    _by_trial: dict[tuple[str, Side | None, Context], list[tuple[int, float]]] = field(default_factory=dict)
 
     def add(self, strides: Sequence[Stride], curves: Sums | None = None, facts: Stated | None = None) -> None:
         """Take one more trial."""
@@ -46,13 +46,18 @@ class TrialGroup:
         counted = any(stride.counted for stride in strides)
         self.trials += counted
         self.facts = self.facts.over(facts or Stated())
+        pooled: dict[tuple[str, Side | None, Context], tuple[int, float]] = {}
         for (context, side), own in Summary().add(strides).groups.items():
             for name, spread in own.parameters.items():
-                if spread.mean is not None:
-                    self._by_trial.setdefault((name, side, context), []).append((spread.count, spread.mean))
+                for which in (side, None) if spread.mean is not None else ():
+                    key: tuple[str, Side | None, Context] = (name, which, context)
+                    count, total = pooled.get(key, (0, 0.0))
+                    pooled[key] = count + spread.count, total + spread.count * (spread.mean or 0.0)
+        for key, (count, total) in pooled.items():
+            self._by_trial.setdefault(key, []).append((count, total / count))
 
-    def trial_means(self, name: str, side: Side, context: Context = "straight") -> list[tuple[int, float]]:
-        """Each trial's number of values of a parameter, and their mean."""
+    def trial_means(self, name: str, side: Side | None, context: Context = "straight") -> list[tuple[int, float]]:
+        """Each trial's number of values of a parameter, and their mean. Without a side, of both together."""
         return self._by_trial.get((name, side, context), [])
 
 
