@@ -45,6 +45,16 @@ nexus:
   report: false             # the button also writes the report beside the trial
   whole_frames: false       # the button puts events on whole frames, for tools that ignore the part of a frame
 
+angles:                     # only for a model whose names or signs gaitmark does not know
+  labels: {}                # such as {left_knee: L_Knee}
+  signs: {}                 # 1 or -1, to give Plug-in Gait's sign, such as {knee_flexion: -1, left_hip_adduction: -1}
+
+emg:
+  use: true
+  channels: {}              # such as {EMG1: left soleus, EMG16: none}
+  side: null                # left or right, for all channels whose labels name no side
+  delay_ms: 0               # by how much a wireless system's samples lag behind the markers
+
 norms: null                 # a file from `gaitmark norms`, relative to this profile, or `children`
 
 # Labels of the common marker sets, best first. Case, separators and subject prefixes do not matter,

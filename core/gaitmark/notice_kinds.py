@@ -224,6 +224,39 @@ _OF_FILES: Final = {
         "{count} stored gait parameters came from the replaced events and cannot be renewed; they are left out.",
     ),
 }
+_SIGNS: Final = "State the signs under 'angles' in your profile."
+_OF_CURVES: Final = {
+    "angles_unknown": _remark(
+        "visit", "The recording has joint angles or moments that are not shown, since their names or units are not "
+        "known: {labels}.", "Name the angles under 'angles' in your profile.",
+    ),
+    "angles_turned": _remark("visit", "These curves had the opposite of the usual sign, and are turned round: {what}."),
+    "angles_unsure": _remark("visit", "These curves are left out, since their signs are not certain: {what}.", _SIGNS),
+    "walks_askew": _remark(
+        "trial", "Some strides do not run along the axis against which the pelvis and the foot's progression were "
+        "measured, so they are not in those curves.",
+    ),
+    "plate_not_modelled": _remark(
+        "trial", "A clean plate hit gives no moments or powers, because the model did not use the plate for it, or did "
+        "not divide by the body mass.",
+    ),
+    "forces_need_mass": _remark(
+        "trial", "Its ground forces are not shown, because the body mass is not given and the plates cannot weigh it.",
+    ),
+    "mass_weighed": _remark("visit", "No body mass is given, so the forces are per kilogram as the plates weigh it."),
+    "mass_differs": _remark(
+        "visit", "The plates show a body mass that is far from the {mass_kg:g} kg given. Either is wrong, or an aid "
+        "carries much weight, so read the size of the forces and moments with care.",
+    ),
+    "shear_unsure": _remark(
+        "plate", "Some forward or sideways forces of plate {plate} are left out, since their direction is not certain."
+    ),
+    "emg_faulty": _remark("trial", "The EMG of {labels} is {what}."),
+    "emg_without_side": _remark(
+        "visit", "Some EMG channels name no side, so each is laid over the cycles of both feet. Only one of the two "
+        "curves is that muscle's own.", "Give the sides under 'emg' in your profile.",
+    ),
+}
 _OF_RUNS: Final = {
     "earlier_model": _remark(
         "run", "The profile was calibrated with an earlier model of gaitmark, so that model is still used. It is less "
@@ -301,7 +334,9 @@ _OF_THE_BUTTON: Final = {
     ),
 }
 # fmt: on
-NOTICE_KINDS: Final = _OF_GROUPS | _OF_STRIDES | _OF_MARKERS | _OF_PLATES | _OF_FILES | _OF_RUNS | _OF_THE_BUTTON
+NOTICE_KINDS: Final = (
+    _OF_GROUPS | _OF_STRIDES | _OF_MARKERS | _OF_PLATES | _OF_FILES | _OF_CURVES | _OF_RUNS | _OF_THE_BUTTON
+)
 
 OWN_WORDS: Final = frozenset(
     (

@@ -35,6 +35,10 @@ Number = Annotated[float, BeforeValidator(_no_boolean)]
 Share = Annotated[Number, Field(gt=0, le=0.5)]
 BeltSpeed = Annotated[Number, Field(ge=0, le=10)]
 OffsetMs = Annotated[Number, Field(ge=-200, le=200)]
+_ANGLE = (
+    r"^((left|right)_)?(pelvic_(tilt|obliquity|rotation)|hip_(flexion|adduction|rotation)|knee_(flexion|varus|rotation)|"
+    r"ankle_(dorsiflexion|frontal|rotation)|foot_progression)$"
+)
 
 
 class Settings(BaseModel):
@@ -107,6 +111,25 @@ class NexusSettings(Settings):
     whole_frames: bool = False
 
 
+class AngleSettings(Settings):
+    """A model's own names and signs for its joint angles."""
+
+    labels: dict[Annotated[str, Field(pattern=r"^(left|right)_(pelvis|hip|knee|ankle|foot_progression)$")], Text] = (
+        Field(default_factory=dict)
+    )
+    signs: dict[Annotated[str, Field(pattern=_ANGLE)], Literal[1, -1]] = Field(default_factory=dict)
+
+
+class EmgSettings(Settings):
+    """What the labels of the EMG channels do not say."""
+
+    use: bool = True
+    channels: dict[Text, Text] = Field(default_factory=dict)
+    """For a channel's label, its side and muscle, or `none`."""
+    side: Side | None = None
+    delay_ms: Annotated[Number, Field(ge=-1000, le=1000)] = 0.0
+
+
 class Accuracy(Settings):
     """What calibration measured for one kind of event, on people it was not fitted to."""
 
@@ -158,6 +181,8 @@ class Profile(Settings):
     study: StudySettings = Field(default_factory=StudySettings)
     norms: str | None = None
     floor: Literal["auto", "level", "sloping"] = "auto"
+    angles: AngleSettings = Field(default_factory=AngleSettings)
+    emg: EmgSettings = Field(default_factory=EmgSettings)
 
     def expects_rate(self, rate_hz: float) -> bool:
         """Whether a capture rate is the profile's, if it sets one. 59.94 Hz counts as 60."""

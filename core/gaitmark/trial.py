@@ -44,6 +44,21 @@ class Plate:
     """A second rate, if the recording contradicts itself."""
 
 
+@dataclass(frozen=True, eq=False)
+class Emg:
+    """A muscle's channel. Its first sample falls on the trial's first frame."""
+
+    name: str
+    """The muscle's, or else the channel's, in lower case with underscores."""
+    side: Side | None
+    label: str
+    rate_hz: float
+    microvolts: Floats
+    """As recorded, so after whatever gain the amplifier has."""
+    delay_s: float = 0.0
+    """By how much the samples lag behind the markers."""
+
+
 @dataclass(frozen=True)
 class Circumstances:
     """What a recording's name, folder and notes say about it."""
@@ -92,6 +107,11 @@ class Trial:
     """Joint moments over body mass, by side and joint, each of shape (frames, 3)."""
     powers_w_kg: Mapping[tuple[Side, str], Floats] = field(default_factory=dict)
     """Joint powers over body mass, by side and joint, each of shape (frames,)."""
+    has_foreign_angles: bool = False
+    """Whether the angles come from a model whose signs are not known beforehand."""
+    stated_signs: frozenset[str] = frozenset()
+    """The angles whose signs the lab has stated, as 'side joint plane'."""
+    emg: tuple[Emg, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate_hz", float(self.rate_hz))

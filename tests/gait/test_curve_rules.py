@@ -7,7 +7,8 @@ import pytest
 
 from by_hand import Stance, events, motion_of, stepping
 from gaitmark.events import Contact
-from gaitmark.gait.curves import CURVES, CurveTotals, curve_sums
+from gaitmark.gait.curve_kinds import CURVES
+from gaitmark.gait.curves import CurveTotals, curve_sums
 from gaitmark.gait.gait_cycles import GaitCycle
 from gaitmark.gait.strides import measure_strides
 
@@ -54,7 +55,8 @@ def test_only_a_sides_whole_counted_straight_strides_enter_its_curves(change):
 def test_each_angle_is_read_from_its_own_plane():
     planes = {"pelvic_tilt": 0, "pelvic_obliquity": 1, "pelvic_rotation": 2, "hip_flexion": 0, "hip_adduction": 1,
               "hip_rotation": 2, "knee_flexion": 0, "knee_varus": 1, "knee_rotation": 2, "ankle_dorsiflexion": 0,
-              "ankle_frontal": 1, "ankle_rotation": 2, "foot_progression": 2}  # fmt: skip
+              "ankle_frontal": 1, "ankle_rotation": 2, "foot_progression": 2, "hip_abductor_moment": 1,
+              "knee_valgus_moment": 1, "ground_force_forward": 1, "ground_force_lateral": 2}  # fmt: skip
     assert {curve.name: curve.plane for curve in CURVES} == dict.fromkeys(BY_NAME, 0) | planes
 
 
@@ -73,9 +75,12 @@ def test_a_power_needs_a_clean_hit_at_the_start_of_its_stride(change, used):
     assert [own[1][0] for own in found.values()] == [100] * used
 
 
-@pytest.mark.parametrize(("peak", "used"), [(0.09, False), (-0.11, True), (5.9, True), (6.1, False)])
-def test_the_ankle_moment_must_have_a_size_that_is_per_kilogram(peak, used):
-    moments = {("left", "ankle"): np.outer(FRAME == 150, [peak, 0, 0])}
+@pytest.mark.parametrize(
+    ("stance", "swing", "used"),
+    [(0.14, 0.12, False), (0.08, 0.005, True), (-0.5, 0.1, True), (5.9, 0, True), (6.1, 0, False), (1, np.nan, True)],
+)
+def test_a_moment_must_stand_out_from_the_swings_and_be_per_kilogram(stance, swing, used):
+    moments = {("left", "ankle"): np.outer(np.where(FRAME <= 165, stance, swing), [1, 0, 0])}
     assert list(sums(contacts=[HIT], moments_nm_kg=moments)) == ["left ankle_moment 0"] * used
 
 

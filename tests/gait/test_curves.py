@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import gaitmark
-from gaitmark.gait.curves import CURVES, CurveTotals, curve_sums
+from gaitmark.gait.curve_kinds import CURVES
+from gaitmark.gait.curves import CurveTotals, curve_sums
 from helpers import needs_data, original, walk
 
 BY_NAME = {curve.name: curve for curve in CURVES}
@@ -30,7 +31,7 @@ def test_mean_and_sd_add_up_over_trials():
 def test_a_moment_needs_a_clean_hit_and_a_size_that_is_per_kilogram(moment, counts):
     result = gaitmark.analyse(walk(plates=1).trial)
     moments = {(side, "ankle"): np.full((result.trial.frames, 3), moment) for side in ("left", "right")}
-    trial = replace(result.trial, moments_nm_kg=moments)
+    trial = replace(result.trial, moments_nm_kg=moments, plates=())
     assert [sums[0][0] for sums in curve_sums(trial, result.strides, result.contacts).values()] == counts
     refused = [contact.without_events("partly_off", "") for contact in result.contacts]
     assert curve_sums(trial, result.strides, refused) == {}

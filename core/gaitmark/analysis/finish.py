@@ -18,11 +18,12 @@ from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
 from gaitmark.gait.contact_type import with_contact_types
 from gaitmark.gait.context import with_context
+from gaitmark.gait.curves import curve_sums
 from gaitmark.gait.gait_cycles import every_cycle
 from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
 from gaitmark.gait.turns import find_turns
-from gaitmark.notices import notice
+from gaitmark.notices import Notice, notice
 from gaitmark.plates.rate import with_true_rate
 from gaitmark.plates.timing import PlateRuling
 from gaitmark.signals.motion import Motion
@@ -60,7 +61,10 @@ def finish_analysis(
     strides = editor.strides(measure_strides(cycles, motion))
     strides = [stride.flagged(grouping.set_aside) for stride in strides] if grouping.set_aside else strides
     sound = [cycle for cycle, stride in zip(cycles, strides) if quality.gives_parameters(stride.flags)]
+    of_curves: list[Notice] = []
+    curves = curve_sums(trial, strides, observation.contacts, of_curves, observation.force_shift_ms)
     result = Result(
+        curves=curves,
         trial=trial,
         motion=motion,
         events=tuple(events),
@@ -78,7 +82,7 @@ def finish_analysis(
             *against_plates(editor, observation.contacts),
         ),
         grouping=grouping,
-        notes=grouping.notes,
+        notes=(*grouping.notes, *of_curves),
         removals=tuple(editor.removed),
         hand_changes=tuple(hand_changes(editor, events, strides)),
         answers=answers_in(visit.edits),

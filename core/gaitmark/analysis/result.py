@@ -48,6 +48,8 @@ class Result:
     standing: Standing | None = None
     """What its visit's other trials mean for its notices. Without it, the trial is judged by itself."""
     hand_changes: tuple[HandChange, ...] = ()
+    curves: Mapping[str, list[list[float]]] = field(default_factory=dict, repr=False)
+    """The sums of its curves over the gait cycle."""
 
     @property
     def doubtful(self) -> list[Event]:

@@ -1,26 +1,31 @@
-"""Panels of joint angles, moments and powers over the gait cycle."""
+"""Panels of curves over the gait cycle. Colour means the side, and the kind of line the condition."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final
 
 import numpy as np
 
 from gaitmark.analysis.result import Result
-from gaitmark.events import SIDES
-from gaitmark.gait.curves import CURVES, POINTS, Curve, CurveTotals, Sums, curve_sums
+from gaitmark.events import SIDES, Context, Side
+from gaitmark.gait.curve_kinds import CURVES, EMG_UNIT, NO_SIDE, POINTS, TURNING, Curve, curves_among
+from gaitmark.gait.curves import CurveTotals, Sums
 from gaitmark.gait.summary import Summary
 from gaitmark.report.drawing import Scale, path
 from gaitmark.study.norms import NormGroup
 from gaitmark.trial import Floats
 
-_X: Final = Scale(0, 100, 34, 228)
+_X: Final = Scale(0, 100, 40, 230)
 _X_PX: Final = _X.pixels(np.linspace(0, 100, POINTS))
+_APART_FROM: Final = 3
+"""From this many conditions on, left and right have their own panels."""
+
+RawStrides = Mapping[str, tuple[str, Sequence[float]]]
 
 
 def angle_sums(result: Result) -> dict[str, list[list[float]]]:
     """The sums of a result's curves, which add up over trials."""
-    return curve_sums(result.trial, result.strides, result.contacts)
+    return dict(result.curves)
 
 
 def angle_panels(trials: Iterable[Sums], summary: Summary, planes: int) -> list[dict[str, Any]]:
@@ -30,49 +35,86 @@ def angle_panels(trials: Iterable[Sums], summary: Summary, planes: int) -> list[
 
 
 def curve_panels(
-    groups: Sequence[tuple[CurveTotals, Summary]], curves: Iterable[Curve] = CURVES, norms: NormGroup | None = None
+    groups: Sequence[tuple[CurveTotals, Summary]],
+    curves: Iterable[Curve] | None = None,
+    norms: NormGroup | None = None,
+    raw: Sequence[RawStrides] = (),
 ) -> list[dict[str, Any]]:
     """A panel for each curve that any group has, with the groups overlaid. A single group also shows its SD."""
-    panels = []
-    for curve in curves:
-        spreads = [
-            (at, side, summary, *spread)
-            for at, (totals, summary) in enumerate(groups)
-            for side in SIDES
-            if (spread := totals.spread(curve, side))
-        ]
-        if not spreads:
-            continue
-        y = _scale(curve, np.array([mean for *_, mean, _ in spreads]))
-        lines = [
-            {
-                "group": at,
-                "side": side,
-                "mean": path(_X_PX, y.pixels(mean)),
-                "band": _band(y, mean, sd) if len(groups) == 1 and count > 1 else "",
-                "foot_off": _X(summary.spread("foot_off_pct", side).mean or 0.0),
-                "strides": count,
-            }
-            for at, side, summary, count, mean, sd in spreads
-        ]
-        typical = norms.curves.get(curve.name) if norms else None
-        panels.append({
-            "title": curve.title, "curve": curve, "x": _X, "y": y, "lines": lines,
-            "norm": _band(y, np.array(typical.mean), np.array(typical.sd)) if typical else "",
-            "widened": (y.low, y.high) != curve.scale,
-        })  # fmt: skip
-    return panels
+    curves = curves_among(key for totals, _ in groups for key in totals.keys) if curves is None else list(curves)
+    apart: list[Sequence[Side]] = [[side] for side in SIDES]
+    # Two electrodes never read alike, so a muscle's sides share no axis.
+    wanted = [
+        (c, sides) for sides in (apart if len(groups) >= _APART_FROM else [SIDES]) for c in curves if c.unit != EMG_UNIT
+    ]
+    wanted += [(curve, sides) for curve in curves if curve.unit == EMG_UNIT for sides in apart]
+    return list(filter(None, (_panel(groups, curve, sides, norms, raw) for curve, sides in wanted)))
+
+
+def _panel(
+    groups: Sequence[tuple[CurveTotals, Summary]],
+    curve: Curve,
+    sides: Sequence[Side],
+    norms: NormGroup | None,
+    raw: Sequence[RawStrides],
+) -> dict[str, Any]:
+    spreads = [
+        (at, side, summary, *spread)
+        for at, (totals, summary) in enumerate(groups)
+        for side in SIDES
+        if (side in sides or curve.unit != EMG_UNIT) and (spread := totals.spread(curve, side))
+    ]
+    if not any(side in sides for _, side, *_ in spreads):
+        return {}
+    factor = float(curve.drawn_sign)
+    if curve.unit == EMG_UNIT:
+        factor, y = 100 / max(float(np.nanmax([mean for *_, mean, _ in spreads])), 1e-9), Scale(0, 125, 130, 20)
+    else:
+        y = _scale(curve, factor * np.array([mean for *_, mean, _ in spreads]))
+    context: Context = "turn" if curve.name.endswith(TURNING) else "straight"
+    lines = [
+        {
+            "group": at,
+            "side": side,
+            "mean": path(_X_PX, y.pixels(factor * mean)),
+            "band": _band(y, factor * mean, abs(factor) * sd) if len(groups) == 1 and count > 1 else "",
+            "foot_off": _X(summary.spread("foot_off_pct", side, context).mean or 0.0),
+            "strides": count,
+        }
+        for at, side, summary, count, mean, sd in spreads
+        if side in sides
+    ]
+    typical = norms.curves.get(curve.name) if norms else None
+    strides = [own[curve.key(sides[0])] for own in raw if curve.key(sides[0]) in own]
+    return {
+        "title": curve.title if len(sides) > 1 else _title_of_side(curve, sides[0]),
+        "curve": curve, "x": _X, "y": y, "lines": lines, "sides": sides,
+        "norm": _band(y, factor * np.array(typical.mean), np.array(typical.sd)) if typical else "",
+        "widened": curve.unit != EMG_UNIT and (y.low, y.high) != curve.scale,
+        "raw": _raw_line(np.array(strides[0][1])) if strides else "",
+        "fault": next((fault for fault, _ in strides if fault), ""),
+    }  # fmt: skip
+
+
+def _title_of_side(curve: Curve, side: Side) -> str:
+    return f"{curve.title}, {side} cycle" if NO_SIDE in curve.name else f"{side.title()} {curve.title.lower()}"
+
+
+def _raw_line(values: Floats) -> str:
+    reach = max(float(np.abs(values).max()), 1e-9)
+    return path(_X.pixels(np.linspace(0, 100, len(values))), Scale(-reach, reach, 130, 20).pixels(values))
 
 
 def _scale(curve: Curve, means: Floats) -> Scale:
     """The curve's fixed scale. It grows only where a mean would be cut off."""
-    low, high = curve.scale
+    (low, high), least, most = curve.scale, np.nanmin(means), np.nanmax(means)
     step = 10 if curve.unit == "deg" else 0.5
-    low = low if means.min() >= low else step * math.floor(means.min() / step)
-    high = high if means.max() <= high else step * math.ceil(means.max() / step)
+    low = low if least >= low else step * math.floor(least / step)
+    high = high if most <= high else step * math.ceil(most / step)
     return Scale(low, high, 130, 20)
 
 
 def _band(y: Scale, mean: Floats, sd: Floats) -> str:
-    edge = np.clip(np.r_[mean + sd, (mean - sd)[::-1]], y.low, y.high)
-    return path(np.r_[_X_PX, _X_PX[::-1]], y.pixels(edge)) + "Z"
+    known = np.isfinite(mean + sd)
+    edge = np.clip(np.r_[(mean + sd)[known], (mean - sd)[known][::-1]], y.low, y.high)
+    return path(np.r_[_X_PX[known], _X_PX[known][::-1]], y.pixels(edge)) + "Z" * bool(known.any())

@@ -12,7 +12,7 @@ from gaitmark.analysis.questions import Standing
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.signature import Signature
 from gaitmark.events import IC, SIDES
-from gaitmark.gait.curves import curve_sums
+from gaitmark.gait.muscles import raw_strides
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice
 from gaitmark.study.grouping import Grouping
@@ -56,6 +56,7 @@ class TrialReport:
     basis: str = ""
     """A hash of all that a signature says about this trial."""
     signature: Signature | None = None
+    raw_emg: dict[str, tuple[str, list[float]]] = field(default_factory=dict)
 
     @property
     def attention(self) -> quality.Attention:
@@ -109,7 +110,7 @@ def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialRep
         doubts_of(result),
         tuple(map(Notice.of, result.warnings)),
         result.strides,
-        angles=curve_sums(trial, result.strides, result.contacts),
+        angles=dict(result.curves),
         facts=result.grouping.stated.over(of_file),
         stride_doubts=stride_doubts_of(result),
         notes=tuple(map(Notice.of, result.notes)),
@@ -143,4 +144,4 @@ def trial_report(name: str, result: Result, *, figures: bool = True) -> TrialRep
         contacts=result.contacts if len(result.contacts) <= _MAX_CONTACTS else (),
         verdicts=Counter((contact.plate, contact.verdict) for contact in result.contacts),
     )
-    return replace(brief, html=html)
+    return replace(brief, html=html, raw_emg=raw_strides(trial, result.strides))

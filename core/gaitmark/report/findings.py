@@ -10,6 +10,7 @@ from gaitmark.report.html import number
 from gaitmark.report.parameters import Parameter
 from gaitmark.study.compare import TrialGroup, difference
 from gaitmark.study.norms import Band
+from gaitmark.study.profile_score import SMALLEST_THAT_MATTERS_DEG, ProfileScore
 
 
 @dataclass(frozen=True)
@@ -92,3 +93,14 @@ def changed(parameter: Parameter, base: TrialGroup, other: TrialGroup, context: 
         return f"{parameter.label} is {min(changes.values())}{_on(list(changes), words)}."
     both = " and ".join(f"{change} on the {side}" for side, change in changes.items())
     return both and f"{parameter.label} is {both}."
+
+
+def score_changed(base: Sequence[ProfileScore], other: Sequence[ProfileScore]) -> str:
+    """A sentence on the change of the Gait Profile Score; empty unless both have one."""
+    changes = [
+        f"{number(after.score_deg - before.score_deg, 1, signed=True)}° on the {side}"
+        for side, before, after in zip(SIDES, base, other)
+        if before.score_deg is not None and after.score_deg is not None
+    ]
+    least = f"lower is nearer the reference, and {SMALLEST_THAT_MATTERS_DEG}° is the least that matters"
+    return f"The Gait Profile Score changes by {' and '.join(changes)} ({least})." * bool(changes)

@@ -7,13 +7,13 @@ from typing import Any, Final
 
 from gaitmark.containers import grouped
 from gaitmark.events import CONTEXTS, SIDES, Context
-from gaitmark.gait.curves import CURVES
 from gaitmark.report import findings
 from gaitmark.report.angles import curve_panels
 from gaitmark.report.drawing import Scale
 from gaitmark.report.parameters import OF_THE_FOOT, Parameter, shown_parameters
 from gaitmark.study.compare import MIN_TRIALS, TrialGroup, comparisons, difference, in_order
 from gaitmark.study.norms import Norms, Reference, reference_for
+from gaitmark.study.profile_score import SCORED, ProfileScore
 from gaitmark.study.recording import Stated
 
 _STRIP_PX: Final = (14, 236)
@@ -27,6 +27,8 @@ _WITH_ASYMMETRY: Final = (
 
 class Overview:
     """What one person's groups of trials come to."""
+
+    scored = SCORED
 
     def __init__(self, groups: Sequence[TrialGroup], norms: Norms | str | None) -> None:
         self._differences: dict[Context, list[dict[str, Any]]] = {}
@@ -107,6 +109,7 @@ class Overview:
                 "across_visits": base.visit != other.visit,
                 "too_few": not any(each and each.interval for own in rows.values() for each in own),
                 "least": MIN_TRIALS,
+                "score": findings.score_changed(self.scores(base), self.scores(other)) * (context == "straight"),
                 "in_words": [words for each in rows if (words := findings.changed(each, base, other, context))],
             })  # fmt: skip
         return found
@@ -158,4 +161,9 @@ class Overview:
 
     def panels(self, groups: Sequence[TrialGroup]) -> list[dict[str, Any]]:
         """The curves of some groups, overlaid on the norms of the latest."""
-        return curve_panels([(g.curves, g.summary) for g in groups], CURVES, self.references[groups[-1]].group)
+        norms, raw = self.references[groups[-1]].group, [group.raw_emg for group in groups]
+        return curve_panels([(group.curves, group.summary) for group in groups], None, norms, raw)
+
+    def scores(self, group: TrialGroup) -> list[ProfileScore]:
+        """A group's Gait Profile Score, left and right."""
+        return [ProfileScore.of(group.curves, side, self.references[group].group) for side in SIDES]

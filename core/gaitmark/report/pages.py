@@ -8,8 +8,6 @@ from typing import Any, Final
 from gaitmark.adapters import files
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.analysis.signature import VisitReview
-from gaitmark.events import SIDES
-from gaitmark.gait.curves import CURVES
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.quality import Attention
@@ -95,6 +93,7 @@ class ReportWriter:
                 )
                 person.groups.append(group)
             group.add(card.strides, card.angles, card.facts)
+            group.add_raw_emg(card.raw_emg)
             person.attention += card.attention
             person.trials += 1
             person.waiting.setdefault(group.visit, set()).update(
@@ -137,9 +136,7 @@ class ReportWriter:
         overview = Overview(person.groups, self._norms)
         shown = {"person": person, "overview": overview, "cards": person.cards, "is_first_page": True}
         shown["records"] = self._records(person, overview)
-        shown["has_curves"] = any(
-            group.curves.spread(curve, side) for group in overview.groups for curve in CURVES for side in SIDES
-        )
+        shown["has_curves"] = any(group.curves.keys for group in overview.groups)
         self._attention += person.attention
         self._index.append({
             "link": f"{self._folder.name}/{person.page}" if self._paged else f"#person-{len(self._people)}",

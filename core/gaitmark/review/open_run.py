@@ -18,7 +18,7 @@ from gaitmark.analysis.result import Result
 from gaitmark.analysis.signature import Signature
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.errors import InputError
-from gaitmark.gait.curves import Sums, curve_sums
+from gaitmark.gait.curves import Sums, sums_of_each
 from gaitmark.gait.strides import Stride
 from gaitmark.report.card import TrialReport, trial_report
 from gaitmark.review.edit_log import EditLog, TrialId
@@ -205,7 +205,8 @@ class OpenRun:
         )
         if loaded.curves is None or loaded.curves[0] != key:
             result = self.unsettled_result(trial_id)
-            loaded.curves = key, [curve_sums(result.trial, [stride], result.contacts) for stride in strides]
+            sums = sums_of_each(result.trial, self.card(trial_id).strides, result.contacts, result.force_shift_ms)
+            loaded.curves = key, [sums.get((each.side, each.start_s), {}) for each in strides]
         return loaded.curves[1]
 
     def _note(self, trial_id: TrialId, **facts: Any) -> None:

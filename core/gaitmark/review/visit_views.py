@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, Final
 
-import numpy as np
-
 from gaitmark import quality
 from gaitmark.adapters.norms import norms_of
 from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE
 from gaitmark.containers import grouped
 from gaitmark.events import CONTEXTS
-from gaitmark.gait.curves import CURVES
+from gaitmark.gait.curve_kinds import curves_among
 from gaitmark.gait.strides import Stride
 from gaitmark.report.parameters import OF_THE_FOOT, shown_parameters
 from gaitmark.report.record import record_id
@@ -143,7 +141,9 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
             {"label": label, "unit": unit, "decimals": places} for label, unit, places in parameters.values()
         ],
         "curves": [
-            {"name": each.name, "title": each.title, "unit": each.unit} for each in CURVES if each.name in drawn
+            {"name": each.name, "title": each.title, "unit": each.unit, "ways": each.ways}
+            for each in curves_among(key for trial, _ in own for key in visit.cards[trial.id].angles)
+            if each.name in drawn
         ],
         "has_more_curves": bool(drawn) and len(own) > _MAX_CURVES,
         "strides": [
@@ -156,10 +156,17 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
     }
 
 
-def _curves_of(visit: OpenVisit, trial_id: TrialId, strides: Sequence[Stride]) -> list[dict[str, list[float]]]:
+def _curves_of(visit: OpenVisit, trial_id: TrialId, strides: Sequence[Stride]) -> list[dict[str, list[float | None]]]:
     if not visit.cards[trial_id].angles:
         return [{} for _ in strides]
+    keys = visit.cards[trial_id].angles.keys()
     return [
-        {each.name: np.round(sums[key][1], 2).tolist() for each in CURVES if (key := each.key(stride.side)) in sums}
+        {
+            each.name: [
+                round(each.drawn_sign * total, 2) if count else None
+                for count, total, _ in zip(*sums[each.key(stride.side)])
+            ]
+            for each in curves_among(sums.keys() & keys)
+        }
         for stride, sums in zip(strides, visit.run.curves(trial_id, strides))
     ]

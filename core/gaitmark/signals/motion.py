@@ -185,7 +185,7 @@ def prepare(trial: Trial, profile: Profile | None = None) -> Motion:
         {side: replace(f, size=size) for side, f in feet.items()}, profile.treadmill.belt_speed_m_s
     )
     mirrored, of_labels = check_labels(bridged, feet)
-    repaired = replace(trial, markers=bridged, plates=(), events=())
+    repaired = replace(trial, markers=bridged, plates=(), events=(), emg=())
     return Motion(repaired, feet, (*warnings, *remarks, *of_labels), mirrored, profile.floor == "level")
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Final
@@ -37,6 +37,8 @@ class TrialGroup:
     """How many have a stride that is counted."""
     summary: Summary = field(default_factory=Summary)
     curves: CurveTotals = field(default_factory=CurveTotals)
+    raw_emg: dict[str, tuple[str, Sequence[float]]] = field(default_factory=dict)
+    """One stride of each channel: a faulty one if there is any, so that it is seen."""
     _by_trial: dict[tuple[str, Side | None, Context], list[tuple[int, float]]] = field(default_factory=dict)
 
     def add(self, strides: Sequence[Stride], curves: Sums | None = None, facts: Stated | None = None) -> None:
@@ -55,6 +57,10 @@ class TrialGroup:
                     pooled[key] = count + spread.count, total + spread.count * (spread.mean or 0.0)
         for key, (count, total) in pooled.items():
             self._by_trial.setdefault(key, []).append((count, total / count))
+
+    def add_raw_emg(self, raw: Mapping[str, tuple[str, Sequence[float]]]) -> None:
+        """Take one more trial's."""
+        self.raw_emg |= {key: own for key, own in raw.items() if own[0] or key not in self.raw_emg}
 
     def trial_means(self, name: str, side: Side | None, context: Context = "straight") -> list[tuple[int, float]]:
         """Each trial's number of values of a parameter, and their mean. Without a side, of both together."""

@@ -1,12 +1,12 @@
 """Typical values, and which of them fit a person."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Final, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
 
-from gaitmark.gait.curves import POINTS
+from gaitmark.gait.curve_kinds import POINTS
 from gaitmark.profile import CHILDREN
 from gaitmark.study import children
 from gaitmark.study.recording import Stated
@@ -17,7 +17,8 @@ ENOUGH_PEOPLE: Final = 20
 """With fewer, the SD itself is uncertain by more than a third."""
 
 _SD = Annotated[FiniteFloat, Field(ge=0)]
-_People = Annotated[int, Field(ge=2)]
+_People = Annotated[int, Field(ge=0)]
+"""It is 0 in imported norms that do not say."""
 # A parameter's dimensionless form, and the powers of leg length and of sqrt(leg length / g) that give its unit back.
 _SCALED: Final = {
     "speed_m_s": ("speed_hof", 1, -1),
@@ -130,14 +131,20 @@ def reference_for(norms: Norms | str | None, facts: Stated, speed_hof: float | N
     if isinstance(norms, Norms):
         group = next((band for band in norms.age_bands if band.fits(age)), norms.everyone)
         ages = f", aged {group.ages[0]} to {group.ages[1]}" if group.ages else " of unknown age"
-        name = f"Your lab's own norms, from {group.people} people{ages}."
-        name += " They are few, so the bands are uncertain." * (group.people < ENOUGH_PEOPLE)
+        name = f"Your lab's own norms, from {group.people or 'an unknown number of'} people{ages}."
+        name += " They are few, so the bands are uncertain." * (0 < group.people < ENOUGH_PEOPLE)
         name += " This person's age is outside theirs." * bool(group.ages and age is not None and not group.fits(age))
         name += " They were made with an earlier version, so they are too narrow for one side." * (
             norms.format_version < 2
         )
-        if facts.leg_length_m and "speed_hof" not in group.parameters:
+        if not group.parameters:
+            name += " They have curves only."
+        elif facts.leg_length_m and "speed_hof" not in group.parameters:
             name += " Their leg lengths are unknown, so the bands are not scaled to this person's size."
+        if not group.parameters and is_child:
+            published = reference_for(CHILDREN, facts, speed_hof)
+            both = children_at("free").model_copy(update={"curves": group.curves})
+            return replace(published, name=f"{published.name} For the curves: {name[0].lower()}{name[1:]}", group=both)
         return Reference(name, group, facts.leg_length_m)
     if norms != CHILDREN and not is_child:
         why = "The age is not known" if age is None else "The children's values do not fit this age"

@@ -1,36 +1,54 @@
-"""The joint angles, moments and powers that a model such as Plug-in Gait stored in a C3D file."""
+"""The signals of a C3D file that are drawn over the gait cycle: a model's angles, moments and powers, and EMG."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Final
 
-from gaitmark.adapters.assemble import JOINT_ANGLES
 from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.emg_channels import AnalogChannel, find_emg
 from gaitmark.adapters.markers import normalise
-from gaitmark.events import SIDES, Side
+from gaitmark.adapters.model_outputs import with_model_outputs
+from gaitmark.profile import Profile
 from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import Floats, Trial
 
-_MOMENTS, _POWERS = (
-    {f"{side[0]}{joint}{what}".upper(): (side, joint) for side in SIDES for joint in ("hip", "knee", "ankle")}
-    for what in ("moment", "power")
-)
 _PER_NEWTON_METRE: Final = {"nmm": 1000.0, "nmmkg": 1000.0, "nm": 1.0, "nmkg": 1.0}
 
 
-def with_curves(trial: Trial, file: C3dFile, labels: Mapping[int, str]) -> Trial:
+def with_curves(trial: Trial, file: C3dFile, labels: Mapping[int, str], profile: Profile) -> Trial:
     """A trial with the curves among its points. Moments and powers are per kilogram, as those models store them."""
-
-    def read(names: Mapping[str, tuple[Side, str]], scale: float) -> dict[tuple[Side, str], Floats]:
-        own = ((at, names[normalise(label)]) for at, label in labels.items() if normalise(label) in names)
-        return {key: blank_invalid(file.point(at)) * scale for at, key in own}
-
-    to_degrees = 180 / math.pi if file.text("POINT:ANGLE_UNITS").lower().startswith("rad") else 1.0
+    places = {label: at for at, label in labels.items()}
     per_newton_metre = _PER_NEWTON_METRE.get(normalise(file.text("POINT:MOMENT_UNITS")).lower() or "nmm")
-    return replace(
-        trial,
-        angles_deg=read(JOINT_ANGLES, to_degrees),
-        moments_nm_kg=read(_MOMENTS, 1 / per_newton_metre) if per_newton_metre else {},
-        powers_w_kg={key: parts.sum(axis=1) for key, parts in read(_POWERS, 1.0).items()},
-    )
+    scales = {
+        "angle": 180 / math.pi if file.text("POINT:ANGLE_UNITS").lower().startswith("rad") else 1.0,
+        "moment": per_newton_metre and 1 / per_newton_metre,
+        "power": 1.0,
+    }
+
+    def read(label: str, what: str) -> Floats | None:
+        return blank_invalid(file.point(places[label])) * scale if (scale := scales[what]) else None
+
+    trial = with_model_outputs(trial, places, read, profile, file.texts("POINT:ANGLES"))
+    # With several walkers, nothing says whose muscles they are.
+    return replace(trial, emg=find_emg(analog_channels(file), profile.emg)) if trial.alone else trial
+
+
+def analog_channels(file: C3dFile) -> list[AnalogChannel]:
+    """Those that belong to no force plate."""
+    of_plates = {
+        int(each) - 1
+        for g in ("FORM", "EFORM")
+        for each in file.numbers(f"FORCE_PLAT{g}:CHANNEL")
+        if math.isfinite(each)
+    }
+    if not (others := [at for at in range(file.analog_count) if at not in of_plates]):
+        return []
+    texts = [[*file.texts(f"ANALOG:{name}"), *[""] * file.analog_count] for name in ("LABELS", "DESCRIPTIONS", "UNITS")]
+
+    def samples(at: int) -> Floats:
+        return file.analog([at])[:, 0]
+
+    rate_hz = file.rate_hz * file.analog_per_frame
+    return [AnalogChannel(texts[0][at], texts[1][at], texts[2][at], rate_hz, partial(samples, at)) for at in others]

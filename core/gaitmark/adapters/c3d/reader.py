@@ -109,7 +109,7 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
             circumstances=circumstances_in(file, alone=alone),
             warnings=(*warnings, *walker.warnings),
         )
-        raw = with_curves(raw, file, walker.points)
+        raw = with_curves(raw, file, walker.points, profile)
         trials.append(standardise(raw, points.unit, profile, walker.vertical_axis or file.text("POINT:Y_SCREEN")))
     return [with_circumstances(trial, path, profile) for trial in trials] if path else trials
 

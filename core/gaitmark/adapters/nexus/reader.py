@@ -1,15 +1,19 @@
 """From the trial that is open in Nexus to a `Trial` for each active walker."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.assemble import JOINT_ANGLES, plausible_legs, plausible_mass, standardise, vocabulary_of
+from gaitmark.adapters.assemble import plausible_legs, plausible_mass, standardise, vocabulary_of
 from gaitmark.adapters.circumstances import with_circumstances
+from gaitmark.adapters.emg_channels import find_emg
 from gaitmark.adapters.event_labels import Mark, gait_events
 from gaitmark.adapters.feet_by_motion.cloud import UnsureError
-from gaitmark.adapters.markers import assign_roles, no_feet_error, normalise
+from gaitmark.adapters.markers import assign_roles, no_feet_error
+from gaitmark.adapters.model_outputs import with_model_outputs
+from gaitmark.adapters.nexus.analog import analog_channels
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import read_plates
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
@@ -18,6 +22,7 @@ from gaitmark.adapters.written_events import load_written, with_notes
 from gaitmark.errors import GaitmarkError
 from gaitmark.events import SIDES
 from gaitmark.profile import Profile
+from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import Floats, Trial
 
 MODELED_MARKERS: Final = "Modeled Markers"
@@ -76,7 +81,7 @@ def read_trials(
     for name, (points, walker) in found.items():
         if subject not in (None, name):
             continue
-        angles = [output for output in points.outputs if profile.nexus.report and normalise(output) in JOINT_ANGLES]
+
         own_marks = [mark for mark in marks if mark.subject == name or (alone and not mark.subject)]
         raw = Trial(
             rate_hz=trial.rate_hz,
@@ -90,14 +95,24 @@ def read_trials(
             leg_length_m=plausible_legs(
                 {s: sdk.value("GetSubjectParam", name, f"{s.title()}LegLength") for s in SIDES}
             ),
-            angles_deg={JOINT_ANGLES[normalise(output)]: points.output(output) for output in angles},
             labels=walker.labels,
             derived=walker.derived,
             alone=alone,
             warnings=(*warnings, *walker.warnings),
         )
+        raw = _with_curves(raw, sdk, trial, points, profile) if profile.nexus.report else raw
         walkers.append(with_circumstances(standardise(raw, "mm", profile), trial.beside(".c3d"), profile))
     return walkers
+
+
+def _with_curves(raw: Trial, sdk: Sdk, trial: OpenTrial, points: SubjectPoints, profile: Profile) -> Trial:
+    """Nexus gives moments in Nmm/kg."""
+
+    def read(label: str, what: str) -> Floats:
+        return blank_invalid(points.output(label)) * (0.001 if what == "moment" else 1.0)
+
+    raw = with_model_outputs(raw, points.outputs, read, profile)
+    return replace(raw, emg=find_emg(analog_channels(sdk, trial), profile.emg)) if raw.alone else raw
 
 
 def only_walker(sdk: Sdk, trial: OpenTrial, profile: Profile) -> str:

@@ -1,35 +1,32 @@
 """From the blocks of a Nexus export to trials."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Final
 
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters.assemble import JOINT_ANGLES, standardise
+from gaitmark.adapters.assemble import standardise
 from gaitmark.adapters.circumstances import with_circumstances
+from gaitmark.adapters.emg_channels import AnalogChannel, find_emg
 from gaitmark.adapters.enf import read_plate_marks
 from gaitmark.adapters.event_labels import Mark, gait_events
 from gaitmark.adapters.forces import Forces, with_forces
 from gaitmark.adapters.markers import normalise
+from gaitmark.adapters.model_outputs import with_model_outputs
 from gaitmark.adapters.nexus_export.blocks import Block, Column
 from gaitmark.adapters.text_numbers import on_every_step
 from gaitmark.adapters.walkers import Points, find_walkers
 from gaitmark.errors import InputError
-from gaitmark.events import SIDES, Side
 from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.geometry import at_indices
 from gaitmark.trial import Floats, Trial
 
-_MOMENTS, _POWERS = (
-    {f"{side[0]}{joint}{what}".upper(): (side, joint) for side in SIDES for joint in ("hip", "knee", "ankle")}
-    for what in ("moment", "power")
-)
 _CURVE_SCALES: Final = {"DEG": 1.0, "RAD": 180 / np.pi, "NMMKG": 0.001, "NMKG": 1.0, "WKG": 1.0}
 _NEWTONS: Final = {"N": 1.0, "": 1.0, "KN": 1000.0}
 
@@ -99,7 +96,7 @@ def trials_of_export(file: NexusExport, profile: Profile, path: Path, *, with_pl
             alone=alone,
             warnings=(*warnings, *walker.warnings),
         )
-        trial = standardise(_with_curves(raw, file), points.unit, profile, walker.vertical_axis)
+        trial = standardise(_with_curves(raw, file, profile), points.unit, profile, walker.vertical_axis)
         trials.append(with_circumstances(with_forces(trial, forces, "its Devices block"), path, profile))
     return trials
 
@@ -139,18 +136,12 @@ def _plates(block: Block, file: NexusExport, warnings: list[str]) -> Iterator[tu
     devices = [device for device in devices if not device[0].group.lower().startswith("combined")]
     if not devices:
         return
-    frame_hz = file.points.rate_hz
-    per_frame = round(min(block.rate_hz / frame_hz, 1e6))
-    frames, parts = block.rows.values[:, 0], np.nan_to_num(block.rows.values[:, 1])
-    if abs(per_frame * frame_hz / block.rate_hz - 1) > 1e-3 or parts.max() >= per_frame:
-        raise InputError(f"{file.name}: their rate of {block.rate_hz:g} Hz does not fit their sub frames.")
-    samples = (frames - file.first_frame) * per_frame + parts
-    values = on_every_step(block.rows, samples, file.name, limits.MAX_TEXT_ROWS)
-    rate_hz = per_frame * frame_hz
+    start, values = _device_samples(block, file)
+    rate_hz = round(block.rate_hz / file.points.rate_hz) * file.points.rate_hz
     for first, force, centre in devices:
         newtons = _NEWTONS.get(first.unit.upper())
         if centre and newtons:
-            yield first.group, Forces(0, rate_hz, samples[0] / rate_hz, values[:, force] * newtons, values[:, centre])
+            yield first.group, Forces(0, rate_hz, start / rate_hz, values[:, force] * newtons, values[:, centre])
         else:
             lacks = "its force is not in newtons" if centre else "it has no centre of pressure; export its CoP too"
             warnings.append(notice("device_unused", device=_device(first), reason=lacks))
@@ -160,26 +151,55 @@ def _device(column: Column) -> str:
     return re.sub(r"(?i)\W*(force|cop)$", "", column.group[:200])
 
 
-def _with_curves(trial: Trial, file: NexusExport) -> Trial:
-    """A trial with the joint angles, moments and powers among its subject's model outputs."""
+def _with_curves(trial: Trial, file: NexusExport, profile: Profile) -> Trial:
+    """A trial with the joint angles, moments and powers among its subject's model outputs, and with its EMG."""
+    outputs = {
+        group[0].group: (block, group[0].unit, columns)
+        for block in file.titled("Model Outputs")
+        for group in block.groups
+        if (columns := _columns(group, "X", "Y", "Z")) and block.rate_hz == trial.rate_hz
+        if group[0].group.rpartition(":")[0] in ("", trial.subject)
+    }
 
-    def read(names: Mapping[str, tuple[Side, str]]) -> dict[tuple[Side, str], Floats]:
-        curves = {}
-        for block in file.titled("Model Outputs"):
-            for group in block.groups:
-                subject, _, label = group[0].group.rpartition(":")
-                columns, scale = _columns(group, "X", "Y", "Z"), _CURVE_SCALES.get(normalise(group[0].unit))
-                own = subject in ("", trial.subject) and block.rate_hz == trial.rate_hz
-                if normalise(label) in names and own and columns and scale:
-                    first, values = block.by_frame()
-                    frames = np.arange(trial.frames, dtype=float) + trial.first_frame - first
-                    curves[names[normalise(label)]] = at_indices(values[:, columns], frames) * scale
-        return curves
+    def read(label: str, _what: str) -> Floats | None:
+        block, unit, columns = outputs[label]
+        first, values = block.by_frame()
+        frames, scale = (
+            np.arange(trial.frames, dtype=float) + trial.first_frame - first,
+            _CURVE_SCALES.get(normalise(unit)),
+        )
+        return at_indices(values[:, columns], frames) * scale if scale else None
 
     try:
-        powers = {key: parts.sum(axis=1) for key, parts in read(_POWERS).items()}
-        return replace(trial, angles_deg=read(JOINT_ANGLES), moments_nm_kg=read(_MOMENTS), powers_w_kg=powers)
+        trial = with_model_outputs(trial, outputs, read, profile)
     except InputError as error:
-        return replace(
-            trial, warnings=(*trial.warnings, notice("part_unread", what="The model outputs are", error=str(error)))
-        )
+        said = notice("part_unread", what="The model outputs are", error=str(error))
+        trial = replace(trial, warnings=(*trial.warnings, said))
+    try:
+        return replace(trial, emg=find_emg(_analog_channels(file), profile.emg)) if trial.alone else trial
+    except InputError as error:
+        return replace(trial, warnings=(*trial.warnings, notice("part_unread", what="The EMG is", error=str(error))))
+
+
+def _analog_channels(file: NexusExport) -> Iterator[AnalogChannel]:
+    for block in file.titled("Devices"):
+        table = cache(partial(_device_samples, block, file))
+
+        def samples(at: int, table: Callable[[], tuple[int, Floats]] = table) -> Floats:
+            first, values = table()
+            return np.r_[np.zeros(min(max(first, 0), limits.MAX_TEXT_ROWS)), values[max(-first, 0) :, at]]
+
+        for column in (column for group in block.groups for column in group):
+            yield AnalogChannel(column.component, column.group, column.unit, block.rate_hz, partial(samples, column.at))
+
+
+def _device_samples(block: Block, file: NexusExport) -> tuple[int, Floats]:
+    """The number of a block's first sample, counted from the first frame, and a row for each sample."""
+    frame_hz = file.points.rate_hz
+    per_frame = round(min(block.rate_hz / frame_hz, 1e6))
+    frames, parts = block.rows.values[:, 0], np.nan_to_num(block.rows.values[:, 1])
+    if abs(per_frame * frame_hz / block.rate_hz - 1) > 1e-3 or parts.max() >= per_frame:
+        raise InputError(f"{file.name}: their rate of {block.rate_hz:g} Hz does not fit their sub frames.")
+    samples = (frames - file.first_frame) * per_frame + parts
+    values = on_every_step(block.rows, samples, file.name, limits.MAX_TEXT_ROWS)
+    return int(samples[0]), values

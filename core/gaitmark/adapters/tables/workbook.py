@@ -76,7 +76,10 @@ def _one_row_per_curve(rows: Iterator[list[str]]) -> Iterator[list[str]]:
             yield ["person", "visit", "condition", "side", "curve", "unit", "statistic", "strides"] + [
                 f"at {instant}%" for instant in instants
             ]
-        yield from ([*names, statistic, strides[0], *values] for statistic, values in (("mean", means), ("SD", sds)))
+        yield from (
+            [*names, statistic, max(strides, key=float), *values]
+            for statistic, values in (("mean", means), ("SD", sds))
+        )
 
 
 def write_workbook(

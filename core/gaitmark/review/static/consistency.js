@@ -38,15 +38,16 @@ function dots({ label, unit, decimals }, column, strides, open) {
   );
 }
 
-function lines({ name, title, unit }, strides, open) {
-  const [low, high] = range(strides.flatMap((stride) => stride.curves[name] ?? []), unit === "deg" ? 20 : 0.5);
+function lines({ name, title, unit, ways }, strides, open) {
+  const [low, high] = range(strides.flatMap((stride) => stride.curves[name] ?? []).filter((value) => value !== null), unit === "deg" ? 20 : 0.5);
   const yOf = (value) => 104 - ((value - low) / (high - low)) * 88;
-  const path = (values) => values.map((value, at) => `${at ? "L" : "M"}${(32 + (168 * at) / (values.length - 1)).toFixed(1)} ${yOf(value).toFixed(1)}`).join("");
+  const path = (values) => values.map((value, at) => (value === null ? "" : `${at && values[at - 1] !== null ? "L" : "M"}${(32 + (168 * at) / (values.length - 1)).toFixed(1)} ${yOf(value).toFixed(1)}`)).join("");
   return svg(
     "svg",
     { viewBox: `0 0 ${WIDTH} 120`, role: "img", "aria-label": title },
-    svg("text", { class: "label", x: LEFT, y: 11 }, `${title} (${unit === "deg" ? "°" : unit})`),
-    [[low, 104], [high, 24]].map(([value, y]) => svg("text", { x: 29, y, "text-anchor": "end" }, value.toFixed(unit === "deg" ? 0 : 1))),
+    svg("text", { class: "label", x: LEFT, y: 11 }, `${title} (${{ deg: "°", uV: "EMG, relative" }[unit] ?? unit})`),
+    [[ways[0], 101], [ways[1], 25]].map(([text, y]) => svg("text", { x: RIGHT, y, "text-anchor": "end" }, text)),
+    (unit === "uV" ? [] : [[low, 104], [high, 24]]).map(([value, y]) => svg("text", { x: 29, y, "text-anchor": "end" }, value.toFixed(unit === "deg" ? 0 : 1))),
     svg("path", { class: "grid", d: `M32 16V104H200${low < 0 && high > 0 ? `M32 ${yOf(0)}H200` : ""}`, fill: "none" }),
     [[32, "0"], [116, "% cycle"], [198, "100"]].map(([x, text]) => svg("text", { x, y: 116, "text-anchor": "middle" }, text)),
     strides.map((stride, at) => stride.curves[name] && mark("path", stride, at, { d: path(stride.curves[name]) }, "", open)),

@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import Final
 
 from gaitmark.adapters import files
+from gaitmark.adapters.emg_channels import is_own_name
 from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder, is_passing
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.tables.writing import csv_text, excel_text
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.containers import grouped
 from gaitmark.errors import UsageError
+from gaitmark.gait.curve_kinds import EMG
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.report.card import TrialReport
@@ -130,6 +132,8 @@ class Pseudonyms:
             grouping=grouping,
             hand_changes=(),
             basis="",
+            angles={key: own for key, own in card.angles.items() if _is_nameless(key)},
+            raw_emg={key: own for key, own in card.raw_emg.items() if _is_nameless(key)},
             signature=None,
             facts=_without_dates(card.facts),
         )
@@ -144,6 +148,12 @@ class Pseudonyms:
         rows += [("subject", new, old, self.files[name]) for (name, old), new in self._subjects.items() if old]
         text = excel_text(rows)
         files.write_keeping_backup(path, text)
+
+
+def _is_nameless(key: str) -> bool:
+    """A curve of EMG may be named after its channel's label, which may hold a name."""
+    signal = key.split()[1]
+    return not signal.startswith(EMG) or is_own_name(signal.removeprefix(EMG))
 
 
 def _without_dates(facts: Stated) -> Stated:

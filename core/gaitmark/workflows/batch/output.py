@@ -17,6 +17,8 @@ from gaitmark.analysis.edits import Edit, stated_by
 from gaitmark.analysis.questions import Questions, Standing, answers_in
 from gaitmark.analysis.signature import VisitReview
 from gaitmark.errors import OutputError
+from gaitmark.events import SIDES
+from gaitmark.gait.curve_kinds import EMG_UNIT
 from gaitmark.gait.curves import CurveTotals
 from gaitmark.gait.summary import Summary
 from gaitmark.notices import Notice, notice
@@ -26,7 +28,8 @@ from gaitmark.report.pages import ReportWriter
 from gaitmark.report.parameters import OF_THE_FOOT, SHOWN_PARAMETERS
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.grouping import Grouping
-from gaitmark.study.norms import Norms
+from gaitmark.study.norms import Norms, reference_for
+from gaitmark.study.profile_score import ProfileScore
 from gaitmark.study.recording import Stated
 from gaitmark.version import VERSION
 from gaitmark.workflows.batch.anonymous import WITHHELD, Pseudonyms, public_profile
@@ -120,6 +123,9 @@ class BatchOutput:
         norms: Norms | str | None = None,
     ) -> None:
         self.review_settings = records.digest(job.settings, job.keep_existing, repr(norms))
+        self._norms = norms
+        self.units: set[str] = set()
+        """Those of the curves."""
         self.reviews: dict[VisitKey, VisitReview] = {}
         self.pages: dict[str, str] = {}
         self.questions: list[Notice] = []
@@ -220,7 +226,12 @@ class BatchOutput:
                 facts = facts.over(card.facts)
             subject, so_far = visits.get(key := group.grouping.key[:2], ("", Stated()))
             visits[key] = (subject or group.subject, so_far.over(facts))
-            rows = summary_rows(group.folder, group.subject, summary, grouping=replace(group.grouping, stated=facts))
+            reference = reference_for(self._norms, facts).group if isinstance(self._norms, Norms) else None
+            scores = {side: ProfileScore.of(curves, side, reference).score_deg for side in SIDES}
+            rows = summary_rows(
+                group.folder, group.subject, summary, grouping=replace(group.grouping, stated=facts), scores=scores
+            )
+            self.units |= {curve.unit for curve in curves.curves}
             self._tables["summary"].write(csv_text(rows))
             self._tables["curves"].write(curves_text(group.grouping, curves))
             if self._report:
@@ -343,6 +354,10 @@ def batch_output(
         str(output.tally.attention),
         *signature_remarks(output.reviews),
     ]
+    remarks += ["In the sheet Curves alone, foot progression is positive for in-toeing."] * ("deg" in output.units)
+    remarks += ["EMG amplitudes are relative: they depend on the electrodes and the amplifier."] * (
+        EMG_UNIT in output.units
+    )
     if output.lacks_leg_length:
         remarks.append(
             "Where the leg length is unknown, the dimensionless columns are empty. Type it on the review page."

@@ -1,6 +1,6 @@
 """The rows that a result adds to each of `run`'s tables."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from operator import attrgetter
 from statistics import fmean
@@ -10,8 +10,9 @@ import numpy as np
 
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.result import Result
-from gaitmark.events import SIDES
-from gaitmark.gait.curves import CURVES, POINTS, CurveTotals
+from gaitmark.events import SIDES, Side
+from gaitmark.gait.curve_kinds import POINTS
+from gaitmark.gait.curves import CurveTotals
 from gaitmark.gait.strides import PARAMETERS
 from gaitmark.gait.summary import Summary
 from gaitmark.report.card import TrialReport
@@ -42,7 +43,7 @@ FILE_COLUMNS: Final = (
 SUMMARY_COLUMNS: Final = (
     "folder", "subject", "side", "context", "count", "flagged", "left_out", "flags",
     *(f"{name}_{statistic}" for name in PARAMETERS for statistic in (*_STATISTICS, "symmetry_pct")),
-    *_GROUP, *_FACTS, "pauses", "pause_mean_s", "pause_longest_s",
+    *_GROUP, *_FACTS, "pauses", "pause_mean_s", "pause_longest_s", "gait_profile_score_deg",
 )
 CURVE_COLUMNS: Final = (*_GROUP, "side", "curve", "unit", "cycle_pct", "strides", "mean", "sd")
 # fmt: on
@@ -88,7 +89,13 @@ def file_row(name: str, status: str, message: str, results: Sequence[Result] = (
 
 
 def summary_rows(
-    folder: str, subject: str, summary: Summary, *, mixed: bool = False, grouping: Grouping | None = None
+    folder: str,
+    subject: str,
+    summary: Summary,
+    *,
+    mixed: bool = False,
+    grouping: Grouping | None = None,
+    scores: Mapping[Side, float | None] | None = None,
 ) -> Iterator[list[Any]]:
     """A row for each context and side that has strides."""
     grouping = grouping or Grouping(flags=("mixed_markers",) * mixed)
@@ -100,17 +107,25 @@ def summary_rows(
                 row = [folder, subject, side, context, group.count, group.flagged, group.left_out, grouping.flags]
                 for name, spread in group.parameters.items():
                     row += [*(getattr(spread, each) for each in _STATISTICS), summary.symmetry_pct(name, context)]
-                yield [*row, *grouping.key, *attrgetter(*_FACTS)(grouping.stated), *pauses]
+                yield [
+                    *row,
+                    *grouping.key,
+                    *attrgetter(*_FACTS)(grouping.stated),
+                    *pauses,
+                    (scores or {}).get(side) if context == "straight" else None,
+                ]
 
 
 def curves_text(grouping: Grouping, curves: CurveTotals) -> str:
     """A group's lines of `curves.csv`."""
     lines, instants = [], np.linspace(0, 100, POINTS).tolist()
-    for side, curve in product(SIDES, CURVES):
+    for side, curve in product(SIDES, curves.curves):
         if spread := curves.spread(curve, side):
-            names, (count, means, sds) = csv_text([(*grouping.key, side, curve.name, curve.unit)]).rstrip(), spread
+            names, (_, means, sds) = csv_text([(*grouping.key, side, curve.name, curve.unit)]).rstrip(), spread
             lines += [
-                f"{names},{instant:g},{count},{mean:.3f},{f'{sd:.3f}' * (count > 1)}\r\n"
-                for instant, mean, sd in zip(instants, means.tolist(), sds.tolist())
+                f"{names},{instant:g},{count:.0f},{f'{mean:.3f}' * (count > 0)},{f'{sd:.3f}' * (count > 1)}\r\n"
+                for instant, count, mean, sd in zip(
+                    instants, curves.counts(curve, side).tolist(), means.tolist(), sds.tolist()
+                )
             ]
     return "".join(lines)

@@ -100,18 +100,17 @@ class BatchJob:
 
     def reopen(self, file: Input, visits: Sequence[VisitFindings], leads: Leads) -> Opened:
         """A file as its second pass would get it. Nothing is stored."""
-        c3d, walkers = self._read(file, with_plates=True)
+        c3d, walkers = self._read(file)
         masses = tuple(visit.grouping.stated.mass_kg for visit in visits)
         first = self._stored(file, masses) or self._stored(file, None)
         if first is None or _masses_for(first, visits) is not None:
             first = FirstPass("", (), self._observed(file, c3d, walkers, (*masses, *[None] * len(walkers))))
         return self._opened(file, c3d, walkers, first, visits, leads)
 
-    def _read(self, file: Input, *, with_plates: bool) -> tuple[C3dFile | None, Walkers]:
+    def _read(self, file: Input) -> tuple[C3dFile | None, Walkers]:
         if file.problem:
             raise InputError(file.problem)
-        with_plates = with_plates and self.profile.plates.use
-        c3d, trials = open_recording(Path(file.path), file.name, self.profile, with_plates=with_plates)
+        c3d, trials = open_recording(Path(file.path), file.name, self.profile, with_plates=self.profile.plates.use)
         return c3d, [(trial, prepare(trial, self.profile)) for trial in self._chosen(trials)]
 
     def _chosen(self, trials: list[Trial]) -> list[Trial]:
@@ -132,10 +131,13 @@ class BatchJob:
         if self.resume and (first := self._stored(file, masses)):
             return first
         (path, key), stamp = self._survey_record(file, masses), records.stamp(Path(file.path))
-        c3d, walkers = self._read(file, with_plates=True)
+        c3d, walkers = self._read(file)
         masses = masses or tuple(stated_of(file, trial.subject, 2 - trial.alone).mass_kg for trial, _ in walkers)
         records.save(path, first := FirstPass(key, (stamp,), self._observed(file, c3d, walkers, masses)))
-        kept = tuple((trial if self.report else replace(trial, plates=()), motion) for trial, motion in walkers)
+        loaded = {contact.plate for each in first.observations for contact in each.contacts}
+        kept = tuple(
+            (replace(t, plates=tuple(p for p in t.plates if self.report or p.number in loaded)), m) for t, m in walkers
+        )
         handover.leave(self._prepared_path(file), handover.Prepared(self.settings + stamp, bool(c3d), kept))
         return first
 
@@ -151,7 +153,7 @@ class BatchJob:
     def _prepared(self, file: Input, stamp: str, *, needs_bytes: bool) -> tuple[C3dFile | None, Walkers]:
         """The walkers that the first pass left, or else those of the file."""
         if (left := handover.take(self._prepared_path(file), self.settings + stamp)) is None:
-            return self._read(file, with_plates=self.report)
+            return self._read(file)
         return C3dFile.open(Path(file.path), file.name) if left.can_be_annotated and needs_bytes else None, left.walkers
 
     def _opened(

@@ -16,7 +16,7 @@ from gaitmark.adapters import files
 from gaitmark.adapters.tables.reading import read_rows
 from gaitmark.containers import folded, grouped
 from gaitmark.errors import InputError, UsageError
-from gaitmark.gait.curves import POINTS
+from gaitmark.gait.curve_kinds import EMG, POINTS
 from gaitmark.gait.strides import PARAMETERS
 from gaitmark.study.norms import ENOUGH_PEOPLE, NormGroup, Norms, Typical, TypicalCurve
 from gaitmark.trial import Floats
@@ -137,11 +137,19 @@ def _read(folder: Path) -> list[_Walks]:
                 walks[person, row.get("visit", ""), own.condition, row["side"]] = own
         path, key = folder / "curves.csv", ("person", "visit", "condition", "side")
         for row in _rows(path, [*key, "curve", "cycle_pct", "strides", "mean"]) if path.exists() else ():
-            if found := walks.get(tuple(row[name] for name in key)):
-                _, curve = found.curves.setdefault(row["curve"], (_number(row["strides"]), np.full(POINTS, np.nan)))
-                curve[round(_number(row["cycle_pct"]) / 100 * (POINTS - 1))] = _number(row["mean"])
+            # EMG amplitudes are relative, so they have no typical value.
+            if (found := walks.get(tuple(row[name] for name in key))) and not row["curve"].startswith(EMG):
+                count, curve = found.curves.setdefault(row["curve"], (0.0, np.full(POINTS, np.nan)))
+                curve[round(_number(row["cycle_pct"]) / 100 * (POINTS - 1))] = (
+                    _number(row["mean"]) if row["mean"] else np.inf
+                )
+                found.curves[row["curve"]] = max(count, _number(row["strides"])), curve
         if any(np.isnan(curve).any() for own in walks.values() for _, curve in own.curves.values()):
             raise ValueError("a curve is not whole")
+        for _, curve in (each for own in walks.values() for each in own.curves.values()):
+            # A model may leave the end of the swing blank. The cycle's nearest values then stand in.
+            known = np.flatnonzero(np.isfinite(curve))
+            curve[:] = np.interp(np.arange(POINTS), known, curve[known])
     except (ValueError, LookupError) as error:
         raise UsageError(f"{path}: it is not as gaitmark wrote it ({str(error)[:80]}). Repeat that run.") from error
     return list(walks.values())

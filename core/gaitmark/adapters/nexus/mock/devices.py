@@ -12,8 +12,13 @@ Samples = tuple[list[float], bool, float]
 
 _FORCE: Final = 1
 _CENTRE: Final = 3
+_VOLTAGE: Final = 4
 _CHANNELS: Final = {_FORCE: {"Fx": 1, "Fy": 2, "Fz": 3}, _CENTRE: {"Cx": 1, "Cy": 2, "Cz": 3}}
 _NO_SAMPLES: Final[Samples] = ([], False, 0.0)
+
+
+def _channels(device: Device, output: int) -> dict[str, int]:
+    return _CHANNELS.get(output) or {name: number for number, name in enumerate(device.voltages, start=1)}
 
 
 class MockDevices(MockBase):
@@ -21,6 +26,7 @@ class MockDevices(MockBase):
 
     def _outputs(self, device: Device) -> dict[int, str]:
         outputs = {} if device.force_n is None else {_FORCE: self.behaviour.force_output}
+        outputs |= {_VOLTAGE: "Voltage"} if device.voltages else {}
         return outputs | ({} if device.centre_of_pressure_mm is None else {_CENTRE: "CoP"})
 
     def _device(self, deviceID: int, deviceOutputID: int | None = None) -> Device:
@@ -39,11 +45,14 @@ class MockDevices(MockBase):
 
     def _samples(self, ids: tuple[int, int, int], frame: int | None = None, *, in_lab: bool) -> Samples:
         device = self._device(*ids[:2])
-        if ids[2] not in _CHANNELS[ids[1]].values():
+        if ids[2] not in _channels(device, ids[1]).values():
             raise RefusedError(f"unknown channel {ids[2]!r}")
         if not device.ready:
             return [], False, device.rate_hz
-        values = self._values(device, ids[1], in_lab=in_lab)[:, ids[2] - 1]
+        if ids[1] == _VOLTAGE:
+            values = list(device.voltages.values())[ids[2] - 1]()
+        else:
+            values = self._values(device, ids[1], in_lab=in_lab)[:, ids[2] - 1]
         per_frame = round(device.rate_hz / self.trial.rate_hz)
         if frame is None:
             values = self._laid_out(values, self.device_layout, per_frame)
@@ -78,15 +87,15 @@ class MockDevices(MockBase):
 
     @call(0)
     def GetDeviceChannelIDFromName(self, deviceID: int, deviceOutputID: int, name: str) -> int:
-        self._device(deviceID, deviceOutputID)
-        return find(_CHANNELS[deviceOutputID], name, "channel")
+        return find(_channels(self._device(deviceID, deviceOutputID), deviceOutputID), name, "channel")
 
     @call(("", "", "", False, [], []))
     def GetDeviceOutputDetails(
         self, deviceID: int, deviceOutputID: int
     ) -> tuple[str, str, str, bool, list[str], list[int]]:
-        device, channels = self._device(deviceID, deviceOutputID), _CHANNELS[deviceOutputID]
-        kind, unit = ("Force", self.behaviour.force_unit) if deviceOutputID == _FORCE else ("Length", "millimeter")
+        channels = _channels(device := self._device(deviceID, deviceOutputID), deviceOutputID)
+        kinds = {_FORCE: ("Force", self.behaviour.force_unit), _CENTRE: ("Length", "millimeter")}
+        kind, unit = kinds.get(deviceOutputID, ("Voltage", "volt"))
         return self._outputs(device)[deviceOutputID], kind, unit, device.ready, list(channels), list(channels.values())
 
     @call(_NO_SAMPLES)

@@ -1,18 +1,22 @@
 """A C3D file as Nexus would hold it in memory, for the mock."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Final
 
 import numpy as np
 
 from gaitmark import limits
+from gaitmark.adapters.c3d.curves import analog_channels
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.adapters.c3d.plates import read_plates
 from gaitmark.adapters.c3d.reader import point_labels, subject_name
 from gaitmark.adapters.c3d.table import ANALYSIS, text_of
+from gaitmark.adapters.emg_channels import AnalogChannel
 from gaitmark.adapters.enf import find_enf, parse_plate_marks
 from gaitmark.adapters.files import read_text
 from gaitmark.adapters.nexus.mock.behaviour import Behaviour
@@ -109,6 +113,8 @@ class Device:
     ready: bool = True
     centre_of_pressure_mm: Floats | None = None
     """In the lab's axes."""
+    voltages: dict[str, Callable[[], Floats]] = field(default_factory=dict)
+    """For each channel of the output Voltage, what gives its samples."""
 
 
 @dataclass
@@ -175,9 +181,18 @@ def load_trial(path: Path, behaviour: Behaviour | None = None) -> MockTrial:
     contexts = plate_contexts(path)
     # Ids are not consecutive, and the first device is no plate.
     trial.devices[1] = Device("EMG", "Other", file.rate_hz * max(1, file.analog_per_frame))
+    for each in analog_channels(file):
+        if scale := {"v": 1.0, "mv": 0.001}.get(each.unit.lower()):
+            other = Device("Analog", "Other", each.rate_hz)
+            device = trial.devices[1] if "emg" in each.description.lower() else trial.devices.setdefault(2, other)
+            device.voltages[each.label.removeprefix("Voltage.")] = partial(_in_volts, each, scale)
     for plate in read_plates(file)[0]:
         trial.devices[2 * plate.number + 1] = _device(plate, to_mm, contexts.get(plate.number, ""))
     return trial
+
+
+def _in_volts(channel: AnalogChannel, scale: float) -> Floats:
+    return channel.read() * scale
 
 
 def _device(plate: Plate, to_mm: float, context: str) -> Device:
@@ -190,9 +205,9 @@ def _device(plate: Plate, to_mm: float, context: str) -> Device:
     normal *= 1 if normal[np.argmax(np.abs(normal))] > 0 else -1
     turn = np.stack([unit(x), np.cross(normal, unit(x)), normal], axis=1)
     half = [float(length(x)) / 4, float(length(y)) / 4, 0.0]
-    force = plate.force_n.copy()
+    force = plate.force_n * [1, *[np.sign(np.cross(x, y) @ normal)] * 2]
     # The SDK gives the force on the plate, which points down.
-    force[:, 2] *= -1 if np.nanmax(force[:, 2], initial=0) > -np.nanmin(force[:, 2], initial=0) else 1
+    force *= -1 if np.nanmax(force[:, 2], initial=0) > -np.nanmin(force[:, 2], initial=0) else 1
     geometry = NexusForcePlate(
         WorldR=turn.ravel().tolist(),
         WorldT=corners.mean(axis=0).tolist(),

@@ -1,0 +1,64 @@
+"""A muscle's envelope, and what is wrong with its channel."""
+
+from functools import lru_cache
+from typing import Final
+
+import numpy as np
+
+from gaitmark.signals.filters import butterworth
+from gaitmark.trial import Emg, Floats
+
+HIGH_PASS_HZ: Final = 20.0
+ENVELOPE_HZ: Final = 6.0
+_FAST_SHARE: Final = 0.1
+_CLIPPED_SHARE: Final = 0.005
+_MAINS_SHARE: Final = 0.5
+_FEW_LEVELS: Final = 4
+
+
+def _spectrum(signal: Floats, rate_hz: float) -> tuple[Floats, Floats]:
+    return np.fft.rfftfreq(len(signal), 1 / rate_hz), np.abs(np.fft.rfft(signal - signal.mean())) ** 2
+
+
+def is_raw(signal: Floats, rate_hz: float) -> bool:
+    """Whether a signal swings quickly to both sides, as EMG does before it is rectified."""
+    hertz, power = _spectrum(signal, rate_hz)
+    return bool(power[hertz > HIGH_PASS_HZ].sum() > _FAST_SHARE * power.sum() and signal.min() < 0)
+
+
+def is_switch(signal: Floats) -> bool:
+    """Whether a signal rests at two levels, and seldom between them."""
+    low, high = signal.min(), signal.max()
+    at_low, at_high = (np.mean(np.abs(signal - end) < 0.1 * (high - low)) for end in (low, high))
+    return bool(
+        at_low + at_high > 0.9 and at_high > 0.02 and np.mean(np.abs(np.diff(signal)) > (high - low) / 2) < 0.02
+    )
+
+
+@lru_cache(maxsize=64)
+def fault_of(channel: Emg) -> str:
+    """`flat`, `clipped` or `ridden with mains hum`; empty for a sound channel."""
+    signal = channel.microvolts
+    some = signal[:: max(1, len(signal) // 2000)]
+    if len(np.unique(some.clip(*np.percentile(some, [0.5, 99.5], method="nearest")))) <= _FEW_LEVELS:
+        return "flat"
+    # An envelope rests at its lowest value, which is no clipping.
+    ends = (signal.max(), signal.min()) if signal.min() < 0 else (signal.max(),)
+    if sum(np.count_nonzero(signal == end) for end in ends) > max(2 * _FEW_LEVELS, _CLIPPED_SHARE * len(signal)):
+        return "clipped"
+    hertz, power = _spectrum(signal, channel.rate_hz)
+    fast = hertz > HIGH_PASS_HZ
+    hum = max(power[fast & (np.abs((hertz + 1) % mains - 1) <= 1) & (hertz < 3.5 * mains)].sum() for mains in (50, 60))
+    return "ridden with mains hum" * bool(hum > _MAINS_SHARE * power[fast].sum() and hum > _FAST_SHARE * power.sum())
+
+
+@lru_cache(maxsize=64)
+def envelope_of(channel: Emg) -> Floats:
+    """High-passed, rectified and low-passed, all without lag. An envelope is only smoothed."""
+    signal = np.asarray(channel.microvolts, dtype=float)
+    if is_raw(signal, channel.rate_hz):
+        signal = butterworth(signal, channel.rate_hz, HIGH_PASS_HZ, kind="high")
+    # Unless it is mirrored, the envelope's end would hang on the one last sample.
+    reach = round(3 * channel.rate_hz / ENVELOPE_HZ) + 1
+    smoothed = butterworth(np.pad(np.abs(signal), reach, "reflect"), channel.rate_hz, ENVELOPE_HZ)
+    return np.maximum(smoothed[reach:-reach], 0.0)
