@@ -249,4 +249,4 @@ def test_a_remark_says_when_the_toes_and_the_heels_disagree_on_the_longer_step()
     notes = [
         gaitmark.analyse(gaitmark.read_c3d(WALKS / name)).notes for name in ("sofamehack/s17/02.c3d", "djs/s01/01.c3d")
     ]
-    assert "The left step is the longer in gaitmark's tables" in notes[0][0] and notes[1] == ()
+    assert "The left step is the longer in gaitmark's tables" in notes[0][0] and "longer" not in str(notes[1])

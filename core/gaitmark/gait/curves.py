@@ -1,6 +1,7 @@
 """A trial's curves over the gait cycle, as sums that add up over trials."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from gaitmark.gait.joint_angles import JointAngles
 from gaitmark.gait.kinetics import clean_hits, ground_forces, model_kinetics
 from gaitmark.gait.muscles import envelopes
 from gaitmark.gait.strides import Stride
-from gaitmark.notices import Notice
+from gaitmark.notices import Notice, notice
 from gaitmark.trial import Floats, Trial
 
 Sums = Mapping[str, Sequence[Sequence[float]]]
@@ -27,7 +28,9 @@ def curve_sums(
     force_shift_ms: float = 0.0,
 ) -> dict[str, list[list[float]]]:
     """The sums over a trial's counted strides. What was left out or changed is added to `notices`."""
-    angles, said = _angles_of(trial, strides), list[Notice]()
+    said: list[Notice] = []
+    trial = _with_fitting_outputs(trial, said)
+    angles = _angles_of(trial, strides)
     found = {curve.key(side): [cycles] for (curve, side), cycles in angles.cycles.items()}
     sums = _with_signals(found, trial, strides, contacts, said, force_shift_ms, are_standard=angles.are_standard)
     if notices is not None:
@@ -50,6 +53,15 @@ def sums_of_each(
             found, trial, [stride], contacts, [], force_shift_ms, are_standard=angles.are_standard
         )
     return each_own
+
+
+def _with_fitting_outputs(trial: Trial, said: list[Notice]) -> Trial:
+    """A program may have cropped a trial's markers and not its model outputs."""
+    outputs = (trial.angles_deg, trial.moments_nm_kg, trial.powers_w_kg)
+    if all(len(track) == trial.frames for own in outputs for track in own.values()):
+        return trial
+    said.append(notice("part_unread", what="The model outputs are", error="They have other frames than the markers."))
+    return replace(trial, angles_deg={}, moments_nm_kg={}, powers_w_kg={})
 
 
 def _angles_of(trial: Trial, strides: Sequence[Stride]) -> JointAngles:

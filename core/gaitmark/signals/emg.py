@@ -1,7 +1,9 @@
 """A muscle's envelope, and what is wrong with its channel."""
 
-from functools import lru_cache
-from typing import Final
+from collections.abc import Callable
+from functools import wraps
+from typing import Final, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +16,21 @@ _FAST_SHARE: Final = 0.1
 _CLIPPED_SHARE: Final = 0.005
 _MAINS_SHARE: Final = 0.5
 _FEW_LEVELS: Final = 4
+
+_Value = TypeVar("_Value")
+
+
+def _once(work_out: Callable[[Emg], _Value]) -> Callable[[Emg], _Value]:
+    """Keeps a result as long as its channel lives, so that edits are quick and a batch's memory stays flat."""
+    known = WeakKeyDictionary[Emg, _Value]()
+
+    @wraps(work_out)
+    def remembered(channel: Emg) -> _Value:
+        if channel not in known:
+            known[channel] = work_out(channel)
+        return known[channel]
+
+    return remembered
 
 
 def _spectrum(signal: Floats, rate_hz: float) -> tuple[Floats, Floats]:
@@ -35,7 +52,7 @@ def is_switch(signal: Floats) -> bool:
     )
 
 
-@lru_cache(maxsize=64)
+@_once
 def fault_of(channel: Emg) -> str:
     """`flat`, `clipped` or `ridden with mains hum`; empty for a sound channel."""
     signal = channel.microvolts
@@ -52,7 +69,7 @@ def fault_of(channel: Emg) -> str:
     return "ridden with mains hum" * bool(hum > _MAINS_SHARE * power[fast].sum() and hum > _FAST_SHARE * power.sum())
 
 
-@lru_cache(maxsize=64)
+@_once
 def envelope_of(channel: Emg) -> Floats:
     """High-passed, rectified and low-passed, all without lag. An envelope is only smoothed."""
     signal = np.asarray(channel.microvolts, dtype=float)
