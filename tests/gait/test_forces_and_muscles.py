@@ -19,7 +19,7 @@ NOISE = np.random.default_rng(0).normal(0, 1e-4, 4000)
 TIME_S = np.arange(4000) / 1000
 REAL = [
     ("originals/bts-y-up.c3d", "Left Gastrocnemius medialis", "emg_gastrocnemius_medialis", ""),
-    ("originals/child-turn.c3d", "Voltage.L Gast", "emg_gastrocnemius", "_turning"),
+    ("originals/child-turn.c3d", "Voltage.R Gast", "emg_gastrocnemius", "_turning"),
     ("visits/knee-sc/*ngait*.c3d", "soleus", "emg_soleus_no_side", ""),
 ]
 
@@ -48,11 +48,12 @@ def test_a_real_calf_equals_a_direct_calculation_and_works_in_stance(pattern, la
     result, file, times_s = analysed(pattern)
     at, rate_hz = file["parameters"]["ANALOG"]["LABELS"]["value"].index(label), 1 / (times_s[1] - times_s[0])
     fast = filtfilt(*butter(2, 20, "high", fs=rate_hz), file["data"]["analogs"][0, at])
-    strides = [s for s in result.strides if s.counted and s.side == "left" and s.context in ("straight", "turn")]
+    side = "right" if ending else "left"
+    strides = [s for s in result.strides if s.counted and s.side == side and s.context in ("straight", "turn")]
     direct = over(strides, times_s, filtfilt(*butter(2, 6, fs=rate_hz), np.abs(fast), padtype="even", padlen=1000))
-    ours = mean_of(result.curves, f"left {name}{ending} 0")
+    ours = mean_of(result.curves, f"{side} {name}{ending} 0")
     microvolts = 1e3 if file["parameters"]["ANALOG"]["UNITS"]["value"][at].lower() == "mv" else 1e6
-    assert ours == pytest.approx(direct * microvolts, abs=0.02 * ours.max())
+    assert ours == pytest.approx(direct * microvolts, abs=0.01 * ours.max())
     assert 25 <= 2 * ours.argmax() <= 50
 
 
@@ -116,7 +117,8 @@ def test_the_profile_names_and_drops_channels():
 @pytest.mark.parametrize(
     ("signal", "fault"),
     [
-        (NOISE, ""),
+        (NOISE * (1 + 4 * (TIME_S % 1 < 0.3)), ""),
+        (NOISE, "nearly constant"),
         (0 * NOISE, "flat"),
         (np.r_[1, 1e-4 * np.sign(NOISE)], "flat"),
         (NOISE.clip(-2e-4, 2e-4), "clipped"),

@@ -8,7 +8,7 @@ from gaitmark.adapters.norms import norms_of
 from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE
 from gaitmark.containers import grouped
 from gaitmark.events import CONTEXTS
-from gaitmark.gait.curve_kinds import curves_among
+from gaitmark.gait.curve_kinds import NO_SIDE, curves_among
 from gaitmark.gait.strides import Stride
 from gaitmark.report.parameters import OF_THE_FOOT, shown_parameters
 from gaitmark.report.record import record_id
@@ -141,7 +141,8 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
             {"label": label, "unit": unit, "decimals": places} for label, unit, places in parameters.values()
         ],
         "curves": [
-            {"name": each.name, "title": each.title, "unit": each.unit, "ways": each.ways}
+            {"name": each.name, "unit": each.unit, "ways": each.ways}
+            | {"title": each.title + ", side unknown" * (NO_SIDE in each.name)}
             for each in curves_among(key for trial, _ in own for key in visit.cards[trial.id].angles)
             if each.name in drawn
         ],

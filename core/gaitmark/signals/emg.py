@@ -15,6 +15,7 @@ ENVELOPE_HZ: Final = 6.0
 _FAST_SHARE: Final = 0.1
 _CLIPPED_SHARE: Final = 0.005
 _MAINS_SHARE: Final = 0.5
+_BURST: Final = 2.0
 _FEW_LEVELS: Final = 4
 
 _Value = TypeVar("_Value")
@@ -54,7 +55,7 @@ def is_switch(signal: Floats) -> bool:
 
 @_once
 def fault_of(channel: Emg) -> str:
-    """`flat`, `clipped` or `ridden with mains hum`; empty for a sound channel."""
+    """`flat`, `clipped`, `ridden with mains hum` or `nearly constant`; empty for a sound channel."""
     signal = channel.microvolts
     some = signal[:: max(1, len(signal) // 2000)]
     if len(np.unique(some.clip(*np.percentile(some, [0.5, 99.5], method="nearest")))) <= _FEW_LEVELS:
@@ -66,7 +67,11 @@ def fault_of(channel: Emg) -> str:
     hertz, power = _spectrum(signal, channel.rate_hz)
     fast = hertz > HIGH_PASS_HZ
     hum = max(power[fast & (np.abs((hertz + 1) % mains - 1) <= 1) & (hertz < 3.5 * mains)].sum() for mains in (50, 60))
-    return "ridden with mains hum" * bool(hum > _MAINS_SHARE * power[fast].sum() and hum > _FAST_SHARE * power.sum())
+    if hum > _MAINS_SHARE * power[fast].sum() and hum > _FAST_SHARE * power.sum():
+        return "ridden with mains hum"
+    # An input with nothing attached looks like this, but so may a muscle that never rests. So it is only marked.
+    resting, working = np.percentile(envelope_of(channel), [20, 95])
+    return "nearly constant" * bool(working < _BURST * resting)
 
 
 @_once
