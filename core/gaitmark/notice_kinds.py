@@ -136,6 +136,10 @@ _OF_MARKERS: Final = {
     "other_unit": _question("visit", "The recording {said}, but the foot's length shows it is in {unit}."),
     "other_axis": _question("visit", "The profile says that {stated_axis} is up, but the markers suggest {axis}."),
     "other_rate": _question("visit", "Captured at {rate_hz:g} Hz, but the profile expects {expected_hz:g} Hz."),
+    "on_stairs": _remark(
+        "visit", "The timing of marker events on stairs has been checked on one person only, so read the stair "
+        "means with care.",
+    ),
     "floor_slopes": _question(
         "visit",
         "The floor seems to slope by {degrees:.0f} degrees, so these strides are not counted as level walking.",

@@ -99,6 +99,7 @@ def observe(
     """
     trial = replace(trial, body_mass_kg=mass_kg) if mass_kg else trial
     warnings = [*trial.warnings, *motion.warnings, *model_warnings(profile), *_floor_warnings(motion, profile)]
+    warnings += [notice("on_stairs")] * (motion.takes_steps and profile.method != STORED)
     if not profile.expects_rate(trial.rate_hz):
         warnings.append(notice("other_rate", rate_hz=trial.rate_hz, expected_hz=profile.capture_rate_hz or 0.0))
     bouts = find_bouts(motion, profile.max_pause_s)

@@ -1,8 +1,8 @@
-"""The default: the model wherever it applies, and Bonci's rules elsewhere."""
+"""The default: the model wherever it applies, a rule on stairs, and Bonci's rules elsewhere."""
 
 from dataclasses import replace
 
-from gaitmark.detectors import bonci
+from gaitmark.detectors import bonci, stairs
 from gaitmark.detectors.bruening_3d import Bruening3dSettings
 from gaitmark.detectors.learned import model
 from gaitmark.errors import MissingMarkerError
@@ -19,7 +19,7 @@ def detect(motion: Motion, model_settings: model.ModelSettings, rule_settings: B
             found = model.detect(
                 motion if len(usable) == len(motion.feet) else replace(motion, feet=usable), model_settings
             )
-            events = [replace(event, source="model") for event in found]
+            events = stairs.retimed([replace(event, source="model") for event in found], motion)
         except MissingMarkerError:
             usable = {}  # A lab's own network may need markers that this trial lacks.
     if len(usable) < len(motion.feet):

@@ -1,0 +1,61 @@
+"""The events of a swing up or down a step, from the toe's own motion. The model has learnt level ground only."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Final
+
+import numpy as np
+
+from gaitmark.detectors.picking import highest_peak, rises_above
+from gaitmark.events import FO, IC, Event
+from gaitmark.signals.foot import Foot
+from gaitmark.signals.geometry import length
+from gaitmark.signals.motion import Motion
+from gaitmark.signals.swings import Swing
+
+STAIRS: Final = "stairs"
+_LIFT_SHARE: Final = 1 / 3
+_STANCE_IN_SWINGS: Final = 2.0
+_RISE_M: Final = 0.05
+_LANDING_S: Final = 0.12
+
+
+def retimed(events: Sequence[Event], motion: Motion) -> list[Event]:
+    """Some events, with those of each swing that changes level moved to the rule's time. None is added or lost."""
+    found = list(events)
+    for foot, swing, top_m_s in _swings_on_steps(motion) if motion.takes_steps else ():
+        lift = None if swing.cut_start else rises_above(length(foot.toe_velocity), _LIFT_SHARE * top_m_s, swing)
+        landing = None if swing.cut_end else _toe_lands(foot, swing)
+        for kind, index, span in ((FO, lift, (swing.opens, swing.end)), (IC, landing, (swing.start, swing.closes))):
+            first_s, last_s = motion.trial.start_s + np.array(span) / foot.rate_hz
+            own = [e for e in found if (e.side, e.kind) == (foot.side, kind) and first_s <= e.time_s <= last_s]
+            if index is not None and len(own) == 1:
+                time_s = motion.trial.start_s + index / foot.rate_hz
+                found[found.index(own[0])] = replace(own[0], time_s=time_s, source=STAIRS, confidence=None)
+    return found
+
+
+def _swings_on_steps(motion: Motion) -> Iterator[tuple[Foot, Swing, float]]:
+    """Each with the toe's top speed."""
+    whole = [
+        (foot, swing, float(np.nanmax(length(foot.toe_velocity[swing.start : swing.end + 1]))))
+        for foot in motion.feet.values()
+        for swing in foot.swings
+        if swing.is_whole and abs(foot.toe[swing.end, 2] - foot.toe[swing.start, 2]) > _RISE_M * foot.size
+    ]
+    yield from whole
+    # A swing that is cut off shows neither its rise nor its top speed, so one that is a step away speaks for it.
+    for foot, cut in ((own, s) for own in motion.feet.values() for s in own.swings if whole and not s.is_whole):
+        gaps = [
+            max(cut.start - swing.end, swing.start - cut.end) / (swing.end + 1 - swing.start) for _, swing, _ in whole
+        ]
+        if min(gaps) < _STANCE_IN_SWINGS:
+            yield foot, cut, whole[int(np.argmin(gaps))][2]
+
+
+def _toe_lands(foot: Foot, swing: Swing) -> float | None:
+    """The step stops the toe's fall. A landing on the heel is like one on the level, and stays the model's."""
+    reach = round(_LANDING_S * foot.rate_hz)
+    first, last = max(swing.middle, swing.end - reach), min(swing.closes, swing.end + reach // 2)
+    index = highest_peak(np.gradient(foot.toe_velocity[:, 2]), first, last)
+    return index if index is not None and foot.pitch_deg[round(index)] < foot.pitch_deg[swing.closes] else None
