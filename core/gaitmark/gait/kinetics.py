@@ -128,7 +128,9 @@ def ground_forces(
         places = (np.linspace(stride.start_s, stride.end_s, POINTS) - start_s) * rate_hz - first
         cycle = np.where(((places >= 0) & (places <= len(own) - 1))[:, None], at_indices(own, places), 0.0)
         cycle[:, 1:] *= (signs := _shear_signs(own))
-        notices += [notice("shear_unsure", plate=contact.plate)] * bool(np.isnan(signs).any() and own[:, 1:].any())
+        # A plate that measures only the vertical force has nothing to leave out.
+        if np.isnan(signs).any() and np.abs(own[:, 1:]).mean() > 0.01 * own[:, 0].mean():
+            notices.append(notice("shear_unsure", plate=contact.plate))
         yield stride.side, "ground_force", cycle[None] / mass_kg
 
 
