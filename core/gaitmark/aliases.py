@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import Any, Final
 
 MOVED: Final = {
+    "adapters.assemble:JOINT_ANGLES": "retired:JOINT_ANGLES",
     "adapters.nexus.mock_base": "adapters.nexus.mock.base",
     "adapters.nexus.mock_devices": "adapters.nexus.mock.devices",
     "adapters.nexus.mock_trial": "adapters.nexus.mock.trial",

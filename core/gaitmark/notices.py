@@ -73,6 +73,11 @@ class Notice(str):
         return NOTICE_KINDS[self.code].concerns
 
     @property
+    def is_of_one_trial(self) -> bool:
+        """Whether it is said, and answered, for each trial by itself."""
+        return self.concerns in ("event", "trial")
+
+    @property
     def is_waiting(self) -> bool:
         """Whether it needs an answer and has none."""
         return self.needs_answer and not self.answered_by

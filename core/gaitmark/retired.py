@@ -4,9 +4,17 @@ from typing import Final
 
 import numpy as np
 
+from gaitmark.events import SIDES, Side
 from gaitmark.signals.belt import ALIKE_SHARE, read_belt, running_speed
 from gaitmark.signals.geometry import length, unit
 from gaitmark.trial import Floats
+
+JOINT_ANGLES: Final[dict[str, tuple[Side, str]]] = {
+    f"{side[0]}{joint}Angles".upper(): (side, joint.lower())
+    for side in SIDES
+    for joint in ("Pelvis", "Hip", "Knee", "Ankle", "FootProgress")
+}
+"""Normalised labels of the joint angles of Plug-in Gait."""
 
 # The limits of Bonci et al. 2022 for a turn and a step. gaitmark's own are in the walker's scale.
 MIN_PEAK_DEG_S: Final = 15.0

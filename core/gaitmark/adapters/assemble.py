@@ -16,13 +16,6 @@ from gaitmark.signals.axes import find_vertical_axis, turn_to_z_up
 from gaitmark.signals.geometry import length, median_distance
 from gaitmark.trial import FOREFOOT_PARTS, Plate, Trial
 
-JOINT_ANGLES: Final[dict[str, tuple[Side, str]]] = {
-    f"{side[0]}{joint}Angles".upper(): (side, joint.lower())
-    for side in SIDES
-    for joint in ("Pelvis", "Hip", "Knee", "Ankle", "FootProgress")
-}
-"""Normalised labels of the joint angles that the report draws."""
-
 _METRES_PER_UNIT: Final = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254}
 _UNIT_SPELLINGS: Final = {"millimet": "mm", "centimet": "cm", "met": "m", "inch": "in"}
 _FOOT_LENGTH_M: Final = (0.045, 0.45)

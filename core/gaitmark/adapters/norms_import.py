@@ -14,7 +14,7 @@ from gaitmark.adapters import files
 from gaitmark.containers import folded
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.gait.curve_kinds import CURVES, POINTS
-from gaitmark.study.norms import NormGroup, Norms, Typical, TypicalCurve
+from gaitmark.study.norms import FORMAT_VERSION, NormGroup, Norms, Typical, TypicalCurve
 from gaitmark.trial import Floats
 
 _GCD_CURVES: Final = {
@@ -58,7 +58,7 @@ def import_norms(path: Path, group: str | None = None) -> tuple[Norms, list[str]
         raise UsageError(
             f"{path}: it has no curve or parameter that gaitmark knows. Give a GCD file of averages, or pyCGM2's JSON."
         )
-    return Norms(format_version=2, everyone=found), warnings
+    return Norms(format_version=FORMAT_VERSION, everyone=found), warnings
 
 
 def _curve(people: int, mean: Floats, sd: Floats, name: str, at_pct: Floats | None = None) -> TypicalCurve:

@@ -52,9 +52,7 @@ class Standing:
     def _settled(self, notice: Notice, own: Answers) -> Notice:
         if not notice.needs_answer:
             return notice
-        shared = (
-            {} if notice.concerns in ("event", "trial") else self.of_run if notice.concerns == "run" else self.of_visit
-        )
+        shared = {} if notice.is_of_one_trial else self.of_run if notice.concerns == "run" else self.of_visit
         names = (answers.get(what) for answers in (own, shared) for what in (notice.facts, notice.code))
         return notice.settled(
             needs_answer=not notice.stakes or not self.at_stake.isdisjoint(notice.stakes),

@@ -12,7 +12,7 @@ from gaitmark.gait.joint_angles import swing_directions
 from gaitmark.gait.normalise import time_normalise
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice, notice
-from gaitmark.signals.geometry import at_indices, cross, median, unit
+from gaitmark.signals.geometry import at_indices, cross, median, plate_axes, unit
 from gaitmark.trial import GRAVITY_M_S2, Floats, Plate, Trial
 
 _SAME_CONTACT_S: Final = 0.06
@@ -21,17 +21,21 @@ _MAX_ANKLE_MOMENT_NM_KG: Final = 6.0
 _OVER_INERTIA: Final = 5.0
 _BEYOND_A_FOOT_NM_KG: Final = 0.2
 _OTHER_MASS: Final = 0.15
-_HALF_S: Final = 0.04
+_SPEED_REACH_S: Final = 0.04
 _QUIET_S: Final = (0.03, 0.2)
 
 Hit = tuple[Stride, Contact]
+
+
+def _is_whole(contact: Contact) -> bool:
+    return contact.verdict == "clean" and len(contact.events()) == 2
 
 
 def clean_hits(strides: Sequence[Stride], contacts: Sequence[Contact]) -> list[Hit]:
     """The strides that begin with a clean plate hit, each with its hit."""
     hits = []
     for side in SIDES:
-        own = [c for c in contacts if (c.side, c.verdict) == (side, "clean") and len(c.events()) == 2]
+        own = [c for c in contacts if c.side == side and _is_whole(c)]
         starts = np.array([contact.start_s for contact in own])
         for stride in (each for each in strides if own and each.side == side):
             if abs(starts[at := int(np.abs(starts - stride.start_s).argmin())] - stride.start_s) < _SAME_CONTACT_S:
@@ -85,11 +89,7 @@ def _in_lab(plate: Plate, contact: Contact, start_s: float) -> Floats:
     levels = [np.median(np.nan_to_num(each), axis=0) for each in windows]
     force = force[max(0, first - 1) : last + 2] - min(levels, key=lambda level: abs(level[2]), default=0.0)
     if np.isfinite(corners := plate.corners_m).all():
-        x, y = unit(
-            np.array(
-                [corners[0] - corners[1] + corners[3] - corners[2], corners[0] - corners[3] + corners[1] - corners[2]]
-            )
-        )
+        x, y = unit(plate_axes(corners))
         force = force @ np.array([x, y, np.cross(x, y)])
     return np.asarray(force * np.sign(np.nansum(force[:, 2])))
 
@@ -101,7 +101,7 @@ def ground_forces(
     plates, start_s = {plate.number: plate for plate in trial.plates}, trial.start_s + shift_s
     if not (hits := [hit for hit in hits if hit[1].plate in plates]):
         return
-    clean = [c for c in contacts if c.verdict == "clean" and len(c.events()) == 2 and c.plate in plates]
+    clean = [c for c in contacts if _is_whole(c) and c.plate in plates]
     forces = {contact: _in_lab(plates[contact.plate], contact, start_s) for contact in clean}
     impulses = [
         [np.nansum(f[:, 2]) / plates[c.plate].rate_hz for c, f in forces.items() if c.side == side] for side in SIDES
@@ -148,9 +148,9 @@ def _weighed_on_one_foot(trial: Trial, hits: Sequence[Hit], forces: Mapping[Cont
     for stride, contact in hits if pelvis else ():
         if (after_s := stride.first_double_support_s) and (lasts_s := stride.single_support_s):
             ends_s = stride.start_s + after_s + np.array([0.0, lasts_s])
-            times_s = np.add.outer(ends_s, [-_HALF_S, _HALF_S]).ravel() - trial.start_s
+            times_s = np.add.outer(ends_s, [-_SPEED_REACH_S, _SPEED_REACH_S]).ravel() - trial.start_s
             heights = at_indices(np.mean(pelvis, axis=0), times_s * trial.rate_hz)
-            before, after = np.diff(heights)[::2] / (2 * _HALF_S)
+            before, after = np.diff(heights)[::2] / (2 * _SPEED_REACH_S)
             first, last = np.maximum(np.round((ends_s - contact.start_s) * rates_hz[contact.plate]).astype(int) + 1, 0)
             impulse = forces[contact][first:last, 2].sum() / rates_hz[contact.plate]
             masses_kg.append(impulse / (GRAVITY_M_S2 * lasts_s + after - before))

@@ -42,7 +42,7 @@ class Question:
     @property
     def id(self) -> str:
         """It stays the same while the facts do."""
-        own = self.trials[0].id if self.trials and self.notice.concerns in ("event", "trial") else ""
+        own = self.trials[0].id if self.trials and self.notice.is_of_one_trial else ""
         return f"{self.notice.facts} {own}"
 
 
@@ -120,7 +120,7 @@ class OpenVisit:
     def questions(self) -> list[Question]:
         """Those that wait: first about the run and the visit, whose answers may settle the others."""
         waiting = [each for each in self._notices if each[1].is_waiting]
-        shared = grouped((each for each in waiting if each[1].concerns not in ("event", "trial")), lambda e: e[1].facts)
+        shared = grouped((each for each in waiting if not each[1].is_of_one_trial), lambda e: e[1].facts)
         return [
             *(
                 Question(each, (), {_CHECKED: [(None, replace(_answer_to(each), file="*"))]})
@@ -128,7 +128,7 @@ class OpenVisit:
                 if each.is_waiting
             ),
             *(self._about_several(own[0][1], [trial for trial, *_ in own]) for own in shared.values()),
-            *(_about_one(*each) for each in waiting if each[1].concerns in ("event", "trial")),
+            *(_about_one(*each) for each in waiting if each[1].is_of_one_trial),
         ]
 
     @property

@@ -88,3 +88,10 @@ def at_indices(track: Floats, indices: Floats) -> Floats:
     return np.asarray(
         start + share.reshape(share.shape + (1,) * (track.ndim - 1)) * (track.take(above, axis=0) - start)
     )
+
+
+def plate_axes(corners: Floats) -> Floats:
+    """A plate's own x and y axes in the lab, from its four corners in C3D order. Each is twice as long as the plate."""
+    return np.array(
+        [corners[0] - corners[1] + corners[3] - corners[2], corners[0] - corners[3] + corners[1] - corners[2]]
+    )

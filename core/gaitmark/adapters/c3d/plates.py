@@ -6,7 +6,7 @@ import numpy as np
 
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.notices import notice
-from gaitmark.signals.geometry import unit
+from gaitmark.signals.geometry import plate_axes, unit
 from gaitmark.trial import Floats, Plate
 
 _CHANNELS_BY_TYPE: Final = {1: 6, 2: 6, 3: 8, 4: 6, 5: 8}
@@ -97,7 +97,7 @@ def _centre_of_pressure(values: Floats, depth: float) -> Floats:
 
 def _in_lab(centre: Floats, corners: Floats) -> Floats | None:
     """The corners are listed by the plate's own quadrants, which gives its axes."""
-    across, along = corners[0] - corners[1] + corners[3] - corners[2], corners[0] - corners[3] + corners[1] - corners[2]
+    across, along = plate_axes(corners)
     centre = np.where(np.isfinite(centre), centre, np.nan)
     if not np.any(np.abs(centre) > 0):
         return None

@@ -22,7 +22,7 @@ from gaitmark.adapters.files import read_text
 from gaitmark.adapters.nexus.mock.behaviour import Behaviour
 from gaitmark.adapters.nexus.reader import MODELED_MARKERS
 from gaitmark.errors import InputError
-from gaitmark.signals.geometry import length, unit
+from gaitmark.signals.geometry import length, plate_axes, unit
 from gaitmark.trial import Floats, Plate
 
 _OUTPUT_GROUPS: Final = {
@@ -197,10 +197,7 @@ def _in_volts(channel: AnalogChannel, scale: float) -> Floats:
 
 def _device(plate: Plate, to_mm: float, context: str) -> Device:
     corners = plate.corners_m * to_mm
-    x, y = (
-        corners[0] - corners[1] + corners[3] - corners[2],
-        corners[0] - corners[3] + corners[1] - corners[2],
-    )
+    x, y = plate_axes(corners)
     normal = unit(np.cross(x, y))
     normal *= 1 if normal[np.argmax(np.abs(normal))] > 0 else -1
     turn = np.stack([unit(x), np.cross(normal, unit(x)), normal], axis=1)
