@@ -9,7 +9,7 @@ from scipy.signal import butter, filtfilt
 
 import gaitmark
 from gaitmark.adapters.emg_channels import AnalogChannel, find_emg
-from gaitmark.gait.curves import curve_sums
+from gaitmark.gait.curves import curve_sums, sums_of_each
 from gaitmark.profile import EmgSettings
 from gaitmark.signals.emg import fault_of
 from gaitmark.trial import Emg
@@ -138,3 +138,11 @@ def test_a_burst_stays_at_its_place_in_the_cycle_when_the_delay_is_stated(delay_
     trial = replace(result.trial, emg=(Emg("soleus", "left", "Soleus", 1000.0, signal, delay_s),))
     sums = curve_sums(trial, result.strides, ())
     assert list(sums) == ["left emg_soleus 0"] and mean_of(sums, "left emg_soleus 0").argmax() == 20
+
+
+def test_the_strides_on_the_page_add_up_to_the_runs_forces_when_the_plates_weigh_the_person():
+    result = gaitmark.analyse(replace(walk(plates=3).trial, body_mass_kg=None))
+    each = sums_of_each(result.trial, result.strides, result.contacts, 0).values()
+    for key in ("left ground_force 0", "right ground_force 0"):
+        together = np.sum([own[key] for own in each if key in own], axis=0)
+        assert together == pytest.approx(np.array(result.curves[key]), abs=1e-4)

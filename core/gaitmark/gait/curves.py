@@ -1,10 +1,11 @@
 """A trial's curves over the gait cycle, as sums that add up over trials."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from gaitmark.containers import grouped
 from gaitmark.events import Contact, Side
 from gaitmark.gait.curve_kinds import CURVES, EMG, Curve, curves_among, cycles_shown
 from gaitmark.gait.joint_angles import JointAngles
@@ -29,30 +30,21 @@ def curve_sums(
 ) -> dict[str, list[list[float]]]:
     """The sums over a trial's counted strides. What was left out or changed is added to `notices`."""
     said: list[Notice] = []
-    trial = _with_fitting_outputs(trial, said)
-    angles = _angles_of(trial, strides)
-    found = {curve.key(side): [cycles] for (curve, side), cycles in angles.cycles.items()}
-    sums = _with_signals(found, trial, strides, contacts, said, force_shift_ms, are_standard=angles.are_standard)
+    found = grouped(_cycles_of(trial, strides, contacts, said, force_shift_ms), lambda each: each[0])
     if notices is not None:
-        notices += dict.fromkeys([*angles.notices, *said])
-    return sums
+        notices += dict.fromkeys(said)
+    return {key: _summed(np.concatenate([cycles for *_, cycles in own])) for key, own in found.items()}
 
 
 def sums_of_each(
     trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], force_shift_ms: float
-) -> dict[tuple[Side, float], Sums]:
-    """Each stride's own sums, by its side and start. One stride shows too little, so all of them settle the signs."""
-    angles, each_own = _angles_of(trial, strides), dict[tuple[Side, float], Sums]()
-    for stride in strides:
-        found = {
-            curve.key(side): [cycles[[each is stride for each in angles.strides[curve, side]]]]
-            for (curve, side), cycles in angles.cycles.items()
-            if any(each is stride for each in angles.strides[curve, side])
-        }
-        each_own[stride.side, stride.start_s] = _with_signals(
-            found, trial, [stride], contacts, [], force_shift_ms, are_standard=angles.are_standard
-        )
-    return each_own
+) -> dict[tuple[Side, float], dict[str, list[list[float]]]]:
+    """The same for each stride alone, by its side and start. All of them together settle the signs and the mass."""
+    found: dict[tuple[Side, float], dict[str, list[list[float]]]] = {}
+    for key, own, cycles in _cycles_of(trial, strides, contacts, [], force_shift_ms):
+        for stride, cycle in zip(own, cycles):
+            found.setdefault((stride.side, stride.start_s), {})[key] = _summed(cycle[None])
+    return found
 
 
 def _with_fitting_outputs(trial: Trial, said: list[Notice]) -> Trial:
@@ -64,32 +56,24 @@ def _with_fitting_outputs(trial: Trial, said: list[Notice]) -> Trial:
     return replace(trial, angles_deg={}, moments_nm_kg={}, powers_w_kg={})
 
 
-def _angles_of(trial: Trial, strides: Sequence[Stride]) -> JointAngles:
-    return JointAngles.of(trial, [each for each in strides if each.counted and each.context == "straight"])
-
-
-def _with_signals(
-    found: dict[str, list[Floats]],
-    trial: Trial,
-    strides: Sequence[Stride],
-    contacts: Sequence[Contact],
-    said: list[Notice],
-    force_shift_ms: float,
-    *,
-    are_standard: bool,
-) -> dict[str, list[list[float]]]:
-    shown, ending = cycles_shown(strides)
-    hits = clean_hits(shown, contacts)
-    for side, signal, cycles in (
-        *model_kinetics(trial, [] if ending else hits, said, are_standard=are_standard),
+def _cycles_of(
+    trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], said: list[Notice], force_shift_ms: float
+) -> Iterator[tuple[str, Sequence[Stride], Floats]]:
+    """Each curve's key, with some strides and a row for each of them."""
+    trial, (shown, ending) = _with_fitting_outputs(trial, said), cycles_shown(strides)
+    angles, hits = JointAngles.of(trial, [] if ending else shown), clean_hits(shown, contacts)
+    said += angles.notices
+    for (curve, side), cycles in angles.cycles.items():
+        yield curve.key(side), angles.strides[curve, side], cycles
+    for signal, own, cycles in (
+        *model_kinetics(trial, [] if ending else hits, said, are_standard=angles.are_standard),
         *ground_forces(trial, hits, contacts, said, force_shift_ms / 1000),
         *envelopes(trial, shown, said),
     ):
         for plane in range(cycles.shape[2]):
             # A model that does not work out a plane leaves zeros in it.
             if ((signal, plane) in _SHOWN or signal.startswith(EMG)) and np.nan_to_num(cycles[..., plane]).any():
-                found.setdefault(f"{side} {signal}{ending} {plane}", []).append(cycles[..., plane])
-    return {key: _summed(np.concatenate(own)) for key, own in found.items()}
+                yield f"{own[0].side} {signal}{ending} {plane}", own, cycles[..., plane]
 
 
 def _summed(cycles: Floats) -> list[list[float]]:

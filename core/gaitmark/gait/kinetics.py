@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.events import SIDES, Contact, Side, other
+from gaitmark.events import SIDES, Contact, other
 from gaitmark.gait.curve_kinds import POINTS
 from gaitmark.gait.joint_angles import swing_directions
 from gaitmark.gait.normalise import time_normalise
@@ -50,7 +50,7 @@ def _stance_of(stride: Stride) -> slice:
 
 def model_kinetics(
     trial: Trial, hits: Sequence[Hit], notices: list[Notice], *, are_standard: bool
-) -> Iterator[tuple[Side, str, Floats]]:
+) -> Iterator[tuple[str, list[Stride], Floats]]:
     """Each moment and power in the shape (strides, instants, planes). A model may leave part of the swing blank."""
     signals = {(side, f"{joint}_power"): track[:, None] for (side, joint), track in trial.powers_w_kg.items()}
     if are_standard:
@@ -62,7 +62,8 @@ def model_kinetics(
     for (side, signal), track in signals.items():
         own = [stride for stride in used if stride.side == side]
         cycles = time_normalise(track, trial, own, points=POINTS)
-        yield side, signal, cycles[[at for at, s in enumerate(own) if np.isfinite(cycles[at, _stance_of(s)]).all()]]
+        whole = [at for at, stride in enumerate(own) if np.isfinite(cycles[at, _stance_of(stride)]).all()]
+        yield signal, [own[at] for at in whole], cycles[whole]
 
 
 def _used_the_plate(trial: Trial, stride: Stride) -> bool:
@@ -96,7 +97,7 @@ def _in_lab(plate: Plate, contact: Contact, start_s: float) -> Floats:
 
 def ground_forces(
     trial: Trial, hits: Sequence[Hit], contacts: Sequence[Contact], notices: list[Notice], shift_s: float = 0.0
-) -> Iterator[tuple[Side, str, Floats]]:
+) -> Iterator[tuple[str, list[Stride], Floats]]:
     """The force per kilogram upwards, forwards and away from the other foot, in the shape (1, instants, 3)."""
     plates, start_s = {plate.number: plate for plate in trial.plates}, trial.start_s + shift_s
     if not (hits := [hit for hit in hits if hit[1].plate in plates]):
@@ -131,7 +132,7 @@ def ground_forces(
         # A plate that measures only the vertical force has nothing to leave out.
         if np.isnan(signs).any() and np.abs(own[:, 1:]).mean() > 0.01 * own[:, 0].mean():
             notices.append(notice("shear_unsure", plate=contact.plate))
-        yield stride.side, "ground_force", cycle[None] / mass_kg
+        yield "ground_force", [stride], cycle[None] / mass_kg
 
 
 def _heading_stride(stride: Stride) -> Stride:

@@ -33,11 +33,14 @@ def _by_side(trial: Trial, strides: Sequence[Stride]) -> Iterator[tuple[Emg, Sid
                 yield channel, side, own
 
 
-def envelopes(trial: Trial, strides: Sequence[Stride], notices: list[Notice]) -> Iterator[tuple[Side, str, Floats]]:
+def envelopes(
+    trial: Trial, strides: Sequence[Stride], notices: list[Notice]
+) -> Iterator[tuple[str, list[Stride], Floats]]:
     """Each channel's envelope in the shape (strides, instants, 1)."""
-    for channel, side, own in _by_side(trial, strides):
+    for channel, _, own in _by_side(trial, strides):
         cycles = at_indices(envelope_of(channel), _places(trial, channel, own, POINTS))
-        yield side, _signal_of(channel), cycles[np.isfinite(cycles).all(axis=1), :, None]
+        whole = np.flatnonzero(np.isfinite(cycles).all(axis=1))
+        yield _signal_of(channel), [own[at] for at in whole], cycles[whole, :, None]
     faults = {channel: fault_of(channel) for channel in trial.emg if strides}
     for fault in sorted(set(faults.values()) - {""}):
         labels = ", ".join(channel.label for channel, own in faults.items() if own == fault)
