@@ -145,6 +145,8 @@ class OpenRun:
         if trial.questions is not None:
             asked = self._standing(trial).settle(trial.questions, answers_in(edits)) if trial.questions else ()
             line["warnings"] = int(any(each.is_waiting for each in asked) and not trial.set_aside)
+        if edits and edits[-1].action == "sign" and self.is_outdated:
+            line["signature"] = "signed"  # The way to the next patient does not wait for the run.
         waits = trial.questions is not None and line["warnings"] + trial.to_check
         return line | {"path": None, "reviewed": is_reviewed(edits) and not waits}
 

@@ -149,7 +149,8 @@ async function load(isNewRun) {
   if (!overview.trials) return start();
   generation = overview.generation;
   $("#folder").textContent = overview.folder;
-  showStanding(overview);
+  // A screen says that the results are up to date only as it draws them.
+  if (isNewRun) showStanding(overview);
   if (isNewRun) state.visit = state.trial = state.findings = null;
   setTrials(overview.trials, isNewRun);
   if (!state.trials.length) return start(), say("Nobody walks in these recordings, so there is nothing to review.");
