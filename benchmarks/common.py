@@ -31,14 +31,18 @@ TREADMILLS_AND_PARKINSON = {
 
 # The sources that each held-out model never sees. The children come from Basel, and Vienna's trials and the
 # msk examples have one marker set and may share people. A source's walks and runs are held out together.
+# Two of the visits come from labs that gave walks too.
 FOLDS = {
     "basel": ("basel", "children"),
     "vienna": ("vienna", "msk-examples"),
+    "visits": ("leeds", "mobility", "knee-sc", "rehazenter-3"),
+    "knee-challenge": ("knee-challenge", "knee-sc"),
+    "rehazenter": ("rehazenter", "rehazenter-3"),
     **{
         source: (source,)
         for source in (
             *("biomechzoo", "sofamehack", "vendor-samples", "djs"),
-            *("akhundov", "boers", "groningen", "knee-challenge", "rehazenter", "small-sets"),
+            *("akhundov", "boers", "groningen", "small-sets"),
             *("fukuchi", "gaitkit"),
         )
     },
@@ -98,11 +102,21 @@ def recordings(name: str) -> list[Recording]:
     return [
         Recording(
             each.file.name,
-            name if name == "children" else each.value.truths[0].lab,
+            name if name in ("children", "visits") else each.value.truths[0].lab,
             _SAME_PERSON.get(each.person, each.person),
             each.value,
         )
         for each in studied
+    ]
+
+
+@cache
+def visit_recordings() -> list[Recording]:
+    """The trials of `visits` that have a reference. Each folder is one person."""
+    return [
+        replace(each, lab="mobility" if folder.startswith("mobility") else folder, person=folder)
+        for each in recordings("visits")
+        for folder in [each.name.partition("/")[0]]
     ]
 
 

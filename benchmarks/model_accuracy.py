@@ -29,6 +29,7 @@ from common import (
     recordings,
     table,
     treadmill_recordings,
+    visit_recordings,
 )
 from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.agreement.scores import MATCH_MS, Scored, score
@@ -44,7 +45,8 @@ from gaitmark.signals.geometry import length
 from gaitmark.signals.motion import Motion, prepare
 
 SLOW_M_S = 0.8
-RELEASED = next(iter(EARLIER.values()))
+COMPARISONS = ("walks", "spread", "speed")
+"""These tables stand in comparisons.md."""
 
 
 def scored(chosen: Iterable[Recording], change: Change = as_recorded, model: object = None) -> list[Scored]:
@@ -140,21 +142,35 @@ def overall(sets: dict[str, Sequence[Scored]]) -> str:
     )
 
 
+def by_kind(groups: dict[str, Sequence[Scored]]) -> str:
+    """MAE and median error for some groups of events."""
+    lines = [
+        [name, *(cell for k in KINDS for cell in (score(of_kind(rows, k))["events"], with_median(of_kind(rows, k))))]
+        for name, rows in groups.items()
+    ]
+    return table(["", *(f"{SHORT_NAME[k]} {what}" for k in KINDS for what in ("events", "error"))], lines)
+
+
 def running(held: Sequence[Scored]) -> str:
-    runs = recordings("runs")
-    treadmill = [each for each in runs if each.lab == "fukuchi"]
+    treadmill = [each for each in recordings("runs") if each.lab == "fukuchi"]
+    return by_kind({
+        "treadmill, runners held out": [row for row in held if row.truth.lab == "fukuchi"],
+        "treadmill, the whole lab held out": scored(treadmill, model=fold_model("fukuchi")),
+        "overground, the whole lab held out": [row for row in held if row.truth.lab != "fukuchi"],
+    })  # fmt: skip
 
-    def groups(runners: Sequence[Scored], lab: Sequence[Scored]) -> dict[str, Sequence[Scored]]:
-        return {
-            "all, runners held out": runners,
-            "treadmill, runners held out": [row for row in runners if row.truth.lab == "fukuchi"],
-            "treadmill, the whole lab held out": lab,
-            "overground, the whole lab held out": [row for row in runners if row.truth.lab != "fukuchi"],
-        }
 
-    released = scored(runs, model=RELEASED)
-    ours = groups(held, scored(treadmill, model=fold_model("fukuchi")))
-    return side_by_side(ours, groups(released, [r for r in released if r.truth.lab == "fukuchi"]), "release 0.1")
+def earlier_models() -> str:
+    """On the level trials of `visits`, which none of them was trained on."""
+    level = [each for each in visit_recordings() if "scent" not in each.name]
+    models = {"current, held out": None} | {
+        f"of release {path.stem.partition('-')[2]}": path for path in EARLIER.values()
+    }
+    lines = []
+    for name, model in models.items():
+        sets = (scored((each for each in level if ("jog" in each.name) == runs), model=model) for runs in (False, True))
+        lines.append([name, *(with_median(of_kind(rows, kind)) for rows in sets for kind in KINDS)])
+    return table(["Model", "Walking IC", "Walking FO", "Running IC", "Running FO"], lines)
 
 
 def by_group(rows: Sequence[Scored], groups: Sequence[str], group_of: Callable[[Scored], str]) -> str:
@@ -244,7 +260,6 @@ def robustness(walks: Sequence[Recording], unchanged: Sequence[Scored], derived:
 def speed() -> str:
     methods: dict[str, Callable[[Motion], object]] = {
         "gaitmark": lambda motion: detect_with(motion, load_model()),
-        "release 0.1": lambda motion: detect_with(motion, load_model(RELEASED)),
     }
     if FOLDER_VARIABLE in os.environ:
         methods["IntellEvent"] = lambda motion: run_method("intellevent", motion, gaitmark.Profile())
@@ -272,11 +287,10 @@ def main() -> None:
     derived = scored(walks, derived_heel)
     slow = scored(filter(is_slow, [*walks, *recordings("children"), *treadmill_recordings()]))
     on_a_belt = {each.person for each in treadmill_recordings() if each.labelled.motion.belt_speed_m_s}
-    released = scored(recordings("more-walks"), model=RELEASED)
     sections = {
         "overall": overall({**{f"`{name}`": rows for name, rows in held.items()}, "final test": final}),
         "walks": against_intellevent(shared, theirs),
-        "more-walks": side_by_side(by_source(held["more-walks"]), by_source(released), "release 0.1"),
+        "earlier": earlier_models(),
         "spread": within_and_between(
             {
                 "gaitmark, all walks": walk_rows,
@@ -309,7 +323,7 @@ def main() -> None:
         "speed": speed(),
     }
     for section, text in sections.items():
-        publish("accuracy.md", section, text)
+        publish("comparisons.md" if section in COMPARISONS else "accuracy.md", section, text)
 
 
 if __name__ == "__main__":

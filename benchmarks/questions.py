@@ -11,13 +11,12 @@ from common import DATA, held_out_profile, publish, recordings, table
 
 if __name__ == "__main__":
     rows, quiet, all_visits = [], Counter[str](), Counter[str]()
-    # The shipped model was trained on the walks, but on nobody of the visits.
     profiles = {Path(each.name).parent.parts[-2:]: held_out_profile(each.fold) for each in recordings("walks")}
     for folder in sorted([*DATA.glob("visits/*/"), *DATA.glob("walks/*/*/")]):
         if not (paths := sorted(folder.glob("*.c3d"))):
             continue
         name = folder.relative_to(DATA)
-        profile = gaitmark.load_profile() if name.parts[0] == "visits" else profiles[name.parts[1:]]
+        profile = held_out_profile("visits") if name.parts[0] == "visits" else profiles[name.parts[1:]]
         results = gaitmark.analyse_session(list(map(gaitmark.read_c3d, paths)), profile)
         waiting = {
             (each.code, each.facts if each.concerns == "event" else "")

@@ -27,6 +27,7 @@ from common import (
     publish,
     recordings,
     treadmill_recordings,
+    visit_recordings,
 )
 from gaitmark.adapters.files import write_bytes
 from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
@@ -40,7 +41,9 @@ from gaitmark.workflows.shared.examples import example_of
 from gaitmark.workflows.shared.runner import available_cores
 
 MAIN = OwnRecipe(trains="main")
-TIMERS = OwnRecipe(trains="timers")
+TIMERS = OwnRecipe(trains="timers", steps=3000)
+CHILDREN_WEIGHT = 2.5
+"""They are the patients whom the labs see most."""
 MANY_LABS = ("vendor-samples", "small-sets", "gaitkit")
 """In these sources each person comes from another lab."""
 DERIVED_WEIGHT = 0.15
@@ -63,9 +66,11 @@ class Labelled:
 def labelled() -> list[Labelled]:
     """Everything that the model learns from. A lab's runs count as a lab of their own."""
     found = []
-    for name, own in {**{name: recordings(name) for name in SETS}, "treadmills": treadmill_recordings()}.items():
+    further = {"treadmills": treadmill_recordings(), "visits": visit_recordings()}
+    for name, own in ({name: recordings(name) for name in SETS} | further).items():
         for each in own:
-            lab = (each.person if each.lab in MANY_LABS else each.lab) + " running" * (name == "runs")
+            is_run = name == "runs" or "_jog_" in each.name
+            lab = (each.person if each.lab in MANY_LABS else each.lab) + " running" * is_run
             # A treadmill's reference, if it has one, already holds every end of a contact that can be used.
             with_edges = name != "treadmills" or not each.labelled.reference
             example = replace(example_of(each.labelled, with_plate_edges=with_edges), person=each.person, lab=lab)
@@ -88,6 +93,7 @@ def kept(name: str, make: Callable[[], ModelFile]) -> ModelFile:
 def trained(fold: str) -> ModelFile:
     """The model that never saw a fold's people. Its confidence is not fitted yet."""
     examples = [each.example for each in labelled() if may_train(fold, each.recording.lab, each.recording.person)]
+    examples = [replace(each, weight=CHILDREN_WEIGHT) if each.lab == "children" else each for each in examples]
     # Runs cannot be compared with walks, and the children are so many that their clock is the one to keep.
     unshifted = [lab for lab in lab_names(examples) if lab == "children" or lab.endswith("running")]
     main, timers = (replace(recipe, unshifted_labs=unshifted) for recipe in (MAIN, TIMERS))
@@ -103,7 +109,8 @@ def held_out_outcomes(fold: str, model: ModelFile) -> tuple[Floats, Floats]:
     """A model's outcomes on the people that it did not see, also with derived heels, and their weights."""
     rows, weights = [], []
     for each, balanced in zip(labelled(), with_labs_balanced([each.example for each in labelled()])):
-        if each.recording.fold == fold and balanced.exact:
+        # On stairs a rule takes over, so the model's errors there must not bend its confidence on the level.
+        if each.recording.fold == fold and balanced.exact and not balanced.motion.takes_steps:
             versions = [(balanced, 1.0)]
             if trial := derived_heel(each.recording):
                 versions.append((replace(balanced, motion=prepare(trial)), DERIVED_WEIGHT))

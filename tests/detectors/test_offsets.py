@@ -17,15 +17,16 @@ def test_each_earlier_model_is_the_file_that_was_released():
     assert load_model().sha256 not in EARLIER
 
 
-def test_a_profile_calibrated_with_an_earlier_model_keeps_that_model_and_says_so():
-    profile = gaitmark.Profile(offsets_ms=OFFSETS, calibration={"model_sha256": RELEASED_SHA256})
-    named = gaitmark.Profile(offsets_ms=OFFSETS, model=str(RELEASED))
+@pytest.mark.parametrize("sha256", EARLIER)
+def test_a_profile_calibrated_with_an_earlier_model_keeps_that_model_and_says_so(sha256):
+    profile = gaitmark.Profile(offsets_ms=OFFSETS, calibration={"model_sha256": sha256})
+    named = gaitmark.Profile(offsets_ms=OFFSETS, model=str(EARLIER[sha256]))
     events = gaitmark.detect(walk().trial, profile=profile)
     assert events == gaitmark.detect(walk().trial, profile=named)
     assert events != gaitmark.detect(walk().trial, profile=gaitmark.Profile(offsets_ms=OFFSETS))
     assert "earlier model" in model_warnings(profile)[0]
     # Calibrating from this profile records the model that it runs, so its candidates must run the same one.
-    assert model_of(Candidate("auto").in_profile(profile)).sha256 == model_of(profile).sha256 == RELEASED_SHA256
+    assert model_of(Candidate("auto").in_profile(profile)).sha256 == model_of(profile).sha256 == sha256
 
 
 @pytest.mark.parametrize(

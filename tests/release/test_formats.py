@@ -116,12 +116,18 @@ def stepping_foot():
     return Motion(trial, {"left": Foot("left", 100.0, parts, heel, toe, still, still, None, {})}, ())
 
 
-def test_the_released_model_gives_the_events_that_it_gave_in_its_release():
-    events = detect_with(stepping_foot(), load_model(SHIPPED.with_name("gaitmark-0.1.npz")))
+@pytest.mark.parametrize(
+    ("release", "times_s", "confidences"),
+    [
+        ("0.1", [0.64291, 0.91296, 1.64291, 1.91296, 2.64291, 2.92453], [*[0.9096, 0.9399] * 2, 0.9096, 0.9429]),
+        ("0.2", [0.64314, 0.91625, 1.64314, 1.91625, 2.64314, 2.91864], [*[0.8818, 0.952] * 2, 0.8818, 0.9492]),
+    ],
+)
+def test_a_released_model_gives_the_events_that_it_gave_in_its_release(release, times_s, confidences):
+    events = detect_with(stepping_foot(), load_model(SHIPPED.with_name(f"gaitmark-{release}.npz")))
     assert [event.kind for event in events] == ["foot_off", "initial_contact"] * 3
-    times_s = [0.64291, 0.91296, 1.64291, 1.91296, 2.64291, 2.92453]
     assert [event.time_s for event in events] == pytest.approx(times_s, abs=2e-5)
-    assert [event.confidence for event in events] == pytest.approx([*[0.9096, 0.9399] * 2, 0.9096, 0.9429], abs=2e-4)
+    assert [event.confidence for event in events] == pytest.approx(confidences, abs=2e-4)
 
 
 def test_the_timers_of_a_model_of_format_2_give_the_times_that_they_always_gave():

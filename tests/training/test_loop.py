@@ -134,7 +134,7 @@ def pickled_weights():
     [
         pickled_weights,
         lambda: SHIPPED.read_bytes()[:5000],
-        lambda: ModelFile({**load_model().description, "format_version": 3}, load_model().weights).to_bytes(),
+        lambda: ModelFile({**load_model().description, "format_version": 4}, load_model().weights).to_bytes(),
         lambda: ModelFile(load_model().description, {"stem.weight": np.zeros(3)}).to_bytes(),
     ],
 )

@@ -1,8 +1,8 @@
-"""The default: the model wherever it applies, a rule on stairs, and Bonci's rules elsewhere."""
+"""The default: the model where it applies, a rule on stairs and Bonci's rules elsewhere, checked by the footfalls."""
 
 from dataclasses import replace
 
-from gaitmark.detectors import bonci, stairs
+from gaitmark.detectors import bonci, physics, stairs
 from gaitmark.detectors.bruening_3d import Bruening3dSettings
 from gaitmark.detectors.learned import model
 from gaitmark.errors import MissingMarkerError
@@ -24,4 +24,4 @@ def detect(motion: Motion, model_settings: model.ModelSettings, rule_settings: B
             usable = {}  # A lab's own network may need markers that this trial lacks.
     if len(usable) < len(motion.feet):
         events += [replace(e, source="bonci") for e in bonci.detect(motion, rule_settings) if e.side not in usable]
-    return events
+    return physics.confirmed(events, motion)

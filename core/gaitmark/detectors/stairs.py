@@ -1,4 +1,4 @@
-"""The events of a swing up or down a step, from the toe's own motion. The model has learnt level ground only."""
+"""The events of a swing up or down a step, from the toe's own motion. On real stairs they beat the model's."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from typing import Final
 
 import numpy as np
 
+from gaitmark.detectors.physics import IN_DOUBT
 from gaitmark.detectors.picking import highest_peak, rises_above
 from gaitmark.events import FO, IC, Event
 from gaitmark.signals.foot import Foot
@@ -18,6 +19,10 @@ _LIFT_SHARE: Final = 1 / 3
 _STANCE_IN_SWINGS: Final = 2.0
 _RISE_M: Final = 0.05
 _LANDING_S: Final = 0.12
+_CONFIDENCE: Final = 0.85
+"""A little under the share within 20 ms on the one person's stairs that there are to measure."""
+_AGREEMENT_S: Final = 0.1
+_RULE_LATE_S: Final = 0.03
 
 
 def retimed(events: Sequence[Event], motion: Motion) -> list[Event]:
@@ -25,13 +30,18 @@ def retimed(events: Sequence[Event], motion: Motion) -> list[Event]:
     found = list(events)
     for foot, swing, top_m_s in _swings_on_steps(motion) if motion.takes_steps else ():
         lift = None if swing.cut_start else rises_above(length(foot.toe_velocity), _LIFT_SHARE * top_m_s, swing)
+        goes_up = foot.toe[swing.end, 2] > foot.toe[swing.start, 2]
         landing = None if swing.cut_end else _toe_lands(foot, swing)
         for kind, index, span in ((FO, lift, (swing.opens, swing.end)), (IC, landing, (swing.start, swing.closes))):
             first_s, last_s = motion.trial.start_s + np.array(span) / foot.rate_hz
             own = [e for e in found if (e.side, e.kind) == (foot.side, kind) and first_s <= e.time_s <= last_s]
-            if index is not None and len(own) == 1:
-                time_s = motion.trial.start_s + index / foot.rate_hz
-                found[found.index(own[0])] = replace(own[0], time_s=time_s, source=STAIRS, confidence=None)
+            if index is None or len(own) != 1:
+                continue
+            time_s = motion.trial.start_s + index / foot.rate_hz
+            # Going up, the rule's foot off is a little late, and only guards the model's.
+            if not (kind == FO and goes_up and 0 < time_s - own[0].time_s < _RULE_LATE_S):
+                confidence = _CONFIDENCE if abs(time_s - own[0].time_s) < _AGREEMENT_S else IN_DOUBT
+                found[found.index(own[0])] = replace(own[0], time_s=time_s, source=STAIRS, confidence=confidence)
     return found
 
 

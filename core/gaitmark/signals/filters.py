@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+import scipy  # It loads its parts when they are first used.
 
 from gaitmark.signals.geometry import runs, seen
 from gaitmark.trial import Floats
@@ -55,4 +55,4 @@ def derivative(track: Floats, rate_hz: float) -> Floats:
 
 def widen(mask: Any, frames: int) -> Any:
     """A mask with each run of True grown by `frames` on both sides."""
-    return maximum_filter1d(np.asarray(mask, dtype=bool), 2 * frames + 1, mode="constant")
+    return scipy.ndimage.maximum_filter1d(np.asarray(mask, dtype=bool), 2 * frames + 1, mode="constant")

@@ -5,11 +5,14 @@ from typing import Final
 
 import numpy as np
 
+from gaitmark.events import FO, IC, Kind
 from gaitmark.signals.geometry import mask_of, quantile, runs, seen
 from gaitmark.trial import Floats, Indices
 
 # Lengths and speeds are those of an adult.
 STILL_M_S: Final = 0.1
+LOADED_TRAVEL_M: Final[dict[Kind, float]] = {IC: 0.1, FO: 0.15}
+"""How far a foot may travel under load, after it lands and before it lifts: twice what clean contacts mostly show."""
 _STILL_SHARE: Final = 0.09
 _MIN_STANCE_S: Final = 0.1
 _RUNNING_STILL_M_S: Final = 0.45

@@ -74,7 +74,7 @@ def move_markers(points: Floats, rng: np.random.Generator, amount: float = 1.0) 
 
 
 def reshape_walk(points: Floats, rng: np.random.Generator) -> None:
-    """Another stride length and foot clearance, and now and then a slope or stairs."""
+    """Another stride length and foot clearance, and now and then a slope."""
     shuffling = rng.random() < 0.08
     scale = np.exp(rng.normal(0, 0.13) + rng.normal(0, 0.09, 2) - shuffling * rng.uniform(0.2, 1.0))
     points *= scale[[0, 0, 1]].astype(np.float32)
@@ -88,15 +88,30 @@ def add_noise(points: Floats, rng: np.random.Generator) -> None:
     if rng.random() < 0.4:
         points += np.float32(np.exp(rng.uniform(-9.5, -7.0))) * rng.standard_normal(points.shape, dtype=np.float32)
     if rng.random() < 0.15:
-        size = int(rng.integers(3, round(0.12 * RATE_HZ)))
-        first = int(rng.integers(1, len(points) - size - 3))
-        last = first + size + 1
-        which = slice(0, OWN) if rng.random() < 0.5 else slice(point := int(rng.integers(2)), point + 1)
-        start, end = points[first, which], points[last, which]
-        step = end - start
-        bend_in = (start - points[first - 1, which]) * (size + 1) - step
-        bend_out = (points[last + 1, which] - end) * (size + 1) - step
-        share = (np.arange(1, size + 1) / (size + 1))[:, None, None]
-        points[first + 1 : last, which] = start + share * (
-            step + (1 - share) * ((1 - share) * bend_in - share * bend_out)
-        )
+        bridge_gap(points, rng, slice(0, OWN) if rng.random() < 0.5 else slice(at := int(rng.integers(2)), at + 1))
+
+
+def bridge_gap(points: Floats, rng: np.random.Generator, which: slice, longest_s: float = 0.12) -> None:
+    """Replace a short piece of some points by the cubic that would bridge a gap there."""
+    size = int(rng.integers(3, round(longest_s * RATE_HZ)))
+    first = int(rng.integers(1, len(points) - size - 3))
+    last = first + size + 1
+    start, end = points[first, which], points[last, which]
+    step = end - start
+    bend_in = (start - points[first - 1, which]) * (size + 1) - step
+    bend_out = (points[last + 1, which] - end) * (size + 1) - step
+    share = (np.arange(1, size + 1) / (size + 1))[:, None, None]
+    points[first + 1 : last, which] = start + share * (step + (1 - share) * ((1 - share) * bend_in - share * bend_out))
+
+
+def leave_volume(points: Floats, rng: np.random.Generator) -> None:
+    """Let a crop end early. Half the time its markers go one by one, and stray or stall in their last frames."""
+    frames, end = np.arange(len(points))[:, None], len(points) - int(rng.integers(len(points) // 2))
+    ends = np.full(len(POINTS), end)
+    if rng.random() < 0.5:
+        ends += rng.integers(-8, 8, len(POINTS))
+        near_end = np.clip(1 + (frames - ends) / rng.uniform(3, 10), 0, 1)[..., None]
+        steps = np.nan_to_num(np.diff(points, axis=0, prepend=points[:1]))
+        astray = rng.normal(0, 0.002, points.shape) - rng.uniform(-0.2, 0.8) * (rng.random() < 0.3) * steps
+        points += np.cumsum(near_end * astray, axis=0)
+    points[frames >= ends] = np.nan

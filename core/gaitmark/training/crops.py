@@ -12,7 +12,7 @@ from gaitmark.errors import InputError
 from gaitmark.events import FO, Side, select
 from gaitmark.signals.motion import Motion
 from gaitmark.signals.resample import cubic_at, resample
-from gaitmark.training import augment
+from gaitmark.training import augment, stairs
 from gaitmark.training.examples import Example, lab_names
 from gaitmark.trial import Floats, Indices, Mask
 
@@ -38,6 +38,11 @@ class _Track:
     def slowly_caught(self) -> Floats:
         """The points as slow cameras would have caught them."""
         return resample(self.points, self.motion.rate_hz, _SLOW_RATE_HZ)
+
+    @cached_property
+    def on_stairs(self) -> list[Floats]:
+        """The points as they might be on a flight of stairs, up and down."""
+        return stairs.flights(self.motion, self.side)
 
     def variant(self, rng: np.random.Generator) -> tuple[Floats, float]:
         """The points and their rate: as recorded, filtered, or caught by slow cameras."""
@@ -69,7 +74,10 @@ class Batch:
 class Cropper:
     """Draws batches, each crop around one labelled event."""
 
-    def __init__(self, examples: Sequence[Example], marker_shift: float = 1.0) -> None:
+    def __init__(
+        self, examples: Sequence[Example], marker_shift: float = 1.0, *, heights_from_rest: bool = False
+    ) -> None:
+        self._heights_from_rest = heights_from_rest
         self._marker_shift, names = marker_shift, lab_names(examples)
         self._tracks, weights, labs = [], [], []
         for example in examples:
@@ -96,10 +104,13 @@ class Cropper:
         for row, track in enumerate(self._tracks[at] for at in chosen):
             times, pace = _draw_times(track, rng)
             source, rate_hz = track.variant(rng)
+            if on_stairs := rng.random() < stairs.SHARE:
+                source, rate_hz = track.on_stairs[rng.integers(2)], track.motion.rate_hz
             points[row] = cubic_at(source, times * rate_hz)
+            if on_stairs and rng.random() < 0.3:
+                augment.bridge_gap(points[row], rng, slice(augment.TOE, augment.TOE + 1), longest_s=0.25)
             if rng.random() < 0.25:
-                cut = int(rng.integers(CROP_FRAMES // 2))
-                points[row, slice(cut) if rng.random() < 0.5 else slice(CROP_FRAMES - cut, None)] = np.nan
+                augment.leave_volume(points[row, :: rng.choice([-1, 1])], rng)
             augment.move_markers(points[row], rng, self._marker_shift)
             augment.reshape_walk(points[row], rng)
             augment.add_noise(points[row], rng)
@@ -114,7 +125,7 @@ class Cropper:
                     ahead[row, :, kind] = np.clip(distance[np.arange(CROP_FRAMES), nearest], -_FAR, _FAR)
                     # A step played at another pace is no longer quite a real one.
                     exact[row, :, kind] = track.is_exact[own][nearest] * min(pace, 1.0) ** 2
-        features = features_of(points)
+        features = features_of(points, heights_from_rest=self._heights_from_rest)
         seen = ~np.isnan(points[:, :, 0, 0] + points[:, :, 1, 0])
         return Batch(features, stance, known, ahead, exact * seen[..., None], self._labs[chosen])
 

@@ -80,10 +80,13 @@ class OwnRecipe:
     unshifted_labs: Sequence[str] = ()
     """The labs whose foot offs are taken as they are; see `lab_clocks.py`."""
     timers: Sequence[Timer] = TIMERS
+    heights_from_rest: bool = True
+    """It needs timers, since a model without them keeps to format 1."""
 
     def description(self) -> dict[str, Any]:
         """The recipe's name and settings."""
         timers = {"timer_width": self.timer_width} if self.timer_width else {}
+        timers |= {"heights_from_rest": True} if timers and self.heights_from_rest else {}
         return {"recipe": "gaitmark", "width": self.width, "dilations": list(self.dilations), **timers}
 
     def build(self) -> nn.Module:
@@ -115,7 +118,8 @@ class OwnRecipe:
         else:
             examples = with_rule_foot_offs(with_people_balanced(examples))
         clocks = LabClocks(examples, self.unshifted_labs)
-        cropper = Cropper(examples, _MARKER_SHIFT if self.timer_width else 1.0) if self.trains != "timers" else None
+        shift, from_rest = _MARKER_SHIFT if self.timer_width else 1.0, "heights_from_rest" in self.description()
+        cropper = Cropper(examples, shift, heights_from_rest=from_rest) if self.trains != "timers" else None
         timing = TimingLoss(examples, clocks) if self.timer_width and self.trains != "main" else None
 
         def loss(network: nn.Module, rng: np.random.Generator) -> torch.Tensor:

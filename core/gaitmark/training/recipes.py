@@ -56,5 +56,6 @@ def _as_made(model: ModelFile) -> OwnRecipe | PublishedRecipe:
     made = model.description
     if model.recipe == "gaitmark":
         recipe = OwnRecipe(made["width"], made["dilations"], learning_rate=_FINE_TUNING_RATE)
+        recipe = replace(recipe, heights_from_rest=model.heights_from_rest)
         return replace(recipe, timer_width=made.get("timer_width", 0), timers=timers_in(model.weights))
     return PublishedRecipe(model.recipe, made["stacks"], made["dropout"], made["markers"])

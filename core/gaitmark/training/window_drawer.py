@@ -11,6 +11,7 @@ from gaitmark.detectors.learned.windows import CENTRE, INSTANTS_S, windows_at
 from gaitmark.events import FO, IC, KINDS, Kind, Side, select
 from gaitmark.signals.motion import Motion
 from gaitmark.signals.resample import resample
+from gaitmark.training import stairs
 from gaitmark.training.augment import (
     ANKLE,
     CUTOFFS_HZ,
@@ -29,7 +30,7 @@ from gaitmark.trial import Floats, Indices
 _OTHER_RATES_HZ: Final = (60.0, 100.0)
 _AS_RECORDED_SHARE: Final = 0.45
 _FIRST_GUESS_SD_S: Final[dict[Kind, float]] = {IC: 0.01, FO: 0.02}
-_MARKER_SHIFT: Final[dict[Kind, float]] = {IC: 0.6, FO: 1.2}
+_MARKER_SHIFT: Final[dict[Kind, float]] = {IC: 0.6, FO: 1.0}
 """Forefoot markers and shoes differ widely between labs, and it is the foot off that depends on them."""
 
 
@@ -80,7 +81,9 @@ class WindowDrawer:
         """Windows a little off their events; unless `altered` is false, with markers moved, lost and noisy."""
         events, cumulative = self._events[kind], self._cumulative[kind]
         chosen = np.searchsorted(cumulative, rng.random(size) * cumulative[-1])
-        variant = np.where(rng.random(size) < _AS_RECORDED_SHARE, 0, rng.integers(1, events.shape[2], size))
+        level = events.shape[2] - 2
+        variant = np.where(rng.random(size) < _AS_RECORDED_SHARE, 0, rng.integers(1, level, size))
+        variant = np.where(rng.random(size) < stairs.SHARE, level + rng.integers(2, size=size), variant)
         indices, rates_hz, _, labs = events[:, chosen, variant]
         slower = (rng.random(size) < 0.05) * rng.uniform(0.1, 0.6, size)
         rates_hz = rates_hz * np.exp(rng.normal(0, 0.1, size) - slower)
@@ -99,10 +102,11 @@ class WindowDrawer:
 
 
 def _variants(motion: Motion, side: Side) -> list[tuple[Floats, float]]:
-    """A foot as recorded, as labs that filter would export it, and as other cameras would catch it."""
+    """A foot as recorded, as labs that filter would export it, as other cameras would catch it, and on stairs."""
     points, rate_hz = points_of(motion, side), motion.rate_hz
     filtered = [(filtered_points(motion, side, cutoff_hz), rate_hz) for cutoff_hz in CUTOFFS_HZ]
-    return [(points, rate_hz), *filtered, *((resample(points, rate_hz, other), other) for other in _OTHER_RATES_HZ)]
+    caught = [(resample(points, rate_hz, other), other) for other in _OTHER_RATES_HZ]
+    return [(points, rate_hz), *filtered, *caught, *((each, rate_hz) for each in stairs.flights(motion, side))]
 
 
 def _derive_heels(windows: Floats, rng: np.random.Generator) -> None:

@@ -7,7 +7,7 @@ lengths are in feet, directions follow the foot's own travel, and sideways motio
 from typing import Final
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
+import scipy  # It loads its parts when they are first used.
 
 from gaitmark.events import Side, other
 from gaitmark.signals.motion import Motion
@@ -24,6 +24,8 @@ REACH: Final = 130
 
 _HEADING_FRAMES: Final = 101
 _FLOOR_FRAMES: Final = 141
+_REST_FRAMES: Final = 41
+_REST_M_S: Final = 0.15
 
 
 def points_of(motion: Motion, side: Side, span: slice = slice(None)) -> Floats:
@@ -43,8 +45,11 @@ def points_of(motion: Motion, side: Side, span: slice = slice(None)) -> Floats:
     return points
 
 
-def features_of(points: Floats) -> Floats:
-    """From points at `RATE_HZ`, shape (feet, frames, points, 3), to shape (feet, frames, CHANNELS)."""
+def features_of(points: Floats, *, heights_from_rest: bool = False) -> Floats:
+    """From points at `RATE_HZ`, shape (feet, frames, points, 3), to shape (feet, frames, CHANNELS).
+
+    Models before format 3 measure heights from the lowest place nearby, which on stairs is another step.
+    """
     place = np.ascontiguousarray(points.transpose(3, 2, 0, 1))  # axis, point, foot, frame
     place = np.where(np.isnan(place[0, 0] + place[0, 1]), np.float32(np.nan), place)
     step = np.full((*place.shape[:3], place.shape[3] + 1), np.nan, dtype=np.float32)
@@ -56,7 +61,7 @@ def features_of(points: Floats) -> Floats:
     drift = velocity[:2, 0] + velocity[:2, 1] + 0.5 * (place[:2, 1] - place[:2, 0])
     drift[np.isnan(drift)] = 0
     for _ in range(2):
-        drift = uniform_filter1d(drift, _HEADING_FRAMES, mode="constant")
+        drift = scipy.ndimage.uniform_filter1d(drift, _HEADING_FRAMES, mode="constant")
     ahead = drift / np.maximum(np.hypot(*drift), np.float32(1e-6))
 
     def forward(vectors: Floats) -> Floats:
@@ -64,7 +69,12 @@ def features_of(points: Floats) -> Floats:
 
     sideways = np.abs(velocity[0, :OWN] * ahead[1] - velocity[1, :OWN] * ahead[0])
     height = place[2, :OWN]
-    floor = minimum_filter1d(np.where(np.isnan(height), np.float32(1e9), height), _FLOOR_FRAMES, mode="nearest")
+    if heights_from_rest:
+        floor = _resting_height(height, velocity[:, :OWN])
+    else:
+        floor = scipy.ndimage.minimum_filter1d(
+            np.where(np.isnan(height), np.float32(1e9), height), _FLOOR_FRAMES, mode="nearest"
+        )
     foot = place[:, 1] - place[:, 0]
     compressed = np.arcsinh(
         np.concatenate(
@@ -82,3 +92,13 @@ def features_of(points: Floats) -> Floats:
     )
     compressed[np.isnan(compressed)] = 0
     return np.ascontiguousarray(np.concatenate([compressed / 2, ~np.isnan(place[0])]).transpose(1, 2, 0))
+
+
+def _resting_height(height: Floats, velocity: Floats) -> Floats:
+    """Each point's mean height over the frames nearby, in which the stillest ones count for nearly all."""
+    stillness = 1 / (1 + ((velocity**2).sum(axis=0) / _REST_M_S**2) ** 2)
+    sums = np.stack([stillness * height, stillness])
+    sums[np.isnan(sums)] = 0
+    for _ in range(2):
+        sums = scipy.ndimage.uniform_filter1d(sums, _REST_FRAMES, mode="constant")
+    return np.asarray(sums[0] / np.maximum(sums[1], np.float32(1e-9)))

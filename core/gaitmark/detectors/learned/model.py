@@ -74,7 +74,8 @@ def decode_feet(motion: Motion, model: ModelFile) -> dict[Side, list[Decoded]]:
         first, end = max(0, start - overlap), min(start + _CHUNK_FRAMES, len(at))
         points = _points(motion, at[first : end + overlap])
         own = slice(network.MARGIN + start - first, network.MARGIN + end - first)
-        outputs[:, start:end] = network.forward(model.weights, dilations, features.features_of(points))[:, own]
+        inputs = features.features_of(points, heights_from_rest=model.heights_from_rest)
+        outputs[:, start:end] = network.forward(model.weights, dilations, inputs)[:, own]
         tracked[:, start:end] = ~np.isnan(points[:, own, 0, 0] + points[:, own, 1, 0])
     found = {side: decode(outputs[row], tracked[row]) for row, side in enumerate(motion.feet)}
     return timers.retimed(motion, found, model.weights) if model.has_timers else found

@@ -20,11 +20,12 @@ from gaitmark.errors import UsageError
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats
 
-FORMAT_VERSION: Final = 2
-"""Format 2 added the timers. A model without them is still written in format 1."""
+FORMAT_VERSION: Final = 3
+"""Format 2 added the timers, and format 3 heights from the resting place. A model gets the oldest that fits."""
 SHIPPED: Final = Path(__file__).with_name("gaitmark.npz")
 EARLIER: Final = {
-    "cfe1528f9d78ac5f07683dbeee10e905f849be97787cff9eeb04d35789176b65": SHIPPED.with_name("gaitmark-0.1.npz")
+    "cfe1528f9d78ac5f07683dbeee10e905f849be97787cff9eeb04d35789176b65": SHIPPED.with_name("gaitmark-0.1.npz"),
+    "d01ec1dd8fac567b5403cfca2ac5910adaa55c2b2ca9e72d244102d1fafa6c6c": SHIPPED.with_name("gaitmark-0.2.npz"),
 }
 """The models of earlier releases by their SHA-256, kept for the profiles that were calibrated with them."""
 _DESCRIPTION: Final = "description.json"
@@ -48,6 +49,11 @@ class ModelFile:
         """Whether timers set the exact time of the events that its main network finds."""
         return bool(self.description.get("timer_width"))
 
+    @property
+    def heights_from_rest(self) -> bool:
+        """Whether its main network measures heights from each stance's own resting place."""
+        return bool(self.description.get("heights_from_rest"))
+
     def was_fitted_to(self, motion: Motion) -> bool:
         """Whether a recording was among those that it was trained on."""
         return fingerprint(motion) in self.description.get("trials", "")
@@ -56,7 +62,8 @@ class ModelFile:
         """The file's content; the same model always gives the same bytes."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
-            description = {"format_version": FORMAT_VERSION if self.has_timers else 1, **self.description}
+            version = FORMAT_VERSION if self.heights_from_rest else 1 + self.has_timers
+            description = {"format_version": version, **self.description}
             archive.writestr(zipfile.ZipInfo(_DESCRIPTION), json.dumps(description, indent=1))
             for name, values in self.weights.items():
                 with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
