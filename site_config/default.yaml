@@ -24,6 +24,7 @@ plates:
   force: vertical           # or resultant, as Nexus has it
   shift_ms: 0.0             # added to the forces' times: -45 mends forces that are 45 ms late
   write_enf: false          # write each plate's foot into the trial's .enf file, where it is Auto or absent
+  force_file: null          # each TRC file's forces, such as '../forces/{name}_grf.mot'; looked for beside it when null
 
 treadmill:
   belt_speed_m_s: null      # estimated when null; a number, {left: 1.0, right: 0.5}, or 0 for the floor

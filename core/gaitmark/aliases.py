@@ -15,6 +15,8 @@ MOVED: Final = {
     "adapters.nexus.mock_base": "adapters.nexus.mock.base",
     "adapters.nexus.mock_devices": "adapters.nexus.mock.devices",
     "adapters.nexus.mock_trial": "adapters.nexus.mock.trial",
+    "adapters.opensim.force_files:FORCE_SUFFIXES": "adapters.opensim.force_names:FORCE_SUFFIXES",
+    "adapters.opensim.force_files:force_files": "adapters.opensim.force_names:force_files",
     "adapters.profile_checks": "adapters.profiles.checks",
     "adapters.profile_text": "adapters.profiles.text",
     "adapters.profiles": "adapters.profiles.loading",

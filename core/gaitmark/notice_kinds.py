@@ -42,6 +42,7 @@ _REGROUP: Final = "To confirm or correct it, edit trials.csv and pass it to --tr
 _RECALIBRATE: Final = "remove 'offsets_ms' and 'calibration' from the profile, and run `gaitmark calibrate` again."
 _TWO_RATES: Final = "The file gives two rates for its forces, {first_hz:g} and {second_hz:g} Hz."
 _EXPORT_RATE: Final = "Export trials with an analog rate that is a multiple of the camera rate."
+_CLEAR_DATE: Final = "Write it as 31 Mar 2024, or give the table as an .xlsx file."
 _BELT: Final = "The profile gives a belt speed of {stated_m_s} m/s"
 
 # fmt: off
@@ -58,6 +59,10 @@ _OF_GROUPS: Final = {
         "visit", "The grouping is a guess: the foot markers sit differently in some of these trials, as with shoes, an "
         "orthosis or another person, so those are taken as separate conditions.",
         _REGROUP, "You can also rename or join the conditions on the visit's screen.",
+    ),
+    "details_unlikely": _question(
+        "visit", "The person's details do not fit together: {reason} is unlikely at that age.",
+        "Check the trial table.", "Correct the detail that is wrong.",
     ),
     "mixed_markers": _remark("condition", "These trials were put together, although their markers sit differently."),
     "trial_left_out": _remark("trial", "It is left out of the means, because of {what}."),
@@ -134,6 +139,13 @@ _OF_MARKERS: Final = {
         "How exact such events are has not been measured against force plates.",
     ),
     "other_unit": _question("visit", "The recording {said}, but the foot's length shows it is in {unit}."),
+    "no_depth": _remark(
+        "visit", "The recording is flat, as from one camera, so it gives no stride width and no foot progression."
+    ),
+    "no_scale": _question(
+        "visit", "The recording is flat and seems to be in pixels, so it gives times, but no lengths or speeds.",
+        "For lengths, export it in metres.",
+    ),
     "other_axis": _question("visit", "The profile says that {stated_axis} is up, but the markers suggest {axis}."),
     "other_rate": _question("visit", "Captured at {rate_hz:g} Hz, but the profile expects {expected_hz:g} Hz."),
     "on_stairs": _remark(
@@ -186,7 +198,19 @@ _OF_PLATES: Final = {
         "visit", _TWO_RATES + " The steps do not show which is true, so the plates are not used.", _EXPORT_RATE,
         stake=PLATE_EVENTS,
     ),
-    "forces_unused": _remark("trial", "The forces in {file} are not used: {reason}."),
+    "forces_unused": _question("trial", "The forces in {file} are not used: {reason}.", stake=PLATE_EVENTS),
+    "forces_guessed": _remark("trial", "Its forces are taken from {file}, since those fit the feet."),
+    "second_force_file": _remark(
+        "trial", "{file} is not used, because {used} gives the forces.", "To choose the file, add --forces."
+    ),
+    "force_file_missing": _question(
+        "trial", "No force file was found under the name {pattern}.", "That name starts from the TRC file's folder.",
+        stake=PLATE_EVENTS,
+    ),
+    "marks_unfit": _question(
+        "visit", "The operator's plate marks are not applied, because the export does not give the plates' numbers.",
+        "Name the plates FP1, FP2 and so on in Nexus, or use the C3D files.",
+    ),
     "no_forces_in_file": _remark(
         "trial", "{file} is not used: it has no force with a centre of pressure, such as the columns ground_force_vx "
         "to ground_force_pz.",
@@ -212,6 +236,10 @@ _OF_FILES: Final = {
         "trial", "{count} of its rows, the first in line {first_line}, have a point with only some of its coordinates. "
         "Their cells may have slipped, so they count as gaps.",
     ),
+    "times_uneven": _question(
+        "visit", "The frames' time stamps are uneven, so the times are taken from the frame numbers at {rate_hz:g} Hz."
+    ),
+    "block_unused": _remark("trial", "The export's block '{title}' is not read.", "The C3D file may give more."),
     "times_shifted": _remark(
         "trial", "Its first time, {start_s:g} s, is that of no frame, so times in the results are {shift_s:.4f} s "
         "{what} than the file's.",
@@ -263,8 +291,8 @@ _OF_CURVES: Final = {
 }
 _OF_RUNS: Final = {
     "earlier_model": _remark(
-        "run", "The profile was calibrated with an earlier model of gaitmark, so that model is still used. It is less "
-        "accurate for adults in shoes, and its foot offs in running are wrong.",
+        "run", "The profile was calibrated with an earlier model of gaitmark, so that model is still used. That of "
+        "release 0.1 is less accurate for adults in shoes, and its foot offs in running are wrong.",
         f"To use the current one, {_RECALIBRATE}",
     ),
     "offsets_of_other_model": _question(
@@ -283,9 +311,15 @@ _OF_RUNS: Final = {
     "formats_passed_over": _remark("run", "{what} passed over.", "To read {them}, add --formats {formats}."),
     "rows_unused": _question("run", "{file}: {count} row(s) fit no trial; the first is '{cell}' in line {first_line}."),
     "column_unused": _question("run", "{file}: the column '{cell}' is not used. {hint}"),
+    "own_columns": _remark("run", "{file}: these columns are not used: {cell}."),
+    "sheet_unused": _remark("run", "{file}: the sheet '{cell}' is not used."),
     "date_unclear": _question(
-        "run", "{file}: a date such as '{cell}' in line {first_line} could have the day or the month first, so it is "
-        "not used.", "Write it as 2024-03-31 or 31 Mar 2024.",
+        "run", "{file}: a date such as '{cell}' in line {first_line} is ambiguous, since its day, month and year could "
+        "stand in more than one order. It is not used.", _CLEAR_DATE,
+    ),
+    "date_by_this_pc": _question(
+        "run", "{file}: dates such as '{cell}' in line {first_line} are read with the {what} first, as this computer "
+        "writes them. That one is {date}.", "If that is wrong, write each as 31 Mar 2024.",
     ),
     "edits_unused": _question(
         "run", "{file}: {count} edit(s) name no trial or walker that this run could read, the first being for "

@@ -60,6 +60,7 @@ class PlateSettings(Settings):
     force: Literal["vertical", "resultant"] = "vertical"
     shift_ms: Annotated[Number, Field(ge=-1000, le=1000)] = 0.0
     write_enf: bool = False
+    force_file: str | None = None
 
     @property
     def is_in_newtons(self) -> bool:

@@ -112,6 +112,10 @@ class Trial:
     stated_signs: frozenset[str] = frozenset()
     """The angles whose signs the lab has stated, as 'side joint plane'."""
     emg: tuple[Emg, ...] = ()
+    has_depth: bool = True
+    """False for a side view from one camera, which shows nothing across the walkway."""
+    has_scale: bool = True
+    """False for pixels. Its tracks are then scaled to a usual foot, and give no lengths."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate_hz", float(self.rate_hz))

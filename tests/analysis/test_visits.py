@@ -72,7 +72,7 @@ def test_a_standing_trial_of_any_length_is_no_gait(frames, known_labels, tmp_pat
             {},
             "straight",
             {"stride_time_s": 1.133, "stride_length_m": 1.235},
-            None,
+            "is flat",
         ),
         ("shallow-stairs/stairs.c3d", {}, "step", {"stride_length_m": 0.643}, "on one person only"),
         ("tilted-calibration/walk.trc", {}, "slope", {"stride_length_m": 1.28}, "calibration is tilted"),

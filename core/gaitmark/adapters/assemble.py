@@ -13,7 +13,7 @@ from gaitmark.events import SIDES, Side
 from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.axes import find_vertical_axis, turn_to_z_up
-from gaitmark.signals.geometry import length, median_distance
+from gaitmark.signals.geometry import length, median_distance, seen
 from gaitmark.trial import FOREFOOT_PARTS, Plate, Trial
 
 _METRES_PER_UNIT: Final = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254}
@@ -22,6 +22,8 @@ _FOOT_LENGTH_M: Final = (0.045, 0.45)
 _USUAL_FOOT_M: Final = 0.165
 _TODDLERS_FOOT_M: Final = 0.08
 _FOOT_PER_LEG: Final = 0.21
+_MARKER_CAMERAS_HZ: Final = 100.0
+_NO_SWAY_IN_FEET: Final = 0.001
 _BODY_MASS_KG: Final = (5.0, 350.0)
 _LEG_LENGTH_MM: Final = (200.0, 1400.0)
 
@@ -42,11 +44,14 @@ def plausible_legs(lengths_mm: Mapping[Side, float | None]) -> dict[Side, float]
     return {side: mm / 1000 for side, mm in lengths_mm.items() if mm is not None and low <= mm <= high}
 
 
-def standardise(raw: Trial, unit: str, profile: Profile, axis_hint: str = "") -> Trial:
+def standardise(raw: Trial, unit: str, profile: Profile, axis_hint: str = "", *, may_be_video: bool = False) -> Trial:
     """A trial whose markers, plate corners and centres of pressure are in `unit` and any axes, in metres with Z up."""
-    scale, warnings = _metres_per_unit(raw, unit)
+    is_flat = (may_be_video or raw.rate_hz < _MARKER_CAMERAS_HZ) and _is_flat(raw)
+    in_pixels = is_flat and _is_in_pixels(raw, unit)
+    scale, warnings = (_USUAL_FOOT_M / _foot_length(raw), []) if in_pixels else _metres_per_unit(raw, unit)
+    warnings += [notice("no_scale" if in_pixels else "no_depth")] * is_flat
     markers = {role: track * scale for role, track in raw.markers.items()}
-    axis = find_vertical_axis(markers, axis_hint.lower())
+    axis = find_vertical_axis(markers, "-y" if in_pixels else axis_hint.lower())
     if profile.vertical_axis not in ("auto", axis):
         warnings.append(notice("other_axis", stated_axis=profile.vertical_axis, axis=axis))
         axis = profile.vertical_axis
@@ -57,8 +62,28 @@ def standardise(raw: Trial, unit: str, profile: Profile, axis_hint: str = "") ->
         markers={role: turn_to_z_up(track, axis) for role, track in markers.items()},
         plates=tuple(_placed(plate, plate_scale, axis) for plate in raw.plates),
         vertical_axis=axis,
+        has_depth=not is_flat,
+        has_scale=not in_pixels,
         warnings=(*raw.warnings, *warnings),
     )
+
+
+def _is_flat(raw: Trial) -> bool:
+    """Whether the points travel, and yet none of them moves at all in one direction."""
+    tracks = [track[seen(track)] for track in raw.markers.values() if seen(track).any()]
+    if not tracks:
+        return False
+    moves = np.concatenate([track - track.mean(axis=0) for track in tracks])
+    least, _, most = np.sqrt(np.abs(np.linalg.eigvalsh(moves.T @ moves / len(moves)))) / (_foot_length(raw) or np.nan)
+    return bool(least < _NO_SWAY_IN_FEET and most > 0.5)
+
+
+def _is_in_pixels(raw: Trial, unit: str) -> bool:
+    """For flat points: their unit gives no foot's length, or their height counts downwards as an image's rows do."""
+    scale = _METRES_PER_UNIT.get(_short_unit(unit), np.nan)
+    if not _FOOT_LENGTH_M[0] <= _foot_length(raw) * scale <= _FOOT_LENGTH_M[1]:
+        return True
+    return scale < 1 and find_vertical_axis({role: t * scale for role, t in raw.markers.items()}, "+y") == "-y"
 
 
 def _placed(plate: Plate, scale: float, axis: str) -> Plate:

@@ -9,11 +9,13 @@ import numpy as np
 from gaitmark import limits
 from gaitmark.notices import notice
 from gaitmark.signals.axes import turn_to_z_up
-from gaitmark.signals.geometry import at_indices, length, median, quantile, seen
+from gaitmark.signals.geometry import at_indices, length, quantile, seen
 from gaitmark.trial import PELVIS_ROLES, Floats, Plate, PlateMark, Trial
 
 _LOADED_N: Final = 100.0
-_UNDER_A_FOOT_M: Final = 0.25
+_OF_OWN_FORCES: Final = (0.3, 0.25)
+_OF_A_GUESS: Final = (0.95, 0.13)
+"""What share of the loaded time the centre of pressure must lie within how many metres of a foot marker."""
 _METRES_PER_UNIT: Final = (1.0, 0.001, 0.01, 0.0254)
 
 
@@ -31,8 +33,11 @@ class Forces:
     mark: PlateMark | None = None
 
 
-def with_forces(trial: Trial, forces: Sequence[Forces], source: str) -> Trial:
-    """A trial that is in metres with Z up already, with the forces that fit it. Warnings call them `source`."""
+def with_forces(trial: Trial, forces: Sequence[Forces], source: str, *, is_guess: bool = False) -> Trial:
+    """A trial that is in metres with Z up already, with the forces that fit it. Warnings call them `source`.
+
+    Forces that are only guessed to be this trial's must fit throughout, since the lab's other walks fit roughly.
+    """
     plates, reasons = [], []
     for each in forces:
         samples = round(trial.frames * each.rate_hz / trial.rate_hz) if 0 < each.rate_hz < np.inf else 0
@@ -50,12 +55,13 @@ def with_forces(trial: Trial, forces: Sequence[Forces], source: str) -> Trial:
             reasons.append("their vertical axis is not the markers'. Export both in the same axes")
         else:
             plates.append(Plate(each.number, each.rate_hz, force, np.full((4, 3), np.nan), each.mark, centre))
-    misses = {scale: _miss_m(trial, plates, scale) for scale in _METRES_PER_UNIT}
+    share, limit_m = _OF_A_GUESS if is_guess else _OF_OWN_FORCES
+    misses = {scale: quantile(_misses_m(trial, plates, scale), share) for scale in _METRES_PER_UNIT}
     scale = min(misses, key=lambda each: misses[each])
-    if misses[scale] > _UNDER_A_FOOT_M and trial.alone:
+    if plates and (not misses[scale] <= limit_m if is_guess else misses[scale] > limit_m and trial.alone):
         reasons.append(
             "their centre of pressure does not lie under the feet. "
-            "Check that they belong to this trial, and have the markers' axes"
+            "Check that they belong to this trial, and have the markers' clock and axes"
         )
         plates = []
     return replace(
@@ -65,15 +71,15 @@ def with_forces(trial: Trial, forces: Sequence[Forces], source: str) -> Trial:
     )
 
 
-def _miss_m(trial: Trial, plates: Sequence[Plate], scale: float) -> float:
-    """How far from the nearest foot marker the best-placed plate's load usually is, if its unit is `scale` metres."""
+def _misses_m(trial: Trial, plates: Sequence[Plate], scale: float) -> Floats:
+    """How far the load is from the nearest foot marker in each loaded frame, if its unit is `scale` metres."""
     feet = [track for role, track in trial.markers.items() if role not in PELVIS_ROLES]
-    misses = []
+    frames = np.arange(0, trial.frames, max(1, trial.frames // 2000))
+    misses = [np.empty(0)]
     for plate in plates:
-        vertical = np.abs(plate.force_n[:, 2])
-        loaded = np.flatnonzero(vertical > max(_LOADED_N, 0.5 * quantile(vertical, 0.99)))
-        loaded = loaded[:: max(1, len(loaded) // 200)]
-        frames = trial.nearest_index(trial.start_s + loaded / plate.rate_hz)
-        centre = np.asarray(plate.centre_of_pressure_m)[loaded, :2] * scale
-        misses.append(median(np.fmin.reduce([length(track[frames, :2] - centre) for track in feet])))
-    return min((miss for miss in misses if np.isfinite(miss)), default=0.0)
+        samples = np.minimum(frames * plate.rate_hz / trial.rate_hz, len(plate.force_n) - 1).astype(int)
+        vertical = np.abs(plate.force_n[samples, 2])
+        loaded = vertical > max(_LOADED_N, 0.5 * quantile(vertical, 0.99))
+        centre = np.asarray(plate.centre_of_pressure_m)[samples[loaded], :2] * scale
+        misses.append(np.fmin.reduce([length(track[frames[loaded], :2] - centre) for track in feet]))
+    return np.concatenate(misses)

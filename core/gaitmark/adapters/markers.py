@@ -15,7 +15,7 @@ from gaitmark.events import SIDES, Side
 from gaitmark.notices import notice
 from gaitmark.signals.geometry import median_distance, seen
 from gaitmark.signals.repair import blank_invalid
-from gaitmark.trial import CENTRAL_ROLES, FOREFOOT_PARTS, Floats
+from gaitmark.trial import CENTRAL_ROLES, FOOT_PARTS, FOREFOOT_PARTS, Floats
 
 AMBIGUOUS_TOE: Final = "toe_or_hallux"
 SideMarks = tuple[tuple[str, ...], tuple[str, ...]]
@@ -237,6 +237,7 @@ def no_feet_error(
     name: str, labels: Sequence[str], tracks: Mapping[str, Floats], doubt: str = ""
 ) -> MissingMarkerError:
     """Say which marker was not found, why the motion did not show it, what the recording has, and how to name it."""
+    on_the_feet = {role.partition("_")[2] for role in tracks} & set(FOOT_PARTS)
     part, usual = (
         ("toe", "LTOE, L_FM2, LMT5") if any("heel" in role for role in tracks) else ("heel", "LHEE, L_FCC, LCAL")
     )
@@ -244,6 +245,10 @@ def no_feet_error(
     if len(labels) > _MAX_LABELS_SHOWN:
         shown += f" and {len(labels) - _MAX_LABELS_SHOWN} more, which `gaitmark inspect` lists"
     motion = f"Its motion does not show the feet either: {doubt}. " if doubt else ""
+    if on_the_feet == {"ankle"}:
+        motion = "Of the feet it has only the ankles, and events need a point on each forefoot too. " + (
+            "" if "no walk" in doubt else motion
+        )
     return MissingMarkerError(
         f"{name}: no {part} marker with data. Looked for {usual} and the like; the trial has {shown or 'no labels'}. "
         f"{motion}Label the trial, or name the markers in your profile:  "

@@ -14,7 +14,7 @@ from gaitmark.adapters.c3d.reader import only_walker, trials_of
 from gaitmark.adapters.files import read_bytes, read_head, read_start
 from gaitmark.adapters.nexus_export.blocks import is_nexus_export, split_blocks
 from gaitmark.adapters.nexus_export.reader import NexusExport, trials_of_export
-from gaitmark.adapters.opensim.force_files import FORCE_SUFFIXES, force_files
+from gaitmark.adapters.opensim.force_names import FORCE_SUFFIXES, force_files, says_forces
 from gaitmark.adapters.opensim.reader import trials_of_trc
 from gaitmark.adapters.opensim.trc import TrcFile, is_trc, parse_trc
 from gaitmark.adapters.profiles import default_profile
@@ -63,7 +63,7 @@ def open_file(path: Path, name: str) -> RecordingFile:
         except InputError:
             if not _text_format(path):
                 raise
-    found = _text_format(path)
+    found = "" if suffix in FORCE_SUFFIXES and says_forces(path.name) else _text_format(path)
     if found == "trc" or (not found and suffix == ".trc"):
         return parse_trc(read_lines(path), name)
     if found == "csv":
@@ -113,10 +113,11 @@ def check_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
     return tuple(each for each in FORMATS if each in words or "all" in words)
 
 
-def companion_files(path: Path) -> list[Path]:
-    """The files beside a recording that hold part of it: the force files of a TRC file."""
+def companion_files(path: Path, force_file: str | None = None) -> list[Path]:
+    """The files beside a recording that hold part of it: the force files of a TRC file, or those of a pattern."""
     suffix = path.suffix.lower()
-    return force_files(path) if suffix == ".trc" or (suffix != ".c3d" and _text_format(path) == "trc") else []
+    is_trc_file = suffix == ".trc" or (suffix not in (".c3d", *FORCE_SUFFIXES) and _text_format(path) == "trc")
+    return force_files(path, force_file) if is_trc_file else []
 
 
 def samples_digest(path: Path, opened: C3dFile | None = None) -> str:

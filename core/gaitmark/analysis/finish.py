@@ -27,6 +27,7 @@ from gaitmark.notices import Notice, notice
 from gaitmark.plates.rate import with_true_rate
 from gaitmark.plates.timing import PlateRuling
 from gaitmark.signals.motion import Motion
+from gaitmark.study.details import why_unlikely
 from gaitmark.trial import Trial
 
 _MAX_LISTED: Final = 6
@@ -89,6 +90,9 @@ def finish_analysis(
         force_shift_ms=observation.force_shift_ms,
     )
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
+    legs_m = max(trial.leg_length_m.values(), default=None)
+    if unlikely := why_unlikely(grouping.stated.with_age.age_years, trial.body_mass_kg, legs_m):
+        warnings = (*warnings, notice("details_unlikely", reason=unlikely))
     return replace(result, warnings=(*result.warnings, *warnings), notes=(*result.notes, *_remarks(result)))
 
 

@@ -81,7 +81,8 @@ class Result:
     @cached_property
     def stakes(self) -> TrialStakes:
         """How far its doubts could move the means."""
-        return stakes_of(self.events, self.strides, self.contacts, walks=self._adds_to_means)
+        asked_once = ["substitute_marker"] * bool(self.trial.derived)
+        return stakes_of(self.events, self.strides, self.contacts, walks=self._adds_to_means, known=asked_once)
 
     @property
     def _adds_to_means(self) -> bool:

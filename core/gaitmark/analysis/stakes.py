@@ -45,9 +45,17 @@ class TrialStakes:
 
 
 def stakes_of(
-    events: Sequence[Event], strides: Sequence[Stride], contacts: Sequence[Contact], *, walks: bool
+    events: Sequence[Event],
+    strides: Sequence[Stride],
+    contacts: Sequence[Contact],
+    *,
+    walks: bool,
+    known: Sequence[str] = (),
 ) -> TrialStakes:
-    """The stakes of a trial's events, which are in order, strides and plate contacts."""
+    """The stakes of a trial's events, which are in order, strides and plate contacts.
+
+    The flags in `known` weigh nothing, since one question about the whole visit already covers them.
+    """
     stakes, times = TrialStakes(), [event.time_s for event in events]
     stakes.add(ANY_MEAN, walks and not any(stride.counted for stride in strides), walks)
     stakes.add(PLATE_EVENTS, walks, walks * sum(event.source == PLATE for event in events))
@@ -70,14 +78,14 @@ def stakes_of(
             stakes.add(_STRIDES, 1 / _LOST_SHARE, 1, [stride, *causes])
     for (context, event), stride_s in timed.items():
         mean = f"{context}, {event.side} {'contact' if event.kind == IC else 'foot off'}"
-        stakes.add(mean, _off_by_s(event) / (_PHASE_SHARE * stride_s), 1, [event])
+        stakes.add(mean, _off_by_s(event, known) / (_PHASE_SHARE * stride_s), 1, [event])
     return stakes
 
 
-def _off_by_s(event: Event) -> float:
+def _off_by_s(event: Event, known: Sequence[str]) -> float:
     """The plate's time does not depend on a bridged or rebuilt marker."""
     doubts = (flag for flag in event.doubts if event.source != PLATE or flag not in _OFF_BY_S)
-    return max((_OFF_BY_S.get(flag, _ELSE_OFF_BY_S) for flag in doubts), default=0.0)
+    return max((_OFF_BY_S.get(flag, _ELSE_OFF_BY_S) for flag in doubts if flag not in known), default=0.0)
 
 
 def combined(several: Iterable[Stakes]) -> dict[str, tuple[float, float]]:

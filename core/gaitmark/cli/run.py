@@ -60,6 +60,9 @@ def run(
     ] = False,
     key: Annotated[Path | None, typer.Option(metavar="FILE", help="Write what the pseudonyms stand for here.")] = None,
     formats: Formats = "c3d",
+    forces: Annotated[
+        str | None, typer.Option(metavar="PATTERN", help="Each TRC file's forces, such as ../forces/{name}_grf.mot.")
+    ] = None,
 ) -> None:
     """Find events and parameters in recordings."""
     from gaitmark.adapters.profiles import load_profile
@@ -88,6 +91,7 @@ def run(
             anonymous=anonymous,
             key=key,
             formats=formats,
+            forces=forces,
             progress=stack.enter_context(progress_bar("Files")),
         )
     files = tally.files

@@ -55,7 +55,7 @@ def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
     indices = motion.trial.nearest_index(times_s).astype(float)
 
     def toe(side: Side) -> Floats:
-        if side not in motion.feet:
+        if side not in motion.feet or not motion.trial.has_scale:
             return np.full((3, 3), np.nan)
         return on_the_ground(motion, side, motion.feet[side].toe, indices, indices[2:])
 
@@ -75,7 +75,7 @@ def _of_cycle(cycle: GaitCycle, motion: Motion) -> dict[str, float]:
             "Single Support": contact - off,
             "Double Support": off + stance - contact,
             "Step Length": float(step @ direction),
-            "Step Width": float(length(np.cross(direction, step))),
+            "Step Width": float(length(np.cross(direction, step))) if motion.trial.has_depth else np.nan,
             "Limp Index": stance / (duration - (contact - off)),
         }
     return values

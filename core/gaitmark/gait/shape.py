@@ -66,12 +66,13 @@ def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> li
     pointing = at_indices(foot.pointing, flat).mean(axis=1)
     toe_out_deg = -inwards * np.degrees(np.arctan2(cross(ahead, pointing), dot(ahead, pointing)))
     unsteady = np.zeros(len(foot.heel)) if foot.belt_unsteady is None else np.r_[0.0, np.cumsum(foot.belt_unsteady)]
+    metres, across = (1.0 if is_known else np.nan for is_known in (motion.trial.has_scale, motion.trial.has_depth))
     columns = (
-        stride,
-        dot(third - second, direction),
-        inwards * cross(ahead, second - first),
-        toe_out_deg if _has_long_axis(foot, motion) else np.full(len(cycles), np.nan),
-        np.where(contexts == "step", np.nan, _clearances_m(foot, flat, offs, ends, direction)),
+        metres * stride,
+        metres * dot(third - second, direction),
+        across * inwards * cross(ahead, second - first),
+        across * toe_out_deg if _has_long_axis(foot, motion) else np.full(len(cycles), np.nan),
+        metres * np.where(contexts == "step", np.nan, _clearances_m(foot, flat, offs, ends, direction)),
         landing_angles_deg(motion.levelled.feet[side], starts) if "run" in contexts else np.full(len(cycles), np.nan),
         _is_sideways(motion, ahead, starts, ends) & (stride > foot.length_m / 2),
         np.diff(at_indices(unsteady, np.array([starts, ends])), axis=0)[0] > 0,

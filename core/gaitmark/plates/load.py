@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Final
 
 import numpy as np
-from scipy.ndimage import median_filter
+import scipy  # It loads its parts when they are first used.
 
 from gaitmark.plates.baseline import find_drift
 from gaitmark.profile import PlateSettings
@@ -36,6 +36,13 @@ class Load:
     """Samples that the device did not deliver."""
     centre_m: Floats | None = None
     """The centre of pressure in the floor plane, shape (samples, 2)."""
+    span: tuple[int, int] | None = None
+    """The first sample that was recorded, and the one after the last."""
+
+    @property
+    def recorded(self) -> tuple[int, int]:
+        """`span`, or else all the samples. Forces may begin later than the markers, and end earlier."""
+        return self.span or (0, len(self.force_n))
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,7 @@ def load_of(plate: Plate, settings: PlateSettings) -> Load:
     """Remove a plate's baseline and find which sign means load, since files often state it wrongly."""
     raw = _shifted(np.asarray(plate.force_n, dtype=np.float64), plate.rate_hz, settings.shift_ms)
     dropped = ~(np.abs(raw[:, 2]) < 1e7)
+    span = (int(np.argmin(dropped)), len(dropped) - int(np.argmin(dropped[::-1]))) if len(dropped) else None
     dropped |= _dropouts(np.where(dropped, 0.0, raw[:, 2]), plate.rate_hz)
     if dropped.any():
         raw = np.where(dropped[:, None], np.nan, raw)
@@ -74,7 +82,7 @@ def load_of(plate: Plate, settings: PlateSettings) -> Load:
     noise = robust_sd(force[::every][quiet])
     if NOISE_MARGIN * noise > settings.threshold_n and plate.rate_hz * _DENOISING_S >= 1:
         # Unlike an average, a running median leaves a rising or falling edge where it is.
-        force = median_filter(np.nan_to_num(force), 2 * round(_DENOISING_S * plate.rate_hz) + 1)
+        force = scipy.ndimage.median_filter(np.nan_to_num(force), 2 * round(_DENOISING_S * plate.rate_hz) + 1)
         noise = robust_sd(force[::every][quiet])
     if settings.force == "resultant":
         shear = raw[:, :2] - [median(sparse[quiet, 0]), median(sparse[quiet, 1])]
@@ -83,7 +91,7 @@ def load_of(plate: Plate, settings: PlateSettings) -> Load:
     centre = (
         None if centre is None or len(centre) != len(raw) else _shifted(centre[:, :2], plate.rate_hz, settings.shift_ms)
     )
-    return Load(plate, np.where(np.isnan(force), 0.0, force), 0.0 if np.isnan(noise) else noise, dropped, centre)
+    return Load(plate, np.where(np.isnan(force), 0.0, force), 0.0 if np.isnan(noise) else noise, dropped, centre, span)
 
 
 def _shifted(samples: Floats, rate_hz: float, shift_ms: float) -> Floats:

@@ -26,7 +26,8 @@ def why_noisy(period: LoadPeriod, load: Load) -> str | None:
     """Why a contact's force cannot be followed, if it cannot."""
     if NOISE_MARGIN * load.noise_n > period.threshold_n:
         return f"too noisy: {load.noise_n:.0f} N at rest, against a threshold of {period.threshold_n:.0f} N"
-    if period.broken or load.dropped[max(period.start - 1, 0) : period.end + 1].any():
+    first, stop = load.recorded
+    if period.broken or load.dropped[max(period.start - 1, first) : min(period.end + 1, stop)].any():
         return "the force drops out during the contact"
     return None
 
@@ -67,7 +68,7 @@ def _has_flat_top(force: Floats, rate_hz: float) -> bool:
 def _last_load_before_zero(period: LoadPeriod, load: Load) -> float:
     """By how much more than its own pace the force falls in its last sample; nothing unless it then stays level."""
     force, end = load.force_n, period.end
-    if end + 4 > len(force) or np.ptp(force[end : end + 4]) > 1e-3:
+    if end + 4 > load.recorded[1] or np.ptp(force[end : end + 4]) > 1e-3:
         return 0.0
     return float(force[end - 1] - 2 * abs(force[end - 4] - force[end - 1]) / 3)
 

@@ -13,6 +13,7 @@ from gaitmark.plates.signal_faults import has_shoulder, why_noisy
 from gaitmark.signals.foot import Foot, Footfall
 from gaitmark.signals.geometry import median, quantile
 from gaitmark.signals.motion import Motion
+from gaitmark.signals.swings import LOADED_TRAVEL_M
 from gaitmark.trial import Plate
 
 WHOLE_FOOT: Final = "one whole foot"
@@ -21,8 +22,6 @@ OUT_OF_STEP: Final = "or out of sync"
 
 _OVERHANG_M: Final = -0.008
 _NEAR_EDGE_M: Final = 0.02
-_TRAVEL_M: Final = {IC: 0.1, FO: 0.15}
-"""How far an adult's foot may travel under load: twice what clean contacts mostly show, and a runner's twice that."""
 _UNLOADED_REST_S: Final = 0.12
 
 
@@ -48,10 +47,11 @@ def judge_contact(
     treads = [t for foot in motion.feet.values() for t in _treads(foot, span, period, load, placed, neighbours)]
     on_plate = [tread for tread in treads if tread.most_m > _NEAR_EDGE_M]
     main = max(on_plate, key=lambda t: min(t.footfall.end, span[FO]) - max(t.footfall.start, span[IC]), default=None)
-    noise, cut = why_noisy(period, load), {IC: period.start == 0, FO: period.end >= len(load.force_n)}
+    noise, cut = why_noisy(period, load), {IC: period.start <= load.recorded[0], FO: period.end >= load.recorded[1]}
     verdict: Verdict
     if any(cut.values()):
-        verdict, reason = "cut", f"cut by the trial's {'start' if cut[IC] else 'end'}"
+        whose = "trial's" if period.start == 0 or period.end >= len(load.force_n) else "force recording's"
+        verdict, reason = "cut", f"cut by the {whose} {'start' if cut[IC] else 'end'}"
     elif noise:
         verdict, reason = "noisy", noise
     elif main is None or main.foot.tracked[span[IC] : span[FO] + 1].mean() < 0.5:
@@ -110,7 +110,7 @@ def _misfit(kind: Kind, tread: _Tread, span: dict[Kind, int]) -> tuple[Verdict, 
     """What is wrong at one end of a load, if the footfall does not begin or end there."""
     foot, running = tread.foot, span[FO] - span[IC] < 0.4 * tread.foot.rate_hz
     first, last = (span[IC], tread.footfall.start) if kind == IC else (tread.footfall.end - 1, span[FO])
-    if np.nansum(foot.speed_m_s[first:last]) / foot.rate_hz > _TRAVEL_M[kind] * (1 + running) * max(foot.size, 1):
+    if np.nansum(foot.speed_m_s[first:last]) / foot.rate_hz > LOADED_TRAVEL_M[kind] * (1 + running) * max(foot.size, 1):
         cause = f"by the other foot, an aid, a drag, {OUT_OF_STEP}"
         return "both_feet", f"the plate is loaded while this foot swings: {cause}"
     if first - last >= _UNLOADED_REST_S * foot.rate_hz:

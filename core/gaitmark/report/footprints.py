@@ -23,7 +23,7 @@ def footprint_plan(result: Result) -> dict[str, Any] | None:
         ((time_s, side, outline) for side in result.motion.feet for time_s, outline in _prints(result, side)),
         key=lambda each: each[0],
     )
-    if not prints:
+    if not prints or not result.trial.has_depth:
         return None
     on_belt = bool(result.belt_speed_m_s)
     shown = (

@@ -219,7 +219,7 @@ class OpenRun:
         listed, edits = self.listed(trial_id), self.log.of(trial_id)
         done, found = self._outcome(listed), self._findings(listed)
         card = done.cards[listed.walker] if done and self.state.settings else None
-        if done and done.stamp and done.stamp != records.stamp(Path(self._where.of(listed.path))):
+        if done and done.stamp and done.stamp != self._job.stamp(Path(self._where.of(listed.path))):
             self._changed_files.add(listed.file)
         now, then = (_effects(each for each in own if each.action in _CHANGING_STRIDES) for own in (edits, found.edits))
         if card is None or (now != then and not listed.set_aside):
@@ -266,7 +266,7 @@ class OpenRun:
             raise InputError(listed.message)
         file, done = Input(self._where.of(listed.path), listed.file), self._outcome(listed)
         visits = [replace(visit, edits=self.log.of(trial_id)) for visit in (done.visits if done else ())]
-        stamp = records.stamp(Path(file.path))
+        stamp = self._job.stamp(Path(file.path))
         key = (stamp, listed.recording, self._job.settings, [visit.grouping.stated.mass_kg for visit in visits])
         if done and done.stamp not in ("", stamp):
             self._changed_files.add(listed.file)

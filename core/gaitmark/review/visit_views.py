@@ -119,7 +119,7 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
         for trial in visit.own
         if not trial.set_aside
         for stride in visit.cards[trial.id].strides
-        if stride.speed_m_s is not None and "not_walking" not in stride.flags
+        if stride.cadence_steps_min is not None and "not_walking" not in stride.flags
     ]
     if condition is None:
         by_condition = grouped(strides, lambda each: each[0].condition)

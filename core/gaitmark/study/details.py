@@ -21,3 +21,15 @@ def years_between(first: str, second: str) -> float:
     years = end.year - start.year - ((end.month, end.day) < (start.month, start.day))
     share = min(max((end - start).days / _DAYS_A_YEAR - years, 0.0), 0.99)
     return round(years + share * ((end.month, end.day) != (start.month, start.day)), 2)
+
+
+def why_unlikely(age_years: float | None, mass_kg: float | None, leg_length_m: float | None) -> str:
+    """The detail that hardly any walker of that age has, if there is one. The limits are wide on purpose."""
+    if age_years is None:
+        return ""
+    grown = min(age_years, 18)
+    if mass_kg and not 4 + grown <= mass_kg <= 15 + 10 * age_years * (1 + (age_years >= 18)):
+        return f"a mass of {mass_kg:g} kg"
+    if leg_length_m and not 0.2 + 0.012 * grown <= leg_length_m <= 0.5 + 0.06 * age_years:
+        return f"a leg length of {leg_length_m:g} m"
+    return ""

@@ -41,7 +41,9 @@ def quoted(text):
 def test_blocks_in_any_order(tmp_path, trial, order):
     blocks = nexus_blocks(trial)
     text = nexus_text(PARAMETERS | {title: blocks[title] for title in order} | {"Newer Block": ["100", "1,2,x"]})
-    check(read_trial(put(tmp_path / "a.csv", text, "utf-8-sig")), trial)
+    read = read_trial(put(tmp_path / "a.csv", text, "utf-8-sig"))
+    check(replace(read, warnings=read.warnings[1:]), trial)
+    assert "'Newer Block' is not read" in read.warnings[0]
 
 
 @pytest.mark.parametrize(

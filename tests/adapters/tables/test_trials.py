@@ -26,7 +26,8 @@ def stated(tmp_path, text, encoding="utf-8"):
 )
 def test_a_table_as_excel_saves_it(tmp_path, text, encoding):
     expected = Stated(person="-7", include=False, date="2024-03-31", mass_kg=31.5)
-    assert stated(tmp_path, text, encoding) == ({"Zoë/a[1].c3d": expected}, [])
+    said = ["t.csv: these columns are not used: remark."] * ("Remark" in text)
+    assert stated(tmp_path, text, encoding) == ({"Zoë/a[1].c3d": expected}, said)
 
 
 def test_a_name_goes_before_a_pattern_and_a_folder_is_a_pattern(tmp_path):
@@ -50,7 +51,7 @@ def test_a_name_goes_before_a_pattern_and_a_folder_is_a_pattern(tmp_path):
         ("file,person\nBo/b.c3d,P\nBo/b.c3d,Q", "lines 2 and 3 disagree"),
         ("file,person\nx.c3d,P", "none of its files"),
         ("file,patient\n*,P", "needs one of the columns"),
-        ("PK\x03\x04", "Save the workbook as CSV"),
+        ("PK\x03\x04", "cannot be read as a workbook"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, text, message):
@@ -59,9 +60,9 @@ def test_a_mistake_is_named(tmp_path, text, message):
 
 
 def test_what_cannot_be_used_is_said_and_never_guessed(tmp_path):
-    found, warnings = stated(tmp_path, "file,date,conditon\nBo,01/02/2024,AFO\nx.c3d,,\n")
+    found, warnings = stated(tmp_path, "file,date,conditon\nBo,01-02-24,AFO\nx.c3d,,\n")
     assert found == {"Bo/b.c3d": Stated()}
-    assert [
-        word in each for word, each in zip(("'condition'", "day or the month", "x.c3d"), warnings, strict=True)
-    ] == [True] * 3
+    assert [word in each for word, each in zip(("'condition'", "ambiguous", "x.c3d"), warnings, strict=True)] == [
+        True
+    ] * 3
     assert stated(tmp_path, "file,date\nBo,01/02/2024\nZoë,13/02/2024\n")[0]["Bo/b.c3d"].date == "2024-02-01"

@@ -1,5 +1,6 @@
 """Feet from the segment poses that Theia3D writes into a C3D file's ROTATION group, in place of markers."""
 
+import math
 from typing import Final
 
 import numpy as np
@@ -53,18 +54,28 @@ def posed_walker(file: C3dFile, points: Points, profile: Profile) -> Walker | No
     if "PELVIS" in segments:
         tracks["pelvis"], chosen["pelvis"] = _pose(file, segments["PELVIS"])[1], labels[segments["PELVIS"]]
     own = dict(enumerate(points.labels))
-    return Walker(points.subject_of(""), own, tracks, chosen, frozenset(tracks), (MARKERLESS,))
+    warnings = [MARKERLESS]
+    if (whole := _shape_of_poses(file)[0]) < file.frames:
+        cut = notice("cut_short", stated=file.frames, count=whole)
+        warnings.append(cut if whole < file.frames - 1 else cut.at_stake())
+    return Walker(points.subject_of(""), own, tracks, chosen, frozenset(tracks), tuple(warnings))
+
+
+def _shape_of_poses(file: C3dFile) -> tuple[int, int, int, int]:
+    """The frames that the file holds whole, the poses in a frame, the segments, and the words of a pose."""
+    count, per_frame = int(file.number("ROTATION:USED") or 0), max(int(file.number("ROTATION:RATIO") or 1), 1)
+    frames = min(file.frames, (len(file.content) - file.poses_at) // (4 * per_frame * count * _WORDS_PER_POSE))
+    if file.poses_at <= file.parameters_at or 2 * frames <= file.frames:
+        raise InputError(f"{file.name}: its segment poses are cut short or damaged. Export it again.")
+    return frames, per_frame, count, _WORDS_PER_POSE
 
 
 def _pose(file: C3dFile, segment: int) -> tuple[Floats, Floats]:
     """A segment's axes, shape (frames, axis, 3), and its origin."""
-    count, per_frame = int(file.number("ROTATION:USED") or 0), max(int(file.number("ROTATION:RATIO") or 1), 1)
-    start = file.poses_at
-    size = file.frames * per_frame * count * _WORDS_PER_POSE
-    if start <= file.parameters_at or start + 4 * size > len(file.content):
-        raise InputError(f"{file.name}: its segment poses are cut short or damaged. Export it again.")
-    words = np.frombuffer(file.content, f"{file.processor.order}u4", size, start)
-    values = file.processor.to_floats(words.reshape(file.frames, per_frame, count, -1)[:, 0, segment])
+    shape = _shape_of_poses(file)
+    words = np.frombuffer(file.content, f"{file.processor.order}u4", math.prod(shape), file.poses_at)
+    values = file.processor.to_floats(words.reshape(shape)[:, 0, segment])
+    values = np.pad(values, ((0, file.frames - len(values)), (0, 0)), constant_values=np.nan)
     values[~(np.abs(values[:, :16]) < 1e8).all(axis=1) | (values[:, 16] < 0)] = np.nan
     matrix = values[:, :16].reshape(-1, 4, 4)
     return matrix[:, :3, :3], blank_invalid(matrix[:, 3, :3])

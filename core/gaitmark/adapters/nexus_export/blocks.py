@@ -19,7 +19,7 @@ _TITLE: Final = re.compile(
     r'[ "]*(trajectories|devices|events|model outputs|joints|segments|gait cycle parameters|analysis)[\t;,| "]*',
     re.IGNORECASE,
 )
-_FRAME_LINE: Final = re.compile(r'[ "]*frame[ "]*([\t;,|])[ "]*sub ?frame', re.IGNORECASE)
+_FRAME_LINE: Final = re.compile(r'[ "]*(?:frame|field ?#)[ "]*([\t;,|])[ "]*(sub ?frame|x\b)', re.IGNORECASE)
 _ANY_TITLE: Final = re.compile(r'"?[^\W\d][\w ]*')
 _PADDING: Final = f'{DELIMITERS} "'
 _DATA_LINE: Final = re.compile(r'[ "]*\d')
@@ -69,13 +69,24 @@ class Block:
             "Sub Frame. Export the trial again."
         )
 
+    @property
+    def is_known(self) -> bool:
+        """Whether its title is one of a current Nexus."""
+        return bool(_TITLE.fullmatch(self.title))
+
+    @property
+    def counters(self) -> int:
+        """How many columns count the rows. Vicon's older layout has no Sub Frame."""
+        return 1 + ("sub" in self.lines[self._frame_line[0]][:30].lower())
+
     def _header(self, lines: range) -> list[list[str]]:
         return [cells for at in lines if (cells := cells_of(self.lines[at], self._frame_line[1]))] or [[]]
 
     @cached_property
     def rate_hz(self) -> float:
         """The rate that stands below the title."""
-        rate_hz = number_of(".".join(self._header(range(self.start + 1, self._frame_line[0]))[0]))
+        cells = self._header(range(self.start + 1, self._frame_line[0]))[0]
+        rate_hz = number_of(".".join(cell for cell in cells if cell.lower() != "hz"))
         if not 0 < rate_hz < np.inf:
             raise InputError(
                 f"{self.name}: the block {self.title} at line {self.start + 1} states no rate. Export the trial again."
@@ -94,7 +105,7 @@ class Block:
         names = self._header(range(self.start + 1, at))[-1]
         components, units = [*self._header(range(at, self._first_row)), []][:2]
         groups: list[list[Column]] = []
-        for column in range(2, len(components)):
+        for column in range(self.counters, len(components)):
             name, unit = (cells[column] if column < len(cells) else "" for cells in (names, units))
             if name or not groups or components[column].upper() == "X":
                 groups.append([])
@@ -104,7 +115,7 @@ class Block:
     @cached_property
     def rows(self) -> Rows:
         """The numbers, beginning with Frame and Sub Frame."""
-        width = 2 + sum(map(len, self.groups))
+        width = self.counters + sum(map(len, self.groups))
         rows = read_numbers(self.lines, self._first_row, self.stop, self._frame_line[1], self.name, width)
         beyond = ~np.isnan(rows.values[:, width:]).all(axis=1)
         if beyond.any():

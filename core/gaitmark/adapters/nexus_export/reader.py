@@ -28,6 +28,7 @@ from gaitmark.signals.geometry import at_indices
 from gaitmark.trial import Floats, Trial
 
 _CURVE_SCALES: Final = {"DEG": 1.0, "RAD": 180 / np.pi, "NMMKG": 0.001, "NMKG": 1.0, "WKG": 1.0}
+_NUMBERED: Final = re.compile(r"(?i)(?:#|(?<![a-z])fp|plate|platform)[ _-]?(\d{1,2})(?!\d)")
 _NEWTONS: Final = {"N": 1.0, "": 1.0, "KN": 1000.0}
 
 
@@ -65,6 +66,7 @@ class NexusExport:
         markers = [(group[0], columns) for group in block.groups if (columns := _columns(group, "X", "Y", "Z"))]
         labels = [first.group or f"point {number}" for number, (first, _) in enumerate(markers, start=1)]
         unit = markers[0][0].unit if markers else ""
+        unit = unit or "mm" * (block.counters == 1)  # The older layout states none.
         return Points(self.name, block.rate_hz, unit, labels, lambda index: values[:, markers[index][1]])
 
     @cached_property
@@ -79,7 +81,7 @@ def trials_of_export(file: NexusExport, profile: Profile, path: Path, *, with_pl
     walkers = find_walkers(points, profile)
     alone = len(walkers) == 1
     others = {label.rpartition(":")[0] for label in points.labels}
-    warnings: list[str] = []
+    warnings: list[str] = [notice("block_unused", title=b.title) for b in file.blocks if not b.is_known]
     forces = _forces(file, path, warnings) if with_plates else []
     trials = []
     for walker in walkers:
@@ -116,12 +118,13 @@ def _forces(file: NexusExport, path: Path, warnings: list[str]) -> list[Forces]:
         except InputError as error:
             warnings.append(notice("part_unread", what="The force plates are", error=str(error)))
     plates = plates[: limits.MAX_PLATES]
-    numbers = [int(found[1]) for device, _ in plates if (found := re.search(r"#(\d{1,3})\b", device))]
-    if not plates or len(set(numbers)) < len(plates):
-        # An export may hold some of the plates only, so without their numbers the operator's marks fit none.
-        return [replace(forces, number=number) for number, (_, forces) in enumerate(plates, start=1)]
-    marks, enf_warnings = read_plate_marks(path)
+    numbers = [int(found[1]) for device, _ in plates if (found := _NUMBERED.search(device))]
+    marks, enf_warnings = read_plate_marks(path) if plates else ({}, [])
     warnings += enf_warnings
+    if len(set(numbers)) < len(plates):
+        # An export may hold some of the plates only, so without their numbers the operator's marks fit none.
+        warnings += [notice("marks_unfit")] * any(marks.values())
+        marks, numbers = {}, list(range(1, len(plates) + 1))
     return [replace(forces, number=number, mark=marks.get(number)) for number, (_, forces) in zip(numbers, plates)]
 
 

@@ -2,53 +2,32 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Final
 
 import numpy as np
 
 from gaitmark import limits
 from gaitmark.adapters.forces import Forces
+from gaitmark.adapters.opensim.storage import with_vectors_spread
 from gaitmark.adapters.text_numbers import DELIMITERS, SPACES, Rows, cells_of, number_of, on_every_step, read_numbers
 from gaitmark.errors import InputError
 from gaitmark.trial import Floats
 
-FORCE_SUFFIXES: Final = (".mot", ".sto", ".forces")
-_ENDINGS: Final = (
-    *(f"{word}{suffix}" for word in ("_grf", "_forces", "") for suffix in (".mot", ".sto")),
-    ".forces",
-)
 _HEADER_LINES: Final = 200
 _COLUMN_LINE: Final = re.compile(r'[\s"]*(time|#\s*sample)"?\s*[\t;,| ]', re.IGNORECASE)
 # A force's column, and the name of the same column of its centre of pressure.
 _SPELLINGS: Final = (
     (re.compile(r"(.*)v([xyz])(_?\w*)"), r"\1p\2\3"),
+    (re.compile(r"(.*)_v_([123xyz])()"), r"\1_p_\2"),
     (re.compile(r"f(\d+)_([123xyz])()"), r"p\1_\2"),
     (re.compile(r"()f([xyz])(\d+)"), r"\2\3"),
 )
 _SAME_DURATION_S: Final = 0.02
 
 
-def force_files(trc: Path) -> list[Path]:
-    """The files beside a TRC file that may hold its forces, the likeliest first."""
-    found = []
-    for ending in _ENDINGS:
-        word, dot, suffix = ending.partition(".")
-        spellings = (ending, word.upper() + dot + suffix, word.title() + dot + suffix, ending.upper())
-        paths = (trc.with_name(trc.stem + spelling) for spelling in dict.fromkeys(spellings))
-        found += [path for path in paths if _exists(path)][:1]
-    return found
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
-
-
 def parse_forces(lines: Sequence[str], name: str, start_s: float, duration_s: float) -> list[Forces]:
     """The forces in a file, for a trial that begins at `start_s`; none if it holds other things, such as angles."""
+    lines = with_vectors_spread(lines)
     columns_at = next((at for at, line in enumerate(lines[:_HEADER_LINES]) if _COLUMN_LINE.match(line)), None)
     if columns_at is None:
         raise InputError(f"{name}: it has no line of column names that begins with time or #Sample. Export it again.")

@@ -1,17 +1,19 @@
 """From a TRC file and the force file beside it to trials."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from gaitmark.adapters.assemble import standardise
 from gaitmark.adapters.circumstances import with_circumstances
-from gaitmark.adapters.forces import Forces, with_forces
-from gaitmark.adapters.opensim.force_files import force_files, parse_forces
+from gaitmark.adapters.forces import with_forces
+from gaitmark.adapters.opensim.force_files import parse_forces
+from gaitmark.adapters.opensim.force_names import force_files, is_named_after, says_forces
 from gaitmark.adapters.opensim.trc import TrcFile
 from gaitmark.adapters.text_numbers import read_lines
 from gaitmark.adapters.walkers import find_walkers
 from gaitmark.errors import InputError
-from gaitmark.notices import notice
+from gaitmark.notices import Notice, notice
 from gaitmark.profile import Profile
 from gaitmark.trial import Trial
 
@@ -36,26 +38,37 @@ def trials_of_trc(file: TrcFile, profile: Profile, path: Path, *, with_plates: b
             points.unit,
             profile,
             walker.vertical_axis or "+y",
+            may_be_video=True,
         )
         for walker in walkers
     ]
     if with_plates:
-        forces, source, warnings = _read_forces(path, file.start_s, trials[0].frames / points.rate_hz)
-        trials = [with_forces(replace(each, warnings=(*each.warnings, *warnings)), forces, source) for each in trials]
+        trials = _with_force_file(trials, path, file.start_s, profile.plates.force_file)
     return [with_circumstances(trial, path, profile) for trial in trials]
 
 
-def _read_forces(trc: Path, start_s: float, duration_s: float) -> tuple[list[Forces], str, list[str]]:
-    """The forces of the first file that has any, and its name. A damaged one costs the forces, not the trial."""
-    warnings: list[str] = []
-    for path in force_files(trc):
+def _with_force_file(trials: Sequence[Trial], trc: Path, start_s: float, pattern: str | None) -> list[Trial]:
+    """The trials with the forces of the first file that fits the feet. A damaged one costs only the forces."""
+    paths = force_files(trc, pattern)
+    said: list[str] = [notice("force_file_missing", pattern=pattern)] if pattern and not paths else []
+    for at, path in enumerate(paths):
+        is_guess = not (is_named_after(path, trc) or (pattern and len(paths) == 1))
+        is_expected = bool(pattern) or (says_forces(path.name) and not is_guess)
         try:
-            if forces := parse_forces(read_lines(path), path.name, start_s, duration_s):
-                return forces, path.name, warnings
+            forces = parse_forces(read_lines(path), path.name, start_s, trials[0].frames / trials[0].rate_hz)
         except InputError as error:
-            warnings.append(notice("part_unread", what="A force file is", error=str(error)))
-        else:
-            # NAME.mot often holds the joint angles, and that needs no remark.
-            if path.stem != trc.stem or path.suffix.lower() == ".forces":
-                warnings.append(notice("no_forces_in_file", file=path.name))
-    return [], "", warnings
+            if not is_guess or says_forces(path.name):
+                said.append(notice("part_unread", what="A force file is", error=str(error)))
+            continue
+        if not forces:
+            said += [notice("no_forces_in_file", file=path.name)] * is_expected
+            continue
+        fitted = [with_forces(replace(each, warnings=()), forces, path.name, is_guess=is_guess) for each in trials]
+        if any(each.plates for each in fitted):
+            said += [notice("forces_guessed", file=path.name)] * is_guess
+            others = (each.name for each in paths[at + 1 :] if is_named_after(each, trc) and says_forces(each.name))
+            said += [notice("second_force_file", file=name, used=path.name) for name in others]
+            return [replace(new, warnings=(*old.warnings, *said, *new.warnings)) for old, new in zip(trials, fitted)]
+        # A file that nothing ties to this trial is likely another's, which needs no answer.
+        said += [Notice.of(each).at_stake() if is_guess else each for each in fitted[0].warnings]
+    return [replace(each, warnings=(*each.warnings, *said)) for each in trials]

@@ -9,6 +9,7 @@ import numpy as np
 
 from gaitmark import limits
 from gaitmark.adapters.markers import normalise
+from gaitmark.adapters.opensim.storage import as_trc
 from gaitmark.adapters.text_numbers import DELIMITERS, SPACES, Rows, cells_of, number_of, on_every_step, read_numbers
 from gaitmark.adapters.walkers import Points
 from gaitmark.errors import InputError
@@ -42,6 +43,7 @@ def is_trc(head: str) -> bool:
 
 def parse_trc(lines: Sequence[str], name: str) -> TrcFile:
     """The markers of a TRC file's lines. Messages call it `name`."""
+    lines = as_trc(lines)
     labels_at = next((at for at, line in enumerate(lines[:_HEADER_LINES]) if _LABEL_LINE.match(line[:200])), None)
     if labels_at is None:
         raise InputError(f"{name}: it has no line of labels that begins with Frame# and Time. Export it again as TRC.")
@@ -64,7 +66,11 @@ def parse_trc(lines: Sequence[str], name: str) -> TrcFile:
     steps = np.diff(frames)
     every = steps[0] if len(steps) and steps[0] > 1 and (steps == steps[0]).all() else 1
     values = on_every_step(rows, (frames - frames[0]) / every, name, limits.MAX_FRAMES)
-    rate_hz = _rate(values[:, 1], number_of(header.get("DATARATE", "")), name)
+    stated_hz = number_of(header.get("DATARATE", ""))
+    if (steady_s := _without_jitter(values[:, 1], stated_hz)) is not None:
+        values[:, 1] = steady_s
+        warnings.append(notice("times_uneven", rate_hz=stated_hz))
+    rate_hz = _rate(values[:, 1], stated_hz, name)
     start_s = float(values[0, 1]) if np.isfinite(values[0, 1]) else (float(frames[0]) - 1) / rate_hz
     if not abs(start_s * rate_hz) < 2**31:
         raise InputError(f"{name}: its first time, {start_s:g} s, cannot be right. Export it with times from zero.")
@@ -121,6 +127,25 @@ def _torn(rows: Rows) -> Mask:
     return np.asarray((points.any(axis=2) != points.all(axis=2)).any(axis=1))
 
 
+def _without_jitter(times_s: Floats, rate_hz: float) -> Floats | None:
+    """The frames' own times, if the file has those at which they arrived; None if it has not.
+
+    A frame can arrive late, but in each second some are on time. After a lost frame none is.
+    """
+    if not limits.MIN_RATE_HZ <= rate_hz <= limits.MAX_RATE_HZ or not seen(times_s).all():
+        return None
+    counted = np.arange(len(times_s))
+    late = times_s * rate_hz - counted
+    least = [part.min() for part in np.array_split(late, max(3, len(late) // round(rate_hz))) if len(part)]
+    is_jitter = np.ptp(least) < 0.75 and np.ptp(late) > 0.75 + rate_hz * _rounding_s(times_s)
+    return (counted + np.rint(np.median(least))) / rate_hz if is_jitter else None
+
+
+def _rounding_s(times_s: Floats) -> float:
+    in_hundredths = np.allclose(100 * times_s, np.rint(100 * times_s), rtol=0, atol=1e-6)
+    return _ROUNDING_S * (10 if in_hundredths else 1)
+
+
 def _rate(times_s: Floats, stated_hz: float, name: str) -> float:
     """The stated rate, which is exact, if the rounded times agree with it."""
     timed = np.flatnonzero(seen(times_s))
@@ -132,8 +157,7 @@ def _rate(times_s: Floats, stated_hz: float, name: str) -> float:
         raise InputError(f"{name}: it has neither a DataRate nor times. Export it again as TRC.")
     steps = int(timed[-1] - timed[0])
     measured_hz = steps / span_s
-    in_hundredths = np.allclose(100 * times_s[timed], np.rint(100 * times_s[timed]), rtol=0, atol=1e-6)
-    rounding_s = _ROUNDING_S * (10 if in_hundredths else 1)
+    rounding_s = _rounding_s(times_s[timed])
     uneven = np.abs(times_s[timed] - times_s[timed[0]] - (timed - timed[0]) / measured_hz)
     if uneven.max() > rounding_s + 0.75 / measured_hz:
         raise InputError(f"{name}: its times are not evenly spaced. Export it again at one rate, with every frame.")

@@ -66,7 +66,10 @@ def _describe(problem: Mapping[str, Any], model: type[BaseModel], at: Sequence[s
     if problem["type"] == "literal_error":
         choices = re.findall("'(.*?)'", problem["ctx"]["expected"])
         return f"{key}: '{given}' is not valid. {suggest(given, choices)}"
+    if re.fullmatch(r"-?\d+,\d+", given):
+        return f"{key}: '{given}' has a decimal comma. Write {given.replace(',', '.')}."
     reason = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    reason = reason.partition(", unable to")[0].replace("a valid number", "a number")
     return f"{key}: '{given}' is not valid: {reason}."
 
 

@@ -1,5 +1,6 @@
 """Profiles from YAML files."""
 
+import re
 from collections.abc import Mapping
 from functools import cache
 from importlib import resources
@@ -75,7 +76,7 @@ def parse_yaml(text: str, source: str) -> dict[str, Any]:
         _check_depth(text, source)
         root = yaml.compose(text, Loader=_SafeLoader)
         _check_nodes(root, source)
-        values = yaml.load(text, Loader=_SafeLoader)
+        values = root and yaml.constructor.SafeConstructor().construct_document(root)
     except (yaml.YAMLError, ValueError, OverflowError, AttributeError, LookupError) as error:
         mark = getattr(error, "problem_mark", None)
         where = f", line {mark.line + 1}" if mark else ""
@@ -105,7 +106,9 @@ def _check_nodes(root: yaml.Node | None, source: str) -> None:
         seen += 1
         if seen + len(waiting) > limits.MAX_PROFILE_VALUES or depth > limits.MAX_PROFILE_DEPTH:
             raise ProfileError(f"{source}: it expands to too many values. Write them out without anchors.")
-        if isinstance(node, yaml.SequenceNode):
+        if isinstance(node, yaml.ScalarNode):
+            _keep_as_typed(node)
+        elif isinstance(node, yaml.SequenceNode):
             waiting += [(item, depth + 1) for item in node.value]
         elif isinstance(node, yaml.MappingNode):
             keys = set()
@@ -115,5 +118,17 @@ def _check_nodes(root: yaml.Node | None, source: str) -> None:
                         f"'{key.value}' is set twice. Keep one." if isinstance(key.value, str) else "a key is no word."
                     )
                     raise ProfileError(f"{source}, line {key.start_mark.line + 1}: {what}")
+                if node.flow_style and key.value.isdigit() and value.value == "":
+                    raise ProfileError(
+                        f"{source}, line {key.start_mark.line + 1}: a number there seems to have a decimal comma. "
+                        "Write it with a point, as 1.2."
+                    )
                 keys.add(key.value)
+                _keep_as_typed(key)
                 waiting.append((value, depth + 1))
+
+
+def _keep_as_typed(node: yaml.ScalarNode) -> None:
+    """YAML takes ON for true and 010 for 8. As text they stay labels, and a setting can still read its own type."""
+    if node.tag.endswith((":bool", ":int")) and not re.fullmatch(r"(?i)true|false|[-+]?(0|[1-9]\d*)", node.value):
+        node.tag = "tag:yaml.org,2002:str"

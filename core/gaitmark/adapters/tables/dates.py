@@ -1,12 +1,14 @@
 """Dates as people and spreadsheets write them. One that could be read in two ways is not guessed."""
 
 import datetime
+import locale
 import re
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Final
 
-_YEAR_FIRST: Final = re.compile(r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?:[T ].*)?", re.ASCII)
+_YEAR_FIRST: Final = re.compile(r"(\d{4})(?:[-/.]|(?=\d{4}))(\d\d?)[-/.]?(\d\d?)(?:[T ].*)?", re.ASCII)
 _YEAR_LAST: Final = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?: .*)?", re.ASCII)
 _MONTHS: Final = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EXCEL_DAYS: Final = re.compile(r"[2-6]\d{4}", re.ASCII)
@@ -24,6 +26,11 @@ def readings(cell: str, day_first: bool | None = None) -> set[str]:
     elif match := _YEAR_LAST.fullmatch(cell):
         orders = [True] if match[2] == "." else [True, False] if day_first is None else [day_first]
         parts = [(match[4], match[3], match[1]) if first else (match[4], match[1], match[3]) for first in orders]
+        # Dashes often go with the year first, and a date that would lie in the future hints at that too.
+        if len(match[1]) == len(match[4]) == 2 and (
+            match[2] == "-" or datetime.date.today().year % 100 < int(match[4]) < 32
+        ):
+            parts.append((match[1], match[3], match[4]))
     elif month and len(numbers) == 2:
         day, year = numbers if len(numbers[0]) < 4 else numbers[::-1]
         parts = [(year, month, day)]
@@ -40,3 +47,20 @@ def is_day_first(cells: Iterable[str]) -> bool | None:
     cells = [cell for cell in cells if readings(cell)]
     fitting = [order for order in (True, False) if all(readings(cell, order) for cell in cells)]
     return fitting[0] if len(fitting) == 1 else None
+
+
+def is_day_first_here() -> bool | None:
+    """Which way this computer writes dates, and so Excel on it saves them; None if the year comes first."""
+    form = ""
+    if sys.platform == "win32":
+        import winreg
+
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_CURRENT_USER, r"Control Panel\International") as key:
+            form = winreg.QueryValueEx(key, "sShortDate")[0]
+    else:
+        before = locale.setlocale(locale.LC_TIME)
+        with suppress(locale.Error):
+            locale.setlocale(locale.LC_TIME, "")
+            form = locale.nl_langinfo(locale.D_FMT)
+        locale.setlocale(locale.LC_TIME, before)
+    return {"d": True, "m": False}.get(form.lstrip("%")[:1].lower())

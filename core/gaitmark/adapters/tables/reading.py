@@ -11,6 +11,7 @@ from typing import Final
 from gaitmark.adapters.tables.writing import FORMULA_STARTS
 from gaitmark.errors import UsageError
 
+DECIMAL_COMMAS: Final = "Write a decimal point, or with decimal commas separate the cells by semicolons."
 _DELIMITERS: Final = ",;\t|"
 _HEADER_LINES: Final = 20
 _NUMBER: Final = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
@@ -65,6 +66,8 @@ def read_rows(
     skipped, delimiter, header = _find_header(lines[:_HEADER_LINES], path, required)
     body = io.StringIO("\n".join(lines[skipped + 1 :]))
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
+    # An age is often whole, but a time hardly ever is, unless a spreadsheet has dropped its zeros.
+    times, has_points = [name for name in numbers if name.endswith("_s")], False
     try:
         for row in reader:
             line, cells = skipped + 1 + reader.line_num, [_plain(cell) for cell in row]
@@ -75,11 +78,19 @@ def read_rows(
             ):
                 continue
             if len(cells) > len(header) and (any(cells[len(header) :]) or _split_decimal(cells, header, numbers)):
-                raise UsageError(
-                    f"{path}, line {line}: it has more cells than the header. With decimal commas, "
-                    "separate the cells by semicolons."
-                )
-            yield line, dict.fromkeys(header, "") | dict(zip(header, cells))
+                raise UsageError(f"{path}, line {line}: it has more cells than the header. {DECIMAL_COMMAS}")
+            by_column = dict.fromkeys(header, "") | dict(zip(header, cells))
+            if (
+                delimiter == ","
+                and by_column.get("action") != "range"
+                and (split := _split_decimal(cells, header, times))
+            ):
+                has_points = has_points or bool(re.search(r",\s*\d+\.\d+\s*(,|$)", body.getvalue(), re.MULTILINE))
+                if len(cells) < len(header) or "action" in header or not has_points:
+                    raise UsageError(
+                        f"{path}, line {line}: '{split}' seems to be a time with a decimal comma. {DECIMAL_COMMAS}"
+                    )
+            yield line, by_column
     except csv.Error as error:
         raise UsageError(f"{path}: this is no CSV table ({error}). Save it as CSV.") from error
 
@@ -114,5 +125,7 @@ def _plain(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
 
 
-def _split_decimal(cells: Sequence[str], header: Sequence[str], numbers: Sequence[str]) -> bool:
-    return any(cells[at].isdigit() and cells[at + 1].isdigit() for at, name in enumerate(header) if name in numbers)
+def _split_decimal(cells: Sequence[str], header: Sequence[str], numbers: Sequence[str]) -> str:
+    """Two cells that would be one number with a decimal comma, if a row has such."""
+    pairs = (f"{first},{second}" for name, first, second in zip(header, cells, cells[1:]) if name in numbers)
+    return next((pair[:30] for pair in pairs if re.fullmatch(r"\d+,\d+", pair)), "")

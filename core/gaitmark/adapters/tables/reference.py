@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
-from gaitmark import limits
 from gaitmark.adapters.event_labels import Mark, standard_event
-from gaitmark.adapters.files import read_text
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables.reading import file_name, number_in, read_rows
+from gaitmark.adapters.tables.spreadsheet import read_table_text
 from gaitmark.analysis.edits import EVENT_ACTIONS, Edit
 from gaitmark.errors import InputError, UsageError
 from gaitmark.events import Event
 from gaitmark.gait.sequence import EventIndex
+from gaitmark.notices import notice
 
 REQUIRED: Final = ("file", "side", "event", "time_s")
+_OPTIONAL: Final = ("lab", "subject", "group")
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ def read_reference(path: Path, notes: list[str] | None = None) -> dict[str, list
     """
     path = path / edit_table.FILE_NAME if path.is_dir() else path
     try:
-        text = read_text(path, limits.MAX_TABLE_BYTES)
+        text = read_table_text(path, REQUIRED, notes)
     except InputError as error:
         raise UsageError(
-            f"{error} A reference is 'plates', 'stored', a CSV file, or a reviewed output folder."
+            f"{error} A reference is 'plates', 'stored', a CSV or .xlsx file, or a reviewed output folder."
         ) from error
     by_file: dict[str, dict[Event, ReferenceRow]] = {}
     empty = []
@@ -65,6 +66,8 @@ def read_reference(path: Path, notes: list[str] | None = None) -> dict[str, list
         by_file.setdefault(file_name(cells["file"]), {}).setdefault(event, row)
     if not by_file:
         raise UsageError(f"{path}: it has no events under its header. Check the file.")
+    if notes is not None and (unused := [name for name in cells if name and name not in (*REQUIRED, *_OPTIONAL)]):
+        notes.append(notice("own_columns", file=path.name, cell=", ".join(unused)))
     if empty and notes is not None:
         notes.append(
             f"{len(empty)} row(s) of the reference have no time and are not used; the first is line {empty[0]}."

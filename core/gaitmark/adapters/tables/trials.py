@@ -4,29 +4,35 @@ import difflib
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark import limits
-from gaitmark.adapters.files import read_text
 from gaitmark.adapters.tables import dates
-from gaitmark.adapters.tables.reading import file_name, number_in, read_rows, yes_or_no
+from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, number_in, read_rows, yes_or_no
 from gaitmark.adapters.tables.recording_cells import recording_cell, recording_in
+from gaitmark.adapters.tables.spreadsheet import read_table_text
 from gaitmark.adapters.tables.writing import excel_text
 from gaitmark.containers import folded
-from gaitmark.errors import InputError, UsageError, suggest
-from gaitmark.notices import notice
-from gaitmark.study.details import NUMBERS
+from gaitmark.errors import InputError, UsageError
+from gaitmark.notices import Notice, notice
+from gaitmark.study.details import NUMBERS, why_unlikely
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
 
 FILE_NAME: Final = "trials.csv"
 _STATED: Final = ("person", "visit", "condition", "include", "date", *NUMBERS)
 COLUMNS: Final = ("file", *_STATED, "subject", "recording")
+_MEANT: Final = {
+    **dict.fromkeys(("patient", "participant", "name"), "person"),
+    **dict.fromkeys(("weight", "mass"), "mass_kg"),
+    "session": "visit",
+    "age": "age_years",
+    "leg": "leg_length_m",
+}
 
 
 @dataclass(frozen=True)
@@ -125,43 +131,67 @@ def stated_in(rows: Iterable[TrialRow], subject: str | None = None) -> Stated:
 
 def read_trial_table(path: Path) -> TrialTable:
     """Read and check the table."""
+    warnings: list[str] = []
     try:
-        rows = list(read_rows(read_text(path, limits.MAX_TABLE_BYTES), path, ["file"], list(NUMBERS)))
+        rows = list(read_rows(read_table_text(path, ["file"], warnings), path, ["file"], list(NUMBERS)))
     except InputError as error:
         raise UsageError(str(error)) from error
     if not rows:
         raise UsageError(f"{path}: it has no rows under its header. Check the file.")
-    warnings: list[str] = [
-        notice("column_unused", file=path.name, cell=name, hint=suggest(name, COLUMNS))
-        for name in rows[0][1]
-        if name and name not in COLUMNS and _resembles_a_column(name)
-    ]
     if not set(_STATED) & set(rows[0][1]):
         raise UsageError(f"{path}: besides 'file' it needs one of the columns {', '.join(_STATED)}.")
+    warnings += _about_other_columns(path, [name for name in rows[0][1] if name and name not in COLUMNS])
     day_first = dates.is_day_first({cells.get("date", "") for _, cells in rows})
-    checked, unclear = [], []
+    checked, about_dates = [], dict[str, str]()
     for line, cells in rows:
         where = f"{path}, line {line}"
         if not cells["file"]:
             raise UsageError(f"{where}: it names no file. Give a name as files.csv has it, or a pattern such as *.")
         values: dict[str, Any] = {name: _value(name, cells[name], where) for name in _STATED if cells.get(name)}
         if "date" in values:
-            days = dates.readings(cells["date"], day_first)
-            if not days:
-                raise UsageError(f"{where}: '{cells['date'][:30]}' is no date. Write it as 2024-03-31.")
-            unclear += [notice("date_unclear", file=path.name, cell=cells["date"], first_line=line)] * (len(days) > 1)
-            values["date"] = days.pop() if len(days) == 1 else None
+            values["date"], said = _date(cells["date"], day_first, path, line)
+            about_dates = {said.code: said} | about_dates if said else about_dates
+        age, mass = (cells.get(name, "") for name in ("age_years", "mass_kg"))
+        if age.isdigit() and mass.isdigit() and len(mass) == 1 and why_unlikely(int(age), int(mass), None):
+            raise UsageError(
+                f"{where}: nobody of {age} years weighs {mass} kg. If the age is {age},{mass}, its decimal comma "
+                f"has split it. {DECIMAL_COMMAS}"
+            )
         checked.append(
             TrialRow(
                 line, file_name(cells["file"]), cells.get("subject", ""), Stated(**values), recording_in(cells, where)
             )
         )
-    return TrialTable(path, _spelled_alike(checked), [*warnings, *unclear[:1]])
+    return TrialTable(path, _spelled_alike(checked), [*warnings, *about_dates.values()])
 
 
-def _resembles_a_column(name: str) -> bool:
-    """A lab may keep columns of its own, but one such as `mass` or `conditon` was meant for us."""
-    return bool(difflib.get_close_matches(name, COLUMNS, cutoff=0.7)) or any(name in each for each in COLUMNS)
+def _date(cell: str, day_first: bool | None, path: Path, line: int) -> tuple[str | None, Notice | None]:
+    """A cell's date if it can be known, and what the user must be told of it."""
+    days, about = dates.readings(cell, day_first), partial(notice, file=path.name, cell=cell, first_line=line)
+    if not days:
+        raise UsageError(f"{path}, line {line}: '{cell[:30]}' is no date. Write it as 2024-03-31.")
+    if len(days) == 1:
+        return days.pop(), None
+    here = dates.is_day_first_here() if day_first is None else None
+    if len(days := dates.readings(cell, here)) > 1 or here is None:
+        return None, about("date_unclear")
+    day = days.pop()
+    return day, about("date_by_this_pc", what="day" if here else "month", date=day)
+
+
+def _about_other_columns(path: Path, names: Sequence[str]) -> Iterator[str]:
+    """A lab may keep columns of its own, but one such as `weight` or `conditon` was meant for us."""
+    own = []
+    for name in names:
+        meant = [_MEANT[word] for word in name.split("_") if word in _MEANT]
+        meant += difflib.get_close_matches(name, COLUMNS, cutoff=0.7) + [each for each in COLUMNS if name in each]
+        if meant:
+            unit = f", in {NUMBERS[meant[0]][2]}" if meant[0] in NUMBERS else ""
+            yield notice("column_unused", file=path.name, cell=name, hint=f"Did you mean '{meant[0]}'{unit}?")
+        else:
+            own.append(name)
+    if own:
+        yield notice("own_columns", file=path.name, cell=", ".join(own))
 
 
 def _value(name: str, cell: str, where: str) -> Any:
@@ -170,7 +200,10 @@ def _value(name: str, cell: str, where: str) -> Any:
     if name in NUMBERS:
         low, high, unit = NUMBERS[name]
         if not low <= number_in(cell) <= high:
-            raise UsageError(f"{where}: {name} is '{cell[:30]}'. Give a number of {unit} from {low} to {high}.")
+            raise UsageError(
+                f"{where}: {name} is '{cell[:30]}'. Give a number of {unit} from {low} to {high}."
+                + f" {DECIMAL_COMMAS}" * (len(cell) == 1)
+            )
         return number_in(cell)
     return " ".join(unicodedata.normalize("NFC", cell).replace("\0", "").split())
 

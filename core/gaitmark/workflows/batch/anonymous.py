@@ -54,6 +54,7 @@ def check_target(folder: OutputFolder, key: Path | None) -> None:
 def public_profile(profile: Profile) -> Profile:
     """The settings that move results, without the texts and paths in which a name may stand."""
     kept = ("method", "foot_off_method", "offsets_ms", "patient_correction", "plates")
+    profile = profile.with_plates(force_file=None)
     return Profile(name="withheld").model_copy(update={name: getattr(profile, name) for name in kept})
 
 

@@ -14,6 +14,7 @@ from typing import get_args
 from gaitmark import limits
 from gaitmark.adapters import files
 from gaitmark.adapters.norms import norms_of
+from gaitmark.adapters.opensim.force_names import from_here
 from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.recordings import check_formats
@@ -55,19 +56,22 @@ def run_batch(
     anonymous: bool = False,
     key: str | PathLike[str] | None = None,
     formats: str | Sequence[str] = "c3d",
+    forces: str | None = None,
 ) -> BatchTotals:
     """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
 
     `trials` is a table that states the trials' people, visits and conditions. `edits` is a file of
     corrections to apply in place of the output folder's own `edits.csv`. With `anonymous`, the results
     carry pseudonyms, and `key` is a file elsewhere that says what each stands for.
-    `formats` says what to take from folders, such as `c3d,trc,csv`.
+    `formats` says what to take from folders, such as `c3d,trc,csv`. `forces` names each TRC file's force file.
     """
     _check_options(write, anonymous=anonymous, has_key=bool(key))
     given = tuple(os.fspath(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths))
     tables = (os.fspath(each) if each else None for each in (trials, edits))
     options = (write, keep_existing, subject, report, ",".join(check_formats(formats)))
-    request = RunRequest(given, profile or default_profile(), *options, *tables)
+    profile = profile or default_profile()
+    profile = profile.with_plates(force_file=from_here(forces)) if forces else profile
+    request = RunRequest(given, profile, *options, *tables)
     folder = OutputFolder(Path(output).resolve())
     folder.make_whole()
     run = _Run.planned(request, folder, resume=resume)

@@ -107,6 +107,10 @@ class BatchJob:
             first = FirstPass("", (), self._observed(file, c3d, walkers, (*masses, *[None] * len(walkers))))
         return self._opened(file, c3d, walkers, first, visits, leads)
 
+    def stamp(self, path: Path, named: Path | None = None) -> str:
+        """A hash of the state of a recording, and of all the files that this job reads with it."""
+        return records.stamp(path, named, self.profile.plates.force_file)
+
     def _read(self, file: Input) -> tuple[C3dFile | None, Walkers]:
         if file.problem:
             raise InputError(file.problem)
@@ -125,12 +129,12 @@ class BatchJob:
     def _stored(self, file: Input, masses: Masses | None) -> FirstPass | None:
         path, key = self._survey_record(file, masses)
         first = records.load(path, FirstPass)
-        return first if first and first.settings == key and records.stamp(Path(file.path)) in first.stamps else None
+        return first if first and first.settings == key and self.stamp(Path(file.path)) in first.stamps else None
 
     def _first_pass(self, file: Input, masses: Masses | None) -> FirstPass:
         if self.resume and (first := self._stored(file, masses)):
             return first
-        (path, key), stamp = self._survey_record(file, masses), records.stamp(Path(file.path))
+        (path, key), stamp = self._survey_record(file, masses), self.stamp(Path(file.path))
         c3d, walkers = self._read(file)
         masses = masses or tuple(stated_of(file, trial.subject, 2 - trial.alone).mass_kg for trial, _ in walkers)
         records.save(path, first := FirstPass(key, (stamp,), self._observed(file, c3d, walkers, masses)))
@@ -175,7 +179,7 @@ class BatchJob:
         return Opened(c3d, labs, [(*walker, observation) for walker, observation in zip(walkers, seen)])
 
     def _finish(self, file: Input, visits: Sequence[VisitFindings], leads: Leads) -> None:
-        source, folder, stamp = Path(file.path), self.folder, records.stamp(Path(file.path))
+        source, folder, stamp = Path(file.path), self.folder, self.stamp(Path(file.path))
         surveys = {kind: records.load(self.record_path(file, kind), FirstPass) for kind in ("survey", "weighed")}
         first = surveys["weighed" if _masses_for(surveys["survey"], visits) else "survey"]
         if first is None or stamp not in first.stamps:
@@ -183,7 +187,7 @@ class BatchJob:
         options = (first.settings, visits, self.write, self.keep_existing, self.report)
 
         def key(state: str) -> str:
-            copy = records.stamp(folder.latest(f"{COPIES_FOLDER}/{file.name}"), source) if self.write == "copy" else ""
+            copy = self.stamp(folder.latest(f"{COPIES_FOLDER}/{file.name}"), source) if self.write == "copy" else ""
             return records.digest(options, state, copy)
 
         done = records.load(self.record_path(file, "outcome"), FileResult) if self.resume else None
@@ -232,12 +236,12 @@ class BatchJob:
         """Gives the stamp that the recording will have."""
         assert opened.c3d
         if annotated.head == opened.c3d.content[: opened.c3d.data_at]:
-            return records.stamp(source)
+            return self.stamp(source)
         backup = self.backs_up_own_writes or opened.labs is opened.c3d
         try:
             with prepared_in_place(source.resolve(), opened.c3d, annotated, backup=backup) as partial:
                 folder.stage_swap(partial, source.resolve())
-                return records.stamp(partial, source)
+                return self.stamp(partial, source)
         except OutputError as error:
             # One recording that is read-only or open in Nexus is no reason to stop the others.
             if isinstance(error.__cause__, PermissionError):

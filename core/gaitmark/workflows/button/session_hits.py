@@ -54,7 +54,8 @@ def judge_session(
     folder: Path, trials: Mapping[str, Sequence[PlateHits]], name: str, observe_again: ObserveTrial
 ) -> tuple[tuple[VisitFindings, ...], list[str]]:
     """Group a folder's trials as `run` would, by the trial table in the folder if there is one."""
-    table = read_trial_table(folder / TABLE_NAME) if (folder / TABLE_NAME).is_file() else None
+    tables = [path for path in (folder / TABLE_NAME, (folder / TABLE_NAME).with_suffix(".xlsx")) if path.is_file()]
+    table = read_trial_table(max(tables, key=lambda path: path.stat().st_mtime_ns)) if tables else None
     names = sorted(trials)
     inputs = [Input(str(folder / f"{trial}.c3d"), f"{trial}.c3d") for trial in names]
     name_of = dict(zip(with_table_rows(inputs, table, complete=False), names))

@@ -44,7 +44,9 @@ def inspect_file(path: Path, profile: Profile) -> Iterator[str]:
     else:
         labels, marks = file.points.labels, file.marks if isinstance(file, NexusExport) else ()
         yield f"{path.name}: {len(labels)} points"
-        yield from _listed("Files beside it", [companion.name for companion in companion_files(path)])
+        yield from _listed(
+            "Files beside it", [companion.name for companion in companion_files(path, profile.plates.force_file)]
+        )
     # Before the walkers are looked for, since the labels are needed most when none is found.
     yield from _listed("Labels", labels)
     trials = trials_in(file, profile, path)

@@ -67,7 +67,7 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, default=vars, sort_keys=True).encode()).hexdigest()[:24]
 
 
-def stamp(path: Path, named: Path | None = None) -> str:
+def stamp(path: Path, named: Path | None = None, force_file: str | None = None) -> str:
     """A hash of the state of a recording, and of the files that go with the name that it has or is about to get.
 
     Of its `.enf` file only the operator's entries count, so that gaitmark's own plate marks do not change it.
@@ -78,7 +78,7 @@ def stamp(path: Path, named: Path | None = None) -> str:
         # Copying keeps a file's time, and trials of one length have one size.
         content.seek(content.seek(0, os.SEEK_END) // 2)
         states.append([zlib.crc32(content.read(_SAMPLE_BYTES))])
-    for file in (path, named.with_suffix(written_events.SUFFIX), *companion_files(named)):
+    for file in (path, named.with_suffix(written_events.SUFFIX), *companion_files(named, force_file)):
         with suppress(OSError):
             states += [(status.st_size, status.st_mtime_ns)] if file and (status := file.stat()) else []
     return digest(states, operators_entries(named))

@@ -1,0 +1,84 @@
+"""A table that a user gives as an Excel workbook, turned into the text that a CSV file would hold."""
+
+import csv
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any, Final
+
+from gaitmark import limits
+from gaitmark.adapters.files import read_bytes, read_start, read_text
+from gaitmark.adapters.tables.reading import column_name
+from gaitmark.errors import InputError
+from gaitmark.notices import notice
+
+_MAX_COLUMNS: Final = 200
+_MAX_ROWS: Final = 200_000
+_HEADER_LINES: Final = 20
+_UNPACKED_FACTOR: Final = 8
+
+
+def read_table_text(path: Path, required: Sequence[str], notes: list[str] | None = None) -> str:
+    """A CSV file's text, or that of a workbook's first sheet with some columns. `notes` is told of its other sheets."""
+    start = read_start(path, 4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: this workbook is of the old kind, or has a password. Save it as .xlsx without one.")
+    if start != b"PK\3\4":
+        return read_text(path, limits.MAX_TABLE_BYTES)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # They are about styles and the like.
+            sheets = {title: rows for title, rows in _sheets(path) if any(map(any, rows))}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise.
+        raise InputError(f"{path}: it cannot be read as a workbook. Save it again as .xlsx or as CSV.") from error
+    fitting = (
+        title
+        for title, rows in sheets.items()
+        if any(set(required) <= set(map(column_name, row)) for row in rows[:_HEADER_LINES])
+    )
+    used = next(fitting, "")
+    if notes is not None:
+        notes += [notice("sheet_unused", file=path.name, cell=title) for title in sheets if title != used]
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(sheets.get(used, ()))
+    return text.getvalue()
+
+
+def _sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
+    import openpyxl
+
+    content = read_bytes(path, limits.MAX_TABLE_BYTES)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > _UNPACKED_FACTOR * limits.MAX_TABLE_BYTES:
+            raise InputError(f"{path}: the workbook is too large. Keep only the sheet with the table.")
+    books = [openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)]
+    with closing(books[0]), closing(books[1]):
+        for pair in zip(*(book.worksheets for book in books)):
+            for sheet in pair:
+                sheet.reset_dimensions()  # Some programs state too few rows.
+            rows: list[list[str]] = []
+            for shown, typed in zip(*(sheet.iter_rows() for sheet in pair)):
+                if len(rows) == _MAX_ROWS:
+                    raise InputError(f"{path}: a sheet has over {_MAX_ROWS:,} rows. Delete the empty ones below it.")
+                cells = [_text(*each, path) for each in zip(shown[:_MAX_COLUMNS], typed)]
+                rows.append(cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)])
+            yield pair[0].title, rows
+
+
+def _text(shown: Any, typed: Any, path: Path) -> str:
+    value = shown.value
+    if value is None and typed.data_type == "f" and shown.data_type == "n":
+        raise InputError(f"{path}: the formula in {typed.coordinate} has no value. Open the workbook, and save it.")
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int) and set(shown.number_format) == {"0"}:
+        return str(value).zfill(len(shown.number_format))
+    return "" if value is None else " ".join(str(value).split("\n"))
