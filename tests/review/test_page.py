@@ -188,7 +188,14 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
         tab.click("[data-command=nextPatient]")
         tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Bo')")
         assert tab.input_value("[data-detail=age_years]") == ""
+        tab.wait_for_selector("circle.stride", state="attached")
         tab.click("[data-command=nextPatient]")
         tab.wait_for_selector("#recordings:focus")
     assert column(out / "visits.csv", "signature", "person") == {"<b>Anna</b>": "signed", "Bo": "not signed"}
     assert column(out / "visits.csv", "leg_length_m", "person")["<b>Anna</b>"] == "0.70000"
+
+
+def test_the_start_page_offers_a_simulated_patient():
+    with serving() as server, browser_tabs(server.address) as (tab,):
+        tab.click("#demo")
+        tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Simulated patient')")

@@ -20,7 +20,7 @@ from gaitmark.report.card import trial_report
 from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
 from gaitmark.workflows.button.rewriting import Tell
 
-ACTIONS: Final = (*get_args(Action), "check", "restore")
+ACTIONS: Final = (*get_args(Action), "check", "restore", "review")
 _MAX_DOUBTS: Final = 15
 
 
@@ -76,6 +76,10 @@ def _lines(
         from gaitmark.workflows.inspect.describe import inspect_nexus
 
         return inspect_nexus(connect(), profile)
+    if action == "review":
+        from gaitmark.workflows.button.review_page import open_review_page
+
+        return open_review_page(connect(), site)
     if action == "restore":
         return _summary(restore_events(connect(), profile, backup, tell=tell))
     return _summary(press_button(connect(), cast(Action, action), profile, subject, tell=tell, wait_for_session=False))

@@ -24,17 +24,21 @@ def install(
         typer.Option("--dir", help="Where to write them.", show_default="Nexus's pipeline folder"),
     ] = None,
     site: Site = None,
+    older_form: Annotated[
+        bool, typer.Option("--older-form", help="For a Nexus whose Python operation has no Environment activation.")
+    ] = False,
 ) -> None:
-    """Add the three pipelines to Nexus."""
+    """Add the four pipelines to Nexus."""
     from gaitmark.adapters.nexus.install import install as write_pipelines
-    from gaitmark.adapters.nexus.install import one_login_warnings
+    from gaitmark.adapters.nexus.install import one_login_warnings, script_in
     from gaitmark.adapters.profiles import load_profile
 
     profile = load_profile(site)
-    written = write_pipelines(folder, site)
+    written = write_pipelines(folder, site, older_form=older_form)
     for path in written:
         print(f"Wrote {path}")
     print(f"They use the profile '{profile.name}'. In Nexus's Pipeline pane, choose Refresh List.")
+    print(f"To make an operation by hand, give it this script: {script_in(written[0].parent)}")
     for warning in one_login_warnings(written[0].parent, site):
         print(f"Warning: {warning}")
 

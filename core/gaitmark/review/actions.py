@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gaitmark.adapters.files import user_folder
 from gaitmark.adapters.profiles.loading import load_profile, shipped_profiles
 from gaitmark.adapters.tables.edits import edit_from
 from gaitmark.errors import UsageError
@@ -18,8 +19,9 @@ from gaitmark.review.folders import typed_path
 from gaitmark.review.open_run import OpenRun, again_if_the_run_changes
 from gaitmark.review.open_visit import Edits, OpenVisit
 from gaitmark.review.visit_views import consistency_view, visit_view
+from gaitmark.workflows.batch.request import STATE_NAME
 from gaitmark.workflows.batch.run import run_batch, update_run
-from gaitmark.workflows.shared.runner import Runner
+from gaitmark.workflows.shared.runner import Progress, Runner
 
 _NOT_FROM_THE_PAGE = ("anchor", "recording", "step")
 
@@ -31,6 +33,8 @@ class Review:
         self.lock = threading.RLock()
         self.run = OpenRun(folder) if folder else None
         self._stop, self._background = stop, BackgroundRun()
+        self._first_file = ""
+        """The recording whose visit the page was started for."""
 
     @property
     def _open_run(self) -> OpenRun:
@@ -40,9 +44,9 @@ class Review:
 
     def overview(self, _: requests.Asked) -> dict[str, Any]:
         """The run's trials, or what the start page needs."""
-        profiles = {"profiles": list(shipped_profiles())}
+        profiles: dict[str, Any] = {"profiles": list(shipped_profiles()), "first_file": self._first_file}
         if self.run is None:
-            return profiles
+            return profiles | {"is_starting": bool(self._first_file)}
         trials, has_report = self.run.lines(), (self.run.folder / "report.html").exists()
         return (
             profiles | {"folder": str(self.run.folder), "trials": trials, "has_report": has_report} | self._standing()
@@ -89,6 +93,39 @@ class Review:
         self._background.start(
             lambda progress: run(progress=progress), lambda: self.open(requests.Folder(path=str(output)))
         )
+
+    def start_visit_of(self, recording: Path, site: str | None) -> None:
+        """Run a recording's folder into the one that the start page would suggest, or repeat the run there."""
+        if not recording.is_file():
+            raise UsageError(f"{recording}: there is no such recording. Check the path.")
+        output, self._first_file = Path(f"{recording.parent} results"), recording.name
+        if (output / STATE_NAME).exists():
+            self._background.start(
+                partial(update_run, output, Runner()), lambda: self.open(requests.Folder(path=str(output)))
+            )
+        else:
+            # The events in a saved trial are those that staff have seen, and perhaps corrected, in Nexus.
+            is_c3d = recording.suffix.lower() == ".c3d"
+            self.start(
+                requests.Start(
+                    recordings=str(recording.parent),
+                    output=str(output),
+                    profile=site or "",
+                    keep_existing=True,
+                    other_formats=not is_c3d,
+                )
+            )
+
+    def demo(self, _: requests.Asked) -> None:
+        """Simulate a patient in this user's own folder, then open the result."""
+        from gaitmark.workflows.demo.run import run_demo
+
+        output = user_folder() / "demo"
+
+        def run(_: Progress) -> None:
+            run_demo(output)
+
+        self._background.start(run, lambda: self.open(requests.Folder(path=str(output))))
 
     def update(self, _: requests.Asked) -> None:
         """Run again as before, with the recordings that are there now."""

@@ -89,6 +89,7 @@ def build_app(review: Review, token: str, port: int) -> ASGIApp:
         _api("folder", requests.Folder, lambda asked: folder_listing(asked.path), nullcontext()),
         locked("open", requests.Folder, review.open),
         locked("start", requests.Start, review.start),
+        locked("demo", requests.Asked, review.demo),
         locked("update", requests.Asked, review.update),
         _api("progress", requests.Asked, review.progress, nullcontext()),
         locked("trial", requests.Trial, review.trial),

@@ -47,7 +47,7 @@ class BackgroundRun:
         self._folder: Path | None = None
         self._is_following, self._is_ready, self._retry_at = False, False, 0.0
 
-    def start(self, run: Callable[[Progress], BatchTotals], then: Callable[[], None]) -> None:
+    def start(self, run: Callable[[Progress], BatchTotals | None], then: Callable[[], None]) -> None:
         """Begin a run, and call `then` if it ends well."""
         if self.status["running"]:
             raise UsageError("A run is still going on. Wait until it has finished.")
@@ -59,7 +59,7 @@ class BackgroundRun:
                 totals = run(lambda done, total: self.status.update(done=done, total=total))
             self.trouble = ""
             then()
-            return [*totals.failures[:5], *totals.kept[:5], *totals.warnings]
+            return [*totals.failures[:5], *totals.kept[:5], *totals.warnings] if totals else []
 
         def carry_out() -> None:
             error, messages = _outcome(work)

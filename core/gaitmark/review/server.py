@@ -19,14 +19,27 @@ from gaitmark.review.app import build_app
 _LOOPBACK = "127.0.0.1"
 
 
-def serve(folder: Path | None, port: int = 0, *, browser: bool = True, tell: Callable[[str], None] = print) -> None:
-    """Serve a run, or the start page, until the user quits. With port 0 the system chooses a free one."""
+def serve(
+    folder: Path | None,
+    port: int = 0,
+    *,
+    browser: bool = True,
+    tell: Callable[[str], None] = print,
+    visit_of: Path | None = None,
+    site: str | None = None,
+) -> None:
+    """Serve a run, or the start page, until the user quits. With port 0 the system chooses a free one.
+
+    With `visit_of`, the page first processes that recording's folder with the profile `site`.
+    """
 
     def stop() -> None:
         server.should_exit = True
 
     review, token = Review(folder, stop), secrets.token_urlsafe(32)
     with closing(review), _listening(port) as listener, tempfile.TemporaryDirectory() as private:
+        if visit_of:
+            review.start_visit_of(visit_of.absolute(), site)
         port = listener.getsockname()[1]
         config = uvicorn.Config(
             build_app(review, token, port),

@@ -1,7 +1,8 @@
-"""The three pipelines, and the script that they start."""
+"""The pipelines, and the script that they start."""
 
 import json
 import os
+import re
 import sys
 from importlib import resources
 from pathlib import Path
@@ -55,14 +56,19 @@ def one_login_warnings(folder: Path, site: str | None = None) -> list[str]:
     ]
 
 
-def install(folder: Path | None = None, site: str | None = None) -> list[Path]:
+def script_in(folder: Path) -> Path:
+    """Where the pipelines of a folder have their script."""
+    return folder / _SUBFOLDER / SCRIPT
+
+
+def install(folder: Path | None = None, site: str | None = None, *, older_form: bool = False) -> list[Path]:
     """Write the pipelines, bound to a profile and to this Python.
 
     Both go into a file beside the script and not into its arguments, where how Nexus quotes `&` and
     encodes accents is unverified.
     """
     folder = (folder or default_folder()).resolve()
-    script = folder / _SUBFOLDER / SCRIPT
+    script = script_in(folder)
     files.write_bytes(script, resources.files("gaitmark.nexus_plugins").joinpath(SCRIPT).read_bytes())
     profile = str(Path(site).resolve()) if site and Path(site).is_file() else site
     files.write_text(script.with_name(_SETTINGS), json.dumps({"python": sys.executable, "site": profile}, indent=1))
@@ -70,9 +76,13 @@ def install(folder: Path | None = None, site: str | None = None) -> list[Path]:
     for template in sorted(resources.files("gaitmark.pipelines").iterdir(), key=lambda each: each.name):
         if template.name.endswith(".Pipeline"):
             path = folder / f"gaitmark {template.name.replace('-', ' ')}"
-            files.write_text(
-                path,
-                Template(template.read_text("utf-8")).substitute(script=quoteattr(str(script), {'"': "&quot;"})[1:-1]),
-            )
+            text = _in_older_form(template.read_text("utf-8")) if older_form else template.read_text("utf-8")
+            files.write_text(path, Template(text).substitute(script=quoteattr(str(script), {'"': "&quot;"})[1:-1]))
             written.append(path)
     return written
+
+
+def _in_older_form(pipeline: str) -> str:
+    """For a Nexus whose operation has no field for the environment. Its two flags then ask for Nexus's own Python."""
+    without = re.sub(r' version="1"| *<Param name="Python(Command|PreScript)".*\n', "", pipeline)
+    return without.replace('value="false"', 'value="true"')

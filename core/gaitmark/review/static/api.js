@@ -25,7 +25,10 @@ export async function ask(name, body = {}) {
 // Starts a run, shows its progress, and says whether it ended well.
 export async function runToItsEnd(name, body) {
   say("");
-  if (!(await ask(name, body))) return false;
+  return Boolean(await ask(name, body)) && followRun();
+}
+
+export async function followRun() {
   const bar = $("#progress");
   bar.removeAttribute("value");
   bar.hidden = false;

@@ -1,6 +1,6 @@
 // The commands, with their keys and buttons.
 
-import { ask, inTurn, runToItsEnd } from "./api.js";
+import { ask, followRun, inTurn, runToItsEnd } from "./api.js";
 import { $, html, say } from "./dom.js";
 import { drawList, listenToList, nextVisit, setTrials } from "./list.js";
 import { showStanding } from "./standing.js";
@@ -146,7 +146,14 @@ async function load(isNewRun) {
   const overview = await ask("overview");
   if (!overview) return;
   profiles = overview.profiles;
-  if (!overview.trials) return start();
+  if (!overview.trials) {
+    start();
+    if (!overview.is_starting) return;
+    $("#run").disabled = true;
+    const endedWell = await followRun();
+    $("#run").disabled = false;
+    return endedWell && load(true);
+  }
   generation = overview.generation;
   $("#folder").textContent = overview.folder;
   // A screen says that the results are up to date only as it draws them.
@@ -156,7 +163,8 @@ async function load(isNewRun) {
   if (!state.trials.length) return start(), say("Nobody walks in these recordings, so there is nothing to review.");
   if (state.screen === "trial" && state.trial) return refresh();
   const same = state.trials.find((each) => state.visit && keyOf(each) === keyOf(state.visit.member));
-  if (!(await openVisit(same ?? state.trials[0])) && isNewRun) await open(state.trials[0]);
+  const first = state.trials.find((each) => each.file === overview.first_file);
+  if (!(await openVisit(same ?? first ?? state.trials[0])) && isNewRun) await open(state.trials[0]);
 }
 
 // Notices when the results have followed an edit, and when a run or another tab has changed them.

@@ -66,6 +66,7 @@ export function showStart(profiles, opened) {
       $(`#${purpose}`).dispatchEvent(new Event("input"));
     };
   }
+  $("#demo").onclick = async () => (await runToItsEnd("demo")) && opened();
   $("#start").onsubmit = async (submit) => {
     submit.preventDefault();
     $("#run").disabled = true;
