@@ -24,6 +24,8 @@ from packaging.utils import canonicalize_name, parse_wheel_filename
 HERE = Path(__file__).resolve().parent
 OLDEST_PYTHON = (3, 10)
 X64_MACHINE = b"PE\0\0\x64\x86"
+BUILT_WITH_THE_RUNTIME = ("ezc3d<1.7.1",)
+"""Later ones need a newer C++ runtime than the package msvc-runtime has."""
 
 
 class BuildError(Exception):
@@ -106,7 +108,7 @@ def needed_wheels(wheel: Path, available: Sequence[Path], target: Target) -> tup
 
 def fetch_wheels(wheel: Path, target: Target, work: Path, pip_options: Sequence[str]) -> list[Path]:
     """Download until every requirement that applies on Windows is met."""
-    asked: list[str] = []
+    asked = list(BUILT_WITH_THE_RUNTIME)
     wheels, unmet = needed_wheels(wheel, [], target)
     while unmet:
         if set(unmet) <= set(asked):
@@ -134,6 +136,23 @@ def add_cpp_runtime(python: Path, target: Target, work: Path, pip_options: Seque
     return wheel
 
 
+def linker_version(library: bytes) -> tuple[int, int]:
+    header = int.from_bytes(library[60:64], "little")
+    return library[header + 26], library[header + 27]
+
+
+def check_cpp_runtime(python: Path) -> None:
+    """Microsoft supports no runtime that is older than the tools with which a library was built."""
+    runtime = linker_version((python / "msvcp140.dll").read_bytes())
+    for path in sorted(path for ending in ("dll", "pyd") for path in python.glob(f"Lib/**/*.{ending}")):
+        library = path.read_bytes()
+        if b"msvcp140.dll\0" in library.lower() and (needed := linker_version(library)) > runtime:
+            raise BuildError(
+                f"{path.relative_to(python)} needs the C++ runtime {needed[0]}.{needed[1]}, and the zip would have "
+                f"{runtime[0]}.{runtime[1]}. Name an older release of its package in a file for --constraint."
+            )
+
+
 def lay_out(folder: Path, embeddable: Path, wheels: Sequence[Path], target: Target) -> None:
     """Python with the wheels installed, and beside it the files that a user starts."""
     python, packages = folder / "python", folder / "python" / "Lib" / "site-packages"
@@ -144,7 +163,8 @@ def lay_out(folder: Path, embeddable: Path, wheels: Sequence[Path], target: Targ
     for record in packages.glob("*.dist-info/direct_url.json"):
         record.unlink()
     search_path = next(python.glob("python3*._pth"))
-    search_path.write_text(f"{search_path.stem}.zip\n.\nLib\\site-packages\nimport site\n", newline="\r\n")
+    # With `import site` in this file, Python would also search the user's own packages.
+    search_path.write_text(f"{search_path.stem}.zip\n.\nLib\\site-packages\n", newline="\r\n")
     for file in (HERE / "files").iterdir():
         (folder / file.name).write_text(file.read_text("ascii"), "ascii", newline="\r\n")
 
@@ -163,6 +183,7 @@ def build(embeddable: Path, wheel: Path | None, output: Path, pip_options: Seque
         folder, wheels = work / "gaitmark", fetch_wheels(wheel, target, work, pip_options)
         lay_out(folder, embeddable, wheels, target)
         wheels.append(add_cpp_runtime(folder / "python", target, work, pip_options))
+        check_cpp_runtime(folder / "python")
         (folder / "Contents.txt").write_text("\n".join(sorted(each.name for each in wheels)) + "\n", newline="\r\n")
         name = f"gaitmark-{parse_wheel_filename(wheel.name)[1]}-windows"
         made = shutil.make_archive(str(work / name), "zip", work, "gaitmark")

@@ -8,12 +8,15 @@ It works in a new folder beside the unzipped one, and installs the buttons into 
 import csv
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
+from urllib.request import ProxyHandler, Request, build_opener
 from xml.etree import ElementTree
 
 from gaitmark import read_c3d
@@ -87,7 +90,10 @@ def a_button_press_through_the_relay(work: Path) -> None:
     (work / "läb.yaml").write_text("plates: {write_enf: true}")
     start("Install Nexus buttons.cmd", work)
     start("Install Nexus buttons.cmd", work, work / "läb.yaml")
-    pipeline = ElementTree.parse(next(work.rglob("gaitmark redetect.Pipeline")))
+    start("Install Nexus buttons.cmd", work, "--dir", work / "ailleurs", "--older-form")
+    start("Install Nexus buttons.cmd", work, work / "läb.yaml", "--dir", work / "encore")
+    assert [len(list((work / name).glob("*.Pipeline"))) for name in ("ailleurs", "encore")] == [4, 4]
+    pipeline = ElementTree.parse(next((work / "Documents").rglob("gaitmark redetect.Pipeline")))
     step = {param.get("name"): param.get("value", "") for param in pipeline.iter("Param")}
     walk, trial = simulate(plates=2), work / "Zoë" / "marche.c3d"
     create_c3d(trial, walk.trial)
@@ -104,12 +110,43 @@ def a_button_press_through_the_relay(work: Path) -> None:
         time.sleep(1)
 
 
+def the_review_page(work: Path) -> None:
+    create_c3d(trial := work / "Zoë" / "marche.c3d", simulate(plates=2).trial)
+    command = f'cmd /s /c ""{UNZIPPED / "Review trials.cmd"}" --no-browser --visit-of "{trial}""'
+    with subprocess.Popen(command, cwd=work, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+        assert server.stdout
+        found = re.search(r"(http://127\.0\.0\.1:\d+)/\?token=(\S+)", server.stdout.readline().decode())
+        assert found, "The review page named no address."
+
+        def ask(name: str) -> Any:
+            headers = {"content-type": "application/json", "x-gaitmark-token": found[2]}
+            with build_opener(ProxyHandler({})).open(Request(f"{found[1]}/api/{name}", b"{}", headers)) as answer:
+                return json.load(answer)
+
+        while ask("progress")["running"]:
+            time.sleep(0.5)
+        overview = ask("overview")
+        ask("quit")
+    assert [each["file"] for each in overview.get("trials", ())] == [trial.name], overview
+    assert server.returncode == 0 and rows(work / "Zoë results" / "strides.csv")
+
+
+def no_package_of_the_user(work: Path) -> None:
+    os.environ.update(APPDATA=str(work))
+    own = work / "Python" / f"Python{sys.version_info[0]}{sys.version_info[1]}" / "site-packages"
+    own.mkdir(parents=True)
+    (own / "of_the_user.py").touch()
+    assert "No module named" in run([sys.executable, "-c", "import of_the_user"], work, status=1)
+
+
 def main() -> None:
     checks = (
         the_demo,
         a_folder_with_two_jobs,
         an_in_place_write_onto_a_file_that_is_held_open,
         a_button_press_through_the_relay,
+        the_review_page,
+        no_package_of_the_user,
     )
     failed = 0
     for check in checks:
