@@ -9,6 +9,7 @@ from helpers import ROOT, cli
 from review_helpers import serving
 
 GUIDES = [ROOT / "README.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
+GUIDES = [guide for guide in GUIDES if "```console" in guide.read_text("utf-8")]
 
 
 @pytest.mark.parametrize("guide", GUIDES, ids=lambda path: path.stem)
