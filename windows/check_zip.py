@@ -154,7 +154,7 @@ def main() -> None:
         try:
             check(Path(tempfile.mkdtemp(prefix="données ", dir=UNZIPPED.parent)))
             print(f"passed: {name}", flush=True)
-        except AssertionError:
+        except Exception:
             failed += 1
             print(f"FAILED: {name}", flush=True)
             sys.excepthook(*sys.exc_info())

@@ -4,8 +4,9 @@ import codecs
 import errno
 import os
 import stat
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count, takewhile
 from pathlib import Path
@@ -142,13 +143,26 @@ def staged(path: Path) -> Iterator[Path]:
 
 
 def rename(source: Path, target: Path) -> None:
-    """Put a file in another's place. On Windows a virus scanner or the indexer holds a new file for a moment."""
+    """Put a file in another's place."""
+    _patiently(lambda: source.replace(target))
+
+
+def check_replaceable(path: Path) -> None:
+    """Raise the error that replacing a file would, as Windows does while another program has it open."""
+    path.open("r+b").close()
+    if sys.platform == "win32":
+        # A program may let others write to its file and still not remove it. A rename to its own name shows that.
+        _patiently(lambda: path.rename(path))
+
+
+def _patiently(act: Callable[[], object]) -> None:
+    """On Windows a virus scanner or the indexer holds a new file for a moment."""
     for wait_s in _LOCK_WAITS_S:
         with suppress(PermissionError):
-            source.replace(target)
+            act()
             return
         time.sleep(wait_s)
-    source.replace(target)
+    act()
 
 
 def _backup_names(path: Path) -> Iterator[Path]:

@@ -129,7 +129,7 @@ class OutputFolder:
         """Stop before any work if a table is open in Excel."""
         for name in names:
             with files.explained(self.path / name), suppress(FileNotFoundError):
-                (self.path / name).open("r+b").close()
+                files.check_replaceable(self.path / name)
 
     def entry(self, name: str) -> Entry | None:
         """What is known of a file."""

@@ -37,7 +37,7 @@ def prepared_in_place(path: Path, original: C3dFile, annotated: Annotated, *, ba
     if not path.stat().st_mode & stat.S_IWUSR or not os.access(path, os.W_OK):
         raise OutputError(f"{path}: it is read-only. Make it writable, or use --write copy.")
     with files.beside(path) as partial:
-        path.open("r+b").close()  # Windows refuses this while another program has the file open.
+        files.check_replaceable(path)
         with partial.open("wb") as file:
             file.writelines([annotated.head, annotated.data])
             files.flush_to_disk(file)
