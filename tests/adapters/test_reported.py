@@ -67,6 +67,7 @@ def test_a_side_view_gives_times_and_only_the_lengths_that_it_knows(tmp_path, sc
     assert {(row["stride_width_m"], row["foot_progression_deg"], bool(row["speed_m_s"])) for row in rows} == {
         ("", "", lengths)
     }
+    assert ("The speed is" in (tmp_path / "out" / "report.html").read_text("utf-8")) == lengths
 
 
 def with_times(text, change):

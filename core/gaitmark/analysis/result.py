@@ -124,8 +124,8 @@ class Result:
 
     @property
     def belt_speed_m_s(self) -> dict[Side, float]:
-        """Each belt's speed; empty unless this is a treadmill trial."""
-        return self.motion.belt_speed_m_s
+        """Each belt's speed; empty unless this is a treadmill trial in metres."""
+        return self.motion.belt_speed_m_s if self.trial.has_scale else {}
 
     @property
     def summary(self) -> Summary:

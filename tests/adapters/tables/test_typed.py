@@ -52,6 +52,7 @@ def test_whole_numbers_side_by_side_are_read(tmp_path):
     [
         ("20240312", True, "2024-03-12", None),
         ("24-03-28", True, None, "date_unclear"),
+        ("24-03-28", False, None, "date_unclear"),
         ("3/4/2024", False, "2024-03-04", "date_by_this_pc"),
         ("3/4/2024", True, "2024-04-03", "date_by_this_pc"),
         ("3/4/2024", None, None, "date_unclear"),

@@ -173,9 +173,9 @@ def _date(cell: str, day_first: bool | None, path: Path, line: int) -> tuple[str
     if len(days) == 1:
         return days.pop(), None
     here = dates.is_day_first_here() if day_first is None else None
-    if len(days := dates.readings(cell, here)) > 1 or here is None:
+    if here is None or any(len(dates.readings(cell, order)) != 1 for order in (True, False)):
         return None, about("date_unclear")
-    day = days.pop()
+    (day,) = dates.readings(cell, here)
     return day, about("date_by_this_pc", what="day" if here else "month", date=day)
 
 

@@ -116,7 +116,8 @@ def _describe(trial: Trial, profile: Profile) -> Iterator[str]:
     yield "Markers:"
     for role in (role for role in ROLES if role in trial.markers):
         yield f"  {role:24}{trial.labels.get(role, ''):16} seen in {np.mean(seen(trial.markers[role])):.0%} of frames"
-    yield from (f"Treadmill: {side} belt {speed:.2f} m/s" for side, speed in motion.belt_speed_m_s.items())
+    belts = motion.belt_speed_m_s if trial.has_scale else {}
+    yield from (f"Treadmill: {side} belt {speed:.2f} m/s" for side, speed in belts.items())
     yield f"Plates: {len(trial.plates) or 'none'}"
     for contact in plates.contacts:
         yield (
