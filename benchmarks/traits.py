@@ -180,12 +180,11 @@ def untouched_visits(profile_of: Callable[[str], gaitmark.Profile]) -> str:
             ([e.labelled.trial for e in own], [e.labelled.reference for e in own], profile_of(own[0].fold))
             for own in walks
         ],
-        # The shipped model has seen nobody of these visits.
         "visits": [
             (
                 [gaitmark.read_c3d(path) for path in paths],
                 [[row.event for row in reference.get(f"{path.parent.name}/{path.name}", ())] for path in paths],
-                gaitmark.load_profile(),
+                profile_of("visits"),
             )
             for paths in grouped(sorted((DATA / "visits").glob("*/*.c3d")), lambda path: path.parent).values()
         ],

@@ -179,6 +179,7 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
         tab.keyboard.press("v")
         tab.wait_for_selector("circle.uncounted")
 
+        tab.wait_for_selector("#saved:has-text('up to date')")
         tab.fill("#signer", "Dr. Ødegård")
         tab.keyboard.press("Enter")
         tab.wait_for_selector("#statement:has-text('Reviewed and signed by Dr. Ødegård')")
