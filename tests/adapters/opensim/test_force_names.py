@@ -71,3 +71,13 @@ def test_a_named_file_that_is_missing_is_asked_about_and_noticed_once_it_comes(t
     assert "No force file was found" in run_here([trc], out, **options).waiting[0]
     put(tmp_path / "a.txt", mot_text(TRIAL))
     assert not run_here([trc], out, **options).attention and column(out / "contacts.csv", "verdict")
+
+
+def test_trials_that_differ_by_a_word_for_forces_keep_their_own_files(tmp_path):
+    trials = {"walk": TRIAL, "walk_load": walk(steps=4, plates=2, seed=5).trial}
+    for name, trial in trials.items():
+        put(tmp_path / f"{name}.trc", trc_text(trial))
+        put(tmp_path / f"{name}_grf.mot", mot_text(trial))
+    for name, trial in trials.items():
+        assert_same_forces(read := read_trial(tmp_path / f"{name}.trc"), trial)
+        assert not read.warnings

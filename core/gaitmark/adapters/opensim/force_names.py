@@ -25,12 +25,16 @@ def force_files(trc: Path, pattern: str | None = None) -> list[Path]:
         named = PLACEHOLDER.sub(lambda _: glob.escape(trc.stem), pattern.replace("[", "[[]"))
         found = sorted(trc.parent / each for each in glob.glob(named, root_dir=trc.parent))  # noqa: PTH207
         found = [path for path in found if path != trc and path.is_file()]
-        return [path for path in found if is_named_after(path, trc)] or found[:_MAX_TRIED]
+        own = [path for path in found if is_named_after(path, trc)]
+        return sorted(own, key=lambda path: (not path.name.startswith(trc.stem), len(path.name))) or found[:_MAX_TRIED]
     try:
-        by_trial = _by_trial(tuple(os.listdir(trc.parent)))  # noqa: PTH208
+        by_trc, spare = _shared_out(tuple(os.listdir(trc.parent)))  # noqa: PTH208
     except OSError:
         return []
-    return [trc.with_name(name) for name in by_trial.get(_trial_in(trc.name)) or by_trial.get(None, [])[:_MAX_TRIED]]
+    own_names = by_trc.get(trc.name.casefold(), [])
+    # NAME.mot may be the angles, so the files of no trial are tried after it.
+    names = own_names if any(map(says_forces, own_names)) else dict.fromkeys(own_names + spare[:_MAX_TRIED])
+    return [trc.with_name(name) for name in names]
 
 
 def from_here(pattern: str) -> str:
@@ -55,15 +59,17 @@ def _trial_in(name: str) -> str:
 
 
 @lru_cache(maxsize=4)
-def _by_trial(names: Sequence[str]) -> dict[str | None, list[str]]:
-    """A folder's force files by the trial that they are named after, and under None those of no TRC file there."""
-    trials = {_trial_in(name) for name in names if name.lower().endswith(".trc")}
+def _shared_out(names: Sequence[str]) -> tuple[dict[str, list[str]], list[str]]:
+    """A folder's force files by the TRC file that they are named after, and those of none."""
+    trials = grouped((name.casefold() for name in names if name.lower().endswith(".trc")), _trial_in)
     files = [name for name in names if name.lower().endswith(FORCE_SUFFIXES) and not name.startswith("._")]
     files.sort(key=lambda name: (not says_forces(Path(name).stem), name.lower().endswith(".forces"), len(name), name))
-    spare = [name for name in files if _trial_in(name) not in trials]
-    # NAME.mot may be the angles, so the files of no trial are tried after it.
-    by_trial = {
-        trial: own + spare[:_MAX_TRIED] * (not any(map(says_forces, own)))
-        for trial, own in grouped(files, _trial_in).items()
-    }
-    return {None: spare} | {trial: list(dict.fromkeys(own)) for trial, own in by_trial.items()}
+
+    def owner(name: str) -> str:
+        """The words that do not count may be all that parts two trials, as in walk.trc and walk_load.trc."""
+        alike = trials.get(_trial_in(name), [])
+        fitting = [trc for trc in alike if len(alike) == 1 or name.casefold().startswith(Path(trc).stem)]
+        return max(fitting, key=len, default="")
+
+    by_trc = grouped(files, owner)
+    return by_trc, by_trc.pop("", [])
