@@ -204,6 +204,8 @@ def test_a_damaged_enf_never_stops_a_trial(folder, edits):
 
 @settings(max_examples=60 * SCALE)
 @example(seed=605, method="auto")
+@example(seed=183, method="auto")
+@example(seed=91, method="auto")
 @given(seed=st.integers(0, 2**32), method=st.sampled_from([name for name in METHODS if name != "intellevent"]))
 def test_any_gaps_spikes_and_crops_give_a_sound_result_or_a_reason(seed, method):
     rng = np.random.default_rng(seed)

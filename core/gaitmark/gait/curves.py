@@ -13,6 +13,7 @@ from gaitmark.gait.kinetics import clean_hits, ground_forces, model_kinetics
 from gaitmark.gait.muscles import envelopes
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice, notice
+from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import Floats, Trial
 
 Sums = Mapping[str, Sequence[Sequence[float]]]
@@ -60,6 +61,8 @@ def _cycles_of(
     trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], said: list[Notice], force_shift_ms: float
 ) -> Iterator[tuple[str, Sequence[Stride], Floats]]:
     """Each curve's key, with some strides and a row for each of them."""
+    # A gap that is stored as zeros would turn the direction of walking.
+    trial = replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
     trial, (shown, ending) = _with_fitting_outputs(trial, said), cycles_shown(strides)
     angles, hits = JointAngles.of(trial, [] if ending else shown), clean_hits(shown, contacts)
     said += angles.notices

@@ -37,7 +37,7 @@ def leftness(markers: Mapping[str, Floats], forward: Floats | None = None) -> Fl
     ]
     # A line to the fifth metatarsal passes outside the other markers, which then say nothing.
     shape = np.nan_to_num(mean_of_seen(outwards)) if outwards and front != "fifth_metatarsal" else 0.0
-    return np.asarray(np.where(width < 0, width + 4 * shape, width) / median(length(axes).ravel()))
+    return np.asarray(np.where(width < 0, width + 4 * shape, width) / (median(length(axes).ravel()) or np.nan))
 
 
 def undo_swaps(markers: Mapping[str, Floats], rate_hz: float = 100.0) -> tuple[dict[str, Floats], Mask]:
