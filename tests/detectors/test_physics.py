@@ -1,13 +1,14 @@
-"""The footfalls as a check on marker events, on a simulated walk."""
+"""The footfalls as a check on marker events."""
 
 from dataclasses import replace
 
 import pytest
 
+import gaitmark
 from gaitmark.detectors.physics import confirmed
 from gaitmark.events import FO, IC
 from gaitmark.signals.motion import prepare
-from helpers import LEFT_FOOT, walk, with_gap
+from helpers import LEFT_FOOT, WALKS, needs_data, walk, with_gap
 
 WALK = walk()
 
@@ -31,3 +32,9 @@ def test_a_contact_of_a_foot_that_flies_on_out_of_sight_is_disbelieved():
     invented = replace(third(IC), time_s=third(IC).time_s - 0.25, confidence=0.9)
     trial = with_gap(WALK.trial, LEFT_FOOT, invented.time_s + 0.1, WALK.trial.end_s + 1)
     assert confirmed([invented], prepare(trial)) == [replace(invented, confidence=0.0)]
+
+
+@needs_data
+def test_a_toe_that_slides_before_it_lifts_is_not_taken_for_an_error():
+    trial = gaitmark.read_c3d(WALKS / "sofamehack" / "s40" / "01.c3d")
+    assert gaitmark.detect(trial) == gaitmark.detect(trial, "model")

@@ -16,6 +16,8 @@ IN_DOUBT: Final = 0.3
 """The confidence of an event whose time had to be replaced. It is chosen so that the event is flagged."""
 _USUAL_M: Final[dict[Kind, float]] = {IC: 0.006, FO: 0.027}
 """How far the nearer of an adult's heel and toe is from its place at a plate event."""
+_SLACK: Final = (1.5, 1.5, 1.0)
+"""A toe may drag along the floor under load, but not through the air."""
 
 
 def confirmed(events: Sequence[Event], motion: Motion) -> list[Event]:
@@ -39,11 +41,11 @@ def _checked(event: Event, index: float, foot: Foot, swing: Swing) -> Event:
     frames = np.arange(swing.start, round(index) + 1) if lifts else np.arange(swing.end, round(index) - 1, -1)
     tracks = np.stack([foot.heel[frames], foot.toe[frames]])
     tracks = tracks if foot.belt_velocity is None else tracks - foot.belt_travel[frames]
-    away_m = length(tracks - tracks[:, :1]).min(axis=0) / size
-    if not away_m[-1] > LOADED_TRAVEL_M[event.kind]:
+    moves_m = (tracks - tracks[:, :1]) / size
+    if not length(moves_m[:, -1] / _SLACK).min() > LOADED_TRAVEL_M[event.kind]:
         return event
     if swing.cut_start if lifts else swing.cut_end:
         return replace(event, confidence=0.0)  # The foot is never seen to rest, so nothing gives a better time.
-    shift = np.interp(_USUAL_M[event.kind], np.maximum.accumulate(away_m), frames) - index
+    shift = np.interp(_USUAL_M[event.kind], np.maximum.accumulate(length(moves_m).min(axis=0)), frames) - index
     confidence = min(IN_DOUBT, 1.0 if event.confidence is None else event.confidence)
     return replace(event, time_s=event.time_s + float(shift) / foot.rate_hz, confidence=confidence)
