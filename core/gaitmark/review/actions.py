@@ -19,6 +19,7 @@ from gaitmark.review.folders import typed_path
 from gaitmark.review.open_run import OpenRun, again_if_the_run_changes
 from gaitmark.review.open_visit import Edits, OpenVisit
 from gaitmark.review.visit_views import consistency_view, visit_view
+from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.request import STATE_NAME
 from gaitmark.workflows.batch.run import run_batch, update_run
 from gaitmark.workflows.shared.runner import Progress, Runner
@@ -90,9 +91,10 @@ class Review:
         run = partial(
             run_batch, [recordings], output, profile, resume=True, keep_existing=asked.keep_existing, formats=formats
         )
-        self._background.start(
-            lambda progress: run(progress=progress), lambda: self.open(requests.Folder(path=str(output)))
-        )
+        self._run_then_open(lambda progress: run(progress=progress), output)
+
+    def _run_then_open(self, run: Callable[[Progress], BatchTotals | None], output: Path) -> None:
+        self._background.start(run, lambda: self.open(requests.Folder(path=str(output))))
 
     def start_visit_of(self, recording: Path, site: str | None) -> None:
         """Run a recording's folder into the one that the start page would suggest, or repeat the run there."""
@@ -100,9 +102,7 @@ class Review:
             raise UsageError(f"{recording}: there is no such recording. Check the path.")
         output, self._first_file = Path(f"{recording.parent} results"), recording.name
         if (output / STATE_NAME).exists():
-            self._background.start(
-                partial(update_run, output, Runner()), lambda: self.open(requests.Folder(path=str(output)))
-            )
+            self._run_then_open(partial(update_run, output, Runner()), output)
         else:
             # The events in a saved trial are those that staff have seen, and perhaps corrected, in Nexus.
             is_c3d = recording.suffix.lower() == ".c3d"
@@ -125,7 +125,7 @@ class Review:
         def run(_: Progress) -> None:
             run_demo(output)
 
-        self._background.start(run, lambda: self.open(requests.Folder(path=str(output))))
+        self._run_then_open(run, output)
 
     def update(self, _: requests.Asked) -> None:
         """Run again as before, with the recordings that are there now."""

@@ -10,7 +10,7 @@ from typing import Any, Final
 from gaitmark.adapters.files import explain
 from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.report.html import load_templates
-from gaitmark.workflows.batch.output import BatchTotals
+from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.batch.tasks import get_ready
 from gaitmark.workflows.shared.runner import Progress, Runner, available_cores

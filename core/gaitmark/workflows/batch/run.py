@@ -25,10 +25,11 @@ from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
 from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
+from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.earlier import EarlierRun, Needs, Succession, wrote_in_place_unrecorded
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.first_release import take_over
-from gaitmark.workflows.batch.output import TABLES, WORKBOOK, BatchTotals, batch_output
+from gaitmark.workflows.batch.output import TABLES, WORKBOOK, batch_output
 from gaitmark.workflows.batch.passes import Passes
 from gaitmark.workflows.batch.request import STATE_NAME, RunRequest, RunState, Whereabouts, WriteMode, load_state
 from gaitmark.workflows.batch.tasks import BatchJob
