@@ -1,7 +1,7 @@
 """Small helpers for lists."""
 
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -19,3 +19,8 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 def folded(name: str) -> str:
     """A name as it is compared: capitals, the encoding of accents and kinds of space do not matter."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def first_few(names: Sequence[str], at_most: int) -> str:
+    """Some names with commas between them. Those beyond `at_most` are only counted."""
+    return ", ".join(names[:at_most]) + f" and {len(names) - at_most} more" * (len(names) > at_most)

@@ -80,7 +80,7 @@ def _is_flat(raw: Trial) -> bool:
 
 def _is_in_pixels(raw: Trial, unit: str) -> bool:
     """For flat points: their unit gives no foot's length, or their height counts downwards as an image's rows do."""
-    scale = _METRES_PER_UNIT.get(_short_unit(unit), np.nan)
+    scale = stated_scale(unit) or np.nan
     if not _FOOT_LENGTH_M[0] <= _foot_length(raw) * scale <= _FOOT_LENGTH_M[1]:
         return True
     return scale < 1 and find_vertical_axis({role: t * scale for role, t in raw.markers.items()}, "+y") == "-y"

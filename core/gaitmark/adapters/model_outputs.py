@@ -7,6 +7,7 @@ from typing import Any, Final
 
 import numpy as np
 
+from gaitmark.containers import first_few
 from gaitmark.events import SIDES, Side
 from gaitmark.gait.curve_kinds import CURVES
 from gaitmark.notices import notice
@@ -68,7 +69,7 @@ def with_model_outputs(
             if _OF_A_LEG.search(each) and (each in listed_angles or "ANGLE" in _plain(each))
         ]
     unread = list(dict.fromkeys(unread))
-    named = ", ".join(unread[:_MAX_NAMED]) + f" and {len(unread) - _MAX_NAMED} more" * (len(unread) > _MAX_NAMED)
+    named = first_few(unread, _MAX_NAMED)
     angles, stated = _with_signs(found["angle"], profile.angles.signs)
     return replace(
         trial,

@@ -13,6 +13,7 @@ from gaitmark.analysis.questions import answers_in
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, apply_corrections, warnings_about
+from gaitmark.containers import first_few
 from gaitmark.events import PLATE, SAME_EVENT_S, SHORT_NAME, SIDES, Event
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
@@ -152,8 +153,8 @@ def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:
 def _stored_warnings(result: Result, seen: Observation) -> Iterator[str]:
     def listed(events: Sequence[Event]) -> str:
         rate_hz = result.trial.rate_hz
-        names = [f"{e.side} {SHORT_NAME[e.kind]} at frame {e.frame(rate_hz)}" for e in events[:_MAX_LISTED]]
-        return ", ".join(names) + (f" and {len(events) - _MAX_LISTED} more" if len(events) > _MAX_LISTED else "")
+        names = [f"{e.side} {SHORT_NAME[e.kind]} at frame {e.frame(rate_hz)}" for e in events]
+        return first_few(names, _MAX_LISTED)
 
     if moved := [event for event in result.events if "moved_by_hand" in event.flags]:
         yield notice("moved_by_hand", events=listed(moved))

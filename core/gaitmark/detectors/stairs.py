@@ -37,7 +37,7 @@ def retimed(events: Sequence[Event], motion: Motion) -> list[Event]:
             own = [e for e in found if (e.side, e.kind) == (foot.side, kind) and first_s <= e.time_s <= last_s]
             if index is None or len(own) != 1:
                 continue
-            time_s = motion.trial.start_s + index / foot.rate_hz
+            time_s = motion.trial.time_at(index)
             # Going up, the rule's foot off is a little late, and only guards the model's.
             if not (kind == FO and goes_up and 0 < time_s - own[0].time_s < _RULE_LATE_S):
                 confidence = _CONFIDENCE if abs(time_s - own[0].time_s) < _AGREEMENT_S else IN_DOUBT

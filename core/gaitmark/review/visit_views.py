@@ -6,7 +6,7 @@ from typing import Any, Final
 from gaitmark import quality
 from gaitmark.adapters.norms import norms_of
 from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE
-from gaitmark.containers import grouped
+from gaitmark.containers import first_few, grouped
 from gaitmark.events import CONTEXTS
 from gaitmark.gait.curve_kinds import NO_SIDE, curves_among
 from gaitmark.gait.strides import Stride
@@ -34,7 +34,7 @@ def _spelled_out(text: str) -> str:
 
 def _in_brief(trials: Sequence[ListedTrial], everyone: int) -> str:
     names = [short_name(each) for each in trials]
-    return "" if len(names) == everyone > 1 else ", ".join(names[:2]) + f" and {len(names) - 2} more" * (len(names) > 2)
+    return "" if len(names) == everyone > 1 else first_few(names, 2)
 
 
 def visit_view(visit: OpenVisit) -> dict[str, Any]:

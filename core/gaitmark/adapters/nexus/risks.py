@@ -17,7 +17,7 @@ from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.reader import active_subjects
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import NEXUS_CONTEXTS, NEXUS_LABELS, TRIES, TimeBar, absent_from, on_whole_frame
-from gaitmark.containers import grouped
+from gaitmark.containers import first_few, grouped
 from gaitmark.events import SAME_EVENT_S, nearest_frame
 from gaitmark.notices import notice
 
@@ -37,9 +37,9 @@ def listed(marks: Sequence[Mark], trial: OpenTrial, at_most: int = _MAX_LISTED) 
     names = [
         f"{mark.context} '{mark.label}' of {mark.subject or 'no subject'} at frame "
         f"{nearest_frame(mark.time_s, trial.rate_hz)}"
-        for mark in marks[:at_most]
+        for mark in marks
     ]
-    return ", ".join(names) + (f" and {len(marks) - at_most} more" if len(marks) > at_most else "")
+    return first_few(names, at_most)
 
 
 def unlisted_marks(bar: TimeBar, saved: SavedTrial, present: Sequence[Mark]) -> list[Mark]:

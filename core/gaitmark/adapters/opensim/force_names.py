@@ -11,7 +11,7 @@ from typing import Final
 from gaitmark.containers import grouped
 
 FORCE_SUFFIXES: Final = (".mot", ".sto", ".forces")
-PLACEHOLDER: Final = re.compile(r"\{(?:name|stem)\}|(?<![A-Za-z])NAME(?![A-Za-z])")
+_PLACEHOLDER: Final = re.compile(r"\{(?:name|stem)\}|(?<![A-Za-z])NAME(?![A-Za-z])")
 _OF_FORCES: Final = re.compile(
     r"grfs?|ground|reactions?|force[_ -]?plates?|forces?|external|loads?|kinetics?|analogs?|(?<![a-z])fp(?![a-z\d])"
 )
@@ -22,7 +22,7 @@ _MAX_TRIED: Final = 8
 def force_files(trc: Path, pattern: str | None = None) -> list[Path]:
     """The files that may hold a TRC file's forces, the likeliest first. A pattern starts from its folder."""
     if pattern:
-        named = PLACEHOLDER.sub(lambda _: glob.escape(trc.stem), pattern.replace("[", "[[]"))
+        named = _PLACEHOLDER.sub(lambda _: glob.escape(trc.stem), pattern.replace("[", "[[]"))
         found = sorted(trc.parent / each for each in glob.glob(named, root_dir=trc.parent))  # noqa: PTH207
         found = [path for path in found if path != trc and path.is_file()]
         own = [path for path in found if is_named_after(path, trc)]

@@ -99,7 +99,10 @@ def _check_depth(text: str, source: str) -> None:
 
 
 def _check_nodes(root: yaml.Node | None, source: str) -> None:
-    """Walk the values with anchors expanded, since a few lines of them can stand for billions."""
+    """Walk the values with anchors expanded, since a few lines of them can stand for billions.
+
+    On the way, what YAML would misread is marked as text.
+    """
     waiting, seen = [(root, 0)], 0
     while waiting:
         node, depth = waiting.pop()

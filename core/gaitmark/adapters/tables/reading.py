@@ -13,7 +13,7 @@ from gaitmark.errors import UsageError
 
 DECIMAL_COMMAS: Final = "Write a decimal point, or with decimal commas separate the cells by semicolons."
 _DELIMITERS: Final = ",;\t|"
-_HEADER_LINES: Final = 20
+HEADER_LINES: Final = 20
 _NUMBER: Final = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _YES: Final = (
     "yes",
@@ -62,8 +62,8 @@ def read_rows(
     text: str, path: Path, required: Sequence[str], numbers: Sequence[str] = ()
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row that holds anything, by column, with its line. `numbers` are the columns that may hold decimals."""
-    lines = text.split("\n", _HEADER_LINES)
-    skipped, delimiter, header = _find_header(lines[:_HEADER_LINES], path, required)
+    lines = text.split("\n", HEADER_LINES)
+    skipped, delimiter, header = _find_header(lines[:HEADER_LINES], path, required)
     body = io.StringIO("\n".join(lines[skipped + 1 :]))
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
     # An age is often whole, but a time hardly ever is, unless a spreadsheet has dropped its zeros.

@@ -12,13 +12,12 @@ from typing import Any, Final
 
 from gaitmark import limits
 from gaitmark.adapters.files import read_bytes, read_start, read_text
-from gaitmark.adapters.tables.reading import column_name
+from gaitmark.adapters.tables.reading import HEADER_LINES, column_name
 from gaitmark.errors import InputError
 from gaitmark.notices import notice
 
 _MAX_COLUMNS: Final = 200
 _MAX_ROWS: Final = 200_000
-_HEADER_LINES: Final = 20
 _UNPACKED_FACTOR: Final = 8
 
 
@@ -40,7 +39,7 @@ def read_table_text(path: Path, required: Sequence[str], notes: list[str] | None
     fitting = (
         title
         for title, rows in sheets.items()
-        if any(set(required) <= set(map(column_name, row)) for row in rows[:_HEADER_LINES])
+        if any(set(required) <= set(map(column_name, row)) for row in rows[:HEADER_LINES])
     )
     used = next(fitting, "")
     if notes is not None:
