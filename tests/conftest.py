@@ -43,6 +43,12 @@ def second_release(tmp_path_factory):
     return _release("a067171", tmp_path_factory)
 
 
+@pytest.fixture(scope="session")
+def third_release(tmp_path_factory):
+    """Runs the command line of release 0.3.0, or a script with that release."""
+    return _release("43410f0", tmp_path_factory)
+
+
 def _release(commit, tmp_path_factory):
     from helpers import ROOT
 
@@ -55,8 +61,9 @@ def _release(commit, tmp_path_factory):
     for name in ("site_config", "pipelines", "nexus_plugins"):
         (folder / name).rename(folder / "core" / "gaitmark" / name)
 
-    def run(*arguments):
-        command = [sys.executable, "-m", "gaitmark", *map(str, arguments)]
+    def run(*arguments, script=None):
+        program = [script] if script else ["-m", "gaitmark"]
+        command = [sys.executable, *map(str, [*program, *arguments])]
         return subprocess.run(command, env={**os.environ, "PYTHONPATH": str(folder / "core")}, capture_output=True)
 
     return run

@@ -1,0 +1,89 @@
+"""What release 0.3.0 wrote, against its own code: its outputs, and a folder that was reviewed and signed with it."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from gaitmark.review.actions import Review
+from helpers import (
+    SHARED,
+    column,
+    in_shoes,
+    needs_data,
+    outputs,
+    read_csv,
+    record,
+    run_here,
+    update_here,
+    walk,
+    with_gap,
+    with_late_plates,
+)
+from review_helpers import VisitPage
+
+VISITS = ("knee-sc", "leeds", "mobility-a04", "mobility-c12", "qualisys-type5", "rehazenter-3")
+
+
+@needs_data
+@pytest.mark.parametrize("visit", VISITS)
+def test_a_real_visit_gives_the_outputs_of_the_release(third_release, tmp_path, visit):
+    recordings = SHARED / "data" / "visits" / visit
+    assert third_release("run", recordings, "-o", tmp_path / "then", "--jobs", 1).returncode == 0
+    run_here([recordings], tmp_path / "now")
+    then, now = outputs(tmp_path / "then"), outputs(tmp_path / "now")
+    assert list(now) == list(then)
+    assert [name for name in now if now[name] != then[name]] == []
+
+
+@pytest.fixture(scope="module")
+def signed_once(third_release, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("signed")
+    with_plates = [walk(seed=seed, plates=3).trial for seed in (1, 2)]
+    trials = {
+        "Anna/1.c3d": with_late_plates(with_plates[0], 0.2),
+        "Anna/2.c3d": with_late_plates(with_plates[1], 0.2),
+        "Anna/3.c3d": with_gap(walk(seed=3).trial, ["left_heel", "left_toe"], 2.0, 2.3),
+        "Anna/4.c3d": in_shoes(walk(seed=4).trial),
+        "Anna/5.c3d": in_shoes(walk(seed=5).trial),
+    }
+    record(folder / "in", {name: replace(trial, subject="Anna") for name, trial in trials.items()})
+    (folder / "in" / "Anna" / "6.c3d").write_bytes(b"")
+    done = third_release(folder / "in", folder / "out", script=Path(__file__).with_name("review_and_sign.py"))
+    assert done.returncode == 0, done.stderr.decode()
+    shutil.copytree(folder / "out", folder / "as signed")
+    return folder
+
+
+@pytest.fixture
+def signed(signed_once):
+    """The results of a visit as the release left them, after edits, answers and a signature."""
+    shutil.rmtree(signed_once / "out")
+    return shutil.copytree(signed_once / "as signed", signed_once / "out")
+
+
+def test_the_folder_has_edits_answers_and_a_signature(signed):
+    assert {"move", "mass_kg", "answer", "sign"} <= {row["action"] for row in read_csv(signed / "edits.csv")}
+    assert len({row["code"] for row in read_csv(signed / "notices.csv") if row["answered_by"]}) >= 3
+    assert column(signed / "visits.csv", "signature", "person") == {"Anna": "signed"}
+
+
+def test_it_opens_as_signed_and_asks_nothing(signed):
+    review, before = Review(signed, print), outputs(signed)
+    review._background.follow = lambda folder: None
+    visit = VisitPage(review).visit
+    assert (visit["questions"], visit["signature"]["status"], visit["details"]["mass_kg"]) == ([], "signed", "71.5")
+    assert outputs(signed) == before
+
+
+def test_its_answers_and_its_signature_hold_when_it_is_run_again(signed):
+    before = outputs(signed)
+    update_here(signed)
+    assert outputs(signed) == before
+
+
+def test_they_hold_for_a_new_run_with_its_edits(signed, tmp_path):
+    run_here([signed.parent / "in"], tmp_path / "out", edits=signed / "edits.csv")
+    for table in ("notices.csv", "visits.csv", "summary.csv"):
+        assert read_csv(tmp_path / "out" / table) == read_csv(signed / table)
