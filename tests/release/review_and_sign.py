@@ -28,10 +28,16 @@ def review_visit(review, file, follow):
     findings = review.findings(requests.Trial(file=file))["findings"]
     event = findings["events"][len(findings["events"]) // 2]
     moved = {"action": "move", "side": event["side"], "event": event["event"], "from_s": event["time_s"]}
-    review.change(requests.Change(file=file, revision=findings["revision"], edit=moved | {"time_s": event["time_s"] + 0.01}))
+    review.change(
+        requests.Change(file=file, revision=findings["revision"], edit=moved | {"time_s": event["time_s"] + 0.01})
+    )
     step("details", **DETAILS)
     while questions := screen()["questions"]:
-        step("answer", question=questions[0]["id"], answer=next(each for each in ANSWERS if each in questions[0]["answers"]))
+        step(
+            "answer",
+            question=questions[0]["id"],
+            answer=next(each for each in ANSWERS if each in questions[0]["answers"]),
+        )
     step("sign", name="Kim", basis=screen()["signature"]["basis"])
 
 
@@ -40,7 +46,9 @@ def main(recordings, output):
         gaitmark.run_batch([recordings], output, executor=executor)
         review = Review(output, print)
         review._background.follow = lambda folder: None
-        first_files = {(line["person"], line["visit"]): line["file"] for line in review.run.lines() if line["status"] == "ok"}
+        first_files = {
+            (line["person"], line["visit"]): line["file"] for line in review.run.lines() if line["status"] == "ok"
+        }
         for file in first_files.values():
             review_visit(review, file, lambda: update_run(output, Runner(executor=executor)))
 
