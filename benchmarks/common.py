@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from gaitmark import load_profile
-from gaitmark.adapters.files import write_text
 from gaitmark.agreement.scores import Scored
 from gaitmark.events import Event
 from gaitmark.profile import Profile
+from gaitmark.storage.files import write_text
 from gaitmark.workflows.shared.archive import Archive, LabelledTrial
 from gaitmark.workflows.validate.scoring import score_events
 

@@ -17,10 +17,10 @@ from pathlib import Path
 
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d
-from gaitmark.adapters.moves import state_of
-from gaitmark.adapters.norms import write_norms
+from gaitmark.adapters.norms.yaml_file import write_norms
 from gaitmark.simulation import simulate
 from gaitmark.simulation.angles import with_joint_angles
+from gaitmark.storage.moves import state_of
 from gaitmark.workflows.norms.run import build_norms
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))

@@ -29,9 +29,9 @@ from common import (
     treadmill_recordings,
     visit_recordings,
 )
-from gaitmark.adapters.files import write_bytes
 from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
 from gaitmark.signals.motion import prepare
+from gaitmark.storage.files import write_bytes
 from gaitmark.training.confidence import first_guess, fit_calibration, outcomes
 from gaitmark.training.examples import Example, lab_names, with_labs_balanced
 from gaitmark.training.loop import Training, train

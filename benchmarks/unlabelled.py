@@ -13,9 +13,9 @@ import numpy as np
 
 import gaitmark
 from common import DATA, publish, table
-from gaitmark.adapters.assemble import stated_scale
 from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.points.assemble import stated_scale
 from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.agreement.matching import match
 from gaitmark.events import KINDS, SIDES, Event, Kind, other

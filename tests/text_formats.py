@@ -3,7 +3,7 @@
 import numpy as np
 
 from gaitmark.adapters.c3d.create import points_of
-from gaitmark.adapters.event_labels import NEXUS_CONTEXT, NEXUS_LABEL
+from gaitmark.adapters.points.event_labels import NEXUS_CONTEXT, NEXUS_LABEL
 from helpers import SHARED, read_csv
 
 FORMATS = SHARED / "data" / "formats"

@@ -16,11 +16,11 @@ from gaitmark.adapters.c3d.reader import trials_of
 from gaitmark.adapters.c3d.records import DEC, INTEL, MIPS, Processor
 from gaitmark.adapters.c3d.table import EVENT
 from gaitmark.adapters.c3d.writer import annotate, head_with
-from gaitmark.adapters.enf import read_plate_marks
+from gaitmark.adapters.points.walkers import Points, find_walkers
 from gaitmark.adapters.profiles.loading import shipped_profiles
 from gaitmark.adapters.recordings import read_trials
+from gaitmark.adapters.surroundings.enf import read_plate_marks
 from gaitmark.adapters.tables.reference import read_reference
-from gaitmark.adapters.walkers import Points, find_walkers
 from gaitmark.detectors import METHODS
 from gaitmark.errors import GaitmarkError, InputError, UsageError
 from gaitmark.report.card import trial_report

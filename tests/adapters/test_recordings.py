@@ -10,7 +10,7 @@ import pytest
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.markers import unused_marker_warnings
+from gaitmark.adapters.points.markers import unused_marker_warnings
 from gaitmark.adapters.recordings import companion_files, open_recording, read_trial
 from gaitmark.errors import InputError
 from helpers import assert_same_events, needs_data, original, read_csv, run_here, walk

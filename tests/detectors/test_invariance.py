@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gaitmark
-from gaitmark.adapters.assemble import standardise
+from gaitmark.adapters.points.assemble import standardise
 from gaitmark.events import other
 from gaitmark.signals.resample import resample
 from helpers import assert_same_events, inner, moved, needs_data, original, walk

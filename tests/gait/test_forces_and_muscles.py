@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import butter, filtfilt
 
 import gaitmark
-from gaitmark.adapters.emg_channels import AnalogChannel, find_emg
+from gaitmark.adapters.points.emg_channels import AnalogChannel, find_emg
 from gaitmark.gait.curves import curve_sums, sums_of_each
 from gaitmark.profile import EmgSettings
 from gaitmark.signals.emg import fault_of

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import gaitmark
-from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.backup import load_backup
 from gaitmark.adapters.nexus.frames import OpenTrial
-from gaitmark.adapters.norms import read_norms
+from gaitmark.adapters.norms.yaml_file import read_norms
+from gaitmark.adapters.points.event_labels import Mark
 from gaitmark.detectors.learned import features, network, timers
 from gaitmark.detectors.learned.decode import Decoded
 from gaitmark.detectors.learned.model import detect_with

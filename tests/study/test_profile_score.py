@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from gaitmark.adapters.norms_import import import_norms
+from gaitmark.adapters.norms.importing import import_norms
 from gaitmark.gait.curves import CurveTotals
 from gaitmark.report.findings import score_changed
 from gaitmark.study.norms import NormGroup, TypicalCurve

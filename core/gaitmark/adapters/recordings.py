@@ -11,17 +11,17 @@ from gaitmark import limits
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.poses import MARKERLESS
 from gaitmark.adapters.c3d.reader import only_walker, trials_of
-from gaitmark.adapters.files import read_bytes, read_head, read_start
 from gaitmark.adapters.nexus_export.blocks import is_nexus_export, split_blocks
 from gaitmark.adapters.nexus_export.reader import NexusExport, trials_of_export
 from gaitmark.adapters.opensim.force_names import FORCE_SUFFIXES, force_files, says_forces
 from gaitmark.adapters.opensim.reader import trials_of_trc
 from gaitmark.adapters.opensim.trc import TrcFile, is_trc, parse_trc
+from gaitmark.adapters.points.text_numbers import read_lines
 from gaitmark.adapters.profiles import default_profile
-from gaitmark.adapters.text_numbers import read_lines
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.notices import notice
 from gaitmark.profile import Profile
+from gaitmark.storage.files import read_bytes, read_head, read_start
 from gaitmark.study.fingerprint import digest_of
 from gaitmark.trial import Trial
 

@@ -9,7 +9,6 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any, Final, cast, get_args
 
-from gaitmark.adapters.files import user_folder
 from gaitmark.adapters.profiles import load_profile
 from gaitmark.analysis.result import Result
 from gaitmark.errors import GaitmarkError, UsageError, suggest
@@ -17,6 +16,7 @@ from gaitmark.events import SHORT_NAME
 from gaitmark.notices import Notice
 from gaitmark.quality import Attention
 from gaitmark.report.card import trial_report
+from gaitmark.storage.files import user_folder
 from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
 from gaitmark.workflows.button.rewriting import Tell
 

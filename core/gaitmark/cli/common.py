@@ -50,7 +50,7 @@ def explained(command: Command) -> Command:
         except OSError as error:
             if isinstance(error, BrokenPipeError):
                 raise
-            from gaitmark.adapters.files import explain
+            from gaitmark.storage.files import explain
 
             print(f"{error.filename or 'gaitmark'}: {explain(error)}", file=sys.stderr)
             raise typer.Exit(1) from error

@@ -15,8 +15,8 @@ def norms(
     condition: Annotated[str | None, typer.Option(metavar="NAME", help="Use only this condition or group.")] = None,
 ) -> None:
     """Build your lab's own typical values from its runs on controls, or import those that it has."""
-    from gaitmark.adapters.norms import write_norms
-    from gaitmark.adapters.norms_import import import_norms
+    from gaitmark.adapters.norms.importing import import_norms
+    from gaitmark.adapters.norms.yaml_file import write_norms
     from gaitmark.workflows.norms.run import build_norms
 
     is_import = len(folders) == 1 and (folders[0].is_file() or folders[0].suffix.lower() in (".gcd", ".json"))

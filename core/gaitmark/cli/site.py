@@ -31,9 +31,9 @@ def init(
     force: Force = False,
 ) -> None:
     """Write a commented profile for your lab to edit."""
-    from gaitmark.adapters.files import write_text
     from gaitmark.adapters.profiles.loading import shipped_profiles
     from gaitmark.adapters.profiles.text import starter_text
+    from gaitmark.storage.files import write_text
 
     shipped = shipped_profiles()
     if example not in shipped:

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.adapters import files
-from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.analysis.signature import VisitReview
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
@@ -15,6 +13,8 @@ from gaitmark.report.card import TrialReport
 from gaitmark.report.html import render
 from gaitmark.report.overview import Overview
 from gaitmark.report.record import Record
+from gaitmark.storage import files
+from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.study.compare import TrialGroup
 from gaitmark.study.norms import Norms
 from gaitmark.study.words import is_a_persons_name

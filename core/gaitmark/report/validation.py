@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.adapters import files
 from gaitmark.agreement.advice import Advice
 from gaitmark.agreement.scores import GROUPINGS, Scored
 from gaitmark.events import KINDS, SHORT_NAME
 from gaitmark.report.html import render
 from gaitmark.report.parameters import SHOWN_PARAMETERS
+from gaitmark.storage import files
 from gaitmark.version import VERSION
 
 Row = Mapping[str, Any]

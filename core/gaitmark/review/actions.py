@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gaitmark.adapters.files import user_folder
 from gaitmark.adapters.profiles.loading import load_profile, shipped_profiles
 from gaitmark.adapters.tables.edits import edit_from
 from gaitmark.errors import UsageError
@@ -19,6 +18,7 @@ from gaitmark.review.folders import typed_path
 from gaitmark.review.open_run import OpenRun, again_if_the_run_changes
 from gaitmark.review.open_visit import Edits, OpenVisit
 from gaitmark.review.visit_views import consistency_view, visit_view
+from gaitmark.storage.files import user_folder
 from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.request import STATE_NAME
 from gaitmark.workflows.batch.run import run_batch, update_run

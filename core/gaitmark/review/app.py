@@ -15,7 +15,6 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from gaitmark.adapters.files import explain
 from gaitmark.errors import GaitmarkError
 from gaitmark.report.html import content_policy
 from gaitmark.review import requests
@@ -23,6 +22,7 @@ from gaitmark.review.actions import Review
 from gaitmark.review.folders import folder_listing
 from gaitmark.review.guard import Guard
 from gaitmark.review.open_run import again_if_the_run_changes
+from gaitmark.storage.files import explain
 
 _TYPES: Final = {"js": "text/javascript", "css": "text/css", "html": "text/html"}
 

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.adapters.files import explain
 from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.report.html import load_templates
+from gaitmark.storage.files import explain
 from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.batch.tasks import get_ready

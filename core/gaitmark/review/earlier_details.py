@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark import limits
-from gaitmark.adapters import files
-from gaitmark.adapters.output_folder import STATE_FOLDER
 from gaitmark.adapters.tables.reading import read_rows
 from gaitmark.containers import folded
 from gaitmark.errors import GaitmarkError
 from gaitmark.review.open_visit import OpenVisit
+from gaitmark.storage import files
+from gaitmark.storage.output_folder import STATE_FOLDER
 from gaitmark.study.details import years_between
 from gaitmark.study.words import is_a_persons_name
 

@@ -5,9 +5,9 @@ import string
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.adapters.files import explain
-from gaitmark.adapters.output_folder import STATE_FOLDER
 from gaitmark.errors import InputError
+from gaitmark.storage.files import explain
+from gaitmark.storage.output_folder import STATE_FOLDER
 
 _MAX_LISTED: Final = 2000
 

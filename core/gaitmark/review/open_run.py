@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Final, TypeVar
 
-from gaitmark.adapters.moves import state_of
-from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import EVENT_ACTIONS, Edit, anchor_at, is_reviewed, stated_by
 from gaitmark.analysis.finish import finish_analysis
@@ -23,6 +21,8 @@ from gaitmark.gait.strides import Stride
 from gaitmark.report.card import TrialReport, trial_report
 from gaitmark.review.edit_log import EditLog, TrialId
 from gaitmark.signals.motion import Motion
+from gaitmark.storage.moves import state_of
+from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.study.details import DETAILS
 from gaitmark.study.same_recording import is_same
 from gaitmark.trial import Trial

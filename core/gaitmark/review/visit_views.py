@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Final
 
 from gaitmark import quality
-from gaitmark.adapters.norms import norms_of
+from gaitmark.adapters.norms.yaml_file import norms_of
 from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE
 from gaitmark.containers import first_few, grouped
 from gaitmark.events import CONTEXTS

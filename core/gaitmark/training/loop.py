@@ -10,12 +10,12 @@ from typing import Any, Final
 import numpy as np
 import torch
 
-from gaitmark.adapters import files
 from gaitmark.agreement.matching import false_alarms, match
 from gaitmark.detectors.learned.model import detect_with
 from gaitmark.detectors.learned.model_file import ModelFile, fingerprint, load_model
 from gaitmark.errors import MissingMarkerError, UsageError
 from gaitmark.events import SAME_EVENT_S
+from gaitmark.storage import files
 from gaitmark.training.confidence import first_guess, fit_calibration, outcomes
 from gaitmark.training.examples import Example, with_labs_balanced
 from gaitmark.training.own import OwnRecipe

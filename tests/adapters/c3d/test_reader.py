@@ -11,8 +11,8 @@ import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d, points_of
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.plates import read_plates
-from gaitmark.adapters.enf import parse_plate_marks
-from gaitmark.adapters.event_labels import Mark, gait_events
+from gaitmark.adapters.points.event_labels import Mark, gait_events
+from gaitmark.adapters.surroundings.enf import parse_plate_marks
 from gaitmark.errors import InputError
 from gaitmark.profile import EventLabels
 from helpers import EXPECTED, ORIGINALS, assert_same_events, keeping, moved, needs_data, original, walk

@@ -14,7 +14,7 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.adapters.c3d.table import ANALYSIS, EVENT, text_of
 from gaitmark.adapters.c3d.writer import annotate
-from gaitmark.adapters.event_labels import standard_event
+from gaitmark.adapters.points.event_labels import standard_event
 from gaitmark.errors import OutputError
 from helpers import EXPECTED, ORIGINALS, assert_same_events, cli, keeping, needs_data, original, read_csv, walk
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import gaitmark
-from gaitmark.adapters import enf
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.mock import Behaviour, MockNexus
 from gaitmark.adapters.nexus.plate_marks import plate_verdicts, write_plate_marks
 from gaitmark.adapters.nexus.plates import read_plates
 from gaitmark.adapters.nexus.sdk import Sdk
+from gaitmark.adapters.surroundings import enf
 from gaitmark.events import Contact
 from gaitmark.workflows.button.press import press_button
 from helpers import walk

@@ -16,8 +16,8 @@ from failing_disk import failing_disk
 from gaitmark import Edit
 from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.review.open_run import OpenRun
+from gaitmark.storage.output_folder import OutputFolder
 from helpers import as_stored, outputs, run_here, walk
 
 FILES = st.integers(0, 1)

@@ -7,10 +7,10 @@ import pytest
 
 import gaitmark
 from failing_disk import failing_disk
-from gaitmark.adapters import output_folder
 from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.errors import OutputError
 from gaitmark.review.open_run import OpenRun
+from gaitmark.storage import output_folder
 from helpers import outputs, record, run_here, update_here, walk
 
 

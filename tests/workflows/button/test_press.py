@@ -12,10 +12,10 @@ import pytest
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.event_labels import Mark, standard_event
 from gaitmark.adapters.nexus.mock import MockNexus
 from gaitmark.adapters.nexus.mock.trial import Output
 from gaitmark.adapters.nexus.sdk import NexusError
+from gaitmark.adapters.points.event_labels import Mark, standard_event
 from gaitmark.cli.button import log_path, run_action
 from gaitmark.errors import GaitmarkError
 from gaitmark.workflows.button import press, session_hits

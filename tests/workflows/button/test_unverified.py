@@ -13,12 +13,12 @@ import pytest
 
 import gaitmark
 from gaitmark.adapters.c3d.create import create_c3d
-from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.backup import SavedTrial
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.mock import Behaviour, MockNexus
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import TimeBar
+from gaitmark.adapters.points.event_labels import Mark
 from gaitmark.workflows.button.press import press_button, restore_events
 from gaitmark.workflows.button.rewriting import Rewriting
 from helpers import ORIGINALS, needs_data, walk

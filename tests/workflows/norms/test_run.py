@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import pytest
 
-from gaitmark.adapters.norms import read_norms
+from gaitmark.adapters.norms.yaml_file import read_norms
 from gaitmark.errors import ProfileError
 from gaitmark.simulation.angles import with_joint_angles
 from helpers import SHARED, cli, needs_data, read_csv, record, run_here, walk

@@ -8,11 +8,11 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.table import EVENT
 from gaitmark.adapters.c3d.writer import event_row, head_with
 from gaitmark.events import SIDES, STORED
+from gaitmark.storage import files
 from gaitmark.trial import Floats, Plate, Trial
 
 _SHORT: Final = {

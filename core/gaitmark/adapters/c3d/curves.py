@@ -7,9 +7,9 @@ from functools import partial
 from typing import Final
 
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.emg_channels import AnalogChannel, find_emg
-from gaitmark.adapters.markers import normalise
-from gaitmark.adapters.model_outputs import with_model_outputs
+from gaitmark.adapters.points.emg_channels import AnalogChannel, find_emg
+from gaitmark.adapters.points.markers import normalise
+from gaitmark.adapters.points.model_outputs import with_model_outputs
 from gaitmark.profile import Profile
 from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import Floats, Trial

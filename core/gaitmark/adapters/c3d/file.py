@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from gaitmark import limits
 from gaitmark.adapters.c3d.records import DEC, INTEL, MIPS, Processor, Record, clean_text, parse_records
-from gaitmark.adapters.files import read_bytes
 from gaitmark.errors import InputError
+from gaitmark.storage.files import read_bytes
 from gaitmark.trial import Floats
 
 BLOCK: Final = 512

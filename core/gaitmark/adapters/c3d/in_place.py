@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gaitmark import limits
-from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.table import ANALYSIS, EVENT, EVENT_CONTEXT
 from gaitmark.adapters.c3d.writer import Annotated
 from gaitmark.errors import InputError, OutputError
+from gaitmark.storage import files
 
 _EDITED_GROUPS = (EVENT.group, EVENT_CONTEXT.group, ANALYSIS.group)
 

@@ -5,16 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import mark_of
 from gaitmark.adapters.c3d.table import ANALYSIS, EVENT, Row
 from gaitmark.adapters.c3d.writer import head_with
-from gaitmark.adapters.event_labels import Mark
-from gaitmark.adapters.origin import is_in_place, is_own_note, time_in
+from gaitmark.adapters.points.event_labels import Mark
+from gaitmark.adapters.points.origin import is_in_place, is_own_note, time_in
 from gaitmark.containers import grouped
 from gaitmark.errors import InputError
 from gaitmark.events import SAME_EVENT_S
+from gaitmark.storage import files
 
 PlainRow = dict[str, str | list[float]]
 

@@ -6,7 +6,7 @@ from typing import Final
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.records import clean_text
 from gaitmark.adapters.c3d.table import EVENT, Row, text_of
-from gaitmark.adapters.event_labels import Mark
+from gaitmark.adapters.points.event_labels import Mark
 
 _HEADER_SLOTS: Final = 18
 

@@ -6,8 +6,8 @@ from typing import Final
 import numpy as np
 
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.markers import normalise
-from gaitmark.adapters.walkers import Points, Walker, labelled_subjects
+from gaitmark.adapters.points.markers import normalise
+from gaitmark.adapters.points.walkers import Points, Walker, labelled_subjects
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES
 from gaitmark.notices import notice

@@ -5,19 +5,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Final
 
-from gaitmark.adapters.assemble import plausible_legs, plausible_mass, standardise
 from gaitmark.adapters.c3d.curves import with_curves
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_header_marks, read_marks
 from gaitmark.adapters.c3d.plates import read_plates
 from gaitmark.adapters.c3d.poses import posed_walker
 from gaitmark.adapters.c3d.vendor_fields import circumstances_in, plate_mark_in
-from gaitmark.adapters.circumstances import with_circumstances
-from gaitmark.adapters.enf import read_plate_marks
-from gaitmark.adapters.event_labels import gait_events
+from gaitmark.adapters.points.assemble import plausible_legs, plausible_mass, standardise
+from gaitmark.adapters.points.event_labels import gait_events
+from gaitmark.adapters.points.walkers import Points, find_walkers
 from gaitmark.adapters.profiles import default_profile
-from gaitmark.adapters.walkers import Points, find_walkers
-from gaitmark.adapters.written_events import load_written, with_notes
+from gaitmark.adapters.surroundings.circumstances import with_circumstances
+from gaitmark.adapters.surroundings.enf import read_plate_marks
+from gaitmark.adapters.surroundings.written_events import load_written, with_notes
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES
 from gaitmark.notices import notice

@@ -9,7 +9,7 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitmark.adapters.files import decode
+from gaitmark.storage.files import decode
 from gaitmark.trial import Floats
 
 INTEL, DEC, MIPS = 84, 85, 86

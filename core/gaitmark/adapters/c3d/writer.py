@@ -11,19 +11,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Final
 
-from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import BLOCK, C3dFile
 from gaitmark.adapters.c3d.marks import mark_of
 from gaitmark.adapters.c3d.reader import belongs_to
 from gaitmark.adapters.c3d.records import FLOAT, INTEGER, MAX_DIMENSION, Record, join_records
 from gaitmark.adapters.c3d.table import ANALYSIS, EVENT, EVENT_CONTEXT, Row, text_of
-from gaitmark.adapters.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, standard_event
-from gaitmark.adapters.origin import note_for
+from gaitmark.adapters.points.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, standard_event
+from gaitmark.adapters.points.origin import note_for
 from gaitmark.analysis.result import Result
 from gaitmark.errors import OutputError
 from gaitmark.events import FO, IC, STORED, Event
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS
 from gaitmark.notices import notice
+from gaitmark.storage import files
 
 _ICONS: Final = {IC: 1, FO: 2}
 _CONTEXTS: Final[tuple[Row, ...]] = (

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from gaitmark.adapters.emg_channels import AnalogChannel
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.adapters.points.emg_channels import AnalogChannel
 from gaitmark.trial import Floats
 
 

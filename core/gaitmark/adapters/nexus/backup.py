@@ -12,13 +12,13 @@ from typing import Final, Literal
 from pydantic import BaseModel, FiniteFloat, ValidationError
 
 from gaitmark import limits
-from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_marks
-from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.frames import OpenTrial
+from gaitmark.adapters.points.event_labels import Mark
 from gaitmark.errors import InputError
 from gaitmark.notices import notice
+from gaitmark.storage import files
 
 _NUMBER: Final = re.compile(r"\.gaitmark-events-(\d+)\.json$")
 

@@ -10,8 +10,8 @@ from string import Template
 from typing import Final
 from xml.sax.saxutils import quoteattr
 
-from gaitmark.adapters import files
 from gaitmark.errors import UsageError
+from gaitmark.storage import files
 
 SCRIPT: Final = "gaitmark_button.py"
 _SETTINGS: Final = "gaitmark_button.json"

@@ -2,8 +2,8 @@
 
 import math
 
-from gaitmark.adapters.event_labels import NEXUS_CONTEXT
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.adapters.points.event_labels import NEXUS_CONTEXT
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES
 from gaitmark.gait.nexus_parameters import NEXUS_UNITS

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Final
 
 from gaitmark import limits
-from gaitmark.adapters import enf, files
+from gaitmark.adapters.surroundings import enf
 from gaitmark.analysis.result import Result
 from gaitmark.containers import grouped
 from gaitmark.errors import GaitmarkError, OutputError
 from gaitmark.events import Contact
 from gaitmark.notices import notice
+from gaitmark.storage import files
 from gaitmark.trial import PlateMark
 
 SIGNAL_FAULTS: Final = frozenset({"noisy", "cut", "untimed"})

@@ -6,9 +6,9 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.adapters.enf import PLATE_MARKS, load_own_marks, read_plate_marks
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.adapters.surroundings.enf import PLATE_MARKS, load_own_marks, read_plate_marks
 from gaitmark.notices import notice
 from gaitmark.trial import Floats, Plate, PlateMark
 

@@ -6,21 +6,21 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.assemble import plausible_legs, plausible_mass, standardise, vocabulary_of
-from gaitmark.adapters.circumstances import with_circumstances
-from gaitmark.adapters.emg_channels import find_emg
-from gaitmark.adapters.event_labels import Mark, gait_events
-from gaitmark.adapters.feet_by_motion.cloud import UnsureError
-from gaitmark.adapters.markers import assign_roles, no_feet_error
-from gaitmark.adapters.model_outputs import with_model_outputs
 from gaitmark.adapters.nexus.analog import analog_channels
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import read_plates
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
-from gaitmark.adapters.walkers import Points, Walker, by_motion
-from gaitmark.adapters.written_events import load_written, with_notes
+from gaitmark.adapters.points.assemble import plausible_legs, plausible_mass, standardise, vocabulary_of
+from gaitmark.adapters.points.emg_channels import find_emg
+from gaitmark.adapters.points.event_labels import Mark, gait_events
+from gaitmark.adapters.points.markers import assign_roles, no_feet_error
+from gaitmark.adapters.points.model_outputs import with_model_outputs
+from gaitmark.adapters.points.walkers import Points, Walker, by_motion
+from gaitmark.adapters.surroundings.circumstances import with_circumstances
+from gaitmark.adapters.surroundings.written_events import load_written, with_notes
 from gaitmark.errors import GaitmarkError
 from gaitmark.events import SIDES
+from gaitmark.feet_by_motion.cloud import UnsureError
 from gaitmark.profile import Profile
 from gaitmark.signals.repair import blank_invalid
 from gaitmark.trial import Floats, Trial

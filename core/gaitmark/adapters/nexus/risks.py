@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 from itertools import count, zip_longest
 from typing import Final
 
-from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.backup import SavedTrial
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.reader import active_subjects
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import NEXUS_CONTEXTS, NEXUS_LABELS, TRIES, TimeBar, absent_from, on_whole_frame
+from gaitmark.adapters.points.event_labels import Mark
 from gaitmark.containers import first_few, grouped
 from gaitmark.events import SAME_EVENT_S, nearest_frame
 from gaitmark.notices import notice

@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Final
 
-from gaitmark.adapters.event_labels import NEXUS_LABEL, Mark
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
+from gaitmark.adapters.points.event_labels import NEXUS_LABEL, Mark
 from gaitmark.events import nearest_frame
 
 Key = tuple[str, str, str]

@@ -9,9 +9,9 @@ from typing import Final
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters.event_labels import Mark
-from gaitmark.adapters.markers import normalise
-from gaitmark.adapters.text_numbers import DELIMITERS, Rows, cells_of, number_of, on_every_step, read_numbers
+from gaitmark.adapters.points.event_labels import Mark
+from gaitmark.adapters.points.markers import normalise
+from gaitmark.adapters.points.text_numbers import DELIMITERS, Rows, cells_of, number_of, on_every_step, read_numbers
 from gaitmark.errors import InputError
 from gaitmark.trial import Floats
 

@@ -10,17 +10,17 @@ from typing import Final
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters.assemble import standardise
-from gaitmark.adapters.circumstances import with_circumstances
-from gaitmark.adapters.emg_channels import AnalogChannel, find_emg
-from gaitmark.adapters.enf import read_plate_marks
-from gaitmark.adapters.event_labels import Mark, gait_events
-from gaitmark.adapters.forces import Forces, with_forces
-from gaitmark.adapters.markers import normalise
-from gaitmark.adapters.model_outputs import with_model_outputs
 from gaitmark.adapters.nexus_export.blocks import Block, Column
-from gaitmark.adapters.text_numbers import on_every_step
-from gaitmark.adapters.walkers import Points, find_walkers
+from gaitmark.adapters.points.assemble import standardise
+from gaitmark.adapters.points.emg_channels import AnalogChannel, find_emg
+from gaitmark.adapters.points.event_labels import Mark, gait_events
+from gaitmark.adapters.points.forces import Forces, with_forces
+from gaitmark.adapters.points.markers import normalise
+from gaitmark.adapters.points.model_outputs import with_model_outputs
+from gaitmark.adapters.points.text_numbers import on_every_step
+from gaitmark.adapters.points.walkers import Points, find_walkers
+from gaitmark.adapters.surroundings.circumstances import with_circumstances
+from gaitmark.adapters.surroundings.enf import read_plate_marks
 from gaitmark.errors import InputError
 from gaitmark.notices import notice
 from gaitmark.profile import Profile

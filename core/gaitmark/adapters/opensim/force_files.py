@@ -7,9 +7,17 @@ from typing import Final
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters.forces import Forces
 from gaitmark.adapters.opensim.storage import with_vectors_spread
-from gaitmark.adapters.text_numbers import DELIMITERS, SPACES, Rows, cells_of, number_of, on_every_step, read_numbers
+from gaitmark.adapters.points.forces import Forces
+from gaitmark.adapters.points.text_numbers import (
+    DELIMITERS,
+    SPACES,
+    Rows,
+    cells_of,
+    number_of,
+    on_every_step,
+    read_numbers,
+)
 from gaitmark.errors import InputError
 from gaitmark.trial import Floats
 

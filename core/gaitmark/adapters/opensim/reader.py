@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gaitmark.adapters.assemble import standardise
-from gaitmark.adapters.circumstances import with_circumstances
-from gaitmark.adapters.forces import with_forces
 from gaitmark.adapters.opensim.force_files import parse_forces
 from gaitmark.adapters.opensim.force_names import force_files, is_named_after, says_forces
 from gaitmark.adapters.opensim.trc import TrcFile
-from gaitmark.adapters.text_numbers import read_lines
-from gaitmark.adapters.walkers import find_walkers
+from gaitmark.adapters.points.assemble import standardise
+from gaitmark.adapters.points.forces import with_forces
+from gaitmark.adapters.points.text_numbers import read_lines
+from gaitmark.adapters.points.walkers import find_walkers
+from gaitmark.adapters.surroundings.circumstances import with_circumstances
 from gaitmark.errors import InputError
 from gaitmark.notices import Notice, notice
 from gaitmark.profile import Profile

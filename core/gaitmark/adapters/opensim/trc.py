@@ -8,10 +8,18 @@ from typing import Final
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters.markers import normalise
 from gaitmark.adapters.opensim.storage import as_trc
-from gaitmark.adapters.text_numbers import DELIMITERS, SPACES, Rows, cells_of, number_of, on_every_step, read_numbers
-from gaitmark.adapters.walkers import Points
+from gaitmark.adapters.points.markers import normalise
+from gaitmark.adapters.points.text_numbers import (
+    DELIMITERS,
+    SPACES,
+    Rows,
+    cells_of,
+    number_of,
+    on_every_step,
+    read_numbers,
+)
+from gaitmark.adapters.points.walkers import Points
 from gaitmark.errors import InputError
 from gaitmark.notices import notice
 from gaitmark.signals.geometry import seen

@@ -11,10 +11,10 @@ from typing import Any, Final
 import yaml
 
 from gaitmark import limits
-from gaitmark.adapters.files import read_text
 from gaitmark.adapters.profiles.checks import build_profile
 from gaitmark.errors import InputError, ProfileError, suggest
 from gaitmark.profile import Profile
+from gaitmark.storage.files import read_text
 
 _SHIPPED: Final = "gaitmark.site_config"
 _SafeLoader: Final = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

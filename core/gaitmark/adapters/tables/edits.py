@@ -11,9 +11,7 @@ from pathlib import Path
 from typing import Any, Final, get_args
 
 from gaitmark import limits
-from gaitmark.adapters import files
-from gaitmark.adapters.event_labels import Mark, standard_event
-from gaitmark.adapters.output_folder import STATE_FOLDER
+from gaitmark.adapters.points.event_labels import Mark, standard_event
 from gaitmark.adapters.tables import dates
 from gaitmark.adapters.tables.reading import file_name, number_in, read_rows, yes_or_no
 from gaitmark.adapters.tables.recording_cells import load_owners, recording_cell, recording_in, with_owners
@@ -21,6 +19,8 @@ from gaitmark.adapters.tables.writing import cell, excel_text
 from gaitmark.analysis.edits import EVENT_ACTIONS, Action, Edit
 from gaitmark.errors import InputError, OutputError, UsageError, suggest
 from gaitmark.notice_kinds import NOTICE_KINDS
+from gaitmark.storage import files
+from gaitmark.storage.output_folder import STATE_FOLDER
 from gaitmark.study.details import DATES, DETAILS, NUMBERS, TEXTS
 
 FILE_NAME: Final = "edits.csv"

@@ -11,11 +11,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Final
 
-from gaitmark.adapters.output_folder import STATE_FOLDER
 from gaitmark.adapters.tables.reading import file_name
 from gaitmark.analysis.edits import Edit
 from gaitmark.containers import folded
 from gaitmark.errors import UsageError
+from gaitmark.storage.output_folder import STATE_FOLDER
 from gaitmark.study.fingerprint import Fingerprint, digest_of
 
 _FORMAT_VERSION: Final = 1

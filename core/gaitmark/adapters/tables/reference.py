@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
-from gaitmark.adapters.event_labels import Mark, standard_event
+from gaitmark.adapters.points.event_labels import Mark, standard_event
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables.reading import file_name, number_in, read_rows
 from gaitmark.adapters.tables.spreadsheet import read_table_text

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark import limits
-from gaitmark.adapters.files import read_bytes, read_start, read_text
 from gaitmark.adapters.tables.reading import HEADER_LINES, column_name
 from gaitmark.errors import InputError
 from gaitmark.notices import notice
+from gaitmark.storage.files import read_bytes, read_start, read_text
 
 _MAX_COLUMNS: Final = 200
 _MAX_ROWS: Final = 200_000

@@ -11,9 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
-from gaitmark.adapters import files
-from gaitmark.adapters.emg_channels import is_own_name
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder, is_passing
+from gaitmark.adapters.points.emg_channels import is_own_name
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.tables.writing import csv_text, excel_text
 from gaitmark.analysis.visit import VisitFindings
@@ -23,6 +21,8 @@ from gaitmark.gait.curve_kinds import EMG
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.report.card import TrialReport
+from gaitmark.storage import files
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder, is_passing
 from gaitmark.study.compare import is_order_known, visit_order
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated

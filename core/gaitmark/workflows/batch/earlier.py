@@ -9,10 +9,10 @@ from itertools import count
 from pathlib import Path
 from typing import Literal
 
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.errors import GaitmarkError, UsageError
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.study.same_recording import RecordingIndex
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.request import STATE_NAME, ListedTrial, RunState, Whereabouts

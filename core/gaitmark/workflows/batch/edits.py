@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables.recording_cells import load_owners, owners_name, owners_text, row_keys, with_owners
 from gaitmark.analysis.edit_owners import EditOwners, Owner
 from gaitmark.analysis.edits import Edit
 from gaitmark.notices import Notice, notice
+from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.workflows.batch.request import ListedTrial, RunState, Whereabouts
 from gaitmark.workflows.batch.second_release import with_fingerprint
 from gaitmark.workflows.shared import records

@@ -16,10 +16,10 @@ import numpy as np
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.in_place import untouched_records
 from gaitmark.adapters.c3d.marks import read_marks
-from gaitmark.adapters.event_labels import standard_event
-from gaitmark.adapters.origin import FIRST_RELEASE_NOTES
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder, hash_of
+from gaitmark.adapters.points.event_labels import standard_event
+from gaitmark.adapters.points.origin import FIRST_RELEASE_NOTES
 from gaitmark.errors import GaitmarkError
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder, hash_of
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
 
 _TRIAL_TABLES: Final = ("events", "strides", "contacts", "turns", "corrections", "files")

@@ -14,7 +14,6 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.adapters import files
 from gaitmark.errors import OutputError
 from gaitmark.events import Event
 from gaitmark.notices import Notice
@@ -22,6 +21,7 @@ from gaitmark.signals.foot import Foot, Footfall
 from gaitmark.signals.motion import Motion
 from gaitmark.signals.scale import Scale
 from gaitmark.signals.swings import Swing
+from gaitmark.storage import files
 from gaitmark.trial import Circumstances, Emg, Plate, Trial
 
 SUFFIX: Final = ".prepared"

@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Final
 
-from gaitmark.adapters.markers import unused_marker_warnings
-from gaitmark.adapters.output_folder import OutputFolder
+from gaitmark.adapters.points.markers import unused_marker_warnings
 from gaitmark.adapters.tables import trials as trial_table
 from gaitmark.adapters.tables.workbook import write_workbook
 from gaitmark.adapters.tables.writing import csv_text
@@ -14,6 +13,7 @@ from gaitmark.analysis.edits import Edit
 from gaitmark.gait.curve_kinds import EMG_UNIT
 from gaitmark.report.pages import ReportWriter
 from gaitmark.report.parameters import OF_THE_FOOT, SHOWN_PARAMETERS
+from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.study.norms import Norms
 from gaitmark.version import VERSION
 from gaitmark.workflows.batch.anonymous import Pseudonyms, public_profile

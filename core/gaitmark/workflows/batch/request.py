@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final, Literal
 
-from gaitmark.adapters.moves import state_of
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.recordings import samples_digest
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.containers import grouped
 from gaitmark.errors import UsageError
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
+from gaitmark.storage.moves import state_of
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.workflows.shared import records
 

@@ -6,7 +6,7 @@ from typing import Final
 
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.lab_events import Rewrite, Rows, rewrite_from_backup
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.study.fingerprint import Fingerprint, digest_of
 from gaitmark.study.same_recording import RecordingIndex
 from gaitmark.workflows.shared import records

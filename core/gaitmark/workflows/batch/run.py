@@ -12,10 +12,8 @@ from tempfile import TemporaryDirectory
 from typing import get_args
 
 from gaitmark import limits
-from gaitmark.adapters import files
-from gaitmark.adapters.norms import norms_of
+from gaitmark.adapters.norms.yaml_file import norms_of
 from gaitmark.adapters.opensim.force_names import from_here
-from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.recordings import check_formats
 from gaitmark.adapters.tables import trials as trial_table
@@ -23,6 +21,8 @@ from gaitmark.containers import grouped
 from gaitmark.detectors import check_ready
 from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
+from gaitmark.storage import files
+from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
 from gaitmark.workflows.batch.collector import BatchTotals

@@ -9,11 +9,11 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.adapters.output_folder import STATE_FOLDER
 from gaitmark.adapters.recordings import read_trials, samples_digest
 from gaitmark.errors import GaitmarkError
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion, prepare
+from gaitmark.storage.output_folder import STATE_FOLDER
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.workflows.batch.request import ListedTrial
 from gaitmark.workflows.shared import records

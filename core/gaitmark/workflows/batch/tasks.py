@@ -9,10 +9,9 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.in_place import prepared_in_place
 from gaitmark.adapters.c3d.reader import pick_subject, trials_of
 from gaitmark.adapters.c3d.writer import Annotated, annotate
-from gaitmark.adapters.circumstances import circumstances_around
 from gaitmark.adapters.nexus.plate_marks import write_plate_marks
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.recordings import open_recording, samples_digest
+from gaitmark.adapters.surroundings.circumstances import circumstances_around
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.signature import Signature, trial_basis
@@ -22,6 +21,7 @@ from gaitmark.errors import InputError, OutputError
 from gaitmark.profile import Profile
 from gaitmark.report.html import load_templates
 from gaitmark.signals.motion import Motion, prepare
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.trial import Trial
 from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.request import WriteMode

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gaitmark.adapters.event_labels import Mark
 from gaitmark.adapters.nexus.backup import Backup, SavedTrial
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.time_bar import SAME_TIME_S, TimeBar, pair_up
-from gaitmark.adapters.origin import time_in
-from gaitmark.adapters.written_events import load_written, save_written, written_twins
+from gaitmark.adapters.points.event_labels import Mark
+from gaitmark.adapters.points.origin import time_in
+from gaitmark.adapters.surroundings.written_events import load_written, save_written, written_twins
 from gaitmark.errors import OutputError
 from gaitmark.notices import notice
 

@@ -7,7 +7,6 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any, Literal
 
-from gaitmark.adapters.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, Mark, standard_event
 from gaitmark.adapters.nexus import backup
 from gaitmark.adapters.nexus.backup import SavedTrial
 from gaitmark.adapters.nexus.frames import OpenTrial
@@ -18,8 +17,9 @@ from gaitmark.adapters.nexus.reader import only_walker, read_trials
 from gaitmark.adapters.nexus.risks import listed, unlisted_marks
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import SAME_TIME_S, TimeBar, on_whole_frame, pair_up
-from gaitmark.adapters.norms import norms_of
-from gaitmark.adapters.origin import note_for
+from gaitmark.adapters.norms.yaml_file import norms_of
+from gaitmark.adapters.points.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, Mark, standard_event
+from gaitmark.adapters.points.origin import note_for
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe

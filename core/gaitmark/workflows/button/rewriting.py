@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from gaitmark.adapters.c3d.reader import belongs_to
-from gaitmark.adapters.event_labels import Mark, standard_event
 from gaitmark.adapters.nexus.backup import Backup, SavedTrial, save_backup, write_backup
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.risks import all_subjects_ticked, is_taken, listed, plan_tests, unlisted_marks
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import TimeBar
-from gaitmark.adapters.written_events import load_written
+from gaitmark.adapters.points.event_labels import Mark, standard_event
+from gaitmark.adapters.surroundings.written_events import load_written
 from gaitmark.events import SAME_EVENT_S
 from gaitmark.notices import notice
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from gaitmark.adapters import files
 from gaitmark.adapters.profiles import default_profile, load_profile
 from gaitmark.adapters.profiles.text import commented_yaml
 from gaitmark.agreement.advice import counted
@@ -17,6 +16,7 @@ from gaitmark.calibration.setup import Setup
 from gaitmark.events import FO, IC, KINDS
 from gaitmark.profile import FORMAT_VERSION, Profile
 from gaitmark.signals.geometry import median
+from gaitmark.storage import files
 from gaitmark.version import VERSION
 from gaitmark.workflows.calibrate.advice import describe_event
 from gaitmark.workflows.calibrate.calibration import Calibration

@@ -13,13 +13,13 @@ from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.adapters.c3d.poses import segment_labels
 from gaitmark.adapters.c3d.reader import points_in
-from gaitmark.adapters.event_labels import Mark, standard_event
-from gaitmark.adapters.markers import unused_marker_warnings
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import plate_devices, read_force
 from gaitmark.adapters.nexus.reader import active_subjects, read_trials
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus_export.reader import NexusExport
+from gaitmark.adapters.points.event_labels import Mark, standard_event
+from gaitmark.adapters.points.markers import unused_marker_warnings
 from gaitmark.adapters.recordings import companion_files, open_file, trials_in
 from gaitmark.events import SHORT_NAME
 from gaitmark.plates.contacts import find_contacts

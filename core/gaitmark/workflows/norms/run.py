@@ -12,12 +12,12 @@ from typing import Any, Final
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters import files
 from gaitmark.adapters.tables.reading import read_rows
 from gaitmark.containers import folded, grouped
 from gaitmark.errors import InputError, UsageError
 from gaitmark.gait.curve_kinds import EMG, POINTS
 from gaitmark.gait.strides import PARAMETERS
+from gaitmark.storage import files
 from gaitmark.study.norms import ENOUGH_PEOPLE, NormGroup, Norms, Typical, TypicalCurve
 from gaitmark.trial import Floats
 

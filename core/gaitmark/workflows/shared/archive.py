@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Generic, TypeVar
 
 from gaitmark.adapters.c3d.reader import pick_subject
-from gaitmark.adapters.markers import unused_marker_warnings
+from gaitmark.adapters.points.markers import unused_marker_warnings
 from gaitmark.adapters.recordings import open_recording
 from gaitmark.adapters.tables.reference import ReferenceRow, read_reference
 from gaitmark.adapters.tables.trials import read_trial_table

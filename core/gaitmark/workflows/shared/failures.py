@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from gaitmark.adapters import files
 from gaitmark.errors import GaitmarkError, NoGaitError, OutputError
+from gaitmark.storage import files
 from gaitmark.workflows.shared.inputs import Input
 from gaitmark.workflows.shared.runner import Crash
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Final
 
-from gaitmark.adapters.files import explain
-from gaitmark.adapters.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.adapters.recordings import check_formats, companion_files, format_in_folder
 from gaitmark.adapters.tables.trials import TrialRow, TrialTable
 from gaitmark.errors import UsageError
 from gaitmark.notices import notice
+from gaitmark.storage.files import explain
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 
 COPIES_FOLDER: Final = "c3d"
 

@@ -12,12 +12,13 @@ from typing import Any, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
-from gaitmark.adapters import files, written_events
-from gaitmark.adapters.enf import operators_entries
 from gaitmark.adapters.recordings import companion_files
+from gaitmark.adapters.surroundings import written_events
+from gaitmark.adapters.surroundings.enf import operators_entries
 from gaitmark.detectors import model_of
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
+from gaitmark.storage import files
 from gaitmark.version import VERSION
 
 Record = TypeVar("Record")

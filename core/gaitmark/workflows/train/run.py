@@ -5,11 +5,11 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from gaitmark.adapters import files
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.detectors.learned.model_file import SHIPPED, ModelFile, load_model
 from gaitmark.errors import InputError, import_extra
 from gaitmark.profile import Profile
+from gaitmark.storage import files
 from gaitmark.training.examples import split_by_person
 from gaitmark.workflows.shared.archive import PLATES, Archive
 from gaitmark.workflows.shared.examples import load_examples

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.adapters.output_folder import OutputFolder
 from gaitmark.adapters.tables.writing import table_text
 from gaitmark.agreement.advice import Advice
 from gaitmark.agreement.audit import AUDIT_COLUMNS, audit_table
@@ -17,6 +16,7 @@ from gaitmark.agreement.scores import GROUPINGS, Scored, score_table
 from gaitmark.agreement.strides import PARAMETER_TEST_COLUMNS, MeasuredStride, parameter_test_table
 from gaitmark.agreement.thresholds import Shift, threshold_table
 from gaitmark.events import Kind
+from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.workflows.shared.archive import PLATES
 from gaitmark.workflows.validate.advice import advise
 

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitmark.adapters import files
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.table import EVENT, Row
 from gaitmark.adapters.c3d.writer import head_with
@@ -20,6 +19,7 @@ from gaitmark.adapters.nexus.mock.devices import MockDevices
 from gaitmark.adapters.nexus.mock.events import MockEvents
 from gaitmark.adapters.nexus.mock.trial import MockTrial, Output, SubjectParameter, load_trial
 from gaitmark.errors import GaitmarkError
+from gaitmark.storage import files
 
 
 class MockNexus(MockDevices, MockEvents):

@@ -16,13 +16,13 @@ from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.adapters.c3d.plates import read_plates
 from gaitmark.adapters.c3d.reader import point_labels, subject_name
 from gaitmark.adapters.c3d.table import ANALYSIS, text_of
-from gaitmark.adapters.emg_channels import AnalogChannel
-from gaitmark.adapters.enf import find_enf, parse_plate_marks
-from gaitmark.adapters.files import read_text
 from gaitmark.adapters.nexus.mock.behaviour import Behaviour
 from gaitmark.adapters.nexus.reader import MODELED_MARKERS
+from gaitmark.adapters.points.emg_channels import AnalogChannel
+from gaitmark.adapters.surroundings.enf import find_enf, parse_plate_marks
 from gaitmark.errors import InputError
 from gaitmark.signals.geometry import length, plate_axes, unit
+from gaitmark.storage.files import read_text
 from gaitmark.trial import Floats, Plate
 
 _OUTPUT_GROUPS: Final = {

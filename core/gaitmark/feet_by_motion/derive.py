@@ -6,9 +6,9 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.feet_by_motion.cloud import UnsureError, usual
-from gaitmark.adapters.feet_by_motion.legs import Walker
-from gaitmark.adapters.feet_by_motion.shape import TOO_FEW, FootShape
+from gaitmark.feet_by_motion.cloud import UnsureError, usual
+from gaitmark.feet_by_motion.legs import Walker
+from gaitmark.feet_by_motion.shape import TOO_FEW, FootShape
 from gaitmark.signals.filters import smooth
 from gaitmark.signals.geometry import length, unit
 from gaitmark.signals.repair import blank_invalid

@@ -13,9 +13,9 @@ from typing import Final, Literal
 from pydantic import BaseModel, ValidationError
 
 from gaitmark import limits
-from gaitmark.adapters.files import read_text, write_text
 from gaitmark.errors import InputError
 from gaitmark.notices import notice
+from gaitmark.storage.files import read_text, write_text
 from gaitmark.trial import PlateMark
 
 PLATE_MARKS: Final[dict[str, PlateMark]] = {"left": "left", "right": "right", "invalid": "invalid"}

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final
 
-from gaitmark.adapters.markers import normalise
-from gaitmark.adapters.origin import with_origins
+from gaitmark.adapters.points.markers import normalise
+from gaitmark.adapters.points.origin import with_origins
 from gaitmark.events import FO, IC, Event, Kind, Side, in_order
 from gaitmark.gait.sequence import prefer
 from gaitmark.profile import EventLabels

@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.markers import Vocabulary
+from gaitmark.adapters.points.markers import Vocabulary
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES, Side

@@ -4,8 +4,8 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.feet_by_motion.cloud import quantiles, usual
-from gaitmark.adapters.feet_by_motion.legs import Walker
+from gaitmark.feet_by_motion.cloud import quantiles, usual
+from gaitmark.feet_by_motion.legs import Walker
 from gaitmark.signals.geometry import length
 from gaitmark.trial import Floats, Indices
 

@@ -1,4 +1,4 @@
-from gaitmark.adapters import files
+from gaitmark.storage import files
 
 
 def test_each_content_is_backed_up_once_and_no_backup_is_overwritten(tmp_path):

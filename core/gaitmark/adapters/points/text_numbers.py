@@ -10,8 +10,8 @@ from typing import Final
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters.files import read_text
 from gaitmark.errors import InputError
+from gaitmark.storage.files import read_text
 from gaitmark.trial import Floats, Indices
 
 DELIMITERS: Final = "\t;,|"

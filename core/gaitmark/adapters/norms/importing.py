@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import ValidationError
 
 from gaitmark import limits
-from gaitmark.adapters import files
 from gaitmark.containers import folded
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.gait.curve_kinds import CURVES, POINTS
+from gaitmark.storage import files
 from gaitmark.study.norms import FORMAT_VERSION, NormGroup, Norms, Typical, TypicalCurve
 from gaitmark.trial import Floats
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from gaitmark.adapters.enf import read_date, read_notes
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.surroundings.enf import read_date, read_notes
 from gaitmark.adapters.tables.dates import readings
 from gaitmark.profile import Profile, StudySettings
 from gaitmark.study.words import ConditionWords, is_a_persons_name

@@ -14,12 +14,12 @@ from typing import Final, Literal
 from pydantic import BaseModel, FiniteFloat, ValidationError
 
 from gaitmark import limits
-from gaitmark.adapters import files
-from gaitmark.adapters.event_labels import Mark
-from gaitmark.adapters.origin import is_in_place, with_time
+from gaitmark.adapters.points.event_labels import Mark
+from gaitmark.adapters.points.origin import is_in_place, with_time
 from gaitmark.containers import grouped
 from gaitmark.errors import InputError
 from gaitmark.events import SAME_EVENT_S
+from gaitmark.storage import files
 
 SUFFIX: Final = ".gaitmark-written.json"
 

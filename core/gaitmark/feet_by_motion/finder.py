@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Final
 
-from gaitmark.adapters.feet_by_motion.cloud import Cloud, UnsureError, cloud_of
-from gaitmark.adapters.feet_by_motion.derive import USUAL_FOOT_M, DerivedPoint, derive_missing
-from gaitmark.adapters.feet_by_motion.legs import find_walker
-from gaitmark.adapters.feet_by_motion.parts import parts_of
-from gaitmark.adapters.feet_by_motion.pelvis import FOOT_PER_HEIGHT, find_pelvis
-from gaitmark.adapters.feet_by_motion.shape import check_forwards, check_is_foot, shape_of
 from gaitmark.events import SIDES, other
+from gaitmark.feet_by_motion.cloud import Cloud, UnsureError, cloud_of
+from gaitmark.feet_by_motion.derive import USUAL_FOOT_M, DerivedPoint, derive_missing
+from gaitmark.feet_by_motion.legs import find_walker
+from gaitmark.feet_by_motion.parts import parts_of
+from gaitmark.feet_by_motion.pelvis import FOOT_PER_HEIGHT, find_pelvis
+from gaitmark.feet_by_motion.shape import check_forwards, check_is_foot, shape_of
 from gaitmark.trial import FOOT_PARTS, Floats
 
 _METRES_PER_UNIT: Final = (0.001, 1.0, 0.01, 0.0254)

@@ -5,7 +5,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.feet_by_motion.shape import FootShape
+from gaitmark.feet_by_motion.shape import FootShape
 from gaitmark.signals.geometry import length
 from gaitmark.trial import Mask
 

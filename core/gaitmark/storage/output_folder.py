@@ -15,9 +15,9 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Final, TextIO
 
-from gaitmark.adapters import files
-from gaitmark.adapters.moves import Move, carry_out, state_of, take_back
 from gaitmark.errors import OutputError
+from gaitmark.storage import files
+from gaitmark.storage.moves import Move, carry_out, state_of, take_back
 
 STATE_FOLDER: Final = ".gaitmark"
 _LOCK: Final = f"{STATE_FOLDER}/run.lock"

@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gaitmark.adapters import files
 from gaitmark.errors import OutputError
+from gaitmark.storage import files
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import yaml
 from pydantic import ValidationError
 
 from gaitmark import limits
-from gaitmark.adapters import files
 from gaitmark.adapters.profiles.loading import parse_yaml
 from gaitmark.errors import InputError, ProfileError
 from gaitmark.profile import CHILDREN, Profile
+from gaitmark.storage import files
 from gaitmark.study.norms import FORMAT_VERSION, Norms
 
 _HEAD = "# Typical values for straight walking, made by `gaitmark norms`. Each person counts once.\n"

@@ -7,10 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gaitmark import limits
-from gaitmark.adapters.assemble import stated_scale, vocabulary_of
-from gaitmark.adapters.feet_by_motion.cloud import UnsureError
-from gaitmark.adapters.feet_by_motion.finder import FoundFeet, find_feet
-from gaitmark.adapters.markers import (
+from gaitmark.adapters.points.assemble import stated_scale, vocabulary_of
+from gaitmark.adapters.points.markers import (
     assign_roles,
     has_foot,
     no_feet_error,
@@ -20,6 +18,8 @@ from gaitmark.adapters.markers import (
 )
 from gaitmark.errors import InputError, NoGaitError
 from gaitmark.events import SIDES, other
+from gaitmark.feet_by_motion.cloud import UnsureError
+from gaitmark.feet_by_motion.finder import FoundFeet, find_feet
 from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.geometry import length, seen

@@ -6,8 +6,8 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.feet_by_motion.cloud import Cloud, UnsureError, quantiles, usual
 from gaitmark.events import Side
+from gaitmark.feet_by_motion.cloud import Cloud, UnsureError, quantiles, usual
 from gaitmark.signals.axes import AXES, turn_to_z_up
 from gaitmark.signals.filters import derivative, smooth
 from gaitmark.signals.geometry import cross, dot, length, mean_of_seen, median, quantile, seen, unit

@@ -6,9 +6,9 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.adapters.feet_by_motion.cloud import UnsureError, quantiles, usual
-from gaitmark.adapters.feet_by_motion.legs import Walker
 from gaitmark.events import Side
+from gaitmark.feet_by_motion.cloud import UnsureError, quantiles, usual
+from gaitmark.feet_by_motion.legs import Walker
 from gaitmark.signals.filters import derivative
 from gaitmark.signals.geometry import cross, length, median, quantile, unit
 from gaitmark.trial import Floats, Indices

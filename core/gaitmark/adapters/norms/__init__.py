@@ -1,0 +1,1 @@
+"""Typical values as files: those that gaitmark writes, and those that a lab already has."""

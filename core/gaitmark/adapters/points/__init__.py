@@ -1,0 +1,1 @@
+"""From the points, channels and events that any system recorded to a `Trial`."""
