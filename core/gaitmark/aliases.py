@@ -104,6 +104,8 @@ MOVED: Final = {
     "workflows.inputs": "workflows.shared.inputs",
     "workflows.inputs:STATE_FOLDER": "storage.output_folder:STATE_FOLDER",
     "workflows.inspect": "workflows.inspect.describe",
+    "workflows.inspect:inspect_c3d": "workflows.inspect.describe:inspect_file",
+    "workflows.inspect.describe:inspect_c3d": "workflows.inspect.describe:inspect_file",
     "workflows.lab_profile": "workflows.calibrate.lab_profile",
     "workflows.labelled": "workflows.shared.archive",
     "workflows.labelled:Labelled": "workflows.shared.archive:LabelledTrial",

@@ -5,18 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from gaitmark import limits
 from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.c3d.poses import MARKERLESS
-from gaitmark.adapters.c3d.reader import only_walker, trials_of
-from gaitmark.adapters.nexus_export.blocks import is_nexus_export, split_blocks
-from gaitmark.adapters.nexus_export.reader import NexusExport, trials_of_export
-from gaitmark.adapters.opensim.force_names import FORCE_SUFFIXES, force_files, says_forces
-from gaitmark.adapters.opensim.reader import trials_of_trc
-from gaitmark.adapters.opensim.trc import TrcFile, is_trc, parse_trc
-from gaitmark.adapters.points.text_numbers import read_lines
+from gaitmark.adapters.c3d.reader import only_walker
+from gaitmark.adapters.formats import FORMATS, Format, format_of
+from gaitmark.adapters.opensim.force_names import FORCE_SUFFIXES, says_forces
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.notices import notice
@@ -25,9 +21,6 @@ from gaitmark.storage.files import read_bytes, read_head, read_start
 from gaitmark.study.fingerprint import digest_of
 from gaitmark.trial import Trial
 
-FORMATS: Final = ("c3d", "trc", "csv")
-"""What a folder can be searched for. Each is also the ending of its files' names."""
-RecordingFile = C3dFile | TrcFile | NexusExport
 _HEAD_BYTES: Final = 2**16
 
 
@@ -54,53 +47,58 @@ def open_recording(
     return file, trials
 
 
-def open_file(path: Path, name: str) -> RecordingFile:
+def open_file(path: Path, name: str) -> Any:
     """A recording, by what it holds: its name decides only where the content is of no known format."""
-    suffix = path.suffix.lower()
-    if suffix == ".c3d":
+    named = _format_by_ending(path)
+    if named and not named.begins_like_it:
         try:
-            return C3dFile.open(path, name)
+            return named.open(path, name)
         except InputError:
             if not _text_format(path):
                 raise
-    found = "" if suffix in FORCE_SUFFIXES and says_forces(path.name) else _text_format(path)
-    if found == "trc" or (not found and suffix == ".trc"):
-        return parse_trc(read_lines(path), name)
-    if found == "csv":
-        return NexusExport(name, split_blocks(read_lines(path), name))
-    if suffix in FORCE_SUFFIXES:
+    may_hold_forces = path.suffix.lower() in FORCE_SUFFIXES
+    if not (may_hold_forces and says_forces(path.name)) and (found := _text_format(path) or named):
+        return found.open(path, name)
+    if may_hold_forces:
         raise InputError(f"{name}: this file holds no markers. Name the .trc file, and its forces are read with it.")
     if read_start(path, 2)[1:] != b"P":
-        raise InputError(
-            f"{name}: this is not a C3D file, a TRC file or a CSV export of Nexus. Export the trial as one of them."
-        )
+        *others, last = (each.title for each in FORMATS.values())
+        raise InputError(f"{name}: this is not {', '.join(others)} or {last}. Export the trial as one of them.")
     return C3dFile.open(path, name)
 
 
-def trials_in(file: RecordingFile, profile: Profile, path: Path, *, with_plates: bool = True) -> list[Trial]:
+def trials_in(file: object, profile: Profile, path: Path, *, with_plates: bool = True) -> list[Trial]:
     """The walkers in an open recording. `path` is where to look for the files that go with it."""
-    if isinstance(file, TrcFile):
-        return trials_of_trc(file, profile, path, with_plates=with_plates)
-    if isinstance(file, NexusExport):
-        return trials_of_export(file, profile, path, with_plates=with_plates)
-    return trials_of(file, profile, path, with_plates=with_plates)
+    return format_of(file).trials(file, profile, path, with_plates=with_plates)
 
 
-def _text_format(path: Path) -> str:
-    """`trc` or `csv` if a file begins like one. One that cannot be read is of no format."""
+def _ending(path: Path) -> str:
+    return path.suffix.lower().removeprefix(".")
+
+
+def _format_by_ending(path: Path) -> Format | None:
+    """The format that a file's ending names, unless other files have that ending too."""
+    named = FORMATS.get(_ending(path))
+    return named if named and not named.shares_its_ending else None
+
+
+def _text_format(path: Path) -> Format | None:
+    """The text format like which a file begins. One that cannot be read is of no format."""
     try:
         head = read_head(path, _HEAD_BYTES)
     except InputError:
-        return ""
-    return "trc" if is_trc(head) else "csv" if is_nexus_export(head) else ""
+        return None
+    return next((each for each in FORMATS.values() if each.begins_like_it and each.begins_like_it(head)), None)
 
 
 def format_in_folder(path: Path) -> str:
     """The format of a file that was met in a folder; empty if it is no recording, as most CSV files are not."""
-    suffix = path.suffix.lower().removeprefix(".")
-    if suffix not in FORMATS or path.name.startswith("._"):
+    named = FORMATS.get(_ending(path))
+    if named is None or path.name.startswith("._"):
         return ""
-    return suffix if suffix != "csv" or _text_format(path) == "csv" else ""
+    if named.shares_its_ending and _text_format(path) is not named:
+        return ""
+    return _ending(path)
 
 
 def check_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
@@ -115,9 +113,10 @@ def check_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
 
 def companion_files(path: Path, force_file: str | None = None) -> list[Path]:
     """The files beside a recording that hold part of it: the force files of a TRC file, or those of a pattern."""
-    suffix = path.suffix.lower()
-    is_trc_file = suffix == ".trc" or (suffix not in (".c3d", *FORCE_SUFFIXES) and _text_format(path) == "trc")
-    return force_files(path, force_file) if is_trc_file else []
+    if path.suffix.lower() in FORCE_SUFFIXES:
+        return []
+    found = _format_by_ending(path) or _text_format(path)
+    return found.companions(path, force_file) if found and found.companions else []
 
 
 def samples_digest(path: Path, opened: C3dFile | None = None) -> str:

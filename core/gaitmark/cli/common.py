@@ -29,7 +29,11 @@ Trials = Annotated[
     typer.Option(metavar="FILE", help="A CSV table of each trial's person, visit and condition.", readable=False),
 ]
 Formats = Annotated[
-    str, typer.Option(metavar="c3d,trc,csv", help="What to take from folders. A file that is named is always read.")
+    str,
+    typer.Option(
+        metavar="ENDINGS",
+        help="What to take from folders, such as c3d,trc or all. A file that is named is always read.",
+    ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite the file if it exists.")]
 Reference = Annotated[str, typer.Option(metavar="plates|stored|FILE.csv", help="Where the true events come from.")]

@@ -13,7 +13,7 @@ from gaitmark.calibration.setup import Setup
 from gaitmark.detectors.learned.model_file import ModelFile
 from gaitmark.events import CONTACT_TYPES, Kind
 from gaitmark.profile import Profile
-from gaitmark.workflows.calibrate.advice import advise
+from gaitmark.workflows.calibrate.advice import EventChoice, advise
 
 
 @dataclass
@@ -44,9 +44,15 @@ class Calibration:
         return self.candidates[kind][row - 1] if row else None
 
     @property
+    def choices(self) -> list[EventChoice]:
+        """What was found and chosen for each kind of event."""
+        is_fine_tuned = self.tuned_model is not None
+        return [EventChoice(kind, fit, self.chosen(kind), is_fine_tuned) for kind, fit in self.verdicts.items()]
+
+    @property
     def advice(self) -> Advice:
         """Whether the lab should use the profile, and why."""
-        return advise(self)
+        return advise(self.choices, self.other_method, threshold_raised=self.threshold_raised)
 
     @property
     def tables(self) -> dict[str, list[dict[str, Any]]]:

@@ -30,7 +30,7 @@ def tuned_model_path(profile_path: Path) -> Path:
 
 def describe(calibration: Calibration) -> Iterator[str]:
     """A paragraph for each kind of event, with its error before and after and what the profile changes."""
-    return (describe_event(calibration, kind) for kind in calibration.verdicts)
+    return (describe_event(choice, calibration.other_method) for choice in calibration.choices)
 
 
 def _single_rate_hz(setup: Setup) -> float | None:

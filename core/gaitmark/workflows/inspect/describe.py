@@ -10,14 +10,12 @@ from typing import Any, Final
 import numpy as np
 
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.adapters.c3d.poses import segment_labels
-from gaitmark.adapters.c3d.reader import points_in
+from gaitmark.adapters.formats import format_of
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import plate_devices, read_force
 from gaitmark.adapters.nexus.reader import active_subjects, read_trials
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
-from gaitmark.adapters.nexus_export.reader import NexusExport
 from gaitmark.adapters.points.event_labels import Mark, standard_event
 from gaitmark.adapters.points.markers import unused_marker_warnings
 from gaitmark.adapters.recordings import companion_files, open_file, trials_in
@@ -36,13 +34,12 @@ _LINE_LENGTH: Final = 100
 def inspect_file(path: Path, profile: Profile) -> Iterator[str]:
     """Every label, then each walker's markers by role, the plates' verdicts and the stored events."""
     file = open_file(path, str(path))
-    marks: Sequence[Mark] = ()
+    file_format = format_of(file)
+    labels, marks = file_format.labels(file), file_format.marks(file) if file_format.marks else ()
     if isinstance(file, C3dFile):
-        labels, marks = points_in(file).labels, read_marks(file)
         yield f"{path.name}: {file.point_count} points, {file.analog_count} analog channels"
         yield from _listed("Segment poses", segment_labels(file))
     else:
-        labels, marks = file.points.labels, file.marks if isinstance(file, NexusExport) else ()
         yield f"{path.name}: {len(labels)} points"
         yield from _listed(
             "Files beside it", [companion.name for companion in companion_files(path, profile.plates.force_file)]
@@ -54,11 +51,6 @@ def inspect_file(path: Path, profile: Profile) -> Iterator[str]:
         yield from _describe(trial, profile)
     yield from _other_events(marks)
     yield from (f"Warning: {each}" for each in unused_marker_warnings(profile.markers, (t.labels for t in trials)))
-
-
-def inspect_c3d(path: Path, profile: Profile) -> Iterator[str]:
-    """The same as `inspect_file`, under its earlier name."""
-    return inspect_file(path, profile)
 
 
 def _listed(title: str, words: Sequence[str]) -> Iterator[str]:
