@@ -23,7 +23,6 @@ from gaitmark.report.html import load_templates
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.trial import Trial
-from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.request import WriteMode
 from gaitmark.workflows.batch.rewrites import Leads, as_the_lab_left_it, stage_note
 from gaitmark.workflows.batch.state import FileResult, FirstPass, file_result
@@ -138,11 +137,6 @@ class BatchJob:
         c3d, walkers = self._read(file)
         masses = masses or tuple(stated_of(file, trial.subject, 2 - trial.alone).mass_kg for trial, _ in walkers)
         records.save(path, first := FirstPass(key, (stamp,), self._observed(file, c3d, walkers, masses)))
-        loaded = {contact.plate for each in first.observations for contact in each.contacts}
-        kept = tuple(
-            (replace(t, plates=tuple(p for p in t.plates if self.report or p.number in loaded)), m) for t, m in walkers
-        )
-        handover.leave(self._prepared_path(file), handover.Prepared(self.settings + stamp, bool(c3d), kept))
         return first
 
     def _observed(self, file: Input, c3d: C3dFile | None, walkers: Walkers, masses: Masses) -> tuple[Observation, ...]:
@@ -150,15 +144,6 @@ class BatchJob:
         return tuple(
             observe(trial, motion, self.profile, mass_kg, digest) for (trial, motion), mass_kg in zip(walkers, masses)
         )
-
-    def _prepared_path(self, file: Input) -> Path:
-        return self.record_path(file, "survey").with_suffix(handover.SUFFIX)
-
-    def _prepared(self, file: Input, stamp: str, *, needs_bytes: bool) -> tuple[C3dFile | None, Walkers]:
-        """The walkers that the first pass left, or else those of the file."""
-        if (left := handover.take(self._prepared_path(file), self.settings + stamp)) is None:
-            return self._read(file)
-        return C3dFile.open(Path(file.path), file.name) if left.can_be_annotated and needs_bytes else None, left.walkers
 
     def _opened(
         self,
@@ -193,10 +178,7 @@ class BatchJob:
         done = records.load(self.record_path(file, "outcome"), FileResult) if self.resume else None
         if done and done.key == key(stamp):
             return
-        needs_bytes = (
-            self.write != "none" or bool(leads) or self.follows_old_in_place_run or any(v.edits for v in visits)
-        )
-        opened = self._opened(file, *self._prepared(file, stamp, needs_bytes=needs_bytes), first, visits, leads)
+        opened = self._opened(file, *self._read(file), first, visits, leads)
         results = [
             finish_analysis(*walker, keep_existing=self.keep_existing, visit=visit)
             for walker, visit in zip(opened.walkers, visits)
