@@ -22,6 +22,12 @@ KINDS: Final[tuple[Kind, Kind]] = (IC, FO)
 CONTACT_TYPES: Final[tuple[ContactType, ...]] = ("heel", "midfoot", "forefoot")
 CONTEXTS: Final[tuple[Context, ...]] = ("straight", "turn", "step", "slope", "run", "start", "stop", "pause")
 SHORT_NAME: Final[dict[str, str]] = {IC: "IC", FO: "FO"}
+SIDE_WORDS: Final[dict[str, Side]] = {"LEFT": "left", "RIGHT": "right", "L": "left", "R": "right"}
+KIND_WORDS: Final[dict[str, Kind]] = {
+    **dict.fromkeys(("FOOTSTRIKE", "HEELSTRIKE", "INITIALCONTACT", "FOOTCONTACT", "HS", "FS", "IC"), IC),
+    **dict.fromkeys(("FOOTOFF", "TOEOFF", "TO", "FO"), FO),
+}
+"""The usual names of the two events, in capitals and without spaces."""
 
 STORED: Final = "stored"
 """The source of an event that came with the recording."""

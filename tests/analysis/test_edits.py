@@ -6,6 +6,7 @@ import pytest
 
 import gaitmark
 from gaitmark import Edit
+from gaitmark.adapters.tables.edits import edit_from
 from gaitmark.analysis.edits import anchor_at
 from gaitmark.signals.motion import prepare
 from helpers import STORED, as_stored, moved, walk
@@ -113,3 +114,37 @@ def test_an_edit_that_contradicts_a_clean_plate_hit_is_pointed_out(action, by_s,
 def test_many_nudges_are_one_change_by_hand():
     steps = [Edit("move", "left", "initial_contact", CONTACT.time_s + 0.01 * (n + 1), CONTACT.time_s) for n in range(3)]
     assert [each.text.partition(" was ")[2] for each in edited(*steps).hand_changes] == ["moved 30 ms later."]
+
+
+def test_an_edit_takes_the_spellings_that_its_table_takes():
+    assert (
+        edited(Edit("include", value="Yes")).strides == edited(Edit("include", value=True)).strides == edited().strides
+    )
+    times = (CONTACT.time_s + 0.03, CONTACT.time_s)
+    assert Edit("Move", "Left", "Foot Strike", *times) == Edit("move", "left", "initial_contact", *times)
+    assert (Edit("mass_kg", value="70,5").value, Edit("plate", "R", time_s=1, value=2).value) == ("70.5", "2")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"action": "shift"},
+        {"action": "include", "value": "maybe"},
+        {"action": "add", "side": "both", "event": "foot_off", "time_s": "1"},
+        {"action": "add", "side": "left", "event": "stride", "time_s": "1"},
+        {"action": "move", "side": "left", "event": "foot_off", "from_s": "1"},
+        {"action": "move", "side": "left", "event": "foot_off", "time_s": "nan"},
+        {"action": "plate", "side": "left", "time_s": "1"},
+        {"action": "range", "from_s": "2", "time_s": "1"},
+        {"action": "answer", "value": "yes"},
+        {"action": "sign"},
+        {"action": "mass_kg", "value": "7000"},
+        {"action": "date", "value": "03/04/2024"},
+    ],
+)
+def test_a_program_gets_the_error_that_the_table_gives(cells):
+    with pytest.raises(gaitmark.GaitmarkError) as of_the_table:
+        edit_from(cells | {"file": "a.c3d"}, "The edit")
+    with pytest.raises(gaitmark.GaitmarkError) as of_the_program:
+        Edit(**cells)
+    assert str(of_the_program.value) == str(of_the_table.value)

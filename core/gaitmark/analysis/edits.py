@@ -9,6 +9,7 @@ from typing import Any, Final, Literal
 import numpy as np
 
 from gaitmark import quality
+from gaitmark.analysis.edit_checks import EVENT_ACTIONS, Action, checked_fields
 from gaitmark.containers import grouped
 from gaitmark.events import MANUAL, SHORT_NAME, STORED, Contact, Event, Kind, Side, in_order
 from gaitmark.gait.sequence import nearest
@@ -17,13 +18,6 @@ from gaitmark.notices import notice
 from gaitmark.signals.motion import Motion
 from gaitmark.study.details import DETAILS, NUMBERS
 from gaitmark.study.recording import Stated
-
-Action = Literal[
-    "add", "move", "remove", "accept", "plate", "include", "person", "visit", "condition", "reviewed", "answer",
-    "range", "sign", "patient_number", "date_of_birth", "age_years", "date", "mass_kg", "leg_length_m", "diagnosis",
-    "comment",
-]  # fmt: skip
-EVENT_ACTIONS: Final = ("add", "move", "remove", "accept")
 
 _SAME_STEP_S: Final = 0.2
 """Another method puts the same event within this."""
@@ -36,7 +30,10 @@ SEEN: Final = "seen"
 
 @dataclass(frozen=True)
 class Edit:
-    """One correction. `docs/review.md` says which fields each action needs."""
+    """One correction. `docs/review.md` says which fields each action needs.
+
+    It takes what a row of `edits.csv` takes, such as `Left` and `Yes`, and refuses what that refuses.
+    """
 
     action: Action
     side: Side | None = None
@@ -56,6 +53,11 @@ class Edit:
     edited_at: str = field(default="", compare=False)
     step: str = field(default="", compare=False)
     """The edits that one action on a visit's screen made have the same, and are undone together."""
+
+    def __post_init__(self) -> None:
+        plain = checked_fields(self.action, self.side, self.event, self.time_s, self.from_s, self.value)
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)
 
     def __str__(self) -> str:
         what = (

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, Final, TypeVar
 
 from gaitmark.adapters.tables import edits as edit_table
-from gaitmark.analysis.edits import EVENT_ACTIONS, Edit, anchor_at, is_reviewed, stated_by
+from gaitmark.analysis.edit_checks import EVENT_ACTIONS
+from gaitmark.analysis.edits import Edit, anchor_at, is_reviewed, stated_by
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.questions import Questions, Standing, anchor_of, answers_in

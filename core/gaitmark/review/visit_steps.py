@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Final
 
-from gaitmark.adapters.tables.edits import checked_detail
 from gaitmark.analysis.edits import Edit
 from gaitmark.analysis.signature import Signature
 from gaitmark.containers import folded
 from gaitmark.errors import UsageError
 from gaitmark.review.edit_log import TrialId
 from gaitmark.review.open_visit import GUESSES, Edits, OpenVisit
-from gaitmark.study.details import DATES, DETAILS
+from gaitmark.study.details import DATES, DETAILS, checked_detail
 from gaitmark.version import VERSION
 
 LABELS: Final = {

@@ -1,7 +1,11 @@
 """The details that can be typed for a person on a visit, and what is sensible for each."""
 
 import datetime
+import re
 from typing import Final
+
+from gaitmark.errors import UsageError
+from gaitmark.typed_values import number_in, readings
 
 NUMBERS: Final = {
     "age_years": (0.5, 120, "years"),
@@ -33,3 +37,21 @@ def why_unlikely(age_years: float | None, mass_kg: float | None, leg_length_m: f
     if leg_length_m and not 0.2 + 0.012 * grown <= leg_length_m <= 0.5 + 0.06 * age_years:
         return f"a leg length of {leg_length_m:g} m"
     return ""
+
+
+def checked_detail(name: str, typed: str, where: str) -> str:
+    """A typed detail in its plain form: a number with a point, or a date with the year first."""
+    if name in NUMBERS:
+        low, high, unit = NUMBERS[name]
+        if not low <= number_in(typed) <= high:
+            raise UsageError(f"{where}: '{typed[:30]}' does not fit. Give a number of {unit} from {low} to {high}.")
+        return f"{number_in(typed):g}"
+    if name in DATES:
+        # With two digits the century is a guess, and so is the order of the three numbers.
+        days = readings(typed) if re.search(r"\d{4}", typed) else set()
+        if len(days) != 1 or min(days) < "1900":
+            raise UsageError(f"{where}: '{typed[:30]}' is no clear date. Write it as 2024-03-31 or 31 Mar 2024.")
+        return days.pop()
+    if len(typed) > TEXTS[name]:
+        raise UsageError(f"{where}: the record has room for {TEXTS[name]} characters of this, and it has {len(typed)}.")
+    return typed

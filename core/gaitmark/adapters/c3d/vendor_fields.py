@@ -3,8 +3,8 @@
 from typing import Final
 
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.tables.dates import readings
 from gaitmark.trial import Circumstances, PlateMark
+from gaitmark.typed_values import readings
 
 _MARKS: Final[dict[str, PlateMark]] = {"left": "left", "right": "right", "none": "invalid", "invalid": "invalid"}
 

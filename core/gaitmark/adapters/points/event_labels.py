@@ -7,17 +7,13 @@ from typing import Final
 
 from gaitmark.adapters.points.markers import normalise
 from gaitmark.adapters.points.origin import with_origins
-from gaitmark.events import FO, IC, Event, Kind, Side, in_order
+from gaitmark.events import FO, IC, KIND_WORDS, SIDE_WORDS, Event, Kind, Side, in_order
 from gaitmark.gait.sequence import prefer
 from gaitmark.profile import EventLabels
 
 NEXUS_CONTEXT: Final[dict[Side, str]] = {"left": "Left", "right": "Right"}
 NEXUS_LABEL: Final[dict[Kind, str]] = {IC: "Foot Strike", FO: "Foot Off"}
 
-_STANDARD: Final[dict[str, Kind]] = {
-    **dict.fromkeys(("FOOTSTRIKE", "HEELSTRIKE", "INITIALCONTACT", "FOOTCONTACT", "HS", "FS", "IC"), IC),
-    **dict.fromkeys(("FOOTOFF", "TOEOFF", "TO", "FO"), FO),
-}
 # A lab's or a tool's own marks of the same instants, best first. They are read only where no
 # standard event is stored, and they are never replaced.
 _CUSTOM: Final[tuple[tuple[str, str], ...]] = (
@@ -26,7 +22,6 @@ _CUSTOM: Final[tuple[tuple[str, str], ...]] = (
     ("MFS", "MFO"),
     ("EFS", "EFO"),
 )
-_SIDE_WORDS: Final[dict[str, Side]] = {"LEFT": "left", "RIGHT": "right", "L": "left", "R": "right"}
 
 
 @dataclass(frozen=True)
@@ -44,10 +39,10 @@ class Mark:
 def _readings(mark: Mark) -> Iterable[tuple[Side, str]]:
     """Each way to split a mark into a side and a word."""
     context, label = normalise(mark.context), normalise(mark.label)
-    if context in _SIDE_WORDS:
-        yield _SIDE_WORDS[context], label
+    if context in SIDE_WORDS:
+        yield SIDE_WORDS[context], label
     whole = label or context
-    for word, side in _SIDE_WORDS.items():
+    for word, side in SIDE_WORDS.items():
         if whole.startswith(word):
             yield side, whole[len(word) :]
         if whole.endswith(word):
@@ -57,8 +52,8 @@ def _readings(mark: Mark) -> Iterable[tuple[Side, str]]:
 def standard_event(mark: Mark) -> Event | None:
     """The gait event that a mark stands for, if it has a vendor's standard spelling."""
     for side, word in _readings(mark):
-        if word in _STANDARD:
-            return Event(side, _STANDARD[word], mark.time_s)
+        if word in KIND_WORDS:
+            return Event(side, KIND_WORDS[word], mark.time_s)
     return None
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.surroundings.enf import read_date, read_notes
-from gaitmark.adapters.tables.dates import readings
 from gaitmark.profile import Profile, StudySettings
 from gaitmark.study.words import ConditionWords, is_a_persons_name
 from gaitmark.trial import Circumstances, Trial
+from gaitmark.typed_values import readings
 
 _THEIA_NAME = re.compile(r"pose(_filt)?_\d+", re.IGNORECASE)
 

@@ -2,26 +2,23 @@
 
 import datetime
 import getpass
-import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any, Final, get_args
+from typing import Any, Final
 
 from gaitmark import limits
 from gaitmark.adapters.points.event_labels import Mark, standard_event
-from gaitmark.adapters.tables import dates
-from gaitmark.adapters.tables.reading import file_name, number_in, read_rows, yes_or_no
+from gaitmark.adapters.tables.reading import file_name, read_rows
 from gaitmark.adapters.tables.recording_cells import load_owners, recording_cell, recording_in, with_owners
 from gaitmark.adapters.tables.writing import cell, excel_text
-from gaitmark.analysis.edits import EVENT_ACTIONS, Action, Edit
-from gaitmark.errors import InputError, OutputError, UsageError, suggest
-from gaitmark.notice_kinds import NOTICE_KINDS
+from gaitmark.analysis.edit_checks import EditError
+from gaitmark.analysis.edits import Edit
+from gaitmark.errors import InputError, OutputError, UsageError
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import STATE_FOLDER
-from gaitmark.study.details import DATES, DETAILS, NUMBERS, TEXTS
+from gaitmark.typed_values import number_in
 
 FILE_NAME: Final = "edits.csv"
 FORMAT_VERSION: Final = 1
@@ -30,7 +27,7 @@ COLUMNS: Final = (
     "format_version", "step", "recording",
 )  # fmt: skip
 _REQUIRED: Final = ("file", "side", "event", "action", "time_s")
-_SIDES: Final = {"left": "left", "l": "left", "right": "right", "r": "right"}
+_TAKEN_AS_TYPED: Final = ("time_s", "from_s", "subject", "value", "anchor", "login", "edited_at", "step")
 _LOCK_WAIT_S: Final = 5
 
 Row = dict[str, str]
@@ -57,64 +54,18 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
     """The edit in a row. `where` starts the message if the row is wrong."""
     if number_in(cells.get("format_version", "")) > FORMAT_VERSION:
         raise UsageError(f"{where}: it was written by a newer gaitmark. Upgrade gaitmark.")
-    action, side, kind = (cells.get(name, "").lower() for name in ("action", "side", "event"))
-    if action not in get_args(Action):
-        raise UsageError(f"{where}: '{action[:30]}' is no action. {suggest(action, get_args(Action))}")
-    if not cells.get("file"):
+    action, side, kind = (cells.get(name, "") for name in ("action", "side", "event"))
+    if event := standard_event(Mark("", side, kind, 0.0)):
+        side, kind = event.side, event.kind
+    values: dict[str, Any] = {"action": action, "side": side, "event": kind, "recording": recording_in(cells, where)}
+    values |= {name: cells.get(name, "") for name in _TAKEN_AS_TYPED}
+    try:
+        edit = Edit(file=file_name(cells.get("file", "")), **values)
+    except EditError as error:
+        raise UsageError(f"{where}: {error.cause}") from error
+    if not edit.file:
         raise UsageError(f"{where}: it names no file. Give the name that files.csv has.")
-    values: dict[str, Any] = {
-        name: cells.get(name, "") for name in ("subject", "value", "anchor", "login", "edited_at", "step")
-    }
-    for name in (name for name in ("time_s", "from_s") if cells.get(name)):
-        values[name] = number_in(cells[name])
-        if math.isnan(values[name]):
-            raise UsageError(
-                f"{where}: {name} is '{cells[name][:30]}'. Give the seconds since frame 1, as 1.25 or 1,25."
-            )
-    if action in EVENT_ACTIONS:
-        event = standard_event(Mark("", side, kind, 0.0))
-        if not (event or (kind == "stride" and action in ("accept", "remove") and side in _SIDES)):
-            raise UsageError(f"{where}: give left or right as the side, and initial_contact or foot_off as the event.")
-        values |= {"side": event.side, "event": event.kind} if event else {"side": _SIDES[side], "event": kind}
-        if "time_s" not in values and (action in ("add", "move") or "from_s" not in values):
-            raise UsageError(f"{where}: to {action} an event, give its time_s.")
-    elif action == "plate":
-        if side not in ("", "invalid", *_SIDES) or not values["value"].isdecimal() or "time_s" not in values:
-            raise UsageError(
-                f"{where}: give the plate's number as value, the contact's start as time_s, and left, right or no side."
-            )
-        values |= {"side": _SIDES.get(side), "value": values["value"].lstrip("0")}
-    elif action == "answer" and (code := values["value"]) not in NOTICE_KINDS:
-        raise UsageError(f"{where}: give a code from notices.csv as the value. {suggest(code, NOTICE_KINDS)}")
-    elif action == "range" and {"from_s", "time_s"} & values.keys():
-        if not values.get("from_s", math.inf) < values.get("time_s", -math.inf):
-            raise UsageError(f"{where}: a range needs its start as from_s and a later end as time_s, or neither.")
-    elif action == "sign" and not values["value"]:
-        raise UsageError(f"{where}: a signature needs the reviewer's name.")
-    elif action in DETAILS and values["value"]:
-        values["value"] = checked_detail(action, values["value"], where)
-    elif action in ("include", "reviewed"):
-        values["value"] = "yes" if yes_or_no(values["value"] or "yes", f"{where}: value") else "no"
-    values["recording"] = recording_in(cells, where)
-    return Edit(action, file=file_name(cells["file"]), **values)  # type: ignore[arg-type]
-
-
-def checked_detail(name: str, typed: str, where: str) -> str:
-    """A typed detail in its plain form: a number with a point, or a date with the year first."""
-    if name in NUMBERS:
-        low, high, unit = NUMBERS[name]
-        if not low <= number_in(typed) <= high:
-            raise UsageError(f"{where}: '{typed[:30]}' does not fit. Give a number of {unit} from {low} to {high}.")
-        return f"{number_in(typed):g}"
-    if name in DATES:
-        # With two digits the century is a guess, and so is the order of the three numbers.
-        days = dates.readings(typed) if re.search(r"\d{4}", typed) else set()
-        if len(days) != 1 or min(days) < "1900":
-            raise UsageError(f"{where}: '{typed[:30]}' is no clear date. Write it as 2024-03-31 or 31 Mar 2024.")
-        return days.pop()
-    if len(typed) > TEXTS[name]:
-        raise UsageError(f"{where}: the record has room for {TEXTS[name]} characters of this, and it has {len(typed)}.")
-    return typed
+    return edit
 
 
 def row_of(edit: Edit) -> Row:

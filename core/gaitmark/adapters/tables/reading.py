@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,43 +13,11 @@ from gaitmark.errors import UsageError
 DECIMAL_COMMAS: Final = "Write a decimal point, or with decimal commas separate the cells by semicolons."
 _DELIMITERS: Final = ",;\t|"
 HEADER_LINES: Final = 20
-_NUMBER: Final = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
-_YES: Final = (
-    "yes",
-    "y",
-    "true",
-    "1",
-    "ja",
-    "oui",
-    "si",
-    "sí",
-    "sì",
-    "sim",
-    "wahr",
-    "vrai",
-    "verdadero",
-    "vero",
-    "waar",
-)
-_NO: Final = ("no", "n", "false", "0", "nein", "non", "nee", "não", "falsch", "faux", "falso", "onwaar")
 
 
 def column_name(cell: str) -> str:
     """A header cell in lower case, with underscores between its words."""
     return re.sub(r"[\W_]+", "_", cell.strip().lower()).strip("_")
-
-
-def number_in(cell: str) -> float:
-    """A number of zero or more, with a decimal point or comma; NaN for anything else."""
-    value = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
-    return value if math.isfinite(value) else math.nan
-
-
-def yes_or_no(cell: str, what: str) -> bool:
-    """A yes or a no, in any of several languages. `what` starts the message if it is neither."""
-    if cell.casefold() not in (*_YES, *_NO):
-        raise UsageError(f"{what} is '{cell[:30]}'. Write yes or no.")
-    return cell.casefold() in _YES
 
 
 def file_name(cell: str) -> str:

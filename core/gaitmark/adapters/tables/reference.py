@@ -7,13 +7,14 @@ from typing import Final
 
 from gaitmark.adapters.points.event_labels import Mark, standard_event
 from gaitmark.adapters.tables import edits as edit_table
-from gaitmark.adapters.tables.reading import file_name, number_in, read_rows
+from gaitmark.adapters.tables.reading import file_name, read_rows
 from gaitmark.adapters.tables.spreadsheet import read_table_text
 from gaitmark.analysis.edits import EVENT_ACTIONS, Edit
 from gaitmark.errors import InputError, UsageError
 from gaitmark.events import Event
 from gaitmark.gait.sequence import EventIndex
 from gaitmark.notices import notice
+from gaitmark.typed_values import number_in
 
 REQUIRED: Final = ("file", "side", "event", "time_s")
 _OPTIONAL: Final = ("lab", "subject", "group")

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters.tables import dates
-from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, number_in, read_rows, yes_or_no
+from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, read_rows
 from gaitmark.adapters.tables.recording_cells import recording_cell, recording_in
 from gaitmark.adapters.tables.spreadsheet import read_table_text
 from gaitmark.adapters.tables.writing import excel_text
@@ -22,6 +22,7 @@ from gaitmark.notices import Notice, notice
 from gaitmark.study.details import NUMBERS, why_unlikely
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
+from gaitmark.typed_values import number_in, readings, yes_or_no
 
 FILE_NAME: Final = "trials.csv"
 _STATED: Final = ("person", "visit", "condition", "include", "date", *NUMBERS)
@@ -167,15 +168,15 @@ def read_trial_table(path: Path) -> TrialTable:
 
 def _date(cell: str, day_first: bool | None, path: Path, line: int) -> tuple[str | None, Notice | None]:
     """A cell's date if it can be known, and what the user must be told of it."""
-    days, about = dates.readings(cell, day_first), partial(notice, file=path.name, cell=cell, first_line=line)
+    days, about = readings(cell, day_first), partial(notice, file=path.name, cell=cell, first_line=line)
     if not days:
         raise UsageError(f"{path}, line {line}: '{cell[:30]}' is no date. Write it as 2024-03-31.")
     if len(days) == 1:
         return days.pop(), None
     here = dates.is_day_first_here() if day_first is None else None
-    if here is None or any(len(dates.readings(cell, order)) != 1 for order in (True, False)):
+    if here is None or any(len(readings(cell, order)) != 1 for order in (True, False)):
         return None, about("date_unclear")
-    (day,) = dates.readings(cell, here)
+    (day,) = readings(cell, here)
     return day, about("date_by_this_pc", what="day" if here else "month", date=day)
 
 
