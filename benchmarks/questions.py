@@ -19,7 +19,7 @@ if __name__ == "__main__":
         profile = held_out_profile("visits") if name.parts[0] == "visits" else profiles[name.parts[1:]]
         results = gaitmark.analyse_session(list(map(gaitmark.read_c3d, paths)), profile)
         waiting = {
-            (each.code, each.facts if each.concerns == "event" else "")
+            (each.code, each.wording if each.concerns == "event" else "")
             for r in results
             for each in r.notices
             if each.is_waiting

@@ -14,6 +14,7 @@ Context = Literal["straight", "turn", "step", "slope", "run", "start", "stop", "
 Verdict = Literal[
     "clean", "partly_off", "both_feet", "cut", "noisy", "no_foot", "marked_invalid", "untimed", "contradicted", "summed"
 ]
+Cause = Literal["", "out_of_step", "operator"]
 
 SIDES: Final[tuple[Side, Side]] = ("left", "right")
 IC: Final = "initial_contact"
@@ -108,6 +109,8 @@ class Contact:
     """The ends at which the force or the foot's place looks odd, so that the markers must agree closely."""
     refused: tuple[Kind, ...] = ()
     """The ends that the markers contradict."""
+    cause: Cause = ""
+    """Whether the verdict rests only on the load and the foot not keeping time, or on the operator's mark."""
 
     def events(self) -> list[Event]:
         """The event at each end that can be used. A clean contact has both."""
@@ -119,7 +122,12 @@ class Contact:
 
     def without_events(self, verdict: Verdict, reason: str) -> "Contact":
         """This contact with another verdict, and neither end in use."""
-        return replace(self, verdict=verdict, reason=reason, landing=None, lifting=None)
+        return replace(self, verdict=verdict, reason=reason, landing=None, lifting=None, cause="")
+
+    @property
+    def with_ends_unused(self) -> "Contact":
+        """This contact, which is not clean, without the end that was sound."""
+        return replace(self, landing=None, lifting=None)
 
 
 def in_order(events: Iterable[Event]) -> list[Event]:

@@ -393,3 +393,5 @@ OWN_WORDS: Final = frozenset(
     )
 )
 """The values that hold gaitmark's own words. Any other text may come from a file or a user, and so hold a name."""
+IN_WORDS: Final = frozenset(("what", "reason", "events", "error", "said", "hint", "labels", "trials"))
+"""The values that are put into words, which a later release may change. They are no part of what is answered."""

@@ -1,10 +1,11 @@
 """Something that the user should know, as a code with typed values from which each reader's words are made."""
 
 import hashlib
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any, Final, Literal
 
-from gaitmark.notice_kinds import NOTICE_KINDS, OWN_WORDS, Scope
+from gaitmark.notice_kinds import IN_WORDS, NOTICE_KINDS, OWN_WORDS, Scope
 
 Reader = Literal["terminal", "page", "report"]
 Value = str | int | float
@@ -16,7 +17,7 @@ _FOR_THE_ENGINEER: Final = "The file notices.csv tells the lab's engineer how to
 class Notice(str):
     """It is also the text that the terminal shows, so it can stand wherever a warning's text is expected."""
 
-    __slots__ = ("answered_by", "code", "facts", "needs_answer", "stakes", "values")
+    __slots__ = ("answered_by", "code", "facts", "needs_answer", "stakes", "values", "wording")
     code: str
     values: Mapping[str, Value]
     stakes: tuple[str, ...]
@@ -24,7 +25,9 @@ class Notice(str):
     needs_answer: bool
     answered_by: str
     facts: str
-    """A short hash of what it states. An answer holds for as long as this stays the same."""
+    """A short hash of what it states, whatever its words. An answer holds for as long as this stays the same."""
+    wording: str
+    """A short hash of its values as they are worded. Notices that have the same are said once."""
 
     def __new__(
         cls,
@@ -34,13 +37,15 @@ class Notice(str):
         needs_answer: bool | None = None,
         answered_by: str = "",
         facts: str = "",
+        wording: str = "",
     ) -> "Notice":
         """Use `notice` to make a new one."""
         kind, values = NOTICE_KINDS[code], dict(values or {})
         made = super().__new__(cls, f"{kind.text} {kind.remedy}".format_map(values).strip())
         made.code, made.values, made.stakes, made.answered_by = code, values, tuple(stakes), answered_by
         made.needs_answer = kind.asks if needs_answer is None else needs_answer
-        made.facts = facts or _hash_of(code, values)
+        made.wording = wording or _hash_of(code, values)
+        made.facts = facts or made.wording
         return made
 
     @classmethod
@@ -54,9 +59,9 @@ class Notice(str):
             raise ValueError("This is no stored notice.") from error
 
     @property
-    def stored(self) -> tuple[str, Mapping[str, Value], tuple[str, ...], bool, str, str]:
+    def stored(self) -> tuple[str, Mapping[str, Value], tuple[str, ...], bool, str, str, str]:
         """The plain values from which it can be made again."""
-        return self.code, self.values, self.stakes, self.needs_answer, self.answered_by, self.facts
+        return self.code, self.values, self.stakes, self.needs_answer, self.answered_by, self.facts, self.wording
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Notice, self.stored
@@ -82,20 +87,23 @@ class Notice(str):
         """Whether it needs an answer and has none."""
         return self.needs_answer and not self.answered_by
 
-    def worded(self, reader: Reader) -> str:
+    def worded(self, reader: Reader, **instead: Value) -> str:
         """Its text, with the remedy that this reader can act on. The reader of a report can act on none."""
         kind = NOTICE_KINDS[self.code]
-        on_the_page = kind.on_the_page or _FOR_THE_ENGINEER * bool(kind.remedy and self.needs_answer)
+        on_the_page = kind.on_the_page
+        if not on_the_page and kind.remedy and self.needs_answer:
+            on_the_page = _FOR_THE_ENGINEER
         remedy = {"terminal": kind.remedy, "page": on_the_page, "report": ""}[reader]
-        return f"{kind.text} {remedy}".format_map(self.values).strip()
+        return f"{kind.text} {remedy}".format_map({**self.values, **instead}).strip()
 
     def settled(self, *, needs_answer: bool, answered_by: str = "") -> "Notice":
         """This notice, once the rest of its visit and the reviewer's answers are known."""
-        return Notice(self.code, self.values, self.stakes, needs_answer, answered_by * needs_answer, self.facts)
+        answered_by = answered_by if needs_answer else ""
+        return Notice(self.code, self.values, self.stakes, needs_answer, answered_by, self.facts, self.wording)
 
     def at_stake(self, *stakes: str) -> "Notice":
         """This notice, as one that matters only through some means. Without any it is a remark."""
-        return Notice(self.code, self.values, stakes, self.needs_answer and bool(stakes), facts=self.facts)
+        return Notice(self.code, self.values, stakes, self.needs_answer and bool(stakes), "", self.facts, self.wording)
 
     def anonymous(self, files: Mapping[str, str]) -> "Notice":
         """This notice without any text from a file or a user. `files` gives the pseudonyms of the recordings."""
@@ -105,7 +113,7 @@ class Notice(str):
             else (name == "file" and files.get(value)) or WITHHELD
             for name, value in self.values.items()
         }
-        return Notice(self.code, values, self.stakes, self.needs_answer, facts=self.facts)
+        return Notice(self.code, values, self.stakes, self.needs_answer, "", self.facts, self.wording)
 
 
 def _hash_of(code: str, values: Mapping[str, Value]) -> str:
@@ -113,7 +121,14 @@ def _hash_of(code: str, values: Mapping[str, Value]) -> str:
     return hashlib.sha256(ascii((code, stated)).encode()).hexdigest()[:8]
 
 
-def notice(code: str, **values: Value) -> Notice:
-    """A notice of one of the kinds in `NOTICE_KINDS`."""
+def notice(code: str, about: Sequence[object] = (), /, **values: Value) -> Notice:
+    """A notice of one of the kinds in `NOTICE_KINDS`.
+
+    An answer must outlive a change of words, so a question whose values are `IN_WORDS` gives the plain facts behind
+    them as `about`.
+    """
     stake = NOTICE_KINDS[code].stake
-    return Notice(code, values, (stake,) if stake else ())
+    plain = {name: value for name, value in values.items() if not (name in IN_WORDS and isinstance(value, str))}
+    if about:
+        plain["about"] = json.dumps(about)
+    return Notice(code, values, (stake,) if stake else (), facts=_hash_of(code, plain))

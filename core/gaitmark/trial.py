@@ -67,7 +67,7 @@ class Circumstances:
     """Its folder, without the words that name a condition."""
     conditions: tuple[str, ...] = ()
     left_out: str = ""
-    """Where it is marked as not to be used, if it is."""
+    """Where it is marked as not to be used, if it is: `notes`, `file_name`, `folder` or `recording`."""
     patient_folder: str = ""
     """A folder above it that is known to hold one patient's visits."""
     date: str = ""
@@ -75,6 +75,8 @@ class Circumstances:
     patient_number: str = ""
     name_words: tuple[str, ...] = ()
     """The words of its file name that have no known meaning, and so may name a condition."""
+    left_out_by: str = ""
+    """The name of that folder, or of the program that marked the recording."""
 
 
 @dataclass(frozen=True, eq=False)

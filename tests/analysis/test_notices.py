@@ -1,5 +1,6 @@
 """What is said once, what needs an answer, and how it is answered."""
 
+import ast
 import copy
 import re
 from dataclasses import replace
@@ -9,8 +10,9 @@ import numpy as np
 import pytest
 
 import gaitmark
-from gaitmark import notice_kinds
+from gaitmark import notice_kinds, quality
 from gaitmark.analysis.edits import Edit
+from gaitmark.analysis.questions import anchor_of
 from gaitmark.notice_kinds import NOTICE_KINDS
 from gaitmark.notices import Notice, notice
 from gaitmark.review.open_run import OpenRun
@@ -166,3 +168,33 @@ def test_leaving_out_applies_to_the_file_that_is_named_and_asks_if_there_is_none
     rows, _ = notices(tmp_path, edits=tmp_path / "e.csv")
     assert column(tmp_path / "out" / "files.csv", "status")["b/1.c3d"] == status
     assert {row["code"] for row in rows if row["needs_answer"] == "yes"} == waiting
+
+
+def test_an_answer_outlives_a_change_of_words(monkeypatch):
+    trial = hidden_at_contacts(1, 9)
+    asked = gaitmark.analyse(trial).notices
+    assert any(each.is_waiting for each in asked)
+    monkeypatch.setattr(quality, "explain", lambda flags: "other words")
+    reworded = gaitmark.analyse(trial, edits=[Edit("reviewed", anchor=anchor_of(asked))]).notices
+    assert all("other words" in each and not each.is_waiting for each in reworded if each.concerns == "event")
+    assert any(
+        each.is_waiting
+        for each in gaitmark.analyse(
+            hidden_at_contacts(2, 9), edits=[Edit("reviewed", anchor=anchor_of(asked))]
+        ).notices
+    )
+
+
+def test_every_question_in_words_gives_its_facts():
+    """Those of the button are left out, since nothing answers them."""
+    answerable = {code for code, kind in NOTICE_KINDS.items() if kind.asks} - set(notice_kinds._OF_THE_BUTTON)
+    calls = [
+        node
+        for path in (ROOT / "core").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "notice"
+        if getattr(node.args[0], "value", None) in answerable
+        if any(keyword.arg in notice_kinds.IN_WORDS for keyword in node.keywords)
+    ]
+    assert len(calls) > 20
+    assert [ast.unparse(call) for call in calls if len(call.args) < 2] == []

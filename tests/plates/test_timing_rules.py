@@ -9,7 +9,7 @@ from gaitmark.events import FO, IC, Contact
 from gaitmark.plates.timing import EndCheck, PlateRuling, end_checks, rule_on, why_out_of_time
 
 CLEAN = Contact(2, 1.0, 1.6, 700, "left", "clean", "one whole foot", "left", "left")
-OUT_OF_STEP = CLEAN.without_events("both_feet", "a drag, or out of sync")
+OUT_OF_STEP = replace(CLEAN.without_events("both_feet", "a drag, or out of sync"), cause="out_of_step")
 TOES_OVER = replace(CLEAN, verdict="partly_off", reason="toes over the edge", lifting=None)
 
 
@@ -121,7 +121,7 @@ def test_an_end_at_no_step_is_refused_and_one_that_is_not_in_use_is_ignored():
         (TOES_OVER, [check(50, FO)], "partly_off", "toes over the edge", [IC]),
         (TOES_OVER, [check(50)], "partly_off", "toes over the edge; the load begins 50 ms after the foot lands", []),
         (
-            replace(CLEAN, reason="the operator"),
+            replace(CLEAN, reason="the operator", cause="operator"),
             [check(50)],
             "clean",
             "the operator; the load begins 50 ms after the foot lands",

@@ -160,7 +160,7 @@ class Editor:
 
     def _report(self, edit: Edit, reason: str, *, asks: bool = True) -> None:
         """An edit in a part that was cropped away has nothing left to change, so it asks nothing."""
-        self.unfit.append(notice("edit_unfit", what=str(edit), reason=reason).settled(needs_answer=asks))
+        self.unfit.append(notice("edit_unfit", edit.effect, what=str(edit), reason=reason).settled(needs_answer=asks))
 
     def contacts(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
         """Contacts with the reviewer's verdicts."""

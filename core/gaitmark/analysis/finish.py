@@ -93,7 +93,7 @@ def finish_analysis(
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
     legs_m = max(trial.leg_length_m.values(), default=None)
     if unlikely := why_unlikely(grouping.stated.with_age.age_years, trial.body_mass_kg, legs_m):
-        warnings = (*warnings, notice("details_unlikely", reason=unlikely))
+        warnings = (*warnings, notice("details_unlikely", [trial.body_mass_kg, legs_m], reason=unlikely))
     return replace(result, warnings=(*result.warnings, *warnings), notes=(*result.notes, *_remarks(result)))
 
 
@@ -145,7 +145,7 @@ def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:
         flags = {flag for stride in result.strides for flag in stride.flags} & quality.LEFT_OUT_FLAGS
         reasons = sorted(flags - quality.TRIAL_FLAGS)
         if not result.is_no_walk:
-            yield notice("none_counted", reason=quality.explain(reasons))
+            yield notice("none_counted", reasons, reason=quality.explain(reasons))
     elif result.bouts and not result.events and seen.detected:
         yield notice("no_events")
 
@@ -162,7 +162,7 @@ def _stored_warnings(result: Result, seen: Observation) -> Iterator[str]:
     alone = [e for e in seen.stored_events if result.events and not index.twin_of(e, 2 * SAME_EVENT_S)]
     alone = [event for event in alone if "custom_label" not in event.flags and not result.was_removed(event)]
     if dropped := [event for event in alone if result.replaces(event)]:
-        yield notice("stored_dropped", events=listed(dropped))
+        yield notice("stored_dropped", [event.key for event in dropped], events=listed(dropped))
     hidden = [e for e in alone if not result.replaces(e) and not stored.is_at_an_end(e, result.trial)]
     if hidden:
         yield notice("stored_hidden", events=listed(hidden))

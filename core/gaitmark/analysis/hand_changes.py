@@ -71,6 +71,6 @@ def against_plates(editor: Editor, contacts: Sequence[Contact]) -> Iterator[Noti
         hit = event and (measured.twin_of(event) or (after and measured.twin_of(after)))
         if hit and after and not editor.is_accepted(after) and abs(after.time_s - hit.time_s) > DISAGREEMENT_S / 2:
             reason = f"it was set {1000 * abs(after.time_s - hit.time_s):.0f} ms away from that by hand"
-            yield notice("edit_against_plate", what=_named(hit), reason=reason)
+            yield notice("edit_against_plate", [hit.key, after.key], what=_named(hit), reason=reason)
         elif hit and not after and before and before.key == hit.key and not left.twin_of(hit):
-            yield notice("edit_against_plate", what=_named(hit), reason="it was removed by hand")
+            yield notice("edit_against_plate", [hit.key], what=_named(hit), reason="it was removed by hand")

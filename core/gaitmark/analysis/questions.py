@@ -53,7 +53,9 @@ class Standing:
         if not notice.needs_answer:
             return notice
         shared = {} if notice.is_of_one_trial else self.of_run if notice.concerns == "run" else self.of_visit
-        names = (answers.get(what) for answers in (own, shared) for what in (notice.facts, notice.code))
+        # Release 0.3.0 stored the hash of the words.
+        known_as = (notice.facts, notice.wording, notice.code)
+        names = (answers.get(what) for answers in (own, shared) for what in known_as)
         return notice.settled(
             needs_answer=not notice.stakes or not self.at_stake.isdisjoint(notice.stakes),
             answered_by=next(filter(None, names), own.get(_WHOLE_TRIAL, "")),

@@ -98,12 +98,16 @@ class Result:
         rate_hz, means_of = self.trial.rate_hz, self.stakes.means_of
         for event in self.doubtful:
             what, reason = f"{event.side} {SHORT_NAME[event.kind]}", quality.explain(event.doubts)
-            said = notice("doubtful_event", what=what, frame=event.frame(rate_hz), reason=reason)
+            about = [event.side, event.kind, *event.doubts]
+            said = notice("doubtful_event", about, what=what, frame=event.frame(rate_hz), reason=reason)
             yield said.at_stake(*sorted(means_of.get(event, ())))
         for stride in self.doubtful_strides:
-            what = f"{stride.side} stride" + " (not counted)" * (not stride.counted)
-            reason = quality.explain(flag for flag in stride.flags if flag in quality.STRIDE_FLAGS)
-            said = notice("doubtful_stride", what=what, frame=nearest_frame(stride.start_s, rate_hz), reason=reason)
+            what = f"{stride.side} stride" if stride.counted else f"{stride.side} stride (not counted)"
+            flags = [flag for flag in stride.flags if flag in quality.STRIDE_FLAGS]
+            frame, reason = nearest_frame(stride.start_s, rate_hz), quality.explain(flags)
+            said = notice(
+                "doubtful_stride", [stride.side, stride.counted, *flags], what=what, frame=frame, reason=reason
+            )
             yield said.at_stake(*sorted(means_of.get(stride, ())))
 
     @cached_property

@@ -101,11 +101,11 @@ def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
 def warnings_about(corrections: Iterable[Correction]) -> list[str]:
     """A correction beyond any usual bias of its detector may come from a fault of the plates or markers."""
     large = [
-        f"{each.side} {SHORT_NAME[each.kind]} by {each.shift_ms:+.0f} ms"
-        for each in corrections
-        if abs(each.shift_ms) > (_LARGE_MS if each.source == "model" else _LARGE_RULE_MS)
+        each for each in corrections if abs(each.shift_ms) > (_LARGE_MS if each.source == "model" else _LARGE_RULE_MS)
     ]
-    return [notice("large_correction", events=", ".join(large))] if large else []
+    about = [(each.side, each.kind, round(each.shift_ms)) for each in large]
+    events = ", ".join(f"{each.side} {SHORT_NAME[each.kind]} by {each.shift_ms:+.0f} ms" for each in large)
+    return [notice("large_correction", about, events=events)] if large else []
 
 
 def apply_corrections(events: Iterable[Event], corrections: Iterable[Correction]) -> list[Event]:

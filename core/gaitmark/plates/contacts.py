@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from gaitmark.containers import grouped
 from gaitmark.events import Contact
 from gaitmark.notices import notice
 from gaitmark.plates.load import Load, LoadPeriod, find_load_periods, load_of
@@ -28,11 +30,18 @@ class PlateFindings:
     noise_n: tuple[float, ...] = ()
 
 
+class _Fault(NamedTuple):
+    """Why none of a plate's contacts gives events."""
+
+    kind: Literal["no load", "units", "noise", "timing"]
+    reason: str
+
+
 def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> PlateFindings:
     """Judge every contact. A plate that cannot be used gives a warning."""
     contacts: list[Contact] = []
     sound: list[Load] = []
-    faults: dict[str, list[int]] = {}
+    faults: dict[_Fault, list[int]] = {}
     noise = []
     trial, warnings = with_true_rate(trial, motion)
     if trial.plates and settings.threshold == "body_weight" and not trial.body_mass_kg:
@@ -64,9 +73,12 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
         elif not misplaced and plate.mark != "invalid":
             sound.append(load)
         lost = (contact for contact in judged if not fault and contact.verdict == "noisy" and contact.side)
-        warnings += list(dict.fromkeys(notice("step_unused", plate=plate.number, reason=c.reason) for c in lost))
+        for reason, steps in grouped(lost, lambda contact: contact.reason).items():
+            starts_s = [round(step.start_s, 1) for step in steps]
+            warnings.append(notice("step_unused", starts_s, plate=plate.number, reason=reason))
         contacts += judged
-    warnings += [notice("plate_faulty", plate=plate, reason=fault) for fault, own in faults.items() for plate in own]
+    for (kind, reason), numbers in faults.items():
+        warnings += [notice("plate_faulty", [kind], plate=number, reason=reason) for number in numbers]
     contacts.sort(key=lambda contact: (contact.start_s, contact.plate))
     spoilt = any(contact.plate in numbers for contact in contacts for numbers in faults.values())
     # A dead or unused plate has no contacts to show for it. It matters if it leaves one foot without plate events.
@@ -81,28 +93,27 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
 
 def without_timing(contacts: Sequence[Contact], reason: str) -> tuple[Contact, ...]:
     """Contacts that give no events, since their forces' times cannot be trusted. The feet may be well placed."""
-    return tuple(
-        c.without_events(*(("untimed", reason) if c.verdict == "clean" else (c.verdict, c.reason))) for c in contacts
-    )
+    return tuple(c.without_events("untimed", reason) if c.verdict == "clean" else c.with_ends_unused for c in contacts)
 
 
 def _contacts_of(
     load: Load, periods: Sequence[LoadPeriod], trial: Trial, motion: Motion, *, placed: bool
-) -> tuple[list[Contact], str | None]:
+) -> tuple[list[Contact], _Fault | None]:
     """One plate's contacts, and why none of them gives events, if that is so."""
     judged = [judge_contact(period, load, motion, placed=placed) for period in periods]
     if not judged:
         no_load = "there is no load although a foot stood there, so check the units and that the amplifier was on"
-        return [], no_load if placed and _is_stood_on(load.plate, motion) else None
+        return [], _Fault("no load", no_load) if placed and _is_stood_on(load.plate, motion) else None
     whole = any(contact.verdict in ("clean", "both_feet") for contact in judged)
     if fault := why_other_units(max(contact.peak_n for contact in judged), trial.body_mass_kg, motion, whole=whole):
-        return [contact.without_events("noisy", fault) for contact in judged], fault
+        return [contact.without_events("noisy", fault) for contact in judged], _Fault("units", fault)
     noisy = [contact for contact in judged if contact.verdict == "noisy"]
     if noisy and all(contact.verdict in ("noisy", "cut") for contact in judged):
-        return judged, noisy[0].reason
+        return judged, _Fault("noise", noisy[0].reason)
     used = [period for period, contact in zip(periods, judged) if contact.events() or load.plate.mark]
-    fault = why_untimed(used, load)
-    return list(without_timing(judged, fault)) if fault else judged, fault
+    if fault := why_untimed(used, load):
+        return list(without_timing(judged, fault)), _Fault("timing", fault)
+    return judged, None
 
 
 def _is_stood_on(plate: Plate, motion: Motion) -> bool:
@@ -127,6 +138,7 @@ def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list
     remarks: list[str] = [
         notice(
             "mark_contradicted",
+            [c.side, c.verdict],
             plate=c.plate,
             side=mark.title(),
             reason=f"the {c.side} foot" if c.side != mark else f"a doubt: {c.reason}",
@@ -138,7 +150,9 @@ def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list
     judged, vouched = [], set(meant)
     for contact in contacts:
         if contact in vouched:
-            contact = replace(contact, side=mark, verdict="clean", reason=said, landing=mark, lifting=mark)
+            contact = replace(
+                contact, side=mark, verdict="clean", reason=said, cause="operator", landing=mark, lifting=mark
+            )
         elif contact.verdict == "clean":
             contact = contact.without_events("marked_invalid", said)
         judged.append(contact)

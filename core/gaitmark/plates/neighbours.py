@@ -33,7 +33,7 @@ def with_shared_steps(
             )
     for at, contact in enumerate(judged):
         if contact.verdict == "partly_off" and any(_is_same_step(contact, each) for each in sums):
-            judged[at] = contact.without_events(contact.verdict, contact.reason)
+            judged[at] = contact.with_ends_unused
     return sorted([*judged, *sums], key=lambda contact: (contact.start_s, contact.plate))
 
 
@@ -60,4 +60,6 @@ def _sums(contact: Contact, loads: Sequence[Load], motion: Motion, periods_of: P
                 landing, lifting = (side if foot == side else None for foot in (judged.landing, judged.lifting))
                 if bool(landing) + bool(lifting) > len(contact.events()):
                     reason = f"one foot on plates {contact.plate} and {load.plate.number}, whose forces are added"
-                    yield replace(judged, side=side, verdict="summed", reason=reason, landing=landing, lifting=lifting)
+                    yield replace(
+                        judged, side=side, verdict="summed", reason=reason, cause="", landing=landing, lifting=lifting
+                    )

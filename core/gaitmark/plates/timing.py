@@ -11,7 +11,6 @@ from gaitmark.events import IC, KINDS, Contact, Event, Kind, Side
 from gaitmark.notices import Notice, notice
 from gaitmark.plates.contacts import without_timing
 from gaitmark.plates.offset import WRONG_SHARE, estimate_offset
-from gaitmark.plates.verdict import OUT_OF_STEP
 from gaitmark.signals.geometry import median, quantile
 
 _REACH_S: Final = 0.45
@@ -70,13 +69,13 @@ class PlateRuling:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What the user should know."""
-        return self.remarks or ((notice("plates_untimed", reason=self.untimed),) if self.untimed else ())
+        return self.remarks or ((notice("plates_untimed", [], reason=self.untimed),) if self.untimed else ())
 
     def applied_to(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
         """Contacts without the ends that cannot be used."""
         if self.untimed:
             # A verdict that rests on the timing alone says nothing about the foot.
-            placed = [replace(c, verdict="clean") if c.reason.endswith(OUT_OF_STEP) else c for c in contacts]
+            placed = [replace(c, verdict="clean") if c.cause == "out_of_step" else c for c in contacts]
             return without_timing(placed, self.untimed)
         refused = grouped(self.refused, lambda check: (check.plate, check.start_s))
         return tuple(_with_refusals(contact, refused.get((contact.plate, contact.start_s), [])) for contact in contacts)
@@ -88,7 +87,7 @@ def _with_refusals(contact: Contact, checks: Sequence[EndCheck]) -> Contact:
         return contact
     said = [_in_words(check) for check in checks]
     contact = replace(contact, refused=tuple(check.kind for check in checks))
-    if contact.verdict != "clean" or "operator" in contact.reason:
+    if contact.verdict != "clean" or contact.cause == "operator":
         return replace(contact, reason=f"{contact.reason}; {', and '.join(said)}")
     return replace(contact, verdict="contradicted", reason=", and ".join(said))
 
@@ -116,7 +115,7 @@ def end_checks(
     for contact in contacts:
         ends = contact.events()
         in_use, whole, began_early = {event.kind for event in ends}, contact.verdict == "clean", False
-        if contact.side and contact.reason.endswith(OUT_OF_STEP) and contact.plate not in faulty:
+        if contact.side and contact.cause == "out_of_step" and contact.plate not in faulty:
             ends = replace(contact, verdict="clean").events()
         for end in ends:
             own = times.get((end.side, end.kind), np.empty(0))
@@ -154,13 +153,13 @@ def why_out_of_time(trials: Sequence[Sequence[EndCheck]], caution: float = 1.0) 
             f"the forces are about {abs(lag_ms):.0f} ms {'later' if lag_ms > 0 else 'earlier'} than the markers, so "
             "the two are out of sync"
         )
-        return notice("plates_out_of_sync", reason=reason, shift_ms=round(-lag_ms))
+        return notice("plates_out_of_sync", [], reason=reason, shift_ms=round(-lag_ms))
     if smear_ms > _MIN_SMEAR_MS * needed and min(-landing, lifting) > 0.2 * smear_ms:
         reason = (
             f"their contacts begin {-landing:.0f} ms before the foot lands and end {lifting:.0f} ms after it lifts, as "
             "happens when forces are low-pass filtered or a walking aid touches the plates"
         )
-        return notice("plates_untimed", reason=reason)
+        return notice("plates_untimed", [round(landing), round(lifting)], reason=reason)
     return None
 
 
@@ -224,4 +223,6 @@ def _overruled(unused: Sequence[EndCheck], everything: Sequence[EndCheck]) -> It
     for (side, kind, _), own in alike.items():
         if len(own) > max(1, sum((check.side, check.kind) == (side, kind) for check in everything) / 2):
             usual = replace(own[0], late_ms=median(np.array([check.late_ms for check in own])))
-            yield notice("hits_overruled", count=len(own), side=side, reason=_in_words(usual))
+            yield notice(
+                "hits_overruled", [kind, round(usual.late_ms or 0)], count=len(own), side=side, reason=_in_words(usual)
+            )

@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from gaitmark.events import FO, IC, KINDS, Contact, Kind, Side, Verdict, other
+from gaitmark.events import FO, IC, KINDS, Cause, Contact, Kind, Side, Verdict, other
 from gaitmark.plates.load import Load, LoadPeriod
 from gaitmark.plates.placement import is_above, is_under, place
 from gaitmark.plates.signal_faults import has_shoulder, why_noisy
@@ -17,8 +17,6 @@ from gaitmark.signals.swings import LOADED_TRAVEL_M
 from gaitmark.trial import Plate
 
 WHOLE_FOOT: Final = "one whole foot"
-OUT_OF_STEP: Final = "or out of sync"
-"""How a reason ends when the load and the foot do not keep time."""
 
 _OVERHANG_M: Final = -0.008
 _NEAR_EDGE_M: Final = 0.02
@@ -49,6 +47,7 @@ def judge_contact(
     main = max(on_plate, key=lambda t: min(t.footfall.end, span[FO]) - max(t.footfall.start, span[IC]), default=None)
     noise, cut = why_noisy(period, load), {IC: period.start <= load.recorded[0], FO: period.end >= load.recorded[1]}
     verdict: Verdict
+    cause: Cause = ""
     if any(cut.values()):
         whose = "trial's" if period.start == 0 or period.end >= len(load.force_n) else "force recording's"
         verdict, reason = "cut", f"cut by the {whose} {'start' if cut[IC] else 'end'}"
@@ -59,7 +58,7 @@ def judge_contact(
     elif any(tread.foot is not main.foot for tread in on_plate):
         verdict, reason = "both_feet", "both feet touch the plate"
     else:
-        verdict, reason = _judge_lone_foot(on_plate, span)
+        verdict, reason, cause = _judge_lone_foot(on_plate, span)
     facts = (load.plate.number, times[0], times[1], period.peak_n, main.foot.side if main else None, verdict, reason)
     if noise or main is None:
         return Contact(*facts)
@@ -70,7 +69,7 @@ def judge_contact(
     # An aid may stay on the plate after the foot, or the toes may just reach over its edge.
     toes_m = max(on_plate, key=lambda tread: tread.footfall.end).tip_m
     suspect = KINDS if has_shoulder(period, load) else KINDS[1:] * (toes_m < 1.5 * _NEAR_EDGE_M)
-    return Contact(*facts, landing, lifting, suspect)
+    return Contact(*facts, landing, lifting, suspect, cause=cause)
 
 
 def _treads(
@@ -95,26 +94,30 @@ def _treads(
                 yield _Tread(foot, footfall, 1.0, 1.0, dict.fromkeys(KINDS, 1.0))
 
 
-def _judge_lone_foot(treads: Sequence[_Tread], span: dict[Kind, int]) -> tuple[Verdict, str]:
+def _judge_lone_foot(treads: Sequence[_Tread], span: dict[Kind, int]) -> tuple[Verdict, str, Cause]:
     """A marker gap may part one stance into several footfalls."""
     overhang_m = min(tread.least_m for tread in treads)
     if treads[-1].ends_m[FO] < _OVERHANG_M and (overhang_m >= _OVERHANG_M or treads[0].ends_m[IC] > 0):
         carried = treads[-1].foot.belt_velocity is not None
-        return "partly_off", "the belt carries the foot off the plate" if carried else "toes over the edge"
+        return "partly_off", "the belt carries the foot off the plate" if carried else "toes over the edge", ""
     if overhang_m < _OVERHANG_M:
-        return "partly_off", f"foot partly off the plate, by about {-100 * overhang_m:.0f} cm"
-    return _misfit(IC, treads[0], span) or _misfit(FO, treads[-1], span) or ("clean", WHOLE_FOOT)
+        return "partly_off", f"foot partly off the plate, by about {-100 * overhang_m:.0f} cm", ""
+    return _misfit(IC, treads[0], span) or _misfit(FO, treads[-1], span) or ("clean", WHOLE_FOOT, "")
 
 
-def _misfit(kind: Kind, tread: _Tread, span: dict[Kind, int]) -> tuple[Verdict, str] | None:
+def _misfit(kind: Kind, tread: _Tread, span: dict[Kind, int]) -> tuple[Verdict, str, Cause] | None:
     """What is wrong at one end of a load, if the footfall does not begin or end there."""
     foot, running = tread.foot, span[FO] - span[IC] < 0.4 * tread.foot.rate_hz
     first, last = (span[IC], tread.footfall.start) if kind == IC else (tread.footfall.end - 1, span[FO])
     if np.nansum(foot.speed_m_s[first:last]) / foot.rate_hz > LOADED_TRAVEL_M[kind] * (1 + running) * max(foot.size, 1):
-        cause = f"by the other foot, an aid, a drag, {OUT_OF_STEP}"
-        return "both_feet", f"the plate is loaded while this foot swings: {cause}"
+        why = "by the other foot, an aid, a drag, or out of sync"
+        return "both_feet", f"the plate is loaded while this foot swings: {why}", "out_of_step"
     if first - last >= _UNLOADED_REST_S * foot.rate_hz:
-        return "partly_off", f"the foot stands for longer than the plate is loaded: partly off it, {OUT_OF_STEP}"
+        return (
+            "partly_off",
+            "the foot stands for longer than the plate is loaded: partly off it, or out of sync",
+            "out_of_step",
+        )
     return None
 
 

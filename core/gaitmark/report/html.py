@@ -36,7 +36,7 @@ def _by_warning(cards: Iterable[Any]) -> list[tuple[Notice, list[Any]]]:
     found: dict[str, tuple[Notice, list[Any]]] = {}
     for card in cards:
         for notice in card.said:
-            found.setdefault(f"{notice.facts} {notice.is_waiting}", (notice, []))[1].append(card)
+            found.setdefault(f"{notice.wording} {notice.is_waiting}", (notice, []))[1].append(card)
     return list(found.values())
 
 

@@ -97,7 +97,7 @@ class ReportWriter:
             person.attention += card.attention
             person.trials += 1
             person.waiting.setdefault(group.visit, set()).update(
-                (each.facts, card.name * each.is_of_one_trial) for each in card.notices or () if each.is_waiting
+                (each.wording, card.name * each.is_of_one_trial) for each in card.notices or () if each.is_waiting
             )
             is_full = self._paged and len(person.cards) == TRIALS_PER_PAGE
             (person.later_cards if is_full else person.cards).append((group, card))

@@ -43,7 +43,7 @@ class Question:
     def id(self) -> str:
         """It stays the same while the facts do."""
         own = self.trials[0].id if self.trials and self.notice.is_of_one_trial else ""
-        return f"{self.notice.facts} {own}"
+        return f"{self.notice.wording} {own}"
 
 
 def short_name(trial: ListedTrial) -> str:
@@ -120,7 +120,7 @@ class OpenVisit:
     def questions(self) -> list[Question]:
         """Those that wait: first about the run and the visit, whose answers may settle the others."""
         waiting = [each for each in self._notices if each[1].is_waiting]
-        shared = grouped((each for each in waiting if not each[1].is_of_one_trial), lambda e: e[1].facts)
+        shared = grouped((each for each in waiting if not each[1].is_of_one_trial), lambda e: e[1].wording)
         return [
             *(
                 Question(each, (), {_CHECKED: [(None, replace(_answer_to(each), file="*"))]})
@@ -135,7 +135,7 @@ class OpenVisit:
     def remarks(self) -> Iterator[tuple[Notice, list[ListedTrial]]]:
         """The notices that wait for nothing, each once, without the doubts."""
         calm = (each for each in self._notices if not each[1].is_waiting and each[1].concerns != "event")
-        return ((own[0][1], [each[0] for each in own]) for own in grouped(calm, lambda each: each[1].facts).values())
+        return ((own[0][1], [each[0] for each in own]) for own in grouped(calm, lambda each: each[1].wording).values())
 
     def _about_several(self, notice: Notice, trials: Sequence[ListedTrial]) -> Question:
         checked: Edits = [(each.id, _answer_to(notice)) for each in trials]

@@ -28,7 +28,7 @@ def find_copies(recordings: Sequence[Recording]) -> Iterator[list[int]]:
             each = recordings[at]
             return (
                 # A word in a name speaks of that file, as when the uncut trials lie in a folder "do not use".
-                "name" in each.circumstances.left_out and not each.stated.include,
+                each.circumstances.left_out in ("file_name", "folder") and not each.stated.include,
                 -min(each.duration_s, _WHOLE_SHARE * longest_s),
                 not each.has_plates,
                 # A marker's raw track shows the landing more sharply. A raw pose from video is only noisier.

@@ -59,6 +59,17 @@ def _with_own_name(measures: BodyMeasures, recording: Recording) -> BodyMeasures
     return replace(measures, subject=name if number in name else f"{name} {number}".strip())
 
 
+def _why_left_out(recording: Recording) -> Notice | None:
+    """The user's word goes before any mark."""
+    if recording.stated.include is not None:
+        return None if recording.stated.include else notice("trial_left_out", what="the trial table")
+    place, name = recording.circumstances.left_out, recording.circumstances.left_out_by
+    if place == "folder":
+        return notice("folder_left_out", folder=name)
+    in_words = {"notes": "its notes", "file_name": "its file name", "recording": f"its mark in {name}"}
+    return notice("trial_left_out", what=in_words.get(place, place)) if place else None
+
+
 class _Study:
     """The groupings while they are being filled in."""
 
@@ -127,10 +138,7 @@ class _Study:
         for at, each in enumerate(self._recordings):
             if each.has_foreign_rows:
                 self._change(at, warnings=(*self.groupings[at].warnings, notice("row_of_other_recording")))
-            marked = "the trial table" if each.stated.include is False else each.circumstances.left_out
-            if marked and not each.stated.include:
-                folder = marked.partition(" '")[2][:-1]
-                note = notice("folder_left_out", folder=folder) if folder else notice("trial_left_out", what=marked)
+            if note := _why_left_out(each):
                 self._change(at, set_aside="trial_left_out", notes=(note,))
         for files in self._saved_as:
             for own in grouped(files, lambda at: self.groupings[at].person).values():
@@ -217,11 +225,12 @@ class _Study:
     def _split_by_placement(self, name: str, trials: Sequence[int]) -> None:
         walks = [at for at in trials if self._recordings[at].has_gait and not self.groupings[at].set_aside]
         placements = by_feet(walks, self._measures, self._recordings)
-        sizes = " and ".join(str(len(each)) for each in placements)
+        sizes = [len(each) for each in placements]
+        moved = notice("markers_moved", sizes, trials=" and ".join(map(str, sizes)))
         for number, placement in enumerate(placements if len(placements) > 1 else (), start=1):
             for at in placement:
                 if self._recordings[at].stated.condition:
                     self._warn(at, "mixed_markers", notice("mixed_markers"))
                 else:
                     self._change(at, condition=", ".join(filter(None, [name, f"marker placement {number}"])))
-                    self._warn(at, "grouping_guessed", notice("markers_moved", trials=sizes))
+                    self._warn(at, "grouping_guessed", moved)

@@ -86,21 +86,23 @@ class ConditionWords:
 
     def circumstances(self, path: PurePath, notes: str = "", subject: str = "") -> Circumstances:
         """What a trial's notes, file name and folders say. The subject's own name is no condition: some are Walker."""
-        texts = {"its notes": notes, "its file name": path.stem}
-        found = {place: self._find(text, subject) for place, text in texts.items()}
+        in_file_name = self._find(path.stem, subject)
+        found = {("notes", ""): self._find(notes, subject), ("file_name", ""): in_file_name}
         folder = path.parent
         while folder.name and (phrases := self._find(folder.name, subject)):
             rest = _without(folder.name, phrases)
             # A folder that says more than a condition is a visit, and no visit is left out for a word in its name.
-            found[f"the name of its folder '{folder.name}'"] = [p for p in phrases if not rest or p.topic != _LEAVE_OUT]
+            found["folder", folder.name] = [p for p in phrases if not rest or p.topic != _LEAVE_OUT]
             folder = folder.parent / rest
             if rest:
                 break
         marked = (place for place, own in found.items() if any(p.topic == _LEAVE_OUT and not p.negated for p in own))
-        unknown = _WORD.findall(_plain(_without(path.stem, found["its file name"], " ")))
-        own_name = words_of(subject) * is_a_persons_name(subject)
+        left_out, left_out_by = next(marked, ("", ""))
+        unknown = _WORD.findall(_plain(_without(path.stem, in_file_name, " ")))
+        own_name = words_of(subject) if is_a_persons_name(subject) else ()
         words = tuple(w for w in unknown if not _PARTS_NOTHING.fullmatch(w.casefold()) and w.casefold() not in own_name)
-        return Circumstances(str(folder), tuple(self._conditions(found.values())), next(marked, ""), name_words=words)
+        conditions = tuple(self._conditions(found.values()))
+        return Circumstances(str(folder), conditions, left_out, name_words=words, left_out_by=left_out_by)
 
     def _conditions(self, sources: Iterable[Sequence[_Phrase]]) -> Iterator[str]:
         sources = list(sources)

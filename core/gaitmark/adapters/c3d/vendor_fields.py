@@ -15,8 +15,10 @@ def circumstances_in(file: C3dFile, *, alone: bool) -> Circumstances:
     is_blanked = not number.strip("Xx0*?-_ ")
     of_bts = "-".join(f"{part:.0f}" for part in file.numbers("TRIAL:DATE")[:3])
     dates = readings(file.text("PROCESSING:CREATION DATE") or of_bts)
+    is_unused = file.text("PROCESSING:USED").casefold() == "false"
     return Circumstances(
-        left_out="its mark in Qualisys" * (file.text("PROCESSING:USED").casefold() == "false"),
+        left_out="recording" if is_unused else "",
+        left_out_by="Qualisys" if is_unused else "",
         date=dates.pop() if len(dates) == 1 else "",
         patient_number=number if alone and not is_blanked else "",
     )

@@ -132,7 +132,7 @@ def _metres_per_unit(raw: Trial, unit: str) -> tuple[float, list[str]]:
         fitting.sort(key=lambda name: _oddness(raw, foot, _METRES_PER_UNIT[name]))
     said = f"says '{unit}'" if unit else "states no unit"
     found = "inches" if fitting[0] == "in" else fitting[0]
-    return _METRES_PER_UNIT[fitting[0]], [notice("other_unit", said=said, unit=found)]
+    return _METRES_PER_UNIT[fitting[0]], [notice("other_unit", [unit], said=said, unit=found)]
 
 
 def _oddness(raw: Trial, foot: float, scale: float) -> float:

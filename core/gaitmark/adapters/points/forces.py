@@ -38,11 +38,11 @@ def with_forces(trial: Trial, forces: Sequence[Forces], source: str, *, is_guess
 
     Forces that are only guessed to be this trial's must fit throughout, since the lab's other walks fit roughly.
     """
-    plates, reasons = [], []
+    plates, faults = [], {}
     for each in forces:
         samples = round(trial.frames * each.rate_hz / trial.rate_hz) if 0 < each.rate_hz < np.inf else 0
         if each.rate_hz < limits.MIN_RATE_HZ or not 0 < 6 * samples * len(forces) <= limits.MAX_TEXT_CELLS:
-            reasons.append(f"their rate of {each.rate_hz:g} Hz cannot be right")
+            faults[f"rate {each.rate_hz:g}"] = f"their rate of {each.rate_hz:g} Hz cannot be right"
             continue
         places = np.arange(samples) - each.start_s * each.rate_hz
         # Times in a text file are rounded, and a force that is interpolated for that would lose its sharp onset.
@@ -50,24 +50,25 @@ def with_forces(trial: Trial, forces: Sequence[Forces], source: str, *, is_guess
             places = np.rint(places)
         force, centre = (turn_to_z_up(at_indices(v, places), trial.vertical_axis) for v in (each.force_n, each.centre))
         if not seen(force).any():
-            reasons.append("their times lie outside the trial's")
+            faults["times"] = "their times lie outside the trial's"
         elif quantile(length(force[:, :2]), 0.99) > max(_LOADED_N, quantile(np.abs(force[:, 2]), 0.99)):
-            reasons.append("their vertical axis is not the markers'. Export both in the same axes")
+            faults["axis"] = "their vertical axis is not the markers'. Export both in the same axes"
         else:
             plates.append(Plate(each.number, each.rate_hz, force, np.full((4, 3), np.nan), each.mark, centre))
     share, limit_m = _OF_A_GUESS if is_guess else _OF_OWN_FORCES
     misses = {scale: quantile(_misses_m(trial, plates, scale), share) for scale in _METRES_PER_UNIT}
     scale = min(misses, key=lambda each: misses[each])
     if plates and (not misses[scale] <= limit_m if is_guess else misses[scale] > limit_m and trial.alone):
-        reasons.append(
+        faults["place"] = (
             "their centre of pressure does not lie under the feet. "
             "Check that they belong to this trial, and have the markers' clock and axes"
         )
         plates = []
+    unused = [notice("forces_unused", [fault], file=source, reason=reason) for fault, reason in faults.items()]
     return replace(
         trial,
         plates=tuple(replace(p, centre_of_pressure_m=np.asarray(p.centre_of_pressure_m) * scale) for p in plates),
-        warnings=(*trial.warnings, *(notice("forces_unused", file=source, reason=r) for r in dict.fromkeys(reasons))),
+        warnings=(*trial.warnings, *unused),
     )
 
 

@@ -260,7 +260,7 @@ def unused_marker_warnings(own: Mapping[str, Sequence[str]], used: Iterable[Mapp
     """A warning for each role whose labels in a profile (`own`) no trial has. `used` is each trial's `labels`."""
     found = {(role, normalise(label)) for labels in used for role, label in labels.items()}
     return [
-        notice("label_unused", labels=" or ".join(labels), role=role.replace("_", " "))
+        notice("label_unused", labels, labels=" or ".join(labels), role=role.replace("_", " "))
         for role, labels in own.items()
         if labels and not any((role, normalise(label.rpartition(":")[2])) in found for label in labels)
     ]

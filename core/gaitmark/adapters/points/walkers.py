@@ -153,13 +153,13 @@ def by_motion(walker: Walker, points: Points) -> Walker:
     labels = {role: walker.points[at] for role, at in chosen.items()}
     tracks = {role: blank_invalid(points.load(at)) for role, at in chosen.items()}
     lines = ", ".join(f"{role}: {json.dumps(label, ensure_ascii=False)}" for role, label in labels.items())
-    warnings = [notice("feet_by_motion", labels=lines)] if labels else []
+    warnings = [notice("feet_by_motion", sorted(labels.items()), labels=lines)] if labels else []
     for role, point in derived.items():
         *first, last = (walker.points[at] for at in point.carriers)
         sources = f"{', '.join(first)} and {last}"
         tracks[role] = point.track(points.load, found.vertical_axis, points.rate_hz)
         labels[role] = f"{role.partition('_')[2]} from {sources}"
-        warnings.append(notice("marker_worked_out", role=role.replace("_", " "), labels=sources))
+        warnings.append(notice("marker_worked_out", [*first, last], role=role.replace("_", " "), labels=sources))
     return replace(
         walker,
         tracks={**walker.tracks, **tracks},

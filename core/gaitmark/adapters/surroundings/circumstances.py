@@ -21,9 +21,11 @@ def with_circumstances(trial: Trial, path: Path, profile: Profile) -> Trial:
     """A trial with its visit, date and condition, as far as its notes, name and folders give them."""
     found, warnings = circumstances_around(path, profile, trial.subject)
     in_file = trial.circumstances
+    marked = found if found.left_out else in_file
     found = replace(
         found,
-        left_out=found.left_out or in_file.left_out,
+        left_out=marked.left_out,
+        left_out_by=marked.left_out_by,
         date=found.date or in_file.date or _date_in(Path(found.visit_folder).name),
         patient_number=in_file.patient_number,
     )

@@ -101,7 +101,9 @@ def read_notes(c3d_path: Path) -> tuple[str, list[str]]:
     try:
         lines = _trial_info(read_text(enf, limits.MAX_ENF_BYTES)) if enf else iter(())
     except InputError as error:
-        return "", [notice("operator_unread", what="The trial's description and notes are", error=str(error))]
+        return "", [
+            notice("operator_unread", ["notes"], what="The trial's description and notes are", error=str(error))
+        ]
     return "\n".join(match[1] for line in lines if (match := _NOTES_LINE.fullmatch(line))), []
 
 
@@ -113,7 +115,7 @@ def read_plate_marks(c3d_path: Path) -> tuple[dict[int, PlateMark], list[str]]:
     try:
         marks, unknown = parse_plate_marks(read_text(enf, limits.MAX_ENF_BYTES))
     except InputError as error:
-        return {}, [notice("operator_unread", what="The operator's plate marks are", error=str(error))]
+        return {}, [notice("operator_unread", ["plate marks"], what="The operator's plate marks are", error=str(error))]
     warnings: list[str] = [notice("unknown_mark", file=enf.name, line=line) for line in unknown]
     own = _read_own_marks(c3d_path) if marks else {}
     if own is None:

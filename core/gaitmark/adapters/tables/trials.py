@@ -188,7 +188,9 @@ def _about_other_columns(path: Path, names: Sequence[str]) -> Iterator[str]:
         meant += difflib.get_close_matches(name, COLUMNS, cutoff=0.7) + [each for each in COLUMNS if name in each]
         if meant:
             unit = f", in {NUMBERS[meant[0]][2]}" if meant[0] in NUMBERS else ""
-            yield notice("column_unused", file=path.name, cell=name, hint=f"Did you mean '{meant[0]}'{unit}?")
+            yield notice(
+                "column_unused", meant[:1], file=path.name, cell=name, hint=f"Did you mean '{meant[0]}'{unit}?"
+            )
         else:
             own.append(name)
     if own:

@@ -229,7 +229,9 @@ class BatchOutput:
         message = f"No walking was found. {message}" if failure.no_gait else message
         self.tally.files[status] += 1
         name = self._name_of(file)
-        said = notice("file_failed", error=f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message)
+        said = notice(
+            "file_failed", [], error=f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message
+        )
         asked = said
         (said,) = Standing().settle([said if status == "failed" else said.at_stake()], self._answers_in(edits))
         self._tables["files"].write(csv_text([file_row(name, status, str(said))]))

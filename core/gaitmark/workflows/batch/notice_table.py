@@ -41,7 +41,7 @@ class NoticeTable:
         for notice in notices:
             place = (*key[: _NAMES_KEPT.get(notice.concerns, 3)], "", "", "")[:3]
             own_file = file * notice.is_of_one_trial
-            line = self._lines.setdefault((place, own_file, notice.facts), _Line(place, notice))
+            line = self._lines.setdefault((place, own_file, notice.wording), _Line(place, notice))
             line.notice = max(line.notice, notice, key=lambda each: (each.is_waiting, each.needs_answer))
             line.files += [file] * (notice.concerns != "run")
 
