@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from gaitmark.agreement.advice import Advice
     from gaitmark.analysis.edits import Edit
     from gaitmark.analysis.result import Result
-    from gaitmark.analysis.session import analyse, analyse_session, detect
     from gaitmark.errors import GaitmarkError
     from gaitmark.events import Contact, Event
     from gaitmark.gait.normalise import time_normalise
@@ -32,6 +31,8 @@ if TYPE_CHECKING:
     from gaitmark.gait.summary import summarise
     from gaitmark.profile import Profile
     from gaitmark.trial import Plate, Trial
+    from gaitmark.visit.session import analyse, analyse_session, detect
+    from gaitmark.visit.visit import Visit
     from gaitmark.workflows.batch.run import run_batch
     from gaitmark.workflows.calibrate.calibration import Calibration
     from gaitmark.workflows.calibrate.fit import calibrate
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from gaitmark.workflows.plain_rows import to_rows
     from gaitmark.workflows.validate.run import validate
     from gaitmark.workflows.validate.validation import Validation
+    from gaitmark.workflows.visits_in_memory import visits_of
 
 _HOMES = {
     "Advice": "agreement.advice",
@@ -53,11 +55,12 @@ _HOMES = {
     "Stride": "gait.strides",
     "Trial": "trial",
     "Validation": "workflows.validate.validation",
-    "analyse": "analysis.session",
-    "analyse_session": "analysis.session",
+    "Visit": "visit.visit",
+    "analyse": "visit.session",
+    "analyse_session": "visit.session",
     "annotate_c3d": "adapters.c3d.writer",
     "calibrate": "workflows.calibrate.fit",
-    "detect": "analysis.session",
+    "detect": "visit.session",
     "load_profile": "adapters.profiles",
     "read_c3d": "adapters.c3d.reader",
     "read_c3d_subjects": "adapters.c3d.reader",
@@ -69,6 +72,7 @@ _HOMES = {
     "time_normalise": "gait.normalise",
     "to_rows": "workflows.plain_rows",
     "validate": "workflows.validate.run",
+    "visits_of": "workflows.visits_in_memory",
     "write_profile": "workflows.calibrate.lab_profile",
 }
 __all__ = [
@@ -84,6 +88,7 @@ __all__ = [
     "Stride",
     "Trial",
     "Validation",
+    "Visit",
     "__version__",
     "analyse",
     "analyse_session",
@@ -101,6 +106,7 @@ __all__ = [
     "time_normalise",
     "to_rows",
     "validate",
+    "visits_of",
     "write_profile",
 ]  # fmt: skip
 

@@ -64,6 +64,10 @@ _OF_GROUPS: Final = {
         "visit", "The person's details do not fit together: {reason} is unlikely at that age.",
         "Check the trial table.", "Correct the detail that is wrong.",
     ),
+    "details_differ": _question(
+        "visit", "The trials do not agree on the {what}. They state {said}, and the visit is given {used}.",
+        "Give the right one for all of them in the trial table.", "If that is wrong, type the right one above.",
+    ),
     "mixed_markers": _remark("condition", "These trials were put together, although their markers sit differently."),
     "trial_left_out": _remark("trial", "It is left out of the means, because of {what}."),
     "folder_left_out": _remark("trial", "It is left out of the means, because of the name of its folder '{folder}'."),
@@ -393,5 +397,5 @@ OWN_WORDS: Final = frozenset(
     )
 )
 """The values that hold gaitmark's own words. Any other text may come from a file or a user, and so hold a name."""
-IN_WORDS: Final = frozenset(("what", "reason", "events", "error", "said", "hint", "labels", "trials"))
+IN_WORDS: Final = frozenset(("what", "reason", "events", "error", "said", "used", "hint", "labels", "trials"))
 """The values that are put into words, which a later release may change. They are no part of what is answered."""

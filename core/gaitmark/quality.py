@@ -3,7 +3,7 @@
 The tables, the report, the terminal, C3D files and Nexus all ask this module, and none decides by itself.
 """
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Final
@@ -116,11 +116,6 @@ class Attention:
     events: int = 0
     strides: int = 0
     other_warnings: int = 0
-
-    @classmethod
-    def of_trial(cls, warnings: Sized, events: Sized, strides: Sized, set_aside: str) -> "Attention":
-        """For one trial's warnings, doubtful events and doubtful strides. A trial that is set aside needs no look."""
-        return cls() if set_aside else cls(0, min(1, len(warnings)), len(events), len(strides))
 
     @classmethod
     def of_codes(cls, waiting: Sequence[str]) -> "Attention":

@@ -10,11 +10,11 @@ import pytest
 
 import gaitmark
 from gaitmark.events import SIDES
-from gaitmark.report.findings import changed
-from gaitmark.report.parameters import Parameter
 from gaitmark.report.record import record_id
 from gaitmark.simulation.angles import with_joint_angles
 from gaitmark.study.compare import TrialGroup
+from gaitmark.visit.findings import changed
+from gaitmark.visit.parameters import Parameter
 from helpers import record, run_here, walk
 from review_helpers import browser_tabs, needs_browser
 

@@ -8,9 +8,9 @@ import pytest
 
 from gaitmark.adapters.norms.importing import import_norms
 from gaitmark.gait.curves import CurveTotals
-from gaitmark.report.findings import score_changed
 from gaitmark.study.norms import NormGroup, TypicalCurve
 from gaitmark.study.profile_score import SCORED, ProfileScore
+from gaitmark.visit.findings import score_changed
 from helpers import ORIGINALS, SHARED, cli, needs_data, read_csv
 
 MEAN = np.linspace(-10, 40, 51)

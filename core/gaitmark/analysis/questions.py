@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from gaitmark.analysis.edits import Edit
-from gaitmark.analysis.stakes import Stakes, combined, means_at_stake
 from gaitmark.notices import Notice
 
 Answers = Mapping[str, str]
 """Who answered, by the facts that they answered. One typed by hand has no facts, and goes by the notice's code."""
-GroupKey = tuple[str, str, str]
 
 _WHOLE_TRIAL: Final = "trial"
 _FACTS: Final = "facts"
@@ -38,8 +36,8 @@ def answers_in(edits: Iterable[Edit]) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Standing:
-    """What the other trials mean for one trial's notices."""
+class WaitingQuestions:
+    """Decides which notices of a condition's trials wait, from its means at stake and the answers given elsewhere."""
 
     at_stake: frozenset[str] = frozenset()
     of_visit: Answers = field(default_factory=dict)
@@ -60,21 +58,3 @@ class Standing:
             needs_answer=not notice.stakes or not self.at_stake.isdisjoint(notice.stakes),
             answered_by=next(filter(None, names), own.get(_WHOLE_TRIAL, "")),
         )
-
-
-class Questions:
-    """Collects the stakes and answers of a run's trials. `of_run` are all answers, whichever file they name."""
-
-    def __init__(self, of_run: Answers) -> None:
-        self._of_run = of_run
-        self._stakes: dict[GroupKey, Stakes] = {}
-        self._of_visit: dict[tuple[str, str], dict[str, str]] = {}
-
-    def add(self, key: GroupKey, stakes: Stakes, answers: Answers) -> None:
-        """Take one trial."""
-        self._stakes[key] = combined([self._stakes.get(key, {}), stakes])
-        self._of_visit.setdefault(key[:2], {}).update(answers)
-
-    def standing(self, key: GroupKey = ("", "", "")) -> Standing:
-        """That of a person's trials on one visit in one condition."""
-        return Standing(means_at_stake(self._stakes.get(key, {})), self._of_visit.get(key[:2], {}), self._of_run)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from gaitmark import quality
 from gaitmark.analysis.hand_changes import HandChange
-from gaitmark.analysis.questions import Answers, Standing
+from gaitmark.analysis.questions import Answers, WaitingQuestions
 from gaitmark.analysis.stakes import TrialStakes, means_at_stake, stakes_of
 from gaitmark.analysis.stored import is_visible
 from gaitmark.calibration.patient import Correction
@@ -17,9 +17,17 @@ from gaitmark.gait.strides import Stride
 from gaitmark.gait.summary import Summary, summarise
 from gaitmark.gait.turns import Turn
 from gaitmark.notices import Notice, notice
+from gaitmark.profile import Profile
 from gaitmark.signals.motion import Motion
 from gaitmark.study.grouping import Grouping
 from gaitmark.trial import Trial
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    """What the results of trials that were analysed together have in common. Only those can share a visit."""
+
+    profile: Profile
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +53,12 @@ class Result:
     removals: tuple[Event, ...] = ()
     """The events that a reviewer removed or moved away."""
     answers: Answers = field(default_factory=dict)
-    standing: Standing | None = None
+    questions: WaitingQuestions | None = field(default=None, repr=False)
     """What its visit's other trials mean for its notices. Without it, the trial is judged by itself."""
     hand_changes: tuple[HandChange, ...] = ()
     curves: Mapping[str, list[list[float]]] = field(default_factory=dict, repr=False)
     """The sums of its curves over the gait cycle."""
+    session: Session | None = field(default=None, repr=False)
 
     @property
     def doubtful(self) -> list[Event]:
@@ -69,8 +78,8 @@ class Result:
     @cached_property
     def notices(self) -> tuple[Notice, ...]:
         """Its notes, warnings and doubts, each with whether it needs an answer and who gave one."""
-        standing = self.standing or Standing(means_at_stake(self.stakes.totals))
-        return standing.settle(self.unsettled_notices, self.answers)
+        questions = self.questions or WaitingQuestions(means_at_stake(self.stakes.totals))
+        return questions.settle(self.unsettled_notices, self.answers)
 
     @cached_property
     def unsettled_notices(self) -> tuple[Notice, ...]:
@@ -81,7 +90,7 @@ class Result:
     @cached_property
     def stakes(self) -> TrialStakes:
         """How far its doubts could move the means."""
-        asked_once = ["substitute_marker"] * bool(self.trial.derived)
+        asked_once = ["substitute_marker"] if self.trial.derived else []
         return stakes_of(self.events, self.strides, self.contacts, walks=self._adds_to_means, known=asked_once)
 
     @property

@@ -26,7 +26,7 @@ _SAME_TIME_S: Final = 1e-6
 _SET_ASIDE: Final = quality.flags_with(quality.Effect.SET_ASIDE)
 
 Stakes = Mapping[str, tuple[float, float]]
-"""For each mean, the weight of its doubts, and the weight that it can bear."""
+"""How far the doubtful events could move each mean, and how far it may move before we ask."""
 
 
 @dataclass

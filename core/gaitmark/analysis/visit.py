@@ -56,7 +56,7 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
         return (at,) if groupings[at].set_aside else ()
 
     untimed: list[Notice | None] = [None] * len(trials)
-    for own in grouped(everyone, lambda at: (groupings[at].key[:2], voice(at))).values():
+    for own in grouped(everyone, lambda at: (groupings[at].key.visit_key, voice(at))).values():
         of_the_visit = why_out_of_time([trials[at].checks for at in own])
         for at in (at for at in own if trials[at].checks):
             # A single trial can be out of step too, when its devices started late.
@@ -83,9 +83,10 @@ def with_edits(trial: PlateHits, edits: Sequence[Edit]) -> PlateHits:
         return trial
     overruled = [check for check in trial.checks if any(overrules(edit, check.plate, check.start_s) for edit in edits)]
     times, (start_s, end_s) = {check.time_s for check in overruled}, span_of(edits) or (-math.inf, math.inf)
+    typed = stated_by(edits)
     return replace(
         trial,
         hits=tuple(hit for hit in trial.hits if hit.time_s not in times and start_s <= hit.time_s <= end_s),
         checks=tuple(check for check in trial.checks if check not in overruled),
-        recording=replace(trial.recording, stated=stated_by(edits).over(trial.recording.stated)),
+        recording=replace(trial.recording, typed=typed, stated=typed.over(trial.recording.stated)),
     )

@@ -15,8 +15,9 @@ from gaitmark.errors import GaitmarkError, UsageError, suggest
 from gaitmark.events import SHORT_NAME
 from gaitmark.notices import Notice
 from gaitmark.quality import Attention
-from gaitmark.report.card import trial_report
 from gaitmark.storage.files import user_folder
+from gaitmark.visit.notices import VisitTrial
+from gaitmark.visit.session import visits_among
 from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
 from gaitmark.workflows.button.rewriting import Tell
 
@@ -87,8 +88,9 @@ def _lines(
 
 def _summary(press: ButtonResult) -> Iterator[str]:
     yield f"gaitmark: {press.trial.name}: {press.added} event(s) written."
-    for result in press.results:
-        yield from _walker_summary(result)
+    for visit, results in visits_among(press.results).items():
+        for result, trial in zip(results, visit.trials):
+            yield from _walker_summary(result, trial)
     if press.plates:
         yield f"Plates: {'; '.join(map(str, press.plates))}"
     yield from press.notes
@@ -102,7 +104,7 @@ def _summary(press: ButtonResult) -> Iterator[str]:
         yield str(sum((result.attention for result in press.results), Attention(other_warnings=asked)))
 
 
-def _walker_summary(result: Result) -> Iterator[str]:
+def _walker_summary(result: Result, trial: VisitTrial) -> Iterator[str]:
     counted = sum(stride.counted for stride in result.strides)
     sources = ", ".join(f"{count} {source}" for source, count in Counter(e.source for e in result.events).items())
     yield f"{result.trial.subject}: " + (
@@ -118,11 +120,10 @@ def _walker_summary(result: Result) -> Iterator[str]:
     if result.corrections:
         shifts = (f"{c.side} {SHORT_NAME[c.kind]} {c.shift_ms:+.1f} ms ({c.hits} hits)" for c in result.corrections)
         yield f"  Corrected by the session's plates: {', '.join(shifts)}"
-    card = trial_report(result.trial.name, result, figures=False)
-    doubts, slight = card.doubts_that(wait=True), card.doubts_that(wait=False)
+    doubts, slight = trial.doubts_that(wait=True), trial.doubts_that(wait=False)
     yield from (f"  CHECK frame {doubt.frame}, {doubt.event}: {doubt.reason}" for doubt in doubts[:_MAX_DOUBTS])
     if len(doubts) > _MAX_DOUBTS:
         yield f"  CHECK also frames {', '.join(str(doubt.frame) for doubt in doubts[_MAX_DOUBTS:][:60])}"
     if slight:
         yield f"  In doubt, but no answer is needed: frames {', '.join(str(d.frame) for d in slight[:60])}"
-    yield from (f"Warning: {each}" if each.is_waiting else f"  {each}" for each in card.said)
+    yield from (f"Warning: {each}" if each.is_waiting else f"  {each}" for each in trial.said)

@@ -115,7 +115,7 @@ def run(
 def demo(output: OutputFolder = Path("gaitmark-demo")) -> None:
     """Simulate a patient in two conditions, process the walks, and show the result."""
     from gaitmark.gait.sequence import nearest
-    from gaitmark.report.parameters import SHOWN_PARAMETERS
+    from gaitmark.visit.parameters import SHOWN_PARAMETERS
     from gaitmark.workflows.demo.run import FILE_NAME, run_demo
 
     walk, result = run_demo(output)

@@ -83,7 +83,8 @@ class Stride:
         return replace(self, flags=tuple(sorted({*self.flags, *flags}))) if flags else self
 
 
-PARAMETERS: Final = tuple(field.name for field in fields(Stride))[4:-2]
+_NO_PARAMETERS: Final = ("side", "start_s", "context", "flags", "foot_strike", "pauses_s")
+PARAMETERS: Final = tuple(field.name for field in fields(Stride) if field.name not in _NO_PARAMETERS)
 
 
 def measure_strides(cycles: Sequence[GaitCycle], motion: Motion) -> list[Stride]:

@@ -8,18 +8,10 @@ from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 from gaitmark.notices import Notice
-from gaitmark.report.parameters import shown_parameters
+from gaitmark.visit.parameters import number, shown_parameters
 
 if TYPE_CHECKING:
     from jinja2 import Environment
-
-
-def number(value: float | None, decimals: int = 2, *, signed: bool = False) -> str:
-    """A number for a page; a dash if it is unknown."""
-    if value is None or value != value:
-        return "\u2013"
-    rounded = round(value, decimals) + 0.0
-    return f"{rounded:{'+' if signed and rounded else ''}.{decimals}f}".replace("-", "\u2212")
 
 
 def _css_text(text: str) -> str:

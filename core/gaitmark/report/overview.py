@@ -1,20 +1,17 @@
 """The top of a person's page: their conditions and visits side by side, and beside what is typical."""
 
 from collections.abc import Sequence
-from functools import cached_property, reduce
-from statistics import fmean
+from functools import cached_property
 from typing import Any, Final
 
-from gaitmark.containers import grouped
 from gaitmark.events import CONTEXTS, SIDES, Context
-from gaitmark.report import findings
 from gaitmark.report.angles import curve_panels
 from gaitmark.report.drawing import Scale
-from gaitmark.report.parameters import OF_THE_FOOT, Parameter, shown_parameters
-from gaitmark.study.compare import MIN_TRIALS, TrialGroup, comparisons, difference, in_order
-from gaitmark.study.norms import Norms, Reference, reference_for
-from gaitmark.study.profile_score import SCORED, ProfileScore
-from gaitmark.study.recording import Stated
+from gaitmark.study.compare import comparisons, in_order
+from gaitmark.study.profile_score import SCORED
+from gaitmark.visit.conditions import Comparison, Condition
+from gaitmark.visit.parameters import Parameter, parameters_of
+from gaitmark.visit.visit import Visit
 
 _STRIP_PX: Final = (14, 236)
 _LEAST_SPAN: Final = {"foot_progression_deg": 20, "min_toe_clearance_m": 0.03}
@@ -26,36 +23,33 @@ _WITH_ASYMMETRY: Final = (
 
 
 class Overview:
-    """What one person's groups of trials come to."""
+    """What one person's visits come to. `groups` are their conditions that have counted strides."""
 
     scored = SCORED
 
-    def __init__(self, groups: Sequence[TrialGroup], norms: Norms | str | None) -> None:
-        self._differences: dict[Context, list[dict[str, Any]]] = {}
+    def __init__(self, visits: Sequence[Visit]) -> None:
+        self._comparisons: dict[Context, list[Comparison]] = {}
         self._parameters: dict[Context, list[Parameter]] = {}
-        self.all_groups = in_order(groups)
+        self.all_groups = in_order([condition for visit in visits for condition in visit.conditions])
         self.groups = [group for group in self.all_groups if group.trials]
-        self.visits = grouped(self.all_groups, lambda group: group.visit)
-        self.facts = {name: reduce(Stated.over, (group.facts for group in own)) for name, own in self.visits.items()}
-        self.references = {
-            group: reference_for(norms, self.facts[group.visit], self.mean(group, "speed_hof", "straight"))
-            for group in self.groups
-        }
+        by_name = {visit.name: visit for visit in visits}
+        self.visits = {group.visit: by_name[group.visit] for group in self.all_groups}
+        """By name, the earliest first."""
 
-    def label(self, group: TrialGroup) -> str:
+    def label(self, group: Condition) -> str:
         """A group's name, with as much as tells it from the others."""
         several = any(each.condition for each in self.groups)
         folders = {name: name.rpartition("/")[2] for name in self.visits}
         visit = folders[group.visit] if len(set(folders.values())) == len(folders) else group.visit
-        date = self.facts[group.visit].date or ""
+        date = group.facts.date or ""
         visit = f"{visit} {date}".strip() if date[:4] not in visit else visit
-        names = [visit * (len(self.visits) > 1), group.condition or "no condition given" * several]
+        names = [visit if len(self.visits) > 1 else "", group.condition or ("no condition given" if several else "")]
         return ", ".join(filter(None, names)) or "all trials"
 
     @property
     def dates(self) -> str:
         """The date, or the first and last."""
-        dates = sorted({facts.date for facts in self.facts.values() if facts.date})
+        dates = sorted({visit.details.date for visit in self.visits.values() if visit.details.date})
         return " to ".join(dict.fromkeys(dates[:1] + dates[-1:]))
 
     @cached_property
@@ -64,74 +58,43 @@ class Overview:
         found = [context for context in CONTEXTS if self.having(context)]
         return [context for context in found if context in ("straight", "run")] or found
 
-    def having(self, context: Context) -> list[TrialGroup]:
+    def having(self, context: Context) -> list[Condition]:
         """The groups with counted strides in a context."""
-        return [group for group in self.groups if self.mean(group, "stride_time_s", context) is not None]
+        return [group for group in self.groups if group.has(context)]
 
     def parameters(self, context: Context) -> list[Parameter]:
         """The parameters that any group has."""
         if context not in self._parameters:
             self._parameters[context] = [
-                Parameter(name, *words)
-                for name, words in (shown_parameters(context) | OF_THE_FOOT).items()
-                if any(self.mean(group, name, context) is not None for group in self.groups)
+                each
+                for each in parameters_of(context)
+                if any(group.mean(each.name, context) is not None for group in self.groups)
             ]
         return self._parameters[context]
-
-    @staticmethod
-    def mean(group: TrialGroup, name: str, context: Context) -> float | None:
-        """A parameter's mean over both sides."""
-        means = [mean for side in SIDES if (mean := group.summary.spread(name, side, context).mean) is not None]
-        return fmean(means) if means else None
 
     def speeds(self) -> list[tuple[str, float | None]]:
         """Each group's name and speed, for the index."""
         return [
             (
                 self.label(group) if len(self.groups) > 1 else group.condition,
-                next(filter(None, (self.mean(group, "speed_m_s", context) for context in CONTEXTS)), None),
+                next(filter(None, (group.mean("speed_m_s", context) for context in CONTEXTS)), None),
             )
             for group in self.groups
         ]
 
-    def differences(self, context: Context) -> list[dict[str, Any]]:
-        """For each pair of groups: their differences by parameter and side, and the clear ones in words."""
-        if context in self._differences:
-            return self._differences[context]
-        found = self._differences[context] = []
-        for base, other in comparisons(self.having(context)):
-            rows = {
-                each: [difference(*(g.trial_means(each.name, side, context) for g in (base, other))) for side in SIDES]
-                for each in self.parameters(context)
-            }
-            found.append({
-                "groups": (base, other), "base": self.label(base), "other": self.label(other), "rows": rows,
-                "across_visits": base.visit != other.visit,
-                "too_few": not any(each and each.interval for own in rows.values() for each in own),
-                "least": MIN_TRIALS,
-                "score": findings.score_changed(self.scores(base), self.scores(other)) * (context == "straight"),
-                "in_words": [words for each in rows if (words := findings.changed(each, base, other, context))],
-            })  # fmt: skip
-        return found
+    def comparisons(self, context: Context) -> list[Comparison]:
+        """Those within each visit, and then each condition against its own previous visit."""
+        if context not in self._comparisons:
+            within = [each for visit in self.visits.values() for each in visit.comparisons(context)]
+            pairs = (Comparison(base, other, context) for base, other in comparisons(self.having(context)))
+            self._comparisons[context] = within + [each for each in pairs if each.is_across_visits]
+        return self._comparisons[context]
 
-    def _reference(self, group: TrialGroup, context: Context) -> Reference:
-        return self.references[group] if context == "straight" else Reference("")
-
-    def outside(self, group: TrialGroup, context: Context) -> list[str] | None:
-        """In words, the parameters that lie beyond 2 SD of the reference. None if there is no reference."""
-        reference = self._reference(group, context)
-        bands = {each: band for each in self.parameters(context) if (band := reference.band(each.name))}
-        return list(findings.outside(group, context, bands)) if bands else None
-
-    def uneven(self, group: TrialGroup, context: Context) -> list[str]:
-        """In words, where left and right clearly differ."""
-        return list(findings.uneven(group, context, self.parameters(context)))
-
-    def strip(self, parameter: Parameter, groups: Sequence[TrialGroup], context: Context) -> dict[str, Any]:
+    def strip(self, parameter: Parameter, groups: Sequence[Condition], context: Context) -> dict[str, Any]:
         """A parameter's means as marks on one axis, each group on a line with its own band."""
         lines: list[dict[str, Any]] = []
         for group in groups:
-            reference = self._reference(group, context)
+            reference = group.reference_in(context)
             means = {side: group.summary.spread(parameter.name, side, context).mean for side in SIDES}
             lines.append({
                 "means": {side: mean for side, mean in means.items() if mean is not None},
@@ -146,7 +109,7 @@ class Overview:
         margin = max(0.08 * (high - low), (least - high + low) / 2)
         return {"x": Scale(low - margin, high + margin, *_STRIP_PX), "lines": lines}
 
-    def unevenness(self, group: TrialGroup, parameter: Parameter, context: Context) -> dict[str, Any]:
+    def unevenness(self, group: Condition, parameter: Parameter, context: Context) -> dict[str, Any]:
         """Left less right in the parameter's unit and as a share of their mean, and each side's variability."""
         left, right = (group.summary.spread(parameter.name, side, context) for side in SIDES)
         return {
@@ -159,11 +122,7 @@ class Overview:
         """Those whose asymmetry and variability are shown."""
         return [each for each in self.parameters(context) if each.name in _WITH_ASYMMETRY]
 
-    def panels(self, groups: Sequence[TrialGroup]) -> list[dict[str, Any]]:
+    def panels(self, groups: Sequence[Condition]) -> list[dict[str, Any]]:
         """The curves of some groups, overlaid on the norms of the latest."""
-        norms, raw = self.references[groups[-1]].group, [group.raw_emg for group in groups]
+        norms, raw = groups[-1].reference.group, [group.raw_emg for group in groups]
         return curve_panels([(group.curves, group.summary) for group in groups], None, norms, raw)
-
-    def scores(self, group: TrialGroup) -> list[ProfileScore]:
-        """A group's Gait Profile Score, left and right."""
-        return [ProfileScore.of(group.curves, side, self.references[group].group) for side in SIDES]

@@ -1,47 +1,55 @@
 """The report: one page for a few trials, and for many an index with a page for each person."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
-from gaitmark.analysis.signature import VisitReview
+from gaitmark.containers import grouped
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.quality import Attention
-from gaitmark.report.card import TrialReport
 from gaitmark.report.html import render
 from gaitmark.report.overview import Overview
 from gaitmark.report.record import Record
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import OutputFolder
-from gaitmark.study.compare import TrialGroup
 from gaitmark.study.norms import Norms
 from gaitmark.study.words import is_a_persons_name
 from gaitmark.version import VERSION
+from gaitmark.visit.conditions import Condition
+from gaitmark.visit.notices import VisitTrial
+from gaitmark.visit.trial_summary import TrialSummary
+from gaitmark.visit.visit import Visit, VisitSettings
 
 TRIALS_PER_PAGE: Final = 40
 
 
+class _Card(NamedTuple):
+    """A trial on a page."""
+
+    condition: Condition
+    trial: VisitTrial
+    figures: str
+
+
 @dataclass
 class _Person:
-    """A person whose trials are coming in. Only the cards of their first page, and of one more, are kept."""
+    """A person whose visits are coming in. Only the cards of their first page, and of one more, are kept."""
 
     name: str
     known: bool
     page: str
-    groups: list[TrialGroup] = field(default_factory=list)
-    cards: list[tuple[TrialGroup, TrialReport]] = field(default_factory=list)
-    later_cards: list[tuple[TrialGroup, TrialReport]] = field(default_factory=list)
+    visits: list[Visit] = field(default_factory=list)
+    cards: list[_Card] = field(default_factory=list)
+    later_cards: list[_Card] = field(default_factory=list)
     later_pages: list[tuple[str, Attention]] = field(default_factory=list)
     attention: Attention = field(default_factory=Attention)
     trials: int = 0
-    waiting: dict[str, set[tuple[str, str]]] = field(default_factory=dict)
-    """For each visit, its questions that wait."""
 
 
 class ReportWriter:
-    """Takes groups of trials one by one, each person's in a row. Of a large batch it keeps only a line for each."""
+    """Takes visits one by one, each person's in a row. Of a large batch it keeps only a line for each."""
 
     def __init__(
         self,
@@ -63,12 +71,9 @@ class ReportWriter:
         self._index: list[dict[str, Any]] = []
         self._pages = 0
         self._attention = Attention()
-        self.reviews: Mapping[tuple[str, str], VisitReview] = {}
-        """By person and visit. A visit without one has no place for a signature."""
+        self._sessions: list[tuple[list[TrialSummary], bool]] = []
         self.pages: dict[str, str] = {}
         """The page that has each person's records."""
-        self.unanswered: Mapping[tuple[str, str], int] = {}
-        """How many questions that are about none of a visit's trials wait for it."""
 
     def add_failure(self, message: str) -> None:
         """A file that gave no result."""
@@ -80,32 +85,51 @@ class ReportWriter:
         self._warnings.append(said := Notice.of(warning))
         self._attention += Attention(other_warnings=int(said.is_waiting))
 
-    def add_session(self, folder: str, subject: str, cards: Iterable[TrialReport], *, mixed: bool = False) -> None:
-        """One person's trials of one visit and condition. With `mixed` they are shown one by one, without means."""
-        person, group = None, TrialGroup()
-        for card in cards:
-            if person is None or mixed:
-                known, visit, condition = card.grouping.key
-                group = TrialGroup(visit or folder * (folder != "."), condition)
-                person = self._continued(
-                    known or subject * is_a_persons_name(subject) or group.visit or card.name,
-                    known=bool(known) and not mixed,
-                )
-                person.groups.append(group)
-            group.add(card.strides, card.angles, card.facts)
-            group.add_raw_emg(card.raw_emg)
-            person.attention += card.attention
+    def add_visit(self, visit: Visit, figures: Callable[[int], str], *, is_apart: bool = False) -> None:
+        """A visit. `figures` gives a trial's by its place. With `is_apart`, it stands on its own."""
+        subject = visit.subject if is_a_persons_name(visit.subject) else ""
+        name = visit.person or subject or visit.name or visit.trials[0].name
+        person = self._continued(name, known=bool(visit.person) and not is_apart)
+        person.visits.append(visit)
+        conditions = {each.key: each for each in visit.conditions}
+        for at, trial in sorted(enumerate(visit.trials), key=lambda each: each[1].grouping.key):
+            person.attention += trial.attention
             person.trials += 1
-            person.waiting.setdefault(group.visit, set()).update(
-                (each.wording, card.name * each.is_of_one_trial) for each in card.notices or () if each.is_waiting
-            )
-            is_full = self._paged and len(person.cards) == TRIALS_PER_PAGE
-            (person.later_cards if is_full else person.cards).append((group, card))
+            card = _Card(conditions[trial.grouping.key], trial, figures(at))
+            if self._paged and len(person.cards) == TRIALS_PER_PAGE:
+                person.later_cards.append(card)
+            else:
+                person.cards.append(card)
             if len(person.later_cards) == TRIALS_PER_PAGE:
                 self._write_later_page(person)
 
+    def add_session(self, folder: str, subject: str, cards: Iterable[TrialSummary], *, mixed: bool = False) -> None:
+        """For programs that have no `Visit`: trials that share their means, or with `mixed` are shown one by one."""
+        for together in ([card] for card in cards) if mixed else [list(cards)]:
+            if together:
+                key = together[0].grouping.key
+                key = key._replace(visit=key.visit or ("" if folder == "." else folder))
+                regrouped = [
+                    replace(card, subject=subject, grouping=replace(card.grouping, **key._asdict()))
+                    for card in together
+                ]
+                self._sessions.append((regrouped, mixed or not key.person))
+
+    def _add_sessions(self) -> None:
+        """The sessions of one person's visit make one `Visit`."""
+
+        def visit_of(at: int) -> object:
+            cards, is_apart = self._sessions[at]
+            return at if is_apart else cards[0].grouping.key.visit_key
+
+        for places in grouped(range(len(self._sessions)), visit_of).values():
+            cards = [card for at in places for card in self._sessions[at][0]]
+            visit = Visit(cards[0].grouping.key.visit_key, cards, VisitSettings(self._norms, notices=self._warnings))
+            self.add_visit(visit, [card.html for card in cards].__getitem__, is_apart=self._sessions[places[0]][1])
+
     def close(self) -> None:
         """Write the first page."""
+        self._add_sessions()
         self._finish_person()
         values = {"attention": self._attention, "failures": self._failures, "warnings": self._warnings}
         entries = sorted(self._index, key=lambda entry: not entry["attention"])
@@ -131,16 +155,16 @@ class ReportWriter:
         self._person = None
         if person.later_cards:
             self._write_later_page(person)
-        overview = Overview(person.groups, self._norms)
+        overview = Overview(person.visits)
         shown = {"person": person, "overview": overview, "cards": person.cards, "is_first_page": True}
-        shown["records"] = self._records(person, overview)
+        shown["records"] = [Record(overview, person.name, visit) for visit in reversed(overview.visits.values())]
         shown["has_curves"] = any(group.curves.keys for group in overview.groups)
         self._attention += person.attention
         self._index.append({
             "link": f"{self._folder.name}/{person.page}" if self._paged else f"#person-{len(self._people)}",
             "name": person.name, "dates": overview.dates, "trials": person.trials, "attention": person.attention,
-            "groups": overview.speeds(), "first_trial": person.cards[0][1].name,
-            "strides": sum(side.count for group in person.groups for side in group.summary.groups.values()),
+            "groups": overview.speeds(), "first_trial": person.cards[0].trial.name,
+            "strides": sum(side.count for group in overview.all_groups for side in group.summary.groups.values()),
         })  # fmt: skip
         self.pages[person.name] = f"{self._folder.name}/{person.page}" if self._paged else self._path.name
         if self._paged:
@@ -148,16 +172,10 @@ class ReportWriter:
         else:
             self._people.append(shown)
 
-    def _records(self, person: _Person, overview: Overview) -> list[Record]:
-        """The latest visit's comes first."""
-        of_the_run, name = sum(each.is_waiting for each in self._warnings), person.name
-        waiting = {v: len(own) + self.unanswered.get((name, v), 0) + of_the_run for v, own in person.waiting.items()}
-        return [Record(overview, name, v, self.reviews.get((name, v)), waiting) for v in reversed(overview.visits)]
-
     def _write_later_page(self, person: _Person) -> None:
         cards, person.later_cards = person.later_cards, []
-        page, attention = self._next_page(), sum((card.attention for _, card in cards), Attention())
-        shown = {"person": person, "overview": Overview(person.groups, None), "cards": cards, "is_first_page": False}
+        page, attention = self._next_page(), sum((card.trial.attention for card in cards), Attention())
+        shown = {"person": person, "overview": Overview(person.visits), "cards": cards, "is_first_page": False}
         shown |= {"records": [], "has_curves": False}
         self._write_page(page, shown, attention, (person.page, "This person's first page"))
         person.later_pages.append((page, attention))

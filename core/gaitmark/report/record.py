@@ -1,20 +1,19 @@
 """The record of one visit: what prints by default, on at most two pages."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
-from typing import Any, Final
+from typing import Final
 
-from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE, VisitReview
-from gaitmark.events import CONTEXTS, Context
+from gaitmark.events import Context
 from gaitmark.report.overview import Overview
-from gaitmark.report.parameters import Parameter
-from gaitmark.study.compare import TrialGroup
 from gaitmark.study.fingerprint import digest_of
-from gaitmark.study.recording import Stated
+from gaitmark.visit.conditions import Comparison, Condition
+from gaitmark.visit.parameters import Parameter
+from gaitmark.visit.signature import NO_LEGAL_SIGNATURE, VisitReview
+from gaitmark.visit.visit import TASKS, Visit
 
-_TASKS: Final[tuple[Context, ...]] = ("straight", "run", "step", "slope", "turn")
 _FOLLOWED: Final = (
     "speed_m_s", "cadence_steps_min", "step_length_m", "stride_width_m", "foot_off_pct", "single_support_pct",
     "double_support_pct", "contact_time_s", "foot_progression_deg",
@@ -30,85 +29,51 @@ def record_id(person: str, visit: str) -> str:
 
 @dataclass(frozen=True)
 class Record:
-    """One visit of a person's overview. Without a review, as in anonymous results, it has no signature."""
+    """One visit of a person's overview. `person` is the name that it is headed with."""
 
     overview: Overview
     person: str
-    visit: str
-    review: VisitReview | None
-    waiting_in: Mapping[str, int]
-    """For each of the person's visits, how many questions wait for an answer."""
+    visit: Visit
 
     no_legal_signature = NO_LEGAL_SIGNATURE
 
     @property
     def id(self) -> str:
         """Its place on the page."""
-        return record_id(self.person, self.visit)
+        return record_id(self.person, self.visit.name)
 
     @property
-    def facts(self) -> Stated:
-        """The person's details."""
-        return self.overview.facts[self.visit]
-
-    @property
-    def waiting(self) -> int:
-        """How many of its own questions wait."""
-        return self.waiting_in[self.visit]
+    def review(self) -> VisitReview | None:
+        """Trials that are nobody's have no place for a signature."""
+        return self.visit.review if self.visit.person else None
 
     @property
     def earlier_waits(self) -> bool:
-        """Whether any wait for a visit that it is compared with."""
-        return any(self.waiting_in[each["groups"][0].visit] for each in self.since_last_visit)
+        """Whether any question waits for a visit that it is compared with."""
+        return any(self.overview.visits[each.base.visit].waiting for each in self.since_last_visit)
 
-    def _having(self, context: Context) -> list[TrialGroup]:
-        return [group for group in self.overview.having(context) if group.visit == self.visit]
-
-    @cached_property
-    def context(self) -> Context | None:
-        """The task that it is mainly about: straight walking, if there is any."""
-        return next((each for each in (*_TASKS, *CONTEXTS) if self._having(each)), None)
-
-    @property
-    def groups(self) -> list[TrialGroup]:
-        """Its conditions with counted strides in that task."""
-        return self._having(self.context) if self.context else []
-
-    @property
-    def conditions(self) -> list[TrialGroup]:
-        """All of its conditions with counted strides."""
-        return [group for group in self.overview.groups if group.visit == self.visit]
-
-    def name_of(self, group: TrialGroup) -> str:
+    def name_of(self, group: Condition) -> str:
         """A condition's name within the visit."""
-        return group.condition or ("no condition given" if len(self.conditions) > 1 else "all trials")
-
-    @cached_property
-    def _differences(self) -> list[dict[str, Any]]:
-        found = self.overview.differences(self.context) if self.context else []
-        return [each for each in found if each["groups"][1].visit == self.visit]
+        return group.condition or ("no condition given" if len(self.visit.conditions_counted) > 1 else "all trials")
 
     @property
-    def between_conditions(self) -> list[dict[str, Any]]:
-        """Each condition against the visit's first."""
-        return [each for each in self._differences if not each["across_visits"]]
-
-    @property
-    def since_last_visit(self) -> list[dict[str, Any]]:
+    def since_last_visit(self) -> list[Comparison]:
         """Each condition against its own previous visit."""
-        return [each for each in self._differences if each["across_visits"]]
+        found = self.overview.comparisons(self.visit.task) if self.visit.task else []
+        return [each for each in found if each.is_across_visits and each.other.visit == self.visit.name]
 
     @property
     def followed(self) -> list[Parameter]:
         """The parameters whose change since the last visit is shown."""
-        return [each for each in self.overview.parameters(self.context or "straight") if each.name in _FOLLOWED]
+        return [each for each in self.overview.parameters(self.visit.task or "straight") if each.name in _FOLLOWED]
 
     @cached_property
-    def _other_tasks(self) -> list[tuple[Context, TrialGroup]]:
-        return [(each, group) for each in _TASKS if each != self.context for group in self._having(each)]
+    def _other_tasks(self) -> list[tuple[Context, Condition]]:
+        tasks = (each for each in TASKS if each != self.visit.task)
+        return [(task, condition) for task in tasks for condition in self.visit.conditions_with(task)]
 
     @property
-    def other_tasks(self) -> Sequence[tuple[Context, TrialGroup]]:
+    def other_tasks(self) -> Sequence[tuple[Context, Condition]]:
         """Running, stairs and the like, as many as there is room for."""
         return self._other_tasks[:_MAX_OTHER_TASKS]
 

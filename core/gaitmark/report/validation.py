@@ -9,9 +9,9 @@ from gaitmark.agreement.advice import Advice
 from gaitmark.agreement.scores import GROUPINGS, Scored
 from gaitmark.events import KINDS, SHORT_NAME
 from gaitmark.report.html import render
-from gaitmark.report.parameters import SHOWN_PARAMETERS
 from gaitmark.storage import files
 from gaitmark.version import VERSION
+from gaitmark.visit.parameters import SHOWN_PARAMETERS
 
 Row = Mapping[str, Any]
 Tables = Mapping[str, Sequence[Row]]

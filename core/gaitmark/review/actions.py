@@ -15,8 +15,9 @@ from gaitmark.review.background import BackgroundRun
 from gaitmark.review.earlier_details import earlier_details, remember
 from gaitmark.review.edit_log import ConflictError
 from gaitmark.review.folders import typed_path
-from gaitmark.review.open_run import OpenRun, again_if_the_run_changes
+from gaitmark.review.open_run import OpenRun
 from gaitmark.review.open_visit import Edits, OpenVisit
+from gaitmark.review.stored_run import again_if_the_run_changes
 from gaitmark.review.visit_views import consistency_view, visit_view
 from gaitmark.storage.files import user_folder
 from gaitmark.workflows.batch.collector import BatchTotals
@@ -50,16 +51,16 @@ class Review:
             return profiles | {"is_starting": bool(self._first_file)}
         trials, has_report = self.run.lines(), (self.run.folder / "report.html").exists()
         return (
-            profiles | {"folder": str(self.run.folder), "trials": trials, "has_report": has_report} | self._standing()
+            profiles | {"folder": str(self.run.folder), "trials": trials, "has_report": has_report} | self._freshness()
         )
 
     def pulse(self, _: requests.Asked) -> dict[str, Any]:
         """How the results stand, and what the user should be told of the runs that followed the edits."""
         self._open_run.look_again()
         messages, self._background.messages = self._background.messages, []
-        return self._standing() | {"messages": messages}
+        return self._freshness() | {"messages": messages}
 
-    def _standing(self) -> dict[str, Any]:
+    def _freshness(self) -> dict[str, Any]:
         """Results that are behind start to catch up."""
         run, background = self._open_run, self._background
         if run.is_outdated:
@@ -67,7 +68,7 @@ class Review:
         background.get_ready()
         return {
             "outdated": run.is_outdated,
-            "trouble": background.trouble * run.is_outdated,
+            "trouble": background.trouble if run.is_outdated else "",
             "other_version": run.is_of_other_version,
             "generation": f"{run.folder} {run.generation} {run.log.digest}",
         }
@@ -146,7 +147,7 @@ class Review:
         result = run.result(asked.id)
         findings = views.findings_view(result, views.window_of(result, asked.around_s), run.log.of(asked.id))
         lines = {"line": run.line(asked.id), "asking": run.lines_beside(asked.id)}
-        return {"findings": findings | run.history(asked.id)} | lines | self._standing()
+        return {"findings": findings | run.history(asked.id)} | lines | self._freshness()
 
     def change(self, asked: requests.Change) -> dict[str, Any]:
         """Save an edit, and give what follows from it."""
@@ -167,7 +168,7 @@ class Review:
 
     def visit(self, asked: requests.Member) -> dict[str, Any]:
         """The screen of the visit that a trial belongs to."""
-        return {"visit": visit_view(OpenVisit(self._open_run, asked.id))} | self._standing()
+        return {"visit": visit_view(OpenVisit(self._open_run, asked.id))} | self._freshness()
 
     def consistency(self, asked: requests.Consistency) -> dict[str, Any]:
         """The strides of one of its conditions."""

@@ -21,7 +21,7 @@ from gaitmark.review import requests
 from gaitmark.review.actions import Review
 from gaitmark.review.folders import folder_listing
 from gaitmark.review.guard import Guard
-from gaitmark.review.open_run import again_if_the_run_changes
+from gaitmark.review.stored_run import again_if_the_run_changes
 from gaitmark.storage.files import explain
 
 _TYPES: Final = {"js": "text/javascript", "css": "text/css", "html": "text/html"}

@@ -56,7 +56,7 @@ def _rows_around(folder: Path) -> Iterator[tuple[Path, dict[str, str]]]:
 
 def earlier_details(visit: OpenVisit) -> dict[str, Any]:
     """Those of the latest other visit with the same patient number or name, as far as they differ from this one's."""
-    facts, (person, name) = visit.facts, visit.key
+    facts, (person, name) = visit.visit.details, visit.key
     names = {folded(each) for each in (person, *(t.subject for t in visit.own)) if is_a_persons_name(each)}
     # A person who has no name is called after their folder, which the next patient may have too.
     names -= {folded(name)} - {folded(each.subject) for each in visit.own}

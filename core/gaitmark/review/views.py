@@ -14,10 +14,10 @@ from gaitmark.events import SIDES, Event, nearest_frame
 from gaitmark.plates.load import load_of
 from gaitmark.plates.placement import why_misplaced
 from gaitmark.profile import PlateSettings
-from gaitmark.report.parameters import shown_parameters
 from gaitmark.report.timeline import gaps_of, stances_of
 from gaitmark.signals.geometry import length, quantile
 from gaitmark.trial import Floats
+from gaitmark.visit.parameters import shown_parameters
 
 MAX_WINDOW_S: Final = 30.0
 _FORCE_RATE_HZ: Final = 500

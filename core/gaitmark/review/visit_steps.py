@@ -6,19 +6,15 @@ from dataclasses import replace
 from typing import Any, Final
 
 from gaitmark.analysis.edits import Edit
-from gaitmark.analysis.signature import Signature
 from gaitmark.containers import folded
 from gaitmark.errors import UsageError
 from gaitmark.review.edit_log import TrialId
 from gaitmark.review.open_visit import GUESSES, Edits, OpenVisit
-from gaitmark.study.details import DATES, DETAILS, checked_detail
+from gaitmark.study.details import DATES, DETAILS, LABELS, checked_detail
 from gaitmark.version import VERSION
+from gaitmark.visit.signature import Signature
 
-LABELS: Final = {
-    "person": "Name", "visit": "Visit", "condition": "Condition", "patient_number": "Patient number",
-    "date_of_birth": "Date of birth", "age_years": "Age", "date": "Date", "mass_kg": "Mass",
-    "leg_length_m": "Leg length", "diagnosis": "Diagnosis", "comment": "Comment",
-}  # fmt: skip
+_NAMES: Final = {"person": "Name", "visit": "Visit", "condition": "Condition"}
 _MAX_NAME: Final = 60
 _MAX_LINES: Final = 6
 
@@ -37,9 +33,9 @@ def _plain(visit: OpenVisit, field: str, typed: str) -> str:
         # Each line of a comment takes room on the record, however short it is.
         text = ("\n" if field == "comment" and sum(map(bool, lines)) <= _MAX_LINES else " ").join(filter(None, lines))
         return text and checked_detail(field, text, LABELS[field])
-    place = ("person", "visit", "condition").index(field)
-    known = [t.key[place] for own in visit.run.visits.values() for t in own if t.key[:2] != visit.key or place == 2]
-    return _name(typed, LABELS[field], known)
+    trials = (trial for of_visit in visit.run.visits.values() for trial in of_visit)
+    known = [getattr(each, field) for each in trials if field == "condition" or each.key.visit_key != visit.key]
+    return _name(typed, _NAMES[field], known)
 
 
 def details(visit: OpenVisit, typed: Mapping[str, str]) -> Edits:
@@ -47,7 +43,7 @@ def details(visit: OpenVisit, typed: Mapping[str, str]) -> Edits:
     if unknown := set(typed) - {"person", "visit", *DETAILS}:
         raise UsageError(f"A visit has no detail '{min(unknown)[:30]}'.")
     values: dict[str, Any] = {field: _plain(visit, field, text) for field, text in typed.items()}
-    dates = replace(visit.facts, **{field: values[field] or None for field in DATES if field in values})
+    dates = replace(visit.visit.details, **{field: values[field] or None for field in DATES if field in values})
     tomorrow = (datetime.date.today() + datetime.timedelta(1)).isoformat()
     if late := [field for field in DATES if values.get(field, "") > tomorrow]:
         raise UsageError(f"{LABELS[late[0]]}: {values[late[0]]} lies in the future. Check it.")
@@ -83,7 +79,7 @@ def moved(visit: OpenVisit, chosen: Sequence[TrialId], to: Mapping[str, str]) ->
 
 
 def _is_guessed(visit: OpenVisit, trial_id: TrialId) -> bool:
-    return any(each.code == "markers_moved" for each in visit.cards[trial_id].said)
+    return any(each.code == "markers_moved" for each in visit.summaries[trial_id].all_notices)
 
 
 def confirmed(visit: OpenVisit, condition: str) -> Edits:
@@ -107,7 +103,7 @@ def why_not_signable(visit: OpenVisit) -> str:
         return f"{count} question{'s wait' if count > 1 else ' waits'} for an answer."
     if visit.run.is_of_other_version:
         return "These results are from another version of gaitmark. Choose Update results first."
-    return "" if visit.key[0] and visit.own else "These trials are nobody's yet. Type the person's name first."
+    return "" if visit.key.person and visit.own else "These trials are nobody's yet. Type the person's name first."
 
 
 def signed(visit: OpenVisit, name: str, basis: str) -> Edits:

@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from typing import Any, Final
 
 from gaitmark import quality
-from gaitmark.adapters.norms.yaml_file import norms_of
-from gaitmark.analysis.signature import NO_LEGAL_SIGNATURE
 from gaitmark.containers import first_few, grouped
 from gaitmark.events import CONTEXTS
 from gaitmark.gait.curve_kinds import NO_SIDE, curves_among
 from gaitmark.gait.strides import Stride
-from gaitmark.report.parameters import OF_THE_FOOT, shown_parameters
+from gaitmark.notices import Notice
 from gaitmark.report.record import record_id
 from gaitmark.review.edit_log import TrialId
 from gaitmark.review.open_visit import GUESSES, OpenVisit, short_name
 from gaitmark.review.visit_steps import why_not_signable
 from gaitmark.study.details import DETAILS
-from gaitmark.study.norms import reference_for
+from gaitmark.visit.parameters import OF_THE_FOOT, shown_parameters
+from gaitmark.visit.signature import NO_LEGAL_SIGNATURE
 from gaitmark.workflows.batch.request import ListedTrial
 
 _MAX_QUESTIONS: Final = 300
@@ -28,37 +27,40 @@ def _named(trial: ListedTrial) -> dict[str, Any]:
     return {"file": trial.file, "walker": trial.walker, "name": short_name(trial)}
 
 
-def _spelled_out(text: str) -> str:
-    return text.replace(" IC ", " contact ", 1).replace(" FO ", " foot off ", 1)
-
-
 def _in_brief(trials: Sequence[ListedTrial], everyone: int) -> str:
     names = [short_name(each) for each in trials]
     return "" if len(names) == everyone > 1 else first_few(names, 2)
 
 
+def _remark(notice: Notice) -> str:
+    text = notice.worded("report")
+    return f"{text} This was checked by {notice.answered_by}." if notice.answered_by else text
+
+
 def visit_view(visit: OpenVisit) -> dict[str, Any]:
     """The visit's screen, but for the consistency plot."""
     run, (person, name), review = visit.run, visit.key, visit.review
-    facts = {field: getattr(visit.facts, field) for field in DETAILS}
-    page = run.state.pages.get(person) or "report.html" * (run.folder / "report.html").exists()
-    others = [key for key in run.visits if key[0] and key != visit.key]
+    facts = {field: getattr(visit.visit.details, field) for field in DETAILS}
+    page = run.state.pages.get(person) or ("report.html" if (run.folder / "report.html").exists() else "")
+    others = [key for key in run.visits if key.person and key != visit.key]
     return {
         "member": _named((visit.own or visit.trials)[0]),
         "revision": run.log.revision(visit.ids),
         "can_undo": bool(run.log.last_step(visit.ids)),
         "details": {"person": person, "visit": name}
         | {field: f"{round(v, 3):g}" if isinstance(v, float) else v or "" for field, v in facts.items()},
-        "reference": reference_for(norms_of(run.request.profile), visit.facts).name,
+        "reference": visit.visit.reference_name,
         "conditions": _conditions(visit),
         "people": list(
-            dict.fromkeys(key[0] for key in sorted(others, key=lambda key: key[1] != name) if key[0] != person)
+            dict.fromkeys(
+                key.person for key in sorted(others, key=lambda key: key.visit != name) if key.person != person
+            )
         )[:_MAX_PEOPLE],
         "waiting": len(visit.questions),
         "questions": [
             {
                 "id": each.id,
-                "text": _spelled_out(each.notice.worded("page")) if each.moment else each.notice.worded("page"),
+                "text": each.text,
                 "where": _in_brief(each.trials, len(visit.trials)),
                 "trial": _named(each.trials[0])
                 if len(each.trials) == 1 and each.trials[0].status != "failed"
@@ -69,12 +71,7 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
             for each in visit.questions[:_MAX_QUESTIONS]
         ],
         "remarks": [
-            {
-                "text": notice.worded("report")
-                + f" This was checked by {notice.answered_by}." * bool(notice.answered_by),
-                "where": _in_brief(trials, len(visit.trials)),
-            }
-            for notice, trials in visit.remarks
+            {"text": _remark(notice), "where": _in_brief(trials, len(visit.trials))} for notice, trials in visit.remarks
         ],
         "signature": {
             "status": review.status,
@@ -94,10 +91,10 @@ def _conditions(visit: OpenVisit) -> list[dict[str, Any]]:
     guessed = {trial.condition for q in visit.questions if q.notice.code in GUESSES for trial in q.trials}
 
     def counted(trial: ListedTrial) -> int:
-        return sum(stride.counted for stride in visit.cards[trial.id].strides) if trial.id in visit.cards else 0
+        return sum(stride.counted for stride in visit.summaries[trial.id].strides)
 
     def walks(trial: ListedTrial) -> bool:
-        strides = visit.cards[trial.id].strides if trial.id in visit.cards else ()
+        strides = visit.summaries[trial.id].strides
         return trial.status == "ok" and not (strides and all("not_walking" in each.flags for each in strides))
 
     groups = grouped(visit.trials, lambda trial: trial.condition if walks(trial) else None)
@@ -118,7 +115,7 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
         (trial, stride)
         for trial in visit.own
         if not trial.set_aside
-        for stride in visit.cards[trial.id].strides
+        for stride in visit.summaries[trial.id].strides
         if stride.cadence_steps_min is not None and "not_walking" not in stride.flags
     ]
     if condition is None:
@@ -142,8 +139,8 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
         ],
         "curves": [
             {"name": each.name, "unit": each.unit, "ways": each.ways}
-            | {"title": each.title + ", side unknown" * (NO_SIDE in each.name)}
-            for each in curves_among(key for trial, _ in own for key in visit.cards[trial.id].angles)
+            | {"title": f"{each.title}, side unknown" if NO_SIDE in each.name else each.title}
+            for each in curves_among(key for trial, _ in own for key in visit.summaries[trial.id].angles)
             if each.name in drawn
         ],
         "has_more_curves": bool(drawn) and len(own) > _MAX_CURVES,
@@ -158,9 +155,9 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
 
 
 def _curves_of(visit: OpenVisit, trial_id: TrialId, strides: Sequence[Stride]) -> list[dict[str, list[float | None]]]:
-    if not visit.cards[trial_id].angles:
+    if not visit.summaries[trial_id].angles:
         return [{} for _ in strides]
-    keys = visit.cards[trial_id].angles.keys()
+    keys = visit.summaries[trial_id].angles.keys()
     return [
         {
             each.name: [

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Final
+from typing import Final, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _PLAINEST: Final = (
     "barefoot", "", "socks", "shoes", "normal", "walk", "walking", "gait", "ngait", "free", "comfortable", "preferred",
     "ssws",
 )  # fmt: skip
+Group = TypeVar("Group", bound="TrialGroup")
 _BEFORE: Final = re.compile(r"(?<![a-z])(pre|pr[eé]-?op|before|baseline|vor|avant)(?![a-z])")
 
 
@@ -32,7 +33,7 @@ class TrialGroup:
     visit: str = ""
     condition: str = ""
     facts: Stated = Stated()  # noqa: RUF009
-    """Date, age, mass and leg length, where they are known."""
+    """The details of its visit."""
     trials: int = 0
     """How many have a stride that is counted."""
     summary: Summary = field(default_factory=Summary)
@@ -41,13 +42,12 @@ class TrialGroup:
     """One stride of each channel: a faulty one if there is any, so that it is seen."""
     _by_trial: dict[tuple[str, Side | None, Context], list[tuple[int, float]]] = field(default_factory=dict)
 
-    def add(self, strides: Sequence[Stride], curves: Sums | None = None, facts: Stated | None = None) -> None:
+    def add(self, strides: Sequence[Stride], curves: Sums | None = None) -> None:
         """Take one more trial."""
         self.summary.add(strides)
         self.curves.add(curves or {})
-        counted = any(stride.counted for stride in strides)
-        self.trials += counted
-        self.facts = self.facts.over(facts or Stated())
+        if any(stride.counted for stride in strides):
+            self.trials += 1
         pooled: dict[tuple[str, Side | None, Context], tuple[int, float]] = {}
         for (context, side), own in Summary().add(strides).groups.items():
             for name, spread in own.parameters.items():
@@ -145,7 +145,7 @@ def _is_before(name: str) -> bool:
     return bool(_BEFORE.search(name.casefold()))
 
 
-def in_order(groups: Sequence[TrialGroup]) -> list[TrialGroup]:
+def in_order(groups: Sequence[Group]) -> list[Group]:
     """Visits in order, and in each the plainest condition first, since the others are compared with that."""
     visits = grouped(groups, lambda group: group.visit)
     names = visit_order((group.visit, group.facts.date) for group in groups)
@@ -158,7 +158,7 @@ def in_order(groups: Sequence[TrialGroup]) -> list[TrialGroup]:
     return [group for name in names for group in sorted(visits[name], key=plainness)]
 
 
-def comparisons(groups: Sequence[TrialGroup]) -> list[tuple[TrialGroup, TrialGroup]]:
+def comparisons(groups: Sequence[Group]) -> list[tuple[Group, Group]]:
     """Pairs of a base and another group: each condition with its visit's first, and with its own previous visit."""
     visits = list(grouped(groups, lambda group: group.visit).values())
     pairs = [(own[0], other) for own in visits for other in own[1:]]

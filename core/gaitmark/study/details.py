@@ -16,6 +16,10 @@ DATES: Final = ("date", "date_of_birth")
 TEXTS: Final = {"patient_number": 40, "diagnosis": 200, "comment": 1000}
 """Each with the most characters for which the record has room."""
 DETAILS: Final = (*NUMBERS, *DATES, *TEXTS)
+LABELS: Final = {
+    "patient_number": "Patient number", "date_of_birth": "Date of birth", "age_years": "Age", "date": "Date",
+    "mass_kg": "Mass", "leg_length_m": "Leg length", "diagnosis": "Diagnosis", "comment": "Comment",
+}  # fmt: skip
 _DAYS_A_YEAR: Final = 365.25
 
 

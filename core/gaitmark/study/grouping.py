@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from itertools import count
 from pathlib import PurePath
 from typing import Final
@@ -11,9 +10,11 @@ from typing import Final
 from gaitmark.containers import grouped
 from gaitmark.notices import Notice, notice
 from gaitmark.study.copies import find_copies, is_filtered
+from gaitmark.study.keys import ConditionKey
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.people import Placement, by_feet, find_people
 from gaitmark.study.recording import Recording, Stated
+from gaitmark.study.visit_details import VisitDetails
 from gaitmark.study.words import groups_by_word, is_a_persons_name
 
 _OTHER_BELT_SHARE: Final = 0.1
@@ -35,11 +36,15 @@ class Grouping:
     """Remarks that need no second look."""
     stated: Stated = Stated()  # noqa: RUF009
     """What the user says of the trial, and of its person on this visit."""
+    details: Stated | None = None
+    """Those of its visit, from the user or else from the files. They are the same for all of a visit's trials."""
+    pooled_as: str | None = None
+    """If the placing of the markers has parted its condition, the name of the whole."""
 
     @property
-    def key(self) -> tuple[str, str, str]:
+    def key(self) -> ConditionKey:
         """What the trials of one group have in common."""
-        return self.person, self.visit, self.condition
+        return ConditionKey(self.person, self.visit, self.condition)
 
 
 def group_trials(measures: Sequence[BodyMeasures], recordings: Sequence[Recording]) -> list[Grouping]:
@@ -47,15 +52,16 @@ def group_trials(measures: Sequence[BodyMeasures], recordings: Sequence[Recordin
     study = _Study(measures, recordings)
     study.name_people()
     study.set_aside()
-    for own in grouped(range(len(recordings)), lambda at: study.groupings[at].key[:2]).values():
-        study.share_what_is_stated(own)
+    for own in grouped(range(len(recordings)), lambda at: study.groupings[at].key.visit_key).values():
+        study.give_details(own)
         study.name_conditions(own)
     return [replace(each, flags=(), warnings=()) if each.set_aside else each for each in study.groupings]
 
 
 def _with_own_name(measures: BodyMeasures, recording: Recording) -> BodyMeasures:
     """Measures under the person's name and number, and never under a marker set's name."""
-    name, number = measures.subject * is_a_persons_name(measures.subject), recording.circumstances.patient_number
+    name = measures.subject if is_a_persons_name(measures.subject) else ""
+    number = recording.circumstances.patient_number
     return replace(measures, subject=name if number in name else f"{name} {number}".strip())
 
 
@@ -128,10 +134,10 @@ class _Study:
             last_number[base], name = next((n, each) for n, each in names if each.casefold() not in taken)
             taken.add(name.casefold())
             for placement in own:
-                code = "people_guessed" if placement.guessed else "visits_not_joined" * placement.namesake
+                code = "people_guessed" if placement.guessed else "visits_not_joined"
                 for at in (at for at in placement.trials if not self.groupings[at].person):
                     self._change(at, person=name)
-                    if code:
+                    if placement.guessed or placement.namesake:
                         self._warn(at, "grouping_guessed", notice(code, trials=len(placement.trials)))
 
     def set_aside(self) -> None:
@@ -154,21 +160,24 @@ class _Study:
         for at in counted[1:]:
             own, first = self._recordings[at], self._recordings[counted[0]]
             if not own.stated.condition or first.stated.condition in (None, own.stated.condition):
-                what = "filtered" * is_filtered(own, first) or "unfiltered" * is_filtered(first, own)
-                note = (
-                    notice("twin_trial", what=what, file=first.name)
-                    if what
-                    else notice("duplicate_trial", file=first.name)
-                )
+                if is_filtered(own, first):
+                    note = notice("twin_trial", what="filtered", file=first.name)
+                elif is_filtered(first, own):
+                    note = notice("twin_trial", what="unfiltered", file=first.name)
+                else:
+                    note = notice("duplicate_trial", file=first.name)
                 self._change(at, set_aside="duplicate_trial", notes=(note,))
 
-    def share_what_is_stated(self, trials: Sequence[int]) -> None:
-        shared = reduce(Stated.over, (self._recordings[at].stated.of_the_person for at in trials))
-        dates = filter(None, (self._recordings[at].circumstances.date for at in trials))
-        numbers = filter(None, (self._recordings[at].circumstances.patient_number for at in trials))
-        shared = shared.over(Stated(date=min(dates, default=None), patient_number=min(numbers, default=None)))
-        for at in trials if self.groupings[trials[0]].person else ():
-            self._change(at, stated=self.groupings[at].stated.over(shared).with_age)
+    def give_details(self, trials: Sequence[int]) -> None:
+        """Give one person's trials on one visit its details. Trials that are nobody's share none."""
+        if not self.groupings[trials[0]].person:
+            return
+        counted = [self._recordings[at] for at in trials if not self.groupings[at].set_aside]
+        set_aside = [self._recordings[at] for at in trials if self.groupings[at].set_aside]
+        details = VisitDetails(counted, set_aside)
+        for at in trials:
+            warnings = (*self.groupings[at].warnings, *details.notices)
+            self._change(at, stated=details.stated_for(self._recordings[at]), details=details.values, warnings=warnings)
 
     def name_conditions(self, trials: Sequence[int]) -> None:
         """Name the conditions of one person's trials on one visit."""
@@ -232,5 +241,7 @@ class _Study:
                 if self._recordings[at].stated.condition:
                     self._warn(at, "mixed_markers", notice("mixed_markers"))
                 else:
-                    self._change(at, condition=", ".join(filter(None, [name, f"marker placement {number}"])))
+                    self._change(
+                        at, condition=", ".join(filter(None, [name, f"marker placement {number}"])), pooled_as=name
+                    )
                     self._warn(at, "grouping_guessed", moved)

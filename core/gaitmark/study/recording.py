@@ -1,6 +1,7 @@
 """What the grouping needs to know of a trial besides its body measures: its name, and what the user says of it."""
 
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -35,16 +36,22 @@ class Stated:
         return replace(earlier, **own) if own else earlier
 
     @property
-    def of_the_person(self) -> "Stated":
-        """The values that hold for all of a person's trials on one visit."""
-        return replace(self, person=None, visit=None, condition=None, include=None)
-
-    @property
     def with_age(self) -> "Stated":
         """These values, with the age that follows from the two dates if both are known."""
         if not (self.date and self.date_of_birth and self.date_of_birth < self.date):
             return self
         return replace(self, age_years=years_between(self.date_of_birth, self.date))
+
+    @classmethod
+    def in_file_of(cls, trial: Trial) -> "Stated":
+        """The details that a recording gives by itself."""
+        legs_m = trial.leg_length_m.values()
+        return cls(
+            date=trial.circumstances.date or None,
+            mass_kg=trial.body_mass_kg,
+            leg_length_m=fmean(legs_m) if legs_m else None,
+            patient_number=trial.circumstances.patient_number or None,
+        )
 
     def applied_to(self, trial: Trial) -> Trial:
         """A trial with the stated mass and leg length in place of the file's."""
@@ -80,6 +87,9 @@ class Recording:
     """The stated mass with which its plates were judged."""
     has_foreign_rows: bool = False
     """Whether the trial table has rows under its name that were written for another recording."""
+    typed: Stated = Stated()
+    """The part of `stated` that is from a reviewer's edits."""
+    in_file: Stated = Stated()
 
     @classmethod
     def of(cls, motion: Motion, *, has_gait: bool) -> "Recording":
@@ -95,4 +105,5 @@ class Recording:
             duration_s=round(trial.frames / trial.rate_hz, 3),
             jitter_mm=round(1000 * float(np.nan_to_num(median(length(np.diff(heel, 4, axis=0))))), 4),
             is_markerless=trial.derived >= trial.markers.keys(),
+            in_file=Stated.in_file_of(trial),
         )

@@ -2,28 +2,37 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import PurePath
-from typing import Any, Final
+from typing import Any
 
 import numpy as np
 
 from gaitmark.analysis.result import Result
 from gaitmark.errors import UsageError, suggest
 from gaitmark.gait.summary import Summary
-from gaitmark.report.card import trial_report
-from gaitmark.workflows.batch.rows import SUMMARY_COLUMNS, TRIAL_TABLES, summary_rows, trial_rows
+from gaitmark.visit.columns import SUMMARY_COLUMNS, TRIAL_TABLES, VISIT_TABLES
+from gaitmark.visit.rows import (
+    condition_rows,
+    count_files,
+    mean_curves,
+    notice_row,
+    summary_rows,
+    trial_rows,
+    visit_row,
+)
+from gaitmark.visit.visit import Visit
 from gaitmark.workflows.calibrate.calibration import Calibration
 from gaitmark.workflows.validate.validation import Validation
+from gaitmark.workflows.visits_in_memory import visits_of
 
-_RESULT_TABLES: Final = (*TRIAL_TABLES, "summary")
+Source = Result | Iterable[Result] | Visit | Iterable[Visit] | Summary | Validation | Calibration
 
 
-def to_rows(source: Result | Iterable[Result] | Summary | Validation | Calibration, table: str) -> list[dict[str, Any]]:
+def to_rows(source: Source, table: str) -> list[dict[str, Any]]:
     """One table of a result as a list of dictionaries, with the columns of the CSV file of that name.
 
-    `source` is what `analyse`, `analyse_session`, `summarise`, `validate` or `calibrate` returned. Every value
-    is a `str`, `int`, `float` or `bool`, or None where it is unknown.
+    `source` is what `analyse`, `analyse_session`, `visits_of`, `summarise`, `validate` or `calibrate` returned.
+    Every value is a `str`, `int`, `float` or `bool`, or None where it is unknown.
     """
     rows: Sequence[Mapping[str, Any]]
     first: Sequence[str] = ()
@@ -38,14 +47,7 @@ def to_rows(source: Result | Iterable[Result] | Summary | Validation | Calibrati
         _check(table, ["summary"], "a summary")
         rows = [dict(zip(SUMMARY_COLUMNS, row)) for row in summary_rows("", "", source)]
     else:
-        results = list(source) if isinstance(source, Iterable) else [source]
-        if not all(isinstance(result, Result) for result in results):
-            raise UsageError(
-                "to_rows takes what analyse, analyse_session, summarise, validate or calibrate returned. "
-                "The tables of run_batch are the CSV files in its output folder."
-            )
-        _check(table, _RESULT_TABLES, "an analysis")
-        rows = list(_means_of(results) if table == "summary" else _of_trials(results, table))
+        rows = list(_of_analyses(list(source) if isinstance(source, Iterable) else [source], table))
     columns = dict.fromkeys([*first, *(name for row in rows for name in row)])
     return [{name: _plain(row.get(name)) for name in columns} for row in rows]
 
@@ -55,24 +57,35 @@ def _check(table: str, tables: Sequence[str], owner: str) -> None:
         raise UsageError(f"There is no table '{table}' in {owner}. {suggest(str(table), tables)}")
 
 
-def _of_trials(results: Sequence[Result], table: str) -> Iterator[dict[str, Any]]:
-    for result in results:
-        yield from (dict(zip(TRIAL_TABLES[table], row)) for row in trial_rows(result.trial.name, result)[table])
-
-
-def _means_of(results: Sequence[Result]) -> Iterator[dict[str, Any]]:
-    # Results of separate analyses can have the same person's name, such as "Unnamed", without being one person's.
-    if len(results) > 1:
+def _of_analyses(given: Sequence[Any], table: str) -> Iterator[dict[str, Any]]:
+    if all(isinstance(each, Result) for each in given):
+        _check(table, [*TRIAL_TABLES, *VISIT_TABLES], "an analysis")
+    elif all(isinstance(each, Visit) for each in given):
+        _check(table, list(VISIT_TABLES), "a visit")
+    else:
         raise UsageError(
-            "Several results have no common summary, because they may be of different people or conditions. Choose "
-            "the strides that belong together, and pass summarise(strides) to to_rows."
+            "to_rows takes what analyse, analyse_session, visits_of, summarise, validate or calibrate returned. "
+            "The tables of run_batch are the CSV files in its output folder."
         )
-    for result in results:
-        folder = PurePath(result.trial.name).parent.as_posix()
-        facts = trial_report(result.trial.name, result, figures=False).facts
-        grouping = replace(result.grouping, stated=facts)
-        rows = summary_rows(folder, result.trial.subject, result.summary, grouping=grouping)
-        yield from (dict(zip(SUMMARY_COLUMNS, row)) for row in rows)
+    if table in TRIAL_TABLES:
+        for result in given:
+            yield from (dict(zip(TRIAL_TABLES[table], row)) for row in trial_rows(result.trial.name, result)[table])
+        return
+    for visit in given if given and isinstance(given[0], Visit) else visits_of(given):
+        yield from (dict(zip(VISIT_TABLES[table], row)) for row in _of_visit(visit, table))
+
+
+def _of_visit(visit: Visit, table: str) -> Iterator[Sequence[Any]]:
+    if table == "summary":
+        for condition in visit.conditions:
+            yield from condition_rows(PurePath(condition.first_trial).parent.as_posix(), condition)
+    elif table == "curves":
+        yield from (row for condition in visit.conditions for curve in mean_curves(condition) for row in curve.rows)
+    elif table == "notices":
+        waiting_first = sorted(visit.notices, key=lambda each: not each.notice.is_waiting)
+        yield from (notice_row(each, count_files(visit)) for each in waiting_first)
+    elif visit.person:
+        yield visit_row(visit)
 
 
 def _plain(value: Any) -> str | int | float | bool | None:

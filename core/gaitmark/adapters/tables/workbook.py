@@ -1,21 +1,26 @@
 """A run's tables as one Excel workbook, in which numbers are numbers and names are text in every locale."""
 
-import csv
 import datetime
+import json
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Final
 
-from gaitmark.adapters.tables.writing import FORMULA_STARTS
+from gaitmark.adapters.tables.writing import CURVE_DECIMALS, DECIMALS
+from gaitmark.visit.columns import CURVE_COLUMNS
+from gaitmark.visit.rows import MeanCurve
 
 MAX_ROWS: Final = 1_048_576
-_HUGE_BYTES: Final = 2**27
+_SHEETS: Final = (
+    "summary", "strides", "events", "curves", "contacts", "turns", "corrections", "files", "notices", "visits",
+)  # fmt: skip
+_HUGE_CELLS: Final = 2**24
 """Only larger tables may use the ZIP format for huge files, since some programs cannot read it."""
-_TEXT_COLUMNS: Final = frozenset({
+_WIDE_COLUMNS: Final = frozenset({
     "file", "folder", "subject", "person", "visit", "condition", "side", "event", "source", "contact", "context",
     "flags", "origin", "counted", "foot_strike", "verdict", "reason", "events_used", "status", "message", "date",
     "curve", "unit", "statistic", "code", "needs_answer", "answered_by", "text", "patient_number",
@@ -54,85 +59,111 @@ def _headings(columns: Sequence[str]) -> list[str]:
     return [heading(column, always_with_unit=counts[heading(column)] > 1) for column in columns]
 
 
-def _rows_of(path: Path) -> Iterator[list[str]]:
-    with path.open(encoding="utf-8", newline="") as file:
-        rows = csv.reader(file)
-        yield (columns := next(rows))
-        texts = [at for at, name in enumerate(columns) if name in _TEXT_COLUMNS]
-        for row in rows:
-            for at in texts:
-                # In a workbook, text needs no quote to keep it from being a formula.
-                if row[at][:1] == "'" and row[at][1:].lstrip().startswith(FORMULA_STARTS):
-                    row[at] = row[at][1:]
-            yield row
+Cell = str | float | None
 
 
-def _one_row_per_curve(rows: Iterator[list[str]]) -> Iterator[list[str]]:
-    """A chart is made from a row more easily than from a stretch of a column."""
-    first = next(rows).index("cycle_pct")
-    for at, (names, own) in enumerate(groupby(rows, key=lambda row: row[:first])):
-        instants, strides, means, sds = zip(*(row[first:] for row in own))
-        if not at:
-            yield ["person", "visit", "condition", "side", "curve", "unit", "statistic", "strides"] + [
-                f"at {instant}%" for instant in instants
-            ]
-        yield from (
-            [*names, statistic, max(strides, key=float), *values]
-            for statistic, values in (("mean", means), ("SD", sds))
-        )
+def _cell(value: Any) -> Cell:
+    """A value as the CSV file shows it, but a number stays a number and a text needs no quote before it."""
+    if isinstance(value, float):
+        return round(float(value), DECIMALS) + 0.0 if math.isfinite(value) else None
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple | list):
+        value = " ".join(value)
+    if isinstance(value, str):
+        return value.replace("\0", "").encode(errors="backslashreplace").decode()
+    return None if value is None else float(value)
+
+
+class Sheets:
+    """The rows of a workbook that is yet to be written. They wait in a folder, so that the memory stays flat."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.columns: dict[str, Sequence[str]] = {}
+        """Those of each table that has a sheet."""
+        self.cells = 0
+
+    def begin(self, table: str, columns: Sequence[str]) -> None:
+        """Give a table a sheet."""
+        self.columns[table] = columns
+        (self._folder / table).touch()
+
+    def add(self, table: str, rows: Iterable[Sequence[Any]]) -> None:
+        """Take more of a table's rows."""
+        self._keep(table, [[_cell(value) for value in row] for row in rows])
+
+    def add_curve(self, curve: MeanCurve) -> None:
+        """A chart is made from a row more easily than from a stretch of a column, so each statistic is one row."""
+        if "curves" not in self.columns:
+            names = CURVE_COLUMNS[: len(curve.names)]
+            self.begin("curves", [*names, "statistic", "strides", *(f"at {each:g}%" for each in curve.cycle_pct)])
+        for statistic, values in (("mean", curve.means), ("SD", curve.sds)):
+            rounded = (None if math.isnan(value) else round(value, CURVE_DECIMALS) for value in values)
+            self._keep("curves", [[*map(_cell, curve.names), statistic, max(curve.strides), *rounded]])
+
+    def _keep(self, table: str, rows: list[list[Cell]]) -> None:
+        if rows:
+            self.cells += len(rows) * len(rows[0])
+            with (self._folder / table).open("a", encoding="ascii") as file:
+                file.write(json.dumps(rows) + "\n")
+
+    def rows(self, table: str) -> Iterator[list[Cell]]:
+        """All that a table was given."""
+        with (self._folder / table).open(encoding="ascii") as file:
+            for line in file:
+                yield from json.loads(line)
 
 
 def write_workbook(
-    path: Path, tables: Mapping[str, Path], shown: Mapping[str, tuple[str, str, int]], remarks: Sequence[str]
+    path: Path, sheets: Sheets, shown: Mapping[str, tuple[str, str, int]], remarks: Sequence[str]
 ) -> None:
-    """Write the CSV files in `tables` as sheets, after an overview of the `shown` parameters with some `remarks`."""
+    """Write the sheets, after an overview of the summary's `shown` parameters with some `remarks`."""
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    size = sum(table.stat().st_size for table in tables.values())
     with TemporaryDirectory(prefix="gaitmark-") as work:
-        options = {"constant_memory": True, "tmpdir": work, "use_zip64": size > _HUGE_BYTES}
+        options = {"constant_memory": True, "tmpdir": work, "use_zip64": sheets.cells > _HUGE_CELLS}
         book = Workbook(str(path), options)
         # The same results give the same file, and an anonymous one carries no date.
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
         head = book.add_format(_HEADING_STYLE)
         overview, remarks = book.add_worksheet("Overview"), list(remarks)
-        for name, table in tables.items():
-            rows = _one_row_per_curve(_rows_of(table)) if name == "curves" else _rows_of(table)
-            if (columns := next(rows, None)) is None:
-                continue
+        for name in sorted(sheets.columns, key=_SHEETS.index):
+            columns, rows = sheets.columns[name], sheets.rows(name)
             sheet = book.add_worksheet(name.capitalize())
             _write_heading(sheet, 0, _headings(columns), _widths(columns), head)
             _write_rows(sheet, 0, rows, columns)
             if left_out := sum(1 for _ in rows):
                 remarks.append(
                     f"The sheet {name.capitalize()} leaves out its last {left_out:,} rows, since Excel takes no more. "
-                    f"They are all in {table.name}."
+                    f"They are all in {name}.csv."
                 )
-        _write_overview(book, overview, _rows_of(tables["summary"]), shown, remarks)
+        _write_overview(book, overview, sheets, shown, remarks)
         try:
             book.close()
         except FileCreateError as error:
             raise error.args[0] from error
 
 
-def _write_rows(sheet: Any, top: int, rows: Iterable[Sequence[str]], columns: Sequence[str]) -> None:
+def _write_rows(sheet: Any, top: int, rows: Iterable[Sequence[Cell]], columns: Sequence[str]) -> None:
     """Write as many rows below a heading as a sheet takes."""
-    are_texts, at = [name in _TEXT_COLUMNS for name in columns], top
+    at = top
     for at, row in zip(range(top + 1, MAX_ROWS), rows):
         for column, cell in enumerate(row):
-            if cell and are_texts[column]:
-                # The library takes text of this form for its own markup.
-                sheet.write_string(at, column, f"{cell} " if cell.startswith("<r>") else cell)
-            elif cell:
-                sheet.write_number(at, column, float(cell))
+            if isinstance(cell, str):
+                if cell:
+                    # The library takes text of this form for its own markup.
+                    sheet.write_string(at, column, f"{cell} " if cell.startswith("<r>") else cell)
+            elif cell is not None:
+                sheet.write_number(at, column, cell)
     sheet.autofilter(top, 0, at, len(columns) - 1)
 
 
 def _write_overview(
     book: Any,
     sheet: Any,
-    summary: Iterator[list[str]],
+    sheets: Sheets,
     shown: Mapping[str, tuple[str, str, int]],
     remarks: Sequence[str],
 ) -> None:
@@ -143,14 +174,14 @@ def _write_overview(
     )
     for at, remark in enumerate(remarks, start=1):
         sheet.write_string(at, 0, remark)
-    place = {name: at for at, name in enumerate(next(summary))}
+    place = {name: at for at, name in enumerate(sheets.columns["summary"])}
     names = ["person", "visit", "date", "condition", "context", "side", "count", *(f"{n}_mean" for n in shown), "flags"]
     titles = ["Person", "Visit", "Date", "Condition", "Context", "Side", "Strides counted"]
     titles += [*(f"{label} ({unit})" for label, unit, _ in shown.values()), "Flags"]
     styles = [None] * 7 + [book.add_format({"num_format": f"{0:.{each[2]}f}"}) for each in shown.values()] + [None]
     top = len(remarks) + 2
     _write_heading(sheet, top, titles, _widths(names), book.add_format(_HEADING_STYLE), styles)
-    _write_rows(sheet, top, ([row[place[name]] for name in names] for row in summary), names)
+    _write_rows(sheet, top, ([row[place[name]] for name in names] for row in sheets.rows("summary")), names)
 
 
 def _widths(columns: Sequence[str]) -> list[int]:
@@ -166,7 +197,7 @@ def _widths(columns: Sequence[str]) -> list[int]:
         "context": 9,
         "date": 11,
     }
-    return [wide.get(name, 18 if name in _TEXT_COLUMNS or "_hof" in name else 13) for name in columns]
+    return [wide.get(name, 18 if name in _WIDE_COLUMNS or "_hof" in name else 13) for name in columns]
 
 
 def _write_heading(

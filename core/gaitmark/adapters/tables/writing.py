@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any, Final, TextIO
 
 from gaitmark.storage import files
+from gaitmark.visit.rows import MeanCurve
 
 FORMULA_STARTS: Final = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 DECIMALS: Final = 5
+CURVE_DECIMALS: Final = 3
 _FIXED: Final = f".{DECIMALS}f"
 _NEGATIVE_ZERO: Final = format(-0.0, _FIXED)
 
@@ -28,7 +30,7 @@ def cell(value: Any) -> str:
         return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) or text[:1] in ("\t", "\r") else text
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return cell(" ".join(value)) if isinstance(value, tuple) else str(value)
+    return cell(" ".join(value)) if isinstance(value, tuple | list) else str(value)
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
@@ -36,6 +38,19 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(map(cell, row) for row in rows)
     return text.getvalue()
+
+
+def curve_text(curve: MeanCurve) -> str:
+    """A curve's lines of `curves.csv`. They are many, so their names are quoted only once."""
+
+    def rounded(value: float) -> str:
+        return "" if math.isnan(value) else f"{value:.{CURVE_DECIMALS}f}"
+
+    names = csv_text([curve.names]).rstrip()
+    return "".join(
+        f"{names},{instant:g},{strides},{rounded(mean)},{rounded(sd)}\r\n"
+        for instant, strides, mean, sd in zip(curve.cycle_pct, curve.strides, curve.means, curve.sds)
+    )
 
 
 def excel_text(rows: Iterable[Iterable[Any]]) -> str:

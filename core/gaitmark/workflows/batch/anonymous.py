@@ -1,7 +1,5 @@
 """Results without names, file names, paths or dates, so that they can be shared."""
 
-import csv
-import io
 import json
 import math
 import re
@@ -9,29 +7,32 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 from gaitmark.adapters.points.emg_channels import is_own_name
 from gaitmark.adapters.profiles import default_profile
-from gaitmark.adapters.tables.writing import csv_text, excel_text
+from gaitmark.adapters.tables.writing import excel_text
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.containers import grouped
 from gaitmark.errors import UsageError
 from gaitmark.gait.curve_kinds import EMG
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
-from gaitmark.report.card import TrialReport
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder, is_passing
 from gaitmark.study.compare import is_order_known, visit_order
 from gaitmark.study.grouping import Grouping
+from gaitmark.study.keys import VisitKey
 from gaitmark.study.recording import Stated
-from gaitmark.workflows.batch.rows import FILE_COLUMNS, TRIAL_TABLES, message_of
+from gaitmark.visit.columns import TABLES
+from gaitmark.visit.rows import message_of, names_of
+from gaitmark.visit.trial_summary import TrialSummary
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.shared.inputs import Input
 
 WITHHELD: Final = "The reason is withheld because it may hold a name. A run without --anonymous shows it."
-_OWN_CONDITIONS: Final = re.compile(r"(treadmill( at [\d.]+( and [\d.]+)? m/s)?|marker placement \d+|)")
+_NAMELESS_CONDITIONS: Final = re.compile(r"(treadmill( at [\d.]+( and [\d.]+)? m/s)?|marker placement \d+|)")
+"""Beside the known words, only these may stay in a condition, whoever has written it."""
 
 
 def check_target(folder: OutputFolder, key: Path | None) -> None:
@@ -65,18 +66,20 @@ class Pseudonyms:
         groupings = [visit.grouping for own in visits.values() for visit in own]
         self.files = _numbered("trial", (file.name for file in inputs))
         self._people = _numbered("person", (each.person for each in groupings))
-        self._visits: dict[tuple[str, str], str] = {}
+        self._visits: dict[VisitKey, str] = {}
         for person, own in grouped(groupings, lambda each: each.person).items():
             names = visit_order((each.visit, each.stated.date) for each in own)
             note = "" if is_order_known((each.visit, each.stated.date) for each in own) else " (order unknown)"
-            self._visits |= {(person, name): new + note for name, new in _numbered("visit", names).items()}
+            self._visits |= {VisitKey(person, name): new + note for name, new in _numbered("visit", names).items()}
         known = {name.casefold() for topic in default_profile().study.conditions.values() for name in topic}
         self._conditions = _numbered(
             "condition",
             (
                 each.condition
                 for each in groupings
-                if not all(w in known or _OWN_CONDITIONS.fullmatch(w) for w in each.condition.casefold().split(", "))
+                if not all(
+                    w in known or _NAMELESS_CONDITIONS.fullmatch(w) for w in each.condition.casefold().split(", ")
+                )
             ),
         )
         self._subjects: dict[tuple[str, str], str] = {}
@@ -85,7 +88,7 @@ class Pseudonyms:
         """A grouping under its pseudonyms."""
         return Grouping(
             self._people.get(own.person, ""),
-            self._visits.get((own.person, own.visit), ""),
+            self._visits.get(own.key.visit_key, ""),
             self._conditions.get(own.condition, own.condition),
             own.flags,
             own.set_aside,
@@ -100,25 +103,21 @@ class Pseudonyms:
     def result(self, file: Input, result: FileResult) -> FileResult:
         """A file's result under its pseudonyms."""
         cards = [self._card(file, card, at, len(result.cards)) for at, card in enumerate(result.cards, start=1)]
-        walkers = {_as_cell(old.subject): new for old, new in zip(result.cards, cards)}
-        message = message_of(cards)
-        tables = {}
-        for table, text in result.tables.items():
-            rows = []
-            for cells in csv.reader(io.StringIO(text)):
-                row = dict(zip(TRIAL_TABLES.get(table, FILE_COLUMNS), cells))
-                own = [walkers[row["subject"]]] if "subject" in row else cards
-                new = {"file": self.files[file.name], "subject": own[0].subject, "message": message}
-                for name, values in zip(("person", "visit", "condition"), zip(*(card.grouping.key for card in own))):
-                    new[name] = "; ".join(filter(None, dict.fromkeys(values)))
-                rows.append([new.get(name, cell) for name, cell in row.items()])
-            written = io.StringIO()
-            csv.writer(written).writerows(rows)
-            tables[table] = written.getvalue()
-        return FileResult(result.status, message, tables=tables, cards=tuple(cards), corrections=result.corrections)
+        walkers = {old.subject: new for old, new in zip(result.cards, cards)}
+        of_the_file = {"file": self.files[file.name], "message": message_of(cards)}
 
-    def _card(self, file: Input, card: TrialReport, number: int, walkers: int) -> TrialReport:
+        def renamed(columns: Sequence[str], row: Sequence[Any]) -> list[Any]:
+            values = dict(zip(columns, row))
+            about = [walkers[values["subject"]]] if "subject" in values else cards
+            values |= of_the_file | names_of([card.grouping.key for card in about]) | {"subject": about[0].subject}
+            return [values[name] for name in columns]
 
+        rows = {table: [renamed(TABLES[table], row) for row in of_table] for table, of_table in result.rows.items()}
+        return FileResult(
+            result.status, of_the_file["message"], rows=rows, cards=tuple(cards), corrections=result.corrections
+        )
+
+    def _card(self, file: Input, card: TrialSummary, number: int, walkers: int) -> TrialSummary:
         grouping = self.grouping(card.grouping)
         subject = grouping.person if walkers == 1 else f"walker {number}"
         self._subjects[file.name, card.subject] = subject
@@ -127,8 +126,7 @@ class Pseudonyms:
             name=self.files[file.name],
             subject=subject,
             warnings=tuple(map(self.notice, card.warnings)),
-            notes=(),
-            notices=tuple(map(self.notice, card.notices or ())),
+            notices=tuple(map(self.notice, card.all_notices)),
             answers=dict.fromkeys(card.answers, "a reviewer"),
             grouping=grouping,
             hand_changes=(),
@@ -166,7 +164,3 @@ def _without_dates(facts: Stated) -> Stated:
 def _numbered(kind: str, names: Iterable[str]) -> dict[str, str]:
     own = list(dict.fromkeys(filter(None, names)))
     return {name: f"{kind} {number:0{len(str(len(own)))}}" for number, name in enumerate(own, start=1)}
-
-
-def _as_cell(text: str) -> str:
-    return next(csv.reader(io.StringIO(csv_text([[text, ""]]))))[0]

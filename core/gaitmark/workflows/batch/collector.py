@@ -1,40 +1,33 @@
-"""Gathering a batch's stored results into rows, means and totals."""
+"""Gathering a batch's stored results into visits, rows and totals."""
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TextIO
+from typing import Any, NamedTuple, TextIO
 
-from gaitmark.adapters.tables.writing import csv_text
+from gaitmark.adapters.tables.workbook import Sheets
+from gaitmark.adapters.tables.writing import csv_text, curve_text
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.analysis.edits import Edit, stated_by
-from gaitmark.analysis.questions import Questions, Standing, answers_in
-from gaitmark.analysis.signature import VisitReview
+from gaitmark.analysis.questions import answers_in
 from gaitmark.errors import OutputError
-from gaitmark.events import SIDES
-from gaitmark.gait.curves import CurveTotals
-from gaitmark.gait.summary import Summary
-from gaitmark.notices import Notice, notice
+from gaitmark.notices import Notice
 from gaitmark.quality import Attention
-from gaitmark.report.card import TrialReport
 from gaitmark.report.pages import ReportWriter
-from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.grouping import Grouping
-from gaitmark.study.norms import Norms, reference_for
-from gaitmark.study.profile_score import ProfileScore
-from gaitmark.study.recording import Stated
+from gaitmark.study.keys import ConditionKey, VisitKey
+from gaitmark.study.norms import Norms
+from gaitmark.visit.notices import VisitNotice
+from gaitmark.visit.rows import condition_rows, count_files, file_row, mean_curves, visit_row
+from gaitmark.visit.signature import VisitReview
+from gaitmark.visit.trial_summary import TrialSummary
+from gaitmark.visit.visit import Visit, VisitSettings, visit_group
 from gaitmark.workflows.batch.anonymous import WITHHELD, Pseudonyms
 from gaitmark.workflows.batch.notice_table import NoticeTable
 from gaitmark.workflows.batch.request import ListedTrial, by_visit
-from gaitmark.workflows.batch.rows import (
-    curves_text,
-    file_row,
-    summary_rows,
-)
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
-from gaitmark.workflows.batch.visit_table import VisitKey, visit_row
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
@@ -63,20 +56,19 @@ class BatchTotals:
     waiting_count: int = 0
 
 
-@dataclass
-class _Group:
-    """One person's trials on one visit in one condition."""
+class _Member(NamedTuple):
+    """Where a visit's trial is found again."""
 
+    key: ConditionKey
+    file: Input
+    walker: int
     folder: str
-    subject: str
-    grouping: Grouping
-    members: list[tuple[Input, int]] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-    """Where its trials stand among those listed."""
+    line: int
+    """Its place among those listed."""
 
 
 class BatchOutput:
-    """Takes finished folders in order."""
+    """Takes finished folders in order. Then it builds their visits, and holds only one of them at a time."""
 
     def __init__(
         self,
@@ -87,20 +79,25 @@ class BatchOutput:
         pseudonyms: Pseudonyms | None = None,
         edits: Sequence[Edit] = (),
         norms: Norms | str | None = None,
+        sheets: Sheets | None = None,
     ) -> None:
-        self.review_settings = records.digest(job.settings, job.keep_existing, repr(norms))
-        self._norms = norms
-        self.units: set[str] = set()
-        """Those of the curves."""
-        self.reviews: dict[VisitKey, VisitReview] = {}
-        self.pages: dict[str, str] = {}
+        self._job, self._tables, self._run, self._report, self._sheets = job, tables, run, report, sheets
+        self._pseudonyms = pseudonyms
+        self.review_settings = job.review_settings(norms)
         self.questions: list[Notice] = []
         """Those about the whole run."""
-        self._pseudonyms = pseudonyms
-        self._questions, self._notices = Questions(self._answers_in(edits)), NoticeTable(tables["notices"])
-        self._job, self._tables, self._run, self._report = job, tables, run, report
+        self._settings = VisitSettings(
+            norms, None if pseudonyms else self.review_settings, self._answers_in(edits), self.questions
+        )
+        self._notices = NoticeTable(lambda rows: self._write("notices", rows))
         self._separator = ""
-        self._groups: dict[tuple[str, ...], _Group] = {}
+        self._members: dict[tuple[VisitKey, str], list[_Member]] = {}
+        self._asking_beside: dict[tuple[str, int], TrialSummary] = {}
+        """The trials that are nobody's, and may ask something of the visits in their folder."""
+        self.units: set[str] = set()
+        """Those of the curves."""
+        self.signed: dict[VisitKey, VisitReview] = {}
+        self.pages: dict[str, str] = {}
         self.trials: list[tuple[str, str, Grouping, str]] = []
         """The rows of the trial table."""
         self.listed: list[ListedTrial] = []
@@ -113,18 +110,14 @@ class BatchOutput:
     def add_warning(self, warning: str) -> None:
         """Something about the whole run."""
         self.tally.warnings.append(warning)
-        self.questions += [Notice.of(warning)] * Notice.of(warning).needs_answer
-        (said,) = self._questions.standing().settle([self._shown(warning)], {})
-        self._notices.add([said])
+        said = self._pseudonyms.notice(warning) if self._pseudonyms else Notice.of(warning)
+        if said.needs_answer:
+            self.questions.append(said)
+        said = self._settings.settled(said)
+        self._notices.add([VisitNotice(said)])
         self.tally.attention += Attention(other_warnings=int(said.is_waiting))
         if self._report:
             self._report.add_warning(said)
-
-    def _answers_in(self, edits: Sequence[Edit]) -> dict[str, str]:
-        return answers_in(replace(edit, login="") if self._pseudonyms else edit for edit in edits)
-
-    def _shown(self, said: str) -> Notice:
-        return self._pseudonyms.notice(said) if self._pseudonyms else Notice.of(said)
 
     def add_folder(
         self,
@@ -135,77 +128,55 @@ class BatchOutput:
     ) -> None:
         """Write out one folder's files. `walkers` has those of each file, with their edits."""
         for file in inputs:
-            name, own_walkers = self._name_of(file), (walkers or {}).get(file.name, ())
-            known = [owner for owner, _ in own_walkers]
+            of_file = (walkers or {}).get(file.name, ())
+            owners = [owner for owner, _ in of_file]
             if failure := failures.get(file.name):
-                self._add_failure(file, failure, [edit for _, own in own_walkers for edit in own.values()], known)
+                self._add_failure(file, failure, [edit for _, edits in of_file for edit in edits.values()], owners)
                 continue
             result = self._result(file)
-            self._add_result(name, result)
-            for at, card in enumerate(result.cards):
-                own = card.grouping
-                owner = known[at] if known else Owner(file.name, Fingerprint())
-                recording = str(owner.fingerprint) * bool(known)
-                shown = "" if self._pseudonyms or not known else str(owner.fingerprint.abridged())
-                self.trials.append((name, card.subject * (len(result.cards) > 1), own, shown))
-                asked = tuple(each for each in card.said if each.needs_answer)
-                line = ListedTrial(file.name, file.path, at, card.subject, *own.key, result.status)
-                line = replace(line, recording=recording, alone=owner.alone, rate_hz=owner.rate_hz)
-                self.listed.append(replace(line, set_aside=own.set_aside, questions=asked, stakes=card.stakes))
-                self._questions.add(own.key, card.stakes, card.answers)
-                if not self._pseudonyms:
-                    review = self.reviews.setdefault(own.key[:2], VisitReview(self.review_settings))
-                    review.add(name, card.basis, card.signature, card.hand_changes)
-                key = own.key if own.person else (own.visit, card.subject)
-                group = self._groups.setdefault(
-                    key, _Group(own.visit if self._pseudonyms else label, card.subject, own)
-                )
-                group.grouping = replace(group.grouping, flags=tuple(sorted({*group.grouping.flags, *own.flags})))
-                group.members.append((file, at))
-                group.lines.append(len(self.listed) - 1)
+            self._add_result(self._name_of(file), result)
+            for walker in range(len(result.cards)):
+                self._add_walker(file, walker, result, label, owners[walker] if owners else None)
 
     def add_means(self) -> None:
-        """Write each group's means and notices, once all folders are in."""
-        visits: dict[VisitKey, tuple[str, Stated]] = {}
-        if self._report:
-            self._report.reviews = self.reviews
-            failed = {
-                key: sum(each.warnings for each in own if each.status == "failed")
-                for key, own in by_visit(self.listed).items()
-            }
-            self._report.unanswered = failed
-        for group in sorted(self._groups.values(), key=lambda each: each.grouping.key):
-            summary, curves, facts = Summary(), CurveTotals(), Stated()
-            for line, card in zip(group.lines, self._cards(group)):
-                needs = card.attention
-                self.tally.attention += needs
-                review = self.reviews.get(card.grouping.key[:2])
-                self.listed[line] = replace(
-                    self.listed[line],
-                    signature=review.status if review else "",
-                    to_check=needs.events + needs.strides,
-                    warnings=needs.warned_trials,
-                )
-                self._notices.add(card.notices or (), card.grouping.key, card.name)
-                summary.add(card.strides)
-                curves.add(card.angles)
-                facts = facts.over(card.facts)
-            subject, so_far = visits.get(key := group.grouping.key[:2], ("", Stated()))
-            visits[key] = (subject or group.subject, so_far.over(facts))
-            reference = reference_for(self._norms, facts).group if isinstance(self._norms, Norms) else None
-            scores = {side: ProfileScore.of(curves, side, reference).score_deg for side in SIDES}
-            rows = summary_rows(
-                group.folder, group.subject, summary, grouping=replace(group.grouping, stated=facts), scores=scores
-            )
-            self.units |= {curve.unit for curve in curves.curves}
-            self._tables["summary"].write(csv_text(rows))
-            self._tables["curves"].write(curves_text(group.grouping, curves))
-            if self._report:
-                self._report.add_session(group.folder, group.subject, self._cards(group))
-        rows_of_visits = (visit_row(key, *own, self.reviews.get(key)) for key, own in visits.items() if key[0])
-        self._tables["visits"].write(csv_text(rows_of_visits))
+        """Write each visit's means, notices and record, once all folders are in."""
+        with_those_beside = by_visit(self.listed)
+        for (key, _), members in sorted(self._members.items(), key=lambda each: min(m.key for m in each[1])):
+            listed = with_those_beside.get(key, ()) if key.person else ()
+            beside = [self._asking_beside[each.id] for each in listed if each.id in self._asking_beside]
+            self._add_visit(Visit(key, map(self._summary_of, members), self._settings, beside), members)
         self._notices.write_out()
         self.tally.waiting, self.tally.waiting_count = self._notices.waiting, self._notices.waiting_count
+
+    def _add_visit(self, visit: Visit, members: Sequence[_Member]) -> None:
+        for member, trial in zip(members, visit.trials):
+            self.tally.attention += trial.attention
+            self.listed[member.line] = self.listed[member.line].as_in(visit, trial)
+        self._notices.write_out(keeping="run")
+        self._notices.add(visit.notices, count_files(visit))
+        for condition in visit.conditions:
+            folder = next(member.folder for member in members if member.key == condition.key)
+            self._write("summary", condition_rows(folder, condition))
+            self.units |= {curve.unit for curve in condition.curves.curves}
+            for curve in mean_curves(condition):
+                self._tables["curves"].write(curve_text(curve))
+                if self._sheets:
+                    self._sheets.add_curve(curve)
+        if visit.person:
+            self._write("visits", [visit_row(visit)])
+            if visit.review and visit.review.signature:
+                self.signed[visit.key] = visit.review
+        if self._report:
+            self._report.add_visit(visit, lambda at: self._summary_of(members[at]).html)
+
+    def _write(self, table: str, rows: Iterable[Sequence[Any]]) -> None:
+        rows = list(rows)
+        self._tables[table].write(csv_text(rows))
+        if self._sheets:
+            self._sheets.add(table, rows)
+
+    def _answers_in(self, edits: Sequence[Edit]) -> dict[str, str]:
+        return answers_in(replace(edit, login="") if self._pseudonyms else edit for edit in edits)
 
     def _result(self, file: Input) -> FileResult:
         result = records.load(self._job.folder.latest(self._job.record_name(file, "outcome")), FileResult)
@@ -216,50 +187,64 @@ class BatchOutput:
             )
         return self._pseudonyms.result(file, result) if self._pseudonyms else result
 
+    def _summary_of(self, member: _Member) -> TrialSummary:
+        return self._result(member.file).cards[member.walker]
+
     def _name_of(self, file: Input) -> str:
         return self._pseudonyms.files[file.name] if self._pseudonyms else file.name
 
-    def _cards(self, group: _Group) -> Iterator[TrialReport]:
-        standing = self._questions.standing(group.grouping.key)
-        return (self._result(file).cards[at].settled(standing) for file, at in group.members)
+    def _add_walker(self, file: Input, walker: int, result: FileResult, label: str, owner: Owner | None) -> None:
+        summary = result.cards[walker]
+        grouping = summary.grouping
+        asked = tuple(each for each in summary.all_notices if each.needs_answer and each.concerns != "event")
+        line = ListedTrial(file.name, file.path, walker, summary.subject, *grouping.key, result.status)
+        line = replace(line, set_aside=grouping.set_aside, questions=asked)
+        fingerprint = ""
+        if owner and not self._pseudonyms:
+            line = replace(line, recording=str(owner.fingerprint), alone=owner.alone, rate_hz=owner.rate_hz)
+            line = replace(line, findings=records.digest(result.visits[walker]))
+            fingerprint = str(owner.fingerprint.abridged())
+        self.trials.append((summary.name, summary.subject if len(result.cards) > 1 else "", grouping, fingerprint))
+        member = _Member(grouping.key, file, walker, grouping.visit if self._pseudonyms else label, len(self.listed))
+        self._members.setdefault(visit_group(summary), []).append(member)
+        self.listed.append(line)
+        if not grouping.person and any(each.needs_answer for each in summary.all_notices):
+            self._asking_beside[line.id] = summary
 
-    def _add_failure(self, file: Input, failure: Failure, edits: Sequence[Edit], known: Sequence[Owner]) -> None:
-        left_out, message = stated_by(edits).over(stated_of(file, "", 1)).include is False, failure.message
-        status = "left_out" if left_out else "no_gait" if failure.no_gait else "failed"
-        message = f"No walking was found. {message}" if failure.no_gait else message
+    def _add_failure(self, file: Input, failure: Failure, edits: Sequence[Edit], owners: Sequence[Owner]) -> None:
+        is_left_out = stated_by(edits).over(stated_of(file)).include is False
+        status = "left_out" if is_left_out else "no_gait" if failure.no_gait else "failed"
+        message = f"No walking was found. {failure.message}" if failure.no_gait else failure.message
+        name, set_aside = self._name_of(file), "trial_left_out" if is_left_out else ""
+        shown = f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message
+        summary = TrialSummary.of_failed_file(name, shown, self._answers_in(edits), is_wanted=status == "failed")
+        (said,) = Visit(VisitKey(), [summary]).notices
         self.tally.files[status] += 1
-        name = self._name_of(file)
-        said = notice(
-            "file_failed", [], error=f"{name}: it gave no result. {WITHHELD}" if self._pseudonyms else message
-        )
-        asked = said
-        (said,) = Standing().settle([said if status == "failed" else said.at_stake()], self._answers_in(edits))
-        self._tables["files"].write(csv_text([file_row(name, status, str(said))]))
-        self._notices.add([said], file=name)
-        self.trials.append((name, "", Grouping(set_aside="trial_left_out" * left_out), ""))
+        self._write("files", [file_row(name, status, str(said.notice))])
+        self._notices.add([said])
+        self.trials.append((name, "", Grouping(set_aside=set_aside), ""))
         if not failure.no_gait:
-            line = ListedTrial(file.name, file.path, 0, status="failed", warnings=int(said.is_waiting), message=message)
-            line = replace(line, questions=(asked,), set_aside="trial_left_out" * left_out)
-            self.listed.append(
-                replace(
-                    line, recording="".join(str(each.fingerprint) for each in known[:1] if each.fingerprint.digests)
-                )
-            )
+            line = ListedTrial(file.name, file.path, 0, status="failed", message=message, set_aside=set_aside)
+            recording = str(owners[0].fingerprint) if owners and owners[0].fingerprint.digests else ""
+            self.listed.append(replace(line, warnings=int(said.notice.is_waiting), questions=(), recording=recording))
+            self._asking_beside[line.id] = summary
         if status == "failed":
             self.tally.failures.append(message)
-            self.tally.attention += Attention(failed_files=int(said.is_waiting))
+            self.tally.attention += Attention(failed_files=int(said.notice.is_waiting))
             if self._report:
-                self._report.add_failure(said)
+                self._report.add_failure(said.notice)
 
     def _add_result(self, name: str, result: FileResult) -> None:
-        for table, text in result.tables.items():
-            self._tables[table].write(text)
-        self.copies += [f"{COPIES_FOLDER}/{name}"] * result.copied
+        for table, rows in result.rows.items():
+            self._write(table, rows)
+        if result.copied:
+            self.copies.append(f"{COPIES_FOLDER}/{name}")
         self.marker_sets |= {tuple(labels.items()) for labels in result.labels}
         self.tally.files[result.status] += 1
-        self.tally.warned += any(card.warnings for card in result.cards)
+        if any(card.warnings for card in result.cards):
+            self.tally.warned += 1
         for card, corrections in zip(result.cards, result.corrections):
-            self.lacks_leg_length |= bool(card.strides) and not card.facts.leg_length_m
+            self.lacks_leg_length |= bool(card.strides) and not card.has_leg_length
             self.tally.events += card.events
             self.tally.doubtful_events += len(card.doubts)
             self.tally.strides += len(card.strides)

@@ -15,7 +15,7 @@ from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.study.same_recording import RecordingIndex
 from gaitmark.workflows.batch.edits import RunEdits
-from gaitmark.workflows.batch.request import STATE_NAME, ListedTrial, RunState, Whereabouts
+from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, ListedTrial, RunState
 from gaitmark.workflows.batch.second_release import with_fingerprint
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
@@ -25,7 +25,7 @@ Needs = Literal["none", "some", "all"]
 
 
 @dataclass(frozen=True)
-class Succession:
+class WhatIsKept:
     """What must be kept when a new run takes an earlier one's place."""
 
     lost_copies: Collection[str]
@@ -38,7 +38,7 @@ class Succession:
         """What the user is told."""
         why = "The earlier results had been reviewed, and were of other recordings or from an earlier release"
         text = f"{why}. They are kept in {self.backup}."
-        return [text] * bool(self.backup)
+        return [text] if self.backup else []
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class EarlierRun:
 
     trials: Sequence[ListedTrial] = ()
     edits: RunEdits | None = None
-    where: Whereabouts | None = None
+    where: InputPaths | None = None
     is_of_old_release: bool = False
 
     @classmethod
@@ -55,7 +55,7 @@ class EarlierRun:
         """That of a folder."""
         if (state := records.load(folder / STATE_NAME, RunState)) is None:
             return cls()
-        where = Whereabouts(state, folder)
+        where = InputPaths(state, folder)
         try:
             edits, trials = RunEdits.read(folder, where.request().edits).with_those_of(state, folder)
         except (GaitmarkError, ValueError, TypeError):
@@ -64,7 +64,7 @@ class EarlierRun:
 
     def give_way(
         self, folder: OutputFolder, inputs: Sequence[Input], owners: Sequence[Owner], needs: Needs
-    ) -> Succession:
+    ) -> WhatIsKept:
         """Prepare for a run of these walkers to take its place."""
         paths = {file.path: file.name for file in inputs}
         were_read = [each for each in self.trials if each.status != "failed"]
@@ -85,7 +85,7 @@ class EarlierRun:
                 "are. Put it back, or choose Update results to go on without it."
             )
         lost = [*replaced, *(each for each in gone if not Path(self._path_of(each)).exists())]
-        return Succession(
+        return WhatIsKept(
             {f"{COPIES_FOLDER}/{each.file}" for each in lost},
             self._stage_backup(folder) if gone or (self.is_of_old_release and needs != "none") else "",
         )

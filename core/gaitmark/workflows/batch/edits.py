@@ -10,7 +10,7 @@ from gaitmark.analysis.edit_owners import EditOwners, Owner
 from gaitmark.analysis.edits import Edit
 from gaitmark.notices import Notice, notice
 from gaitmark.storage.output_folder import OutputFolder
-from gaitmark.workflows.batch.request import ListedTrial, RunState, Whereabouts
+from gaitmark.workflows.batch.request import InputPaths, ListedTrial, RunState
 from gaitmark.workflows.batch.second_release import with_fingerprint
 from gaitmark.workflows.shared import records
 
@@ -67,7 +67,7 @@ class RunEdits:
         trials = list(state.trials)
         if state.settings:
             return self, trials
-        where, several = Whereabouts(state, folder), {each.file for each in trials if each.walker}
+        where, several = InputPaths(state, folder), {each.file for each in trials if each.walker}
         trials = [replace(each, alone=each.file not in several) for each in trials]
         names, profile, tied = EditOwners([each.owner for each in trials]), where.request().profile, {}
         for key, edit in zip(row_keys(self.rows), self.rows):

@@ -56,7 +56,7 @@ class Passes:
         """Finish every file, and prepare what is written for it."""
         notes = RewriteNotes(self._job.output)
         work = (
-            (file, own, notes.leads(self._walkers[file][0].recording.fingerprint))
+            (file, own, notes.about(self._walkers[file][0].recording.fingerprint))
             for file, own in visits.items()
             if file.name not in self.failures
         )

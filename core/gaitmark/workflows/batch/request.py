@@ -3,11 +3,12 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Final, Literal
 
 from gaitmark.adapters.recordings import samples_digest
+from gaitmark.adapters.tables.trials import FILE_NAME as TRIAL_TABLE_NAME
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.containers import grouped
 from gaitmark.errors import UsageError
@@ -16,6 +17,9 @@ from gaitmark.profile import Profile
 from gaitmark.storage.moves import state_of
 from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.study.fingerprint import Fingerprint
+from gaitmark.study.keys import ConditionKey, VisitKey
+from gaitmark.visit.notices import VisitTrial
+from gaitmark.visit.visit import Visit
 from gaitmark.workflows.shared import records
 
 FORMAT_VERSION: Final = 1
@@ -72,13 +76,14 @@ class ListedTrial:
     message: str = ""
     questions: tuple[Notice, ...] | None = None
     """Its notices that may need an answer, but for the doubts."""
-    stakes: dict[str, tuple[float, float]] = field(default_factory=dict)
     recording: str = ""
     """Its fingerprint. Release 0.2 kept none."""
     alone: bool = True
     rate_hz: float = 0.0
     signature: str = ""
     """Whether its visit is signed."""
+    findings: str = ""
+    """A hash of what its visit's findings and its edits were."""
 
     @property
     def id(self) -> tuple[str, int]:
@@ -86,9 +91,19 @@ class ListedTrial:
         return self.file, self.walker
 
     @property
-    def key(self) -> tuple[str, str, str]:
+    def key(self) -> ConditionKey:
         """Its person, visit and condition."""
-        return self.person, self.visit, self.condition
+        return ConditionKey(self.person, self.visit, self.condition)
+
+    def as_in(self, visit: Visit, trial: VisitTrial) -> "ListedTrial":
+        """This line, with what a visit says of its trial."""
+        waiting, is_own = trial.attention, trial.grouping.key.visit_key == visit.key
+        return replace(
+            self,
+            to_check=waiting.events + waiting.strides,
+            warnings=waiting.warned_trials,
+            signature=visit.review.status if visit.review and visit.person and is_own else "",
+        )
 
     @property
     def folder(self) -> str:
@@ -102,13 +117,13 @@ class ListedTrial:
         return Owner(self.file, fingerprint, self.subject, self.alone, self.rate_hz)
 
 
-def by_visit(trials: Sequence[ListedTrial]) -> dict[tuple[str, str], list[ListedTrial]]:
+def by_visit(trials: Sequence[ListedTrial]) -> dict[VisitKey, list[ListedTrial]]:
     """Trials by person and visit. One that is nobody's, such as a failed file, is of the visits in its folder."""
-    visits = grouped((each for each in trials if each.person), lambda each: each.key[:2])
+    visits = grouped((each for each in trials if each.person), lambda each: each.key.visit_key)
     in_folder = grouped(((t.folder, key) for key, own in visits.items() for t in own), lambda each: each[0])
     for trial in (each for each in trials if not each.person):
         beside = dict.fromkeys(key for _, key in in_folder.get(trial.folder, ()))
-        for key in beside or [trial.key[:2]]:
+        for key in beside or [trial.key.visit_key]:
             visits.setdefault(key, []).append(trial)
     return visits
 
@@ -135,18 +150,21 @@ class RunState:
     """Those about the whole run."""
     pages: dict[str, str] = field(default_factory=dict)
     """For each person, their page of the report."""
+    form: int = 1
+    """That of the stored passes."""
 
     @classmethod
     def of(cls, request: RunRequest, output: Path, trials: Sequence[ListedTrial], edits_hash: str) -> "RunState":
         """That of a finished run."""
         profile = request.profile.model_dump(mode="json", exclude={"study"} - request.profile.model_fields_set)
         settings = records.settings_key(request.profile, request.subject)
+        paths, options = absolute(request.paths), request.options
         return cls(
-            str(output), absolute(request.paths), profile, request.options, tuple(trials), edits_hash, settings=settings
+            str(output), paths, profile, options, tuple(trials), edits_hash, settings=settings, form=records.FORM
         )
 
 
-class Whereabouts:
+class InputPaths:
     """Where a run's files are now. They may have moved with its folder, and others may lie where they were."""
 
     def __init__(self, state: RunState, folder: Path) -> None:
@@ -178,11 +196,20 @@ class Whereabouts:
             tuple(map(self.of, self._state.paths)), Profile.model_validate(self._state.profile), **options
         )
 
+    def request_to_repeat(self) -> RunRequest:
+        """The same, with the folder's own trial table if the user has corrected it. The page has no --trials."""
+        request, folder, table = self.request(), OutputFolder(self._folder), self._folder / TRIAL_TABLE_NAME
+        if not request.trials and table.is_file() and folder.entry(table.name) and not folder.is_unchanged(table.name):
+            return replace(request, trials=str(table))
+        return request
+
 
 def _evidence(trial: ListedTrial, path: str) -> int:
     """How strongly a path seems to hold a trial's recording."""
     digest = samples_digest(Path(path))
-    return bool(digest) + 2 * any(each.startswith(digest) for each in trial.owner.fingerprint.digests if digest)
+    if not digest:
+        return 0
+    return 3 if any(each.startswith(digest) for each in trial.owner.fingerprint.digests) else 1
 
 
 def load_state(folder: Path) -> RunState:

@@ -13,7 +13,7 @@ from gaitmark.workflows.shared import records
 
 _FOLDER: Final = f"{STATE_FOLDER}/lab-events"
 
-Leads = tuple[tuple[str, float], ...]
+NoteNames = tuple[tuple[str, float], ...]
 """The notes that may be about a file, each with the seconds by which its clock now reads later."""
 
 
@@ -38,15 +38,15 @@ class RewriteNotes:
         known = {name: found for name, own in labels.items() if own and (found := Fingerprint.from_text(own.recording))}
         self._names, self._index = list(known), RecordingIndex(list(known.values()))
 
-    def leads(self, recording: Fingerprint) -> Leads:
+    def about(self, recording: Fingerprint) -> NoteNames:
         """Those about a recording, under whatever name."""
         found = self._index.find(recording) if self._names else {}
         return tuple((self._names[at], shift_s) for at, shift_s in sorted(found.items()))
 
 
-def as_the_lab_left_it(file: C3dFile, path: Path, folder: Path, leads: Leads, *, try_backup: bool) -> C3dFile:
+def as_the_lab_left_it(file: C3dFile, path: Path, folder: Path, note_names: NoteNames, *, try_backup: bool) -> C3dFile:
     """A file without what this folder's runs have written into it; the file itself if they have not."""
-    notes = [(note, shift_s) for name, shift_s in leads if (note := records.load(folder / _FOLDER / name, _Note))]
+    notes = [(note, shift_s) for name, shift_s in note_names if (note := records.load(folder / _FOLDER / name, _Note))]
     scored = [(note.rewrite.likeness(file, shift_s), note.file == file.name, note, shift_s) for note, shift_s in notes]
     likeness, _, note, shift_s = max(scored, key=lambda each: each[:2], default=(0.0, False, None, 0.0))
     if note and likeness:

@@ -23,14 +23,15 @@ from gaitmark.errors import UsageError, suggest
 from gaitmark.profile import Profile
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import OutputFolder
+from gaitmark.visit.columns import TABLES
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
 from gaitmark.workflows.batch.collector import BatchTotals
-from gaitmark.workflows.batch.earlier import EarlierRun, Needs, Succession, wrote_in_place_unrecorded
+from gaitmark.workflows.batch.earlier import EarlierRun, Needs, WhatIsKept, wrote_in_place_unrecorded
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.first_release import take_over
-from gaitmark.workflows.batch.output import TABLES, WORKBOOK, batch_output
+from gaitmark.workflows.batch.output import WORKBOOK, batch_output
 from gaitmark.workflows.batch.passes import Passes
-from gaitmark.workflows.batch.request import STATE_NAME, RunRequest, RunState, Whereabouts, WriteMode, load_state
+from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, RunRequest, RunState, WriteMode, load_state
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs, with_table_rows
@@ -94,11 +95,7 @@ def update_run(output: Path, runner: Runner, progress: Progress | None = None, *
     with (folder := OutputFolder(output)).locked():
         state = records.load(output / STATE_NAME, RunState)
         assert state
-        request, table = Whereabouts(state, output).request(), output / trial_table.FILE_NAME
-        # On the page there is no --trials to pass it to, so a table that the user has corrected is taken as given.
-        if not request.trials and table.is_file() and folder.entry(table.name) and not folder.is_unchanged(table.name):
-            request = replace(request, trials=str(table))
-        run = _Run.planned(request, folder, resume=True)
+        run = _Run.planned(InputPaths(state, output).request_to_repeat(), folder, resume=True)
         run = replace(run, job=replace(run.job, backs_up_own_writes=not unasked), needs="all" if unasked else "some")
         return run.carry_out(runner, progress)
 
@@ -155,20 +152,20 @@ class _Run:
         _tidy(job, self.inputs)
         try:
             with runner:
-                totals, copies, succession = self._prepare(job, Passes(job, self.inputs, runner, progress), key)
+                totals, copies, kept = self._prepare(job, Passes(job, self.inputs, runner, progress), key)
         finally:
             _tidy(job, ())
-        folder.commit([*copies, *in_use], succession.lost_copies, succession.backup)
-        totals.kept += [*folder.kept, *succession.messages]
+        folder.commit([*copies, *in_use], kept.lost_copies, kept.backup)
+        totals.kept += [*folder.kept, *kept.messages]
         _forget_other_files(job, self.inputs)
         return totals
 
-    def _prepare(self, job: BatchJob, passes: Passes, key: Path | None) -> tuple[BatchTotals, list[str], Succession]:
+    def _prepare(self, job: BatchJob, passes: Passes, key: Path | None) -> tuple[BatchTotals, list[str], WhatIsKept]:
         folder, inputs = self.folder, self.inputs
         earlier, edits = EarlierRun.read(folder.path), RunEdits.read(folder.path, self.request.edits)
         edits = replace(edits, owners=earlier.edits.owners | edits.owners) if earlier.edits else edits
         owners = passes.survey()
-        succession = earlier.give_way(folder, inputs, owners, self.needs)
+        kept = earlier.give_way(folder, inputs, owners, self.needs)
         shares = edits.share_out(owners)
         visits = passes.judge([tuple(own.values()) for own in shares])
         passes.finish(visits)
@@ -200,7 +197,7 @@ class _Run:
             folder.write_text(STATE_NAME, records.text_of(state))
         elif key:
             hidden[1].write_key(key)
-        return out.tally, out.copies, succession
+        return out.tally, out.copies, kept
 
 
 def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:

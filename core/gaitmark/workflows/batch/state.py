@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
-from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction
-from gaitmark.notices import notice
-from gaitmark.report.card import TrialReport, trial_report
+from gaitmark.notices import Notice, notice
+from gaitmark.report.card import trial_report
 from gaitmark.study.measures import BodyMeasures
-from gaitmark.workflows.batch.rows import TRIAL_TABLES, file_row, message_of, trial_rows
+from gaitmark.visit.columns import TRIAL_TABLES
+from gaitmark.visit.rows import file_row, message_of, trial_rows
+from gaitmark.visit.signature import Signature, trial_basis
+from gaitmark.visit.trial_summary import TrialSummary
 
 Status = Literal["ok", "no_gait", "failed", "left_out"]
 
@@ -36,8 +38,8 @@ class FileResult:
     key: str = ""
     """All that it depends on, as one hash."""
     tables: dict[str, str] = field(default_factory=dict)
-    """CSV text by table."""
-    cards: tuple[TrialReport, ...] = ()
+    """Earlier releases kept their rows here, as CSV text."""
+    cards: tuple[TrialSummary, ...] = ()
     wearers: tuple[BodyMeasures, ...] = ()
     corrections: tuple[tuple[Correction, ...], ...] = ()
     copied: bool = False
@@ -47,26 +49,43 @@ class FileResult:
     """The state in which the run left the file."""
     labels: tuple[dict[str, str], ...] = ()
     """Each walker's label for each marker role."""
+    rows: dict[str, list[Any]] = field(default_factory=dict)
+    """By table, its rows as values."""
+    remarks: tuple[Notice, ...] = ()
+    """What annotating the file gave."""
 
 
-def file_result(name: str, results: Sequence[Result], write_warnings: Sequence[str], *, figures: bool) -> FileResult:
-    """A file's rows and cards."""
-    results = [replace(result, warnings=(*result.warnings, *write_warnings)) for result in results]
-    rows = [trial_rows(name, result) for result in results]
-    tables = {table: csv_text(row for each in rows for row in each[table]) for table in TRIAL_TABLES}
+def file_result(
+    name: str,
+    results: Sequence[Result],
+    visits: Sequence[VisitFindings],
+    observations: Sequence[Observation],
+    remarks: Sequence[str],
+    *,
+    figures: bool,
+) -> FileResult:
+    """A file's rows and summaries, from each walker's result, their visit's findings and their first pass."""
+    results = [replace(result, warnings=(*result.warnings, *remarks)) for result in results]
     status: Status = "ok" if any(result.events for result in results) else "no_gait"
+    of_the_file = (notice("no_walking"),) if status == "no_gait" else ()
     cards = tuple(
-        replace(trial_report(name, result, figures=figures), notices=result.unsettled_notices) for result in results
+        replace(
+            trial_report(name, result, figures=figures),
+            notices=(*of_the_file, *result.unsettled_notices),
+            basis=trial_basis(result, visit.edits, seen.evidence.recording.fingerprint.digests[0]),
+            signature=Signature.latest(visit.edits),
+        )
+        for result, visit, seen in zip(results, visits, observations)
     )
-    if status == "no_gait":
-        cards = tuple(replace(card, notices=(notice("no_walking"), *(card.notices or ()))) for card in cards)
-    message = message_of(cards)
-    tables["files"] = csv_text([file_row(name, status, message, results)])
+    message, of_walkers = message_of(cards), [trial_rows(name, result) for result in results]
+    rows: dict[str, list[Any]] = {table: [row for each in of_walkers for row in each[table]] for table in TRIAL_TABLES}
     return FileResult(
         status,
         message,
-        tables=tables,
+        rows=rows | {"files": [file_row(name, status, message, results)]},
         cards=cards,
         corrections=tuple(result.corrections for result in results),
+        visits=tuple(visits),
         labels=tuple(dict(result.trial.labels) for result in results),
+        remarks=tuple(map(Notice.of, remarks)),
     )

@@ -14,7 +14,6 @@ from gaitmark.adapters.recordings import open_recording, samples_digest
 from gaitmark.adapters.surroundings.circumstances import circumstances_around
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
-from gaitmark.analysis.signature import Signature, trial_basis
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits
 from gaitmark.errors import InputError, OutputError
@@ -22,9 +21,10 @@ from gaitmark.profile import Profile
 from gaitmark.report.html import load_templates
 from gaitmark.signals.motion import Motion, prepare
 from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.study.norms import Norms
 from gaitmark.trial import Trial
 from gaitmark.workflows.batch.request import WriteMode
-from gaitmark.workflows.batch.rewrites import Leads, as_the_lab_left_it, stage_note
+from gaitmark.workflows.batch.rewrites import NoteNames, as_the_lab_left_it, stage_note
 from gaitmark.workflows.batch.state import FileResult, FirstPass, file_result
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure, answer_or_failure
@@ -87,24 +87,38 @@ class BatchJob:
         """The same with each walker's mass, where the file's own rows of the trial table do not give it."""
         return answer_or_failure(work[0], lambda: tuple(each.evidence for each in self._first_pass(*work).observations))
 
+    def recall_survey(self, file: Input, masses: Masses | None = None) -> tuple[PlateHits, ...] | Failure:
+        """What the first pass gave for a file as it then was, or else what it gives now. Nothing is stored."""
+        path, key = self._survey_record(file, masses)
+        first = records.load(path, FirstPass)
+        if first and first.settings == key:
+            return tuple(each.evidence for each in first.observations)
+        return answer_or_failure(
+            file, lambda: tuple(each.evidence for each in self._observed(file, *self._read(file), masses))
+        )
+
     def finish(self, work: tuple[Input, Sequence[VisitFindings | Sequence[Correction]]]) -> Failure | None:
         """The second pass: finish each walker with their visit's findings or corrections, and write the file."""
         file, given = work
         visits = [each if isinstance(each, VisitFindings) else VisitFindings(corrections=tuple(each)) for each in given]
         return self.finish_from((file, visits, ()))
 
-    def finish_from(self, work: tuple[Input, Sequence[VisitFindings], Leads]) -> Failure | None:
+    def finish_from(self, work: tuple[Input, Sequence[VisitFindings], NoteNames]) -> Failure | None:
         """The same for a file that this folder's runs may have annotated in place."""
         return answer_or_failure(work[0], lambda: self._finish(*work))
 
-    def reopen(self, file: Input, visits: Sequence[VisitFindings], leads: Leads) -> Opened:
+    def reopen(self, file: Input, visits: Sequence[VisitFindings], note_names: NoteNames) -> Opened:
         """A file as its second pass would get it. Nothing is stored."""
         c3d, walkers = self._read(file)
         masses = tuple(visit.grouping.stated.mass_kg for visit in visits)
         first = self._stored(file, masses) or self._stored(file, None)
         if first is None or _masses_for(first, visits) is not None:
             first = FirstPass("", (), self._observed(file, c3d, walkers, (*masses, *[None] * len(walkers))))
-        return self._opened(file, c3d, walkers, first, visits, leads)
+        return self._opened(file, c3d, walkers, first, visits, note_names)
+
+    def review_settings(self, norms: Norms | str | None) -> str:
+        """A hash of all that a signature says beside its visit's own trials."""
+        return records.digest(self.settings, self.keep_existing, repr(norms))
 
     def stamp(self, path: Path, named: Path | None = None) -> str:
         """A hash of the state of a recording, and of all the files that this job reads with it."""
@@ -122,7 +136,8 @@ class BatchJob:
     def _survey_record(self, file: Input, masses: Masses | None) -> tuple[Path, str]:
         """Where a first pass is kept, and a hash of all that it depends on but the file itself."""
         by_rows = [(row.subject, row.stated.mass_kg) for row in file.rows if row.stated.mass_kg]
-        key = records.digest(self.settings, masses or by_rows, circumstances_around(Path(file.path), self.profile))
+        around = circumstances_around(Path(file.path), self.profile)
+        key = records.digest(records.FORM, self.settings, masses or by_rows, around)
         return self.record_path(file, "survey" if masses is None else "weighed"), key
 
     def _stored(self, file: Input, masses: Masses | None) -> FirstPass | None:
@@ -135,11 +150,13 @@ class BatchJob:
             return first
         (path, key), stamp = self._survey_record(file, masses), self.stamp(Path(file.path))
         c3d, walkers = self._read(file)
-        masses = masses or tuple(stated_of(file, trial.subject, 2 - trial.alone).mass_kg for trial, _ in walkers)
         records.save(path, first := FirstPass(key, (stamp,), self._observed(file, c3d, walkers, masses)))
         return first
 
-    def _observed(self, file: Input, c3d: C3dFile | None, walkers: Walkers, masses: Masses) -> tuple[Observation, ...]:
+    def _observed(
+        self, file: Input, c3d: C3dFile | None, walkers: Walkers, masses: Masses | None
+    ) -> tuple[Observation, ...]:
+        masses = masses or tuple(stated_of(file, t.subject, alone=t.alone).mass_kg for t, _ in walkers)
         digest = samples_digest(Path(file.path), c3d)
         return tuple(
             observe(trial, motion, self.profile, mass_kg, digest) for (trial, motion), mass_kg in zip(walkers, masses)
@@ -152,18 +169,18 @@ class BatchJob:
         walkers: Walkers,
         first: FirstPass,
         visits: Sequence[VisitFindings],
-        leads: Leads,
+        note_names: NoteNames,
     ) -> Opened:
         """The first pass also holds for a file that was annotated in place, except for the events stored in it."""
         try_backup = self.follows_old_in_place_run or any(visit.edits for visit in visits)
-        labs = c3d and as_the_lab_left_it(c3d, Path(file.path), self.output, leads, try_backup=try_backup)
+        labs = c3d and as_the_lab_left_it(c3d, Path(file.path), self.output, note_names, try_backup=try_backup)
         if labs and labs is not c3d:
             own = self._chosen(trials_of(labs, self.profile, Path(file.path), with_plates=False))
             walkers = [(replace(trial, events=each.events), motion) for (trial, motion), each in zip(walkers, own)]
         seen = (replace(o, stored_events=tuple(t.events_in_range)) for (t, _), o in zip(walkers, first.observations))
         return Opened(c3d, labs, [(*walker, observation) for walker, observation in zip(walkers, seen)])
 
-    def _finish(self, file: Input, visits: Sequence[VisitFindings], leads: Leads) -> None:
+    def _finish(self, file: Input, visits: Sequence[VisitFindings], note_names: NoteNames) -> None:
         source, folder, stamp = Path(file.path), self.folder, self.stamp(Path(file.path))
         surveys = {kind: records.load(self.record_path(file, kind), FirstPass) for kind in ("survey", "weighed")}
         first = surveys["weighed" if _masses_for(surveys["survey"], visits) else "survey"]
@@ -178,7 +195,7 @@ class BatchJob:
         done = records.load(self.record_path(file, "outcome"), FileResult) if self.resume else None
         if done and done.key == key(stamp):
             return
-        opened = self._opened(file, *self._read(file), first, visits, leads)
+        opened = self._opened(file, *self._read(file), first, visits, note_names)
         results = [
             finish_analysis(*walker, keep_existing=self.keep_existing, visit=visit)
             for walker, visit in zip(opened.walkers, visits)
@@ -186,7 +203,7 @@ class BatchJob:
         annotated = annotate(opened.labs, results) if opened.labs and self.write != "none" else None
         warnings = [*annotated.warnings] if annotated else []
         warnings += write_plate_marks(source, results) if self.profile.plates.write_enf else []
-        finished = file_result(file.name, results, warnings, figures=self.report)
+        finished = file_result(file.name, results, visits, first.observations, warnings, figures=self.report)
         written = opened.c3d
         if opened.c3d and annotated and self.write == "in-place":
             written = C3dFile(annotated.head + annotated.data, file.name)
@@ -199,17 +216,7 @@ class BatchJob:
         if opened.labs and written and written is not opened.labs:
             stage_note(folder, first.observations[0].evidence.recording.fingerprint, opened.labs, written)
         copied = bool(annotated) and self.write == "copy"
-        cards = (
-            replace(
-                card,
-                basis=trial_basis(result, visit.edits, seen.evidence.recording.fingerprint.digests[0]),
-                signature=Signature.latest(visit.edits),
-            )
-            for card, result, visit, seen in zip(finished.cards, results, visits, first.observations)
-        )
-        finished = replace(
-            finished, key=key(stamp), stamp=stamp, visits=tuple(visits), copied=copied, cards=tuple(cards)
-        )
+        finished = replace(finished, key=key(stamp), stamp=stamp, copied=copied)
         folder.write_text(self.record_name(file, "outcome"), records.text_of(finished))
         if not self.stage:
             folder.commit()

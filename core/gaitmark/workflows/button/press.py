@@ -24,7 +24,6 @@ from gaitmark.adapters.profiles import default_profile
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.result import Result
-from gaitmark.analysis.session import weighed_together
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import STORED, check_ready
@@ -33,6 +32,7 @@ from gaitmark.events import Event
 from gaitmark.notices import Notice, notice
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import prepare
+from gaitmark.visit.session import visits_among, weighed_together
 from gaitmark.workflows.button.own_events import OwnEvents
 from gaitmark.workflows.button.rewriting import Rewriting, Tell
 from gaitmark.workflows.button.session_hits import WHILE_WAITING, SessionHits, judge_session
@@ -101,10 +101,11 @@ def press_button(
         return [each.evidence for each in observations]
 
     visits, session = _judge_session(press, profile, observations, observe_again, wait=wait_for_session)
-    press.results = weighed_together([
+    results = [
         finish_analysis(trial, motion, seen, keep_existing=action == "detect", visit=visit)
         for trial, motion, seen, visit in zip(trials, motions, observations, visits)
-    ])  # fmt: skip
+    ]
+    press.results = weighed_together(results, profile)
 
     rewriting = Rewriting(sdk, press.trial, bar, saved, tell)
     after = _write_events(press, rewriting, present, action, profile)
@@ -265,9 +266,11 @@ def _write_report(press: ButtonResult, profile: Profile) -> None:
     path = press.trial.beside(".gaitmark.html")
     # The events are written by now, so unreadable norms cost only the report.
     try:
-        report = ReportWriter(path, profile, records.model_hash(profile), file_count=1, norms=norms_of(profile))
-        for result in press.results:
-            report.add_session(".", result.trial.subject, [trial_report(press.trial.name, result)])
+        norms = norms_of(profile)
+        report = ReportWriter(path, profile, records.model_hash(profile), file_count=1)
+        summaries = {result: trial_report(press.trial.name, result) for result in press.results}
+        for visit, results in visits_among(press.results, norms, list(summaries.values())).items():
+            report.add_visit(visit, [summaries[result].html for result in results].__getitem__)
         report.close()
         press.report = path
     except GaitmarkError as error:

@@ -71,7 +71,7 @@ class SessionHits:
 
     def __init__(self, folder: Path, profile: Profile) -> None:
         self._folder, self._profile = folder, profile
-        self._settings = records.settings_key(profile)
+        self._settings = records.settings_key(profile, records.FORM)
         stored = records.load(folder / FILE_NAME, _Session) if (folder / FILE_NAME).exists() else None
         self._stored = stored.trials if stored and stored.settings == self._settings else {}
         self._trials: dict[str, _Remembered] = {}

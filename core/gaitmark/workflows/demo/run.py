@@ -7,11 +7,11 @@ from gaitmark.adapters.c3d.create import create_c3d
 from gaitmark.adapters.c3d.reader import read_c3d
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.result import Result
-from gaitmark.analysis.session import analyse
 from gaitmark.errors import OutputError
 from gaitmark.simulation import SimulatedWalk, simulate
 from gaitmark.simulation.angles import with_joint_angles
 from gaitmark.storage.output_folder import OutputFolder
+from gaitmark.visit.session import analyse
 from gaitmark.workflows.batch.run import run_batch
 
 FILE_NAME = "simulated-walk.c3d"

@@ -146,7 +146,7 @@ class Archive:
         failed = (
             file
             for file, _ in self.files
-            if file not in done and not answers[file].no_gait and stated_of(file, "", 1).include is not False
+            if file not in done and not answers[file].no_gait and stated_of(file).include is not False
         )
         return studied, [answers[file].message for file in failed]
 
@@ -251,7 +251,7 @@ class _Task(Generic[Value]):
 
     def _label(self, file: Input, trial: Trial, rows: Sequence[ReferenceRow]) -> LabelledTrial:
         motion = prepare(trial, self.profile)
-        trial = stated_of(file, trial.subject, 2 - trial.alone).applied_to(trial)
+        trial = stated_of(file, trial.subject, alone=trial.alone).applied_to(trial)
         plates = find_contacts(trial, motion, self.profile.plates)
         if self.reference == PLATES:
             events = plate_events_of(plates.contacts)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Final, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -23,6 +23,8 @@ from gaitmark.version import VERSION
 
 Record = TypeVar("Record")
 
+FORM: Final = 2
+"""Rises whenever stored passes lack something that is now needed, so that their work is done again."""
 
 _SAMPLE_BYTES = 2**14
 _NOTICE_FIELDS = frozenset({"warnings", "notes", "remarks", "notices", "questions"})

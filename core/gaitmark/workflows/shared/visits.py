@@ -17,9 +17,9 @@ Masses = tuple[float | None, ...]
 """The stated mass of each walker in a file."""
 
 
-def stated_of(file: Input, subject: str, walkers: int) -> Stated:
-    """What the trial table says of one of a file's walkers. They are counted before any is picked out."""
-    return stated_in(file.rows, subject if walkers > 1 else None)
+def stated_of(file: Input, subject: str = "", *, alone: bool = True) -> Stated:
+    """What the trial table says of one of a file's walkers. `alone` is whether the file holds no other."""
+    return stated_in(file.rows, None if alone else subject)
 
 
 def placed(walkers: Mapping[Input, Sequence[PlateHits]]) -> list[tuple[Input, int, PlateHits]]:

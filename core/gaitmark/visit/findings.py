@@ -6,11 +6,10 @@ from statistics import fmean
 from typing import Final
 
 from gaitmark.events import SIDES, Context
-from gaitmark.report.html import number
-from gaitmark.report.parameters import Parameter
 from gaitmark.study.compare import TrialGroup, difference
 from gaitmark.study.norms import Band
 from gaitmark.study.profile_score import SMALLEST_THAT_MATTERS_DEG, ProfileScore
+from gaitmark.visit.parameters import Parameter, number
 
 
 @dataclass(frozen=True)
@@ -103,4 +102,4 @@ def score_changed(base: Sequence[ProfileScore], other: Sequence[ProfileScore]) -
         if before.score_deg is not None and after.score_deg is not None
     ]
     least = f"lower is nearer the reference, and {SMALLEST_THAT_MATTERS_DEG}° is the least that matters"
-    return f"The Gait Profile Score changes by {' and '.join(changes)} ({least})." * bool(changes)
+    return f"The Gait Profile Score changes by {' and '.join(changes)} ({least})." if changes else ""

@@ -48,3 +48,16 @@ def shown_parameters(context: str) -> dict[str, tuple[str, str, int]]:
     if context != "run":
         return SHOWN_PARAMETERS
     return {name: shown for name, shown in SHOWN_PARAMETERS.items() if not name.endswith("_pct")} | _OF_RUNNING
+
+
+def parameters_of(context: str) -> list[Parameter]:
+    """Those that are shown for a person in a context."""
+    return [Parameter(name, *words) for name, words in (shown_parameters(context) | OF_THE_FOOT).items()]
+
+
+def number(value: float | None, decimals: int = 2, *, signed: bool = False) -> str:
+    """A number for a page; a dash if it is unknown."""
+    if value is None or value != value:
+        return "\u2013"
+    rounded = round(value, decimals) + 0.0
+    return f"{rounded:{'+' if signed and rounded else ''}.{decimals}f}".replace("-", "\u2212")

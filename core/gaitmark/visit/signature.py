@@ -48,11 +48,15 @@ class Signature:
 
 def trial_basis(result: Result, edits: Iterable[Edit], samples: str) -> str:
     """A hash of a trial's recording, edits and results, but not of its file's name. `samples` is their digest."""
-    own = (edit.effect for edit in edits if edit.action != "sign")
+    effects = [edit.effect for edit in edits if edit.action != "sign"]
     events = ([(*event.key, event.flags) for event in each] for each in (result.trial.events, result.events))
     strides = [(round(s.start_s, 3), s.flags, s.context, round(s.speed_m_s or 0, 3)) for s in result.strides]
     grouping = result.grouping
-    return _hash_of(samples, list(own), *events, strides, grouping.key, grouping.set_aside, grouping.stated)
+    parts = [samples, effects, *events, strides, tuple(grouping.key), grouping.set_aside, grouping.stated]
+    # Release 0.3.0 could print another value than its page showed, so its signature does not stand for this one.
+    if any(each.code == "details_differ" for each in grouping.warnings):
+        parts.append(grouping.details)
+    return _hash_of(*parts)
 
 
 @dataclass
@@ -89,10 +93,11 @@ class VisitReview:
 
     def statement(self) -> str:
         """The signature in words."""
-        if not (own := self.signature):
+        if not (signature := self.signature):
             return "Nobody has signed this visit."
-        signed = f"{own.name} on {own.when or 'an unknown date'}"
-        signed += f", with gaitmark {own.version} and the profile '{own.profile}'" * bool(own.version)
+        signed = f"{signature.name} on {signature.when or 'an unknown date'}"
+        if signature.version:
+            signed += f", with gaitmark {signature.version} and the profile '{signature.profile}'"
         if self.status == "signed":
             return f"Reviewed and signed by {signed}."
         why = "The recordings, edits or settings have changed since"
@@ -103,7 +108,7 @@ class VisitReview:
         """How many changes of each kind were made by hand."""
         kinds = [change.kind for _, change in self.changes]
         counts = [
-            f"{count} {what}{'s' * (count > 1)} {how}"
+            f"{count} {what}{'s' if count > 1 else ''} {how}"
             for kind, (what, how) in COUNTED_AS.items()
             if (count := kinds.count(kind))
         ]
