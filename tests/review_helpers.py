@@ -12,6 +12,7 @@ import pytest
 
 from gaitmark import Edit
 from gaitmark.review import requests
+from gaitmark.review.actions import Review
 from gaitmark.review.open_run import OpenRun
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
@@ -48,6 +49,13 @@ class VisitPage:
 
     def sign(self, name="Kim"):
         return self.step("sign", name=name, basis=self.visit["signature"]["basis"])
+
+
+def page_without_runs(folder):
+    """The state behind the page for a folder. Its results follow only when a test lets them."""
+    review = Review(folder, lambda: None)
+    review._background.follow = lambda folder: None
+    return VisitPage(review)
 
 
 class Server:

@@ -1,13 +1,15 @@
 """What release 0.3.0 wrote, against its own code: its outputs, and a folder that was reviewed and signed with it."""
 
+import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from gaitmark.review.actions import Review
+import gaitmark
 from helpers import (
+    LEFT_FOOT,
     SHARED,
     column,
     in_shoes,
@@ -21,7 +23,7 @@ from helpers import (
     with_gap,
     with_late_plates,
 )
-from review_helpers import VisitPage
+from review_helpers import page_without_runs
 
 VISITS = ("knee-sc", "leeds", "mobility-a04", "mobility-c12", "qualisys-type5", "rehazenter-3")
 
@@ -70,9 +72,8 @@ def test_the_folder_has_edits_answers_and_a_signature(signed):
 
 
 def test_it_opens_as_signed_and_asks_nothing(signed):
-    review, before = Review(signed, print), outputs(signed)
-    review._background.follow = lambda folder: None
-    visit = VisitPage(review).visit
+    before = outputs(signed)
+    visit = page_without_runs(signed).visit
     assert (visit["questions"], visit["signature"]["status"], visit["details"]["mass_kg"]) == ([], "signed", "71.5")
     assert outputs(signed) == before
 
@@ -87,3 +88,44 @@ def test_they_hold_for_a_new_run_with_its_edits(signed, tmp_path):
     run_here([signed.parent / "in"], tmp_path / "out", edits=signed / "edits.csv")
     for table in ("notices.csv", "visits.csv", "summary.csv"):
         assert read_csv(tmp_path / "out" / table) == read_csv(signed / table)
+
+
+def test_its_questions_can_be_answered_on_the_page(third_release, tmp_path):
+    trials = {f"shoes {seed}.c3d": walk(seed=seed).trial for seed in (1, 2)}
+    trials["shoes 3.c3d"] = in_shoes(with_gap(walk(seed=3).trial, LEFT_FOOT, 2.0, 2.3))
+    assert third_release("run", record(tmp_path / "in", trials), "-o", tmp_path / "out", "--jobs", 1).returncode == 0
+    page = page_without_runs(tmp_path / "out")
+    grouping, *others = page.visit["questions"]
+    assert all(each["moment"]["side"] for each in others if each["moment"])
+    visit = page.step("answer", question=grouping["id"], answer="They are one condition")
+    assert [each["name"] for each in visit["conditions"]] == ["shoes"]
+
+
+WORDS_THAT_IT_STORED = """
+import json, sys
+import gaitmark
+from gaitmark.errors import GaitmarkError
+from pathlib import Path
+stored = {}
+for path in sorted(Path(sys.argv[1]).rglob("*.c3d")):
+    try:
+        results = [gaitmark.analyse(trial, keep_existing=True) for trial in gaitmark.read_c3d_subjects(path)]
+    except GaitmarkError:
+        continue
+    stored[str(path)] = [each.facts for result in results for each in result.notices if each.needs_answer]
+print(json.dumps(stored))
+"""
+
+
+@needs_data
+@pytest.mark.parametrize("folder", ["originals", "hard", "reported"])
+def test_what_it_asked_of_real_recordings_stays_answered(third_release, tmp_path, folder):
+    """It hashed a question's words. Whoever changes those must keep its answers known."""
+    (tmp_path / "ask.py").write_text(WORDS_THAT_IT_STORED)
+    stored = json.loads(third_release(SHARED / "data" / folder, script=tmp_path / "ask.py").stdout)
+    assert any(stored.values())
+    for path, facts in stored.items():
+        answer = gaitmark.Edit("reviewed", anchor=" ".join(["facts", *facts]))
+        for trial in gaitmark.read_c3d_subjects(path) if facts else ():
+            result = gaitmark.analyse(trial, keep_existing=True, edits=[replace(answer, subject=trial.subject)])
+            assert [each for each in result.notices if each.is_waiting] == [], path

@@ -1,8 +1,7 @@
 import pytest
 
-from gaitmark.review.actions import Review
 from helpers import run_here
-from review_helpers import VisitPage
+from review_helpers import page_without_runs
 
 
 @pytest.fixture
@@ -14,11 +13,4 @@ def out(walk_file, tmp_path):
 
 @pytest.fixture
 def page_of():
-    """Gives the state behind the page for a folder. Its results follow only when a test lets them."""
-
-    def page_of(folder):
-        review = Review(folder, lambda: None)
-        review._background.follow = lambda folder: None
-        return VisitPage(review)
-
-    return page_of
+    return page_without_runs

@@ -125,8 +125,9 @@ def test_one_answer_settles_a_guess_for_all_of_its_trials(tmp_path, page_of, oth
     trials = {f"{n}.c3d": replace(walk(seed=n).trial, subject="", plates=()) for n in (1, 2, 3, 4)}
     page = page_of(out := run(tmp_path, trials | {name: other(trials[name]) for name in ("3.c3d", "4.c3d")}))
     (question,) = page.visit["questions"]
-    assert page.step("answer", question=question["id"], answer=answer)["questions"] == []
+    at_once = page.step("answer", question=question["id"], answer=answer)["questions"]
     totals, rows = update_here(out), read_csv(out / "trials.csv")
+    assert page.visit["questions"] == at_once and len(at_once) == (groups is None)
     assert len({row["person"] for row in rows}) == 1 + (answer == "They are different people")
     # One person with other feet is then two conditions, which is the next question.
     assert groups is None or (len({(r["person"], r["condition"]) for r in rows}), bool(totals.attention)) == (

@@ -100,7 +100,11 @@ def test_a_stopped_run_resumes_to_the_same_output(walk_file, tmp_path, stop, wri
     folder = tmp_path / "broken"
     arguments = ["run", folder / "in", "-o", folder / "out", "--write", write, "--keep-existing", "--jobs", "1"]
     process = subprocess.Popen(
-        [sys.executable, "-m", "gaitmark", *arguments], start_new_session=True, stderr=subprocess.PIPE
+        [sys.executable, "-m", "gaitmark", *arguments],
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        # A shell starts its background jobs with SIGINT ignored, and their children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     while not list(folder.glob("out/.gaitmark/new-*/in/.gaitmark/*/*.outcome.json")) and process.poll() is None:
         time.sleep(0.005)

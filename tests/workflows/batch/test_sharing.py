@@ -11,9 +11,10 @@ from openpyxl.utils.escape import unescape
 
 import gaitmark
 from gaitmark.adapters.tables import workbook
-from gaitmark.adapters.tables.writing import write_table
+from gaitmark.adapters.tables.writing import cell
 from gaitmark.errors import UsageError
 from gaitmark.simulation.angles import with_joint_angles
+from gaitmark.visit.columns import SUMMARY_COLUMNS
 from helpers import ORIGINALS, needs_data, outputs, read_csv, record, run_here, walk
 
 NAMES = ["=1+1", "007", "Zoë 李", "<r>x</r>"]
@@ -58,12 +59,14 @@ def test_libreoffice_reads_the_same(out, tmp_path):
     assert_holds_the_tables(tmp_path / "results.xlsx", out)
 
 
-def test_rows_beyond_excels_limit_are_reported(out, tmp_path, monkeypatch):
+def test_rows_beyond_excels_limit_are_reported(tmp_path, monkeypatch):
+    record(tmp_path / "in", {f"{seed}.c3d": walk(seed=seed).trial for seed in range(3)})
     monkeypatch.setattr(workbook, "MAX_ROWS", 31)
-    workbook.write_workbook(tmp_path / "a.xlsx", {name: out / f"{name}.csv" for name in ("summary", "events")}, {}, [])
-    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    run_here([tmp_path / "in"], tmp_path / "few")
+    book = openpyxl.load_workbook(tmp_path / "few" / "results.xlsx")
     assert book["Events"].max_row == 31
-    assert f"Events leaves out its last {len(read_csv(out / 'events.csv')) - 30} rows" in book["Overview"]["A2"].value
+    left_out = f"Events leaves out its last {len(read_csv(tmp_path / 'few' / 'events.csv')) - 30} rows"
+    assert any(left_out in str(cells[0]) for cells in book["Overview"].values)
 
 
 def test_no_two_columns_of_a_sheet_have_the_same_heading(out):
@@ -72,16 +75,17 @@ def test_no_two_columns_of_a_sheet_have_the_same_heading(out):
         assert len(set(headings)) == len(headings), sheet.title
 
 
-def test_any_text_stays_as_it_is_in_a_sheet(out, tmp_path):
-    texts = ["a & b <c>", " padded ", "two\nlines", "bell\x07", "_x0041_", "@home", "</t></is></c>", "\ufffe"]
-    write_table(tmp_path / "files.csv", [{"file": text, "events": -1e-9} for text in texts])
-    workbook.write_workbook(
-        tmp_path / "a.xlsx", {"summary": out / "summary.csv", "files": tmp_path / "files.csv"}, {}, []
-    )
+def test_any_text_stays_as_it_is_in_a_sheet(tmp_path):
+    texts = ["a & b <c>", " padded ", "two\nlines", "bell\x07", "_x0041_", "@home", "</t></is></c>", "\ufffe", "'=x"]
+    sheets = workbook.Sheets(tmp_path)
+    sheets.begin("summary", SUMMARY_COLUMNS)
+    sheets.begin("files", ["file", "events"])
+    sheets.add("files", [[text, -1e-9] for text in texts])
+    workbook.write_workbook(tmp_path / "a.xlsx", sheets, {}, [])
     # This way of reading trusts the size that a sheet states.
     _, *rows = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True)["Files"].values
     assert [(unescape(text), count) for text, count in rows] == [(text, 0) for text in texts]
-    assert read_csv(tmp_path / "files.csv")[0]["events"] == "0.00000"
+    assert cell(-1e-9) == "0.00000"
 
 
 def everything_in(folder):
