@@ -11,10 +11,11 @@ import numpy as np
 from common import DATA, held_out_profile, publish, recordings, table
 from gaitmark.analysis.first_pass import observe
 from gaitmark.calibration import lab
-from gaitmark.calibration.patient import FolderHits, Hit, PlateHits, estimate, find_hits
+from gaitmark.calibration.patient import Hit, PlateHits, estimate, find_hits
 from gaitmark.containers import grouped
 from gaitmark.events import KINDS, SHORT_NAME, Contact, Event, select
 from gaitmark.gait.sequence import nearest
+from gaitmark.retired import FolderHits
 from gaitmark.workflows.calibrate.fit import calibrate
 
 LABS = ("basel", "biomechzoo", "sofamehack")

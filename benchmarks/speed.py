@@ -26,7 +26,7 @@ from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.simulation import simulate
 
 Row = tuple[str, str]
-RELEASE = "a067171"
+RELEASE = "43410f0"
 SUBPACKAGES = ("site_config", "pipelines", "nexus_plugins")
 RUN = ("-m", "gaitmark", "run")
 READ = "import ezc3d, pathlib, sys\nfor path in pathlib.Path(sys.argv[1]).rglob('*.c3d'): ezc3d.c3d(str(path))"
@@ -131,7 +131,7 @@ def batch(work: Path) -> list[Row]:
 
 
 def release(work: Path) -> list[Row]:
-    """Today's code against that of release 0.2.0, in turns. The median of the pairs' ratios is given."""
+    """Today's code against that of release 0.3.0, in turns. The median of the pairs' ratios is given."""
     root = Path(__file__).resolve().parents[1]
     old = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=root, check=True, stdout=subprocess.PIPE)
     zipfile.ZipFile(io.BytesIO(old.stdout)).extractall(work / "old")
@@ -158,6 +158,10 @@ def release(work: Path) -> list[Row]:
         (
             "CPU time of a batch on `walks`, without the report",
             in_turns(5, lambda own: (*RUN, walks, "-o", own, "--no-report", "--jobs", 1), "cpu_s"),
+        ),
+        (
+            "CPU time of a batch on `visits`, with the report",
+            in_turns(5, lambda own: (*RUN, DATA / "visits", "-o", own), "cpu_s"),
         ),
         (
             "Time of the button on a 5 s trial",

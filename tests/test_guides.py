@@ -12,6 +12,7 @@ GUIDES = [ROOT / "README.md", *sorted((ROOT / "docs" / "guides").glob("*.md"))]
 GUIDES = [guide for guide in GUIDES if "```console" in guide.read_text("utf-8")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guide", GUIDES, ids=lambda path: path.stem)
 def test_every_command_works_in_an_empty_folder(guide, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -41,6 +41,7 @@ def test_a_rejected_stride_reaches_no_mean_no_file_and_no_nexus(tmp_path, capsys
     assert nexus.trial.subjects["Simulated"].analysis == {} and "Needs attention" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_mis_clicked_event_costs_its_strides_and_the_green_headline(tmp_path):
     events = list(as_stored(walk().events))
     events[3] = replace(events[3], time_s=events[3].time_s - 0.2)

@@ -34,11 +34,10 @@ def test_flags_in_plain_words():
     assert quality.explain(["marker_spike", "unknown"]) == "a marker jumped nearby and was repaired; unknown"
 
 
-def test_a_trial_counts_once_for_its_warnings_and_not_at_all_if_it_is_set_aside():
-    assert Attention.of_trial(["a", "b"], [1, 2, 3], [1, 2], "") == Attention(warned_trials=1, events=3, strides=2)
-    assert (
-        Attention.of_trial([], [], [], "") == Attention.of_trial(["a"], [1], [1], "a copy") == Attention(0, 0, 0, 0, 0)
-    )
+def test_a_trial_counts_once_for_its_warnings():
+    waiting = ["mirrored", "cut_short", *["doubtful_event"] * 3, *["doubtful_stride"] * 2]
+    assert Attention.of_codes(waiting) == Attention(warned_trials=1, events=3, strides=2)
+    assert Attention.of_codes([]) == Attention(0, 0, 0, 0, 0)
 
 
 def test_the_headline_and_the_counts_in_words():

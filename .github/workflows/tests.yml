@@ -31,3 +31,4 @@ jobs:
           python-version: "3.11"
       - run: python -m pip install ".[test,dev,train,onnx,dask]"
       - run: ruff check . && ruff format --check . && mypy && lint-imports
+      - run: .ci/javascript

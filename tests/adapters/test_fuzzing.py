@@ -67,6 +67,7 @@ def edited(content, edits):
     return content
 
 
+@pytest.mark.slow
 @settings(max_examples=300 * SCALE)
 @given(seed=st.integers(0, 2**32))
 def test_a_damaged_c3d_is_refused_or_annotated_with_its_data_intact(folder, seed):
@@ -132,6 +133,7 @@ def texts():
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=200 * SCALE)
 @given(edits=TEXT_EDITS, which=st.integers(0, 5))
 def test_a_damaged_text_recording_is_read_or_named(tmp_path_factory, texts, edits, which):
@@ -202,6 +204,7 @@ def test_a_damaged_enf_never_stops_a_trial(folder, edits):
     assert set(read_plate_marks(folder / "x.c3d")[0].values()) <= {"left", "right", "invalid"}
 
 
+@pytest.mark.slow
 @settings(max_examples=60 * SCALE)
 @example(seed=605, method="auto")
 @example(seed=183, method="auto")

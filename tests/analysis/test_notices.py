@@ -111,6 +111,7 @@ def test_questions_about_the_run_and_about_a_failed_file_can_be_answered_by_hand
     assert found == {"rows_unused": "jo", "file_failed": "al"} and not totals.attention
 
 
+@pytest.mark.slow
 def test_the_terminal_prints_what_waits_once_and_how_to_answer(tmp_path):
     printed = cli("run", record(tmp_path / "in", two_placements()), "-o", tmp_path / "out", "--jobs", 1)
     assert printed.count("markers sit differently") == 1 and "--trials" in printed and "gaitmark review" in printed

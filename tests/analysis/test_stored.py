@@ -90,6 +90,7 @@ def test_keep_existing_keeps_a_labs_own_labels(tmp_path, annotated_before):
     assert len(rows) == len(gaitmark.read_c3d(tmp_path / "in" / "a.c3d").events) == len(walk().events)
 
 
+@pytest.mark.slow
 def test_our_events_keep_their_flags_and_are_no_reference(tmp_path):
     path, first = annotated(tmp_path)
     back = gaitmark.read_c3d(path).events

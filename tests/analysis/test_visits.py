@@ -15,6 +15,7 @@ VISITS, REPORTED = SHARED / "data" / "visits", SHARED / "data" / "reported"
 CONTEXTS = {"walk": {"straight"}, "run": {"run"}, "stairs": {"step"}, "static": set(), "exercise": set()}
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize(
     "visit", ["leeds", "mobility-a04", "mobility-c12", "knee-sc", "rehazenter-3", "qualisys-type5"]

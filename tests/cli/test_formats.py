@@ -17,6 +17,7 @@ def folder(walk_file):
     return walk_file.parent
 
 
+@pytest.mark.slow
 def test_a_run_says_what_it_passed_over_and_takes_it_when_asked(folder, tmp_path):
     assert "add --formats c3d,trc,csv" in cli("run", folder, "-o", tmp_path / "out", "--jobs", 1)
     assert "passed over" not in cli("run", folder, "-o", tmp_path / "out", "--jobs", 1, "--formats", "c3d,trc,csv")
@@ -57,6 +58,7 @@ def test_a_profiles_marker_that_no_file_has_is_a_warning_also_on_resuming(folder
         assert "LHEEE as the left heel" in warning
 
 
+@pytest.mark.slow
 def test_validate_takes_other_formats_and_names_a_marker_that_none_has(folder, tmp_path):
     rows = [f"a,{event.side},{event.kind},{event.time_s}" for event in walk(seed=1, plates=2).events]
     reference = put(folder / "reference.csv", "\n".join(["file,side,event,time_s", *rows]))

@@ -25,6 +25,7 @@ def analysed(trial, method):
     return gaitmark.analyse(trial, gaitmark.Profile(method=method))
 
 
+@pytest.mark.slow
 @each_trial
 @each_method
 @settings(max_examples=8)

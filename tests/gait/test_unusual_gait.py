@@ -77,6 +77,7 @@ def assert_same_strides(trial, size, pace, *, mirror=False, crossing=False):
 CHANGES = {"size": st.sampled_from([0.5, 1, 2]), "pace": st.sampled_from([0.5, 1]), "mirror": st.booleans()}
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(pattern=st.sampled_from(PATTERNS), seed=st.integers(0, 3), crossing=st.booleans(), **CHANGES)
 def test_size_pace_a_mirror_and_crossing_feet_leave_a_simulated_walks_strides(
@@ -91,6 +92,7 @@ def test_size_pace_and_a_mirror_leave_the_strides_of_other_tasks(task, size, pac
     assert_same_strides(walk(task).trial, size, pace, mirror=mirror)
 
 
+@pytest.mark.slow
 @needs_data
 @settings(max_examples=60)
 @given(number=st.integers(0, 1000), crossing=st.booleans(), **CHANGES)

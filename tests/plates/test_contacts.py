@@ -122,6 +122,7 @@ def test_a_foot_on_both_belts_is_no_plate_event():
     )
 
 
+@pytest.mark.slow
 @needs_data
 def test_the_walks_reference_is_found_by_plates_and_by_markers():
     by_plates, by_markers = [], []

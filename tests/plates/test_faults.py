@@ -107,6 +107,7 @@ def test_contacts_that_are_all_too_long_show_over_the_visit():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trait", "size"), [(traits.low_passed_forces, 10), (traits.clipped_top, 0.8), (traits.late_forces, 45)]
 )

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
+import gaitmark
 from gaitmark.aliases import MOVED
-from helpers import ROOT
+from helpers import ROOT, read_csv, walk
 
 RELEASED = {
     block.split()[0]: block.split()[1:]
@@ -19,6 +20,7 @@ RELEASED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", RELEASED)
 def test_a_released_module_has_its_names_and_takes_its_arguments(module):
     try:
@@ -73,3 +75,34 @@ def test_every_package_is_installed():
     settings.read(ROOT / "setup.cfg")
     folders = {".".join(path.parent.relative_to(ROOT / "core").parts) for path in (ROOT / "core").rglob("__init__.py")}
     assert folders <= set(settings["options"]["packages"].split())
+
+
+@pytest.mark.parametrize(("mixed", "records"), [(False, 1), (True, 2)])
+def test_a_report_is_still_written_from_cards(tmp_path, mixed, records):
+    from gaitmark.report.card import Card, Doubt, card_of
+    from gaitmark.report.pages import ReportWriter
+
+    card = card_of("a.c3d", gaitmark.analyse(walk().trial))
+    by_hand = Card("b.c3d", "Anna", 1, (Doubt(7, "left IC", "it is odd"),), ("Look at it.",), card.strides)
+    report = ReportWriter(tmp_path / "report.html", gaitmark.Profile(), None, 2)
+    report.add_session("pre", "Anna", [card, by_hand], mixed=mixed)
+    report.close()
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.count('<section class="record"') == records
+    assert all(text in page for text in ("b.c3d", "it is odd", "Look at it.", "Needs attention"))
+
+
+def test_a_batch_is_still_run_step_by_step(walk_file, tmp_path):
+    from gaitmark.workflows.batch_output import batch_output
+    from gaitmark.workflows.file_tasks import Job
+    from gaitmark.workflows.inputs import find_inputs
+
+    job, (file,) = (
+        Job(tmp_path / "out", gaitmark.Profile(), "", "copy", False, None, True, False),
+        find_inputs([walk_file]),
+    )
+    assert len(job.survey(file)) == 1 and job.finish((file, [()])) is None
+    with batch_output(job, 1) as output:
+        output.add_folder(".", [file], {})
+    assert len(read_csv(tmp_path / "out" / "events.csv")) == len(walk().events)
+    assert {row["side"] for row in read_csv(tmp_path / "out" / "summary.csv")} == {"left", "right"}

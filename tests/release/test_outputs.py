@@ -56,6 +56,7 @@ def test_the_flags_are_still_known():
     assert set(FLAGS.split()) <= set(quality.FLAGS)
 
 
+@pytest.mark.slow
 def test_the_columns_stand_first_and_in_their_order(tmp_path):
     record(
         tmp_path / "in",
@@ -80,12 +81,14 @@ def old_run(released_gaitmark, tmp_path):
     return tmp_path / "in", tmp_path / "out"
 
 
+@pytest.mark.slow
 def test_its_output_folder_is_resumed(old_run, tmp_path):
     assert run_here([old_run[0]], old_run[1], resume=True).kept == []
     run_here([old_run[0]], tmp_path / "fresh")
     assert outputs(old_run[1]) == outputs(tmp_path / "fresh")
 
 
+@pytest.mark.slow
 def test_what_was_changed_in_its_output_folder_is_kept(old_run):
     trials, out = old_run
     edit_events(out / "c3d" / "a.c3d", lambda rows: [later(rows[0], 0.01), *rows[1:]])
@@ -97,6 +100,7 @@ def test_what_was_changed_in_its_output_folder_is_kept(old_run):
     assert "report.html" not in outputs(out)
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_second_release_is_reviewed_and_resumed_and_keeps_its_columns(second_release, tmp_path):
     trials = record(tmp_path / "in", {"a.c3d": walk(plates=2).trial, "b.c3d": walk("out-and-back").trial})
     assert second_release("run", trials, "-o", tmp_path / "out", "--jobs", 1).returncode == 0
@@ -131,6 +135,7 @@ def reviewed_in_second_release(second_release, tmp_path):
     return trials, own, out
 
 
+@pytest.mark.slow
 def test_its_edits_and_trial_table_still_apply_and_follow_a_renamed_recording(reviewed_in_second_release, tmp_path):
     trials, _, out = reviewed_in_second_release
     page, edits = OpenRun(out), (out / "edits.csv").read_bytes()
@@ -144,6 +149,7 @@ def test_its_edits_and_trial_table_still_apply_and_follow_a_renamed_recording(re
     assert column(out / "events.csv", "file", "source")["manual"] == "3.c3d"
 
 
+@pytest.mark.slow
 def test_its_edit_can_be_undone_after_it_was_written_in_place(reviewed_in_second_release):
     trials, own, out = reviewed_in_second_release
     change(out, "1.c3d", "undo")
@@ -151,6 +157,7 @@ def test_its_edit_can_be_undone_after_it_was_written_in_place(reviewed_in_second
     assert gaitmark.read_c3d(trials / "1.c3d").events == gaitmark.read_c3d(own / "1.c3d").events
 
 
+@pytest.mark.slow
 def test_its_edits_do_not_go_to_the_next_patient(reviewed_in_second_release):
     trials, _, out = reviewed_in_second_release
     record(trials, {f"{n}.c3d": walk(seed=10 + n).trial for n in (1, 2)})
@@ -160,6 +167,7 @@ def test_its_edits_do_not_go_to_the_next_patient(reviewed_in_second_release):
     assert "AFO" in next(out.glob(".gaitmark/earlier/*/summary.csv")).read_text()
 
 
+@pytest.mark.slow
 def test_its_visit_opens_on_the_page_and_is_signed_after_an_update(reviewed_in_second_release):
     _, _, out = reviewed_in_second_release
     review, before = Review(out, print), outputs(out)

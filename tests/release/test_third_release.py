@@ -25,6 +25,8 @@ from helpers import (
 )
 from review_helpers import page_without_runs
 
+pytestmark = pytest.mark.slow
+
 VISITS = ("knee-sc", "leeds", "mobility-a04", "mobility-c12", "qualisys-type5", "rehazenter-3")
 
 

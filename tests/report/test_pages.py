@@ -30,6 +30,7 @@ def report(tmp_path_factory):
     return folder / "out" / "report.html"
 
 
+@pytest.mark.slow
 def test_it_opens_with_what_needs_attention_and_escapes_names(report):
     page = report.read_text("utf-8")
     assert page.index("the file is empty") < page.index("Stride length") < page.index("No answer is needed for")
@@ -38,6 +39,7 @@ def test_it_opens_with_what_needs_attention_and_escapes_names(report):
     assert "Corrected by this session" in page and "Turning" in page
 
 
+@pytest.mark.slow
 @needs_browser
 def test_a_browser_shows_the_figures_with_no_error_and_no_request(report):
     from playwright.sync_api import sync_playwright
@@ -65,6 +67,7 @@ def test_a_browser_shows_the_figures_with_no_error_and_no_request(report):
     assert (problems, requests) == ([], [report.as_uri()])
 
 
+@pytest.mark.slow
 def test_many_trials_give_an_index_and_a_page_per_person(walk_file, tmp_path):
     for number in range(42):
         (tmp_path / "in" / str(number % 3)).mkdir(parents=True, exist_ok=True)
@@ -79,6 +82,7 @@ def test_many_trials_give_an_index_and_a_page_per_person(walk_file, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_person_with_very_many_trials_has_one_set_of_means(walk_file, tmp_path):
     for number in range(43):
         shutil.copy(walk_file, walk_file.with_name(f"{number}.c3d"))
@@ -108,6 +112,7 @@ def test_a_page_opens_with_the_change_since_the_earlier_visit(visits):
     assert "None. The age is not known" in bo and "leg length is not given" in bo
 
 
+@pytest.mark.slow
 @needs_browser
 def test_the_index_sorts_and_each_printed_page_says_whose_it_is(visits, tmp_path):
     with browser_tabs(visits.as_uri()) as (tab,):

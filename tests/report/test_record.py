@@ -50,6 +50,7 @@ def printed(tab, tmp_path, paper="Letter"):
     return subprocess.check_output(["pdftotext", tmp_path / "r.pdf", "-"], encoding="utf-8").split("\f")[:-1]
 
 
+@pytest.mark.slow
 @needs_browser
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_the_fullest_record_takes_two_pages_in_a_clinicians_words(fullest, tmp_path, paper):
@@ -69,6 +70,7 @@ def test_the_fullest_record_takes_two_pages_in_a_clinicians_words(fullest, tmp_p
     assert not re.search(r"--\w|\w_\w|\.(c3d|csv|xlsx|yaml)|C3D|CSV|column|Appendix:", text)
 
 
+@pytest.mark.slow
 @needs_browser
 def test_the_reader_ticks_the_appendices(fullest, tmp_path):
     titles = {"curves": "Appendix: curves", "trials": "Appendix: the trials", "earlier": "Earlier visit:"}

@@ -9,7 +9,7 @@ from gaitmark.adapters.c3d.create import create_c3d
 from helpers import LEFT_FOOT, column, in_shoes, read_csv, record, run_here, walk, with_gap
 from review_helpers import browser_tabs, needs_browser, serving
 
-pytestmark = needs_browser
+pytestmark = [needs_browser, pytest.mark.slow]
 RATE_HZ = walk().trial.rate_hz
 
 

@@ -34,6 +34,7 @@ def nudge(server, findings, at=3):
     return server.ask("change", **TRIAL, revision=findings["revision"], edit=edit | {"time_s": event["time_s"] + 0.001})
 
 
+@pytest.mark.slow
 def test_only_the_own_page_with_its_token_gets_anything(out):
     with serving(out) as server:
         own, token = {"x-gaitmark-token": server.token}, server.token
@@ -75,6 +76,7 @@ def test_every_route_is_behind_the_guard_and_refuses_other_bodies(out):
         assert "no such trial" in server.ask("visit", file="../trials/walk.c3d")["error"]
 
 
+@pytest.mark.slow
 def test_results_follow_an_edit_by_themselves_also_one_made_before_the_review_began(out):
     (out / "edits.csv").write_text("file,side,event,action,time_s,value\nwalk.c3d,,,person,,Anna\n")
     with serving(out) as server:
@@ -87,6 +89,7 @@ def test_results_follow_an_edit_by_themselves_also_one_made_before_the_review_be
     assert [row["source"] for row in read_csv(out / "events.csv")].count("manual") == 2
 
 
+@pytest.mark.slow
 def test_a_report_that_cannot_follow_is_not_served(out, walk_file):
     with serving(out) as server:
         findings = server.ask("trial", **TRIAL)["findings"]
@@ -97,6 +100,7 @@ def test_a_report_that_cannot_follow_is_not_served(out, walk_file):
         assert server.ask("pulse")["trouble"] and server.ask("visit", **TRIAL)["visit"]["conditions"]
 
 
+@pytest.mark.slow
 def test_a_second_review_of_the_folder_cannot_overwrite_the_first(out):
     with serving(out) as first, serving(out) as second:
         seen = [server.ask("trial", **TRIAL)["findings"] for server in (first, second)]
@@ -108,6 +112,7 @@ def test_a_second_review_of_the_folder_cannot_overwrite_the_first(out):
     assert [row["login"] for row in rows] == [getpass.getuser()] * 2 and all(row["edited_at"] for row in rows)
 
 
+@pytest.mark.slow
 def test_dying_in_the_middle_of_a_save_loses_no_earlier_edit(out):
     with serving(out, command=("-c", DIES_WHILE_SAVING)) as server:
         findings = nudge(server, nudge(server, server.ask("trial", **TRIAL)["findings"])["findings"])["findings"]
@@ -130,6 +135,7 @@ def test_every_edit_that_was_answered_outlives_a_kill(out):
     assert len(gaitmark.read_edits(out)) in (answered, answered + 1)
 
 
+@pytest.mark.slow
 def test_a_file_written_by_hand_keeps_its_own_columns(out):
     (out / "edits.csv").write_text("file;side;event;action;time_s;why\nwalk.c3d;;;reviewed;;seen on video\n")
     with serving(out) as server:

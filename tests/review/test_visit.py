@@ -53,6 +53,7 @@ def test_details_show_at_once_as_a_run_gives_them_and_reach_every_output(out, pa
     assert gaitmark.read_edits(out) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "message"),
     [
@@ -112,6 +113,7 @@ def test_trials_move_together_and_leave_the_persons_details_behind(out, page_of)
     assert column(out / "visits.csv", "date_of_birth", "person") == {"Bo": "", "Simulated": "2016-03-31"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("other", "answer", "groups"),
     [
@@ -180,6 +182,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("what", CHANGES)
 def test_the_outputs_say_who_signed_until_anything_changes(tmp_path, page_of, what):
     out = run(tmp_path, {f"{n}.c3d": walk(seed=n).trial for n in (1, 2, 3)}, write="in-place")

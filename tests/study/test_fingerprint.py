@@ -73,6 +73,7 @@ def test_a_long_trial_is_known_by_a_short_text_also_in_a_large_index(monkeypatch
     assert Fingerprint.from_text("r1::AAAA") is Fingerprint.from_text("walk01") is None
 
 
+@pytest.mark.slow
 @needs_data
 def test_real_walks_match_their_filtered_twins_and_only_the_two_known_copies():
     paths = sorted(WALKS.rglob("*.c3d"))

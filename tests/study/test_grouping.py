@@ -146,6 +146,7 @@ def test_real_patients_named_after_their_marker_set_and_two_encodings_of_one_tri
     assert [result.grouping.set_aside for result in results] == ["", "", "", "duplicate_trial"]
 
 
+@pytest.mark.slow
 @needs_data
 def test_each_labs_real_trials_in_one_folder(tmp_path):
     # These are one person each: the first pair shares a recording, and the second the mass and leg lengths.
@@ -182,6 +183,7 @@ def test_one_misplaced_marker_makes_neither_a_person_nor_a_condition(tmp_path, r
     assert set(found.values()) == {("in", "in", "")} and not totals.attention
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "named",
     [
@@ -244,6 +246,7 @@ def test_a_row_for_one_subject_is_not_given_to_the_one_that_is_picked_out(tmp_pa
     assert column(tmp_path / "out" / "files.csv", "person") == {"both.c3d": "A Child"}
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize(
     ("folder", "person", "conditions", "date"),

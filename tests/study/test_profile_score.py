@@ -54,6 +54,7 @@ def test_a_bad_file_is_named_and_nothing_is_written(tmp_path, text):
     assert "bad.gcd" in cli("norms", path, "-o", tmp_path / "n.yaml", status=2) and not (tmp_path / "n.yaml").exists()
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("name", ["normal.gcd", "Schwartz2008.json"])
 def test_real_norms_give_a_real_child_the_score_that_the_table_of_curves_gives(tmp_path, name):

@@ -51,6 +51,7 @@ def test_numpy_and_torch_agree_on_the_shipped_model(torch):
     np.testing.assert_allclose(ours, twin(torch.from_numpy(inputs)).detach().numpy(), atol=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "recipe",
     [
@@ -73,11 +74,13 @@ def test_each_recipe_trains_fine_tunes_and_runs_from_a_profile(torch, folder, tm
     assert gaitmark.detect(trial, "model", profile) != gaitmark.detect(trial, "model")
 
 
+@pytest.mark.slow
 def test_our_recipe_learns(torch, folder, tmp_path):
     model, _ = train_model([folder], tmp_path / "a.npz", reference="stored", width=24, steps=120)
     assert model.description["held_out_error_ms"] < 15
 
 
+@pytest.mark.slow
 def test_a_resumed_training_ends_with_the_same_bytes(torch, folder, tmp_path):
     def interrupt(step, total):
         if (step, total) == (27, 30):
@@ -96,11 +99,13 @@ def test_a_resumed_training_ends_with_the_same_bytes(torch, folder, tmp_path):
     assert (tmp_path / "broken.npz").read_bytes() == (tmp_path / "whole.npz").read_bytes()
 
 
+@pytest.mark.slow
 def test_training_stops_when_it_no_longer_gains(torch, folder, tmp_path, monkeypatch):
     monkeypatch.setattr("gaitmark.training.loop.held_out_cost", lambda *_: 7.0)
     assert train_model([folder], tmp_path / "a.npz", width=4, steps=200, patience=1)[0].description["steps"] == 50
 
 
+@pytest.mark.slow
 def test_validate_warns_of_trials_that_the_model_was_fitted_to(torch, folder, tmp_path):
     cli("train", folder, "-o", tmp_path / "a.npz", "--from", "default", "--steps", 1)
     (tmp_path / "lab.yaml").write_text("model: a.npz")

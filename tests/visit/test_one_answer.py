@@ -11,7 +11,7 @@ import gaitmark
 from gaitmark.adapters.nexus.mock import MockNexus
 from gaitmark.review import requests
 from gaitmark.workflows.button.press import press_button
-from helpers import SHARED, cli, needs_data, read_csv, record, run_here, update_here, walk
+from helpers import ORIGINALS, SHARED, cli, needs_data, read_csv, record, run_here, update_here, walk
 from review_helpers import page_without_runs
 from row_helpers import assert_rows_equal_file
 
@@ -81,7 +81,8 @@ def test_typing_the_right_mass_answers_the_question_everywhere(recordings, tmp_p
 
 @needs_data
 def test_python_gets_the_means_and_the_profile_score_of_a_run(tmp_path):
-    recordings = shutil.copytree(SHARED / "data" / "visits" / "qualisys-type5", tmp_path / "visit")
+    (recordings := tmp_path / "visit").mkdir()
+    shutil.copy(ORIGINALS / "nexus1-child.c3d", recordings)
     cli("norms", SHARED / "data" / "norms" / "normal.gcd", "-o", tmp_path / "norms.yaml")
     profile = gaitmark.Profile(norms=str(tmp_path / "norms.yaml"))
     run_here([recordings], tmp_path / "out", profile=profile)
@@ -99,6 +100,7 @@ def all_that_is_shown(page):
     return lines, [each | {"record": ""} for each in screens], [each["findings"] for each in trials], plot
 
 
+@pytest.mark.slow
 def test_the_page_shows_what_the_run_then_gives(recordings, tmp_path):
     shutil.copy(recordings / "1 shoes.c3d", recordings / "4 shoes.c3d")
     (recordings / "5.c3d").write_bytes(b"")

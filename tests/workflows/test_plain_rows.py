@@ -46,6 +46,7 @@ def test_the_page_names_everything_public():
         assert getattr(gaitmark, name) and re.search(rf"`{name}[`(]", PAGE), name
 
 
+@pytest.mark.slow
 def test_the_pages_examples_run(tmp_path):
     cli("demo", "-o", tmp_path / "gaitmark-demo")
     (tmp_path / "examples.py").write_text("\n".join(re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)), "utf-8")

@@ -40,13 +40,6 @@ class Pair:
     context: str = ""
 
 
-def parameter_values(
-    cycles: Sequence[GaitCycle], reference: Sequence[Event], matches: Mapping[Event, Event], motion: Motion
-) -> Iterator[tuple[str, float, float]]:
-    """The name, the reference value and the detected value of each of `parameter_pairs`."""
-    return ((p.parameter, p.reference, p.detected) for p in parameter_pairs("", cycles, reference, matches, motion))
-
-
 def parameter_pairs(
     method: str, cycles: Sequence[GaitCycle], reference: Sequence[Event], matches: Mapping[Event, Event], motion: Motion
 ) -> Iterator[Pair]:

@@ -74,17 +74,6 @@ def find_hits(marker_events: Sequence[Event], contacts: Iterable[Contact]) -> li
     return hits
 
 
-class FolderHits:
-    """Corrections by body measures alone, for a program that has no names, notes or folders to group by."""
-
-    def __init__(self, trials: Iterable[PlateHits]) -> None:
-        self._trials = [each for each in trials if each.hits]
-
-    def corrections_for(self, wearer: BodyMeasures) -> tuple[Correction, ...]:
-        """The corrections from the trials in which the same person wore the markers in the same places."""
-        return estimate(hit for each in self._trials if wearer.matches(each.wearer) for hit in each.hits)
-
-
 def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
     """The correction for each source, kind and side, which undoes the likeliest offset from the plates."""
     corrections = []

@@ -6,7 +6,6 @@ from typing import Any, Final
 
 import numpy as np
 
-from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES, Context, Side
 from gaitmark.gait.curve_kinds import CURVES, EMG_UNIT, NO_SIDE, POINTS, TURNING, Curve, curves_among
 from gaitmark.gait.curves import CurveTotals, Sums
@@ -21,11 +20,6 @@ _APART_FROM: Final = 3
 """From this many conditions on, left and right have their own panels."""
 
 RawStrides = Mapping[str, tuple[str, Sequence[float]]]
-
-
-def angle_sums(result: Result) -> dict[str, list[list[float]]]:
-    """The sums of a result's curves, which add up over trials."""
-    return dict(result.curves)
 
 
 def angle_panels(trials: Iterable[Sums], summary: Summary, planes: int) -> list[dict[str, Any]]:

@@ -1,11 +1,10 @@
 """The report: one page for a few trials, and for many an index with a page for each person."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
-from gaitmark.containers import grouped
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.quality import Attention
@@ -14,13 +13,11 @@ from gaitmark.report.overview import Overview
 from gaitmark.report.record import Record
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import OutputFolder
-from gaitmark.study.norms import Norms
 from gaitmark.study.words import is_a_persons_name
 from gaitmark.version import VERSION
 from gaitmark.visit.conditions import Condition
 from gaitmark.visit.notices import VisitTrial
-from gaitmark.visit.trial_summary import TrialSummary
-from gaitmark.visit.visit import Visit, VisitSettings
+from gaitmark.visit.visit import Visit
 
 TRIALS_PER_PAGE: Final = 40
 
@@ -48,7 +45,7 @@ class _Person:
     trials: int = 0
 
 
-class ReportWriter:
+class ReportPages:
     """Takes visits one by one, each person's in a row. Of a large batch it keeps only a line for each."""
 
     def __init__(
@@ -58,9 +55,8 @@ class ReportWriter:
         model_sha256: str | None,
         file_count: int,
         output: OutputFolder | None = None,
-        norms: Norms | str | None = None,
     ) -> None:
-        self._path, self._output, self._norms = path, output, norms
+        self._path, self._output = path, output
         self._folder = path.with_suffix("")
         self._paged = file_count > TRIALS_PER_PAGE
         self._shared = {"profile": profile, "model": model_sha256, "version": VERSION}
@@ -71,7 +67,6 @@ class ReportWriter:
         self._index: list[dict[str, Any]] = []
         self._pages = 0
         self._attention = Attention()
-        self._sessions: list[tuple[list[TrialSummary], bool]] = []
         self.pages: dict[str, str] = {}
         """The page that has each person's records."""
 
@@ -103,33 +98,8 @@ class ReportWriter:
             if len(person.later_cards) == TRIALS_PER_PAGE:
                 self._write_later_page(person)
 
-    def add_session(self, folder: str, subject: str, cards: Iterable[TrialSummary], *, mixed: bool = False) -> None:
-        """For programs that have no `Visit`: trials that share their means, or with `mixed` are shown one by one."""
-        for together in ([card] for card in cards) if mixed else [list(cards)]:
-            if together:
-                key = together[0].grouping.key
-                key = key._replace(visit=key.visit or ("" if folder == "." else folder))
-                regrouped = [
-                    replace(card, subject=subject, grouping=replace(card.grouping, **key._asdict()))
-                    for card in together
-                ]
-                self._sessions.append((regrouped, mixed or not key.person))
-
-    def _add_sessions(self) -> None:
-        """The sessions of one person's visit make one `Visit`."""
-
-        def visit_of(at: int) -> object:
-            cards, is_apart = self._sessions[at]
-            return at if is_apart else cards[0].grouping.key.visit_key
-
-        for places in grouped(range(len(self._sessions)), visit_of).values():
-            cards = [card for at in places for card in self._sessions[at][0]]
-            visit = Visit(cards[0].grouping.key.visit_key, cards, VisitSettings(self._norms, notices=self._warnings))
-            self.add_visit(visit, [card.html for card in cards].__getitem__, is_apart=self._sessions[places[0]][1])
-
     def close(self) -> None:
         """Write the first page."""
-        self._add_sessions()
         self._finish_person()
         values = {"attention": self._attention, "failures": self._failures, "warnings": self._warnings}
         entries = sorted(self._index, key=lambda entry: not entry["attention"])

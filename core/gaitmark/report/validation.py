@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.agreement.advice import Advice
 from gaitmark.agreement.scores import GROUPINGS, Scored
 from gaitmark.events import KINDS, SHORT_NAME
 from gaitmark.report.html import render
-from gaitmark.storage import files
 from gaitmark.version import VERSION
 from gaitmark.visit.parameters import SHOWN_PARAMETERS
 
@@ -241,10 +239,3 @@ def validation_page(
         notes=notes,
         version=VERSION,
     )
-
-
-def write_validation_page(
-    path: Path, tables: Tables, rows: Sequence[Scored], reference: str, notes: Sequence[str]
-) -> None:
-    """Write the page of tables and plots to a file."""
-    files.write_text(path, validation_page(tables, rows, reference, notes))

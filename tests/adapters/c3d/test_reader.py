@@ -20,6 +20,7 @@ from helpers import EXPECTED, ORIGINALS, assert_same_events, keeping, moved, nee
 REFUSED_BY_EZC3D = {"motion-analysis-sgi.c3d", "qualisys-float-offset.c3d"}
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("name", sorted(set(EXPECTED) - REFUSED_BY_EZC3D))
 def test_samples_equal_ezc3ds(name):

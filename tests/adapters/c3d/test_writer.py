@@ -40,6 +40,7 @@ def other_parameters(file):
     return [r for r in file.records if file.groups.get(abs(r.group)) not in edited and r.name != "DATA_START"]
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("name", [name for name, expect in EXPECTED.items() if expect != "refuse"])
 def test_an_original_is_annotated_and_loses_nothing(tmp_path, name):
@@ -131,6 +132,7 @@ def test_one_subjects_events_leave_the_others_alone(tmp_path):
     assert [len(trial.events) for trial in gaitmark.read_c3d_subjects(tmp_path / "b.c3d")] == [3, len(walk().events)]
 
 
+@pytest.mark.slow
 def test_over_255_events_give_a_readable_file_and_a_warning(tmp_path):
     create_c3d(tmp_path / "in" / "long.c3d", walk("treadmill", steps=150, rate_hz=50).trial)
     cli("run", tmp_path / "in", "-o", tmp_path / "out", "--no-report")
@@ -139,6 +141,7 @@ def test_over_255_events_give_a_readable_file_and_a_warning(tmp_path):
     assert len(ezc3d.c3d(str(tmp_path / "out" / "c3d" / "long.c3d"))["parameters"]["EVENT"]["LABELS"]["value"]) == 255
 
 
+@pytest.mark.slow
 def test_in_place_never_overwrites_a_backup(walk_file, tmp_path):
     first = walk_file.read_bytes()
     for method in ("auto", "auto", "zeni"):

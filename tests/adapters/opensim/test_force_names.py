@@ -54,6 +54,7 @@ def test_forces_on_another_clock_are_asked_about(tmp_path):
     assert said.code == "forces_unused" and said.needs_answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", ["../f/{name}-x.mot", "../f/NAME-x.mot", "../f/*.mot", "f/a[1]-x.mot"])
 def test_forces_that_are_named(tmp_path, monkeypatch, pattern):
     monkeypatch.chdir(tmp_path)

@@ -115,6 +115,7 @@ def test_a_trial_table_as_a_workbook(tmp_path):
     assert [(each.code, each.values["cell"]) for each in table.warnings] == [("sheet_unused", "Notes")]
 
 
+@pytest.mark.slow
 def test_a_reference_as_a_workbook(tmp_path, walk_file):
     events = gaitmark.detect(gaitmark.read_c3d(walk_file))
     rows = [["file", "side", "event", "time_s"], *([walk_file.name, e.side, e.kind, e.time_s] for e in events)]

@@ -152,5 +152,5 @@ class Lab(RuleBasedStateMachine):
         assert sorted(trial["file"] for trial in state["trials"]) == sorted(self.listed.values())
 
 
-TestLab = Lab.TestCase
+TestLab = pytest.mark.slow(Lab.TestCase)
 TestLab.settings = settings(max_examples=10, stateful_step_count=14)

@@ -66,6 +66,7 @@ def test_a_file_that_a_german_excel_saved_is_read(walk_file, moved_to, tmp_path)
     assert column(tmp_path / "out" / "trials.csv", "condition") == {"walk.c3d": "Orthèse"}
 
 
+@pytest.mark.slow
 def test_an_edit_for_a_file_that_is_gone_is_kept_and_reported(walk_file, moved_to, tmp_path):
     shutil.move(walk_file, walk_file.with_name("renamed.c3d"))
     printed = cli("run", walk_file.parent, "-o", tmp_path / "out", "--no-report", "--jobs", 1)
@@ -79,6 +80,7 @@ def test_a_trial_that_is_left_out_gives_no_mean(walk_file, moved_to, tmp_path):
     assert not [row for row in read_csv(tmp_path / "out" / "summary.csv") if row["speed_m_s_mean"]]
 
 
+@pytest.mark.slow
 def test_reviewed_events_are_a_reference(walk_file, moved_to, tmp_path):
     (row,) = read_reference(tmp_path / "out")["walk.c3d"]
     assert (row.event.side, row.event.time_s) == ("left", pytest.approx(moved_to))

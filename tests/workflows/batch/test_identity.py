@@ -113,6 +113,7 @@ def test_the_trial_table_of_one_patient_does_not_name_the_next(anna, tmp_path):
     assert "Anna" not in (out / "trials.csv").read_text() and codes(out)["row_of_other_recording"] == "yes"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("next_patient", [False, True])
 def test_a_run_that_was_archived_with_its_recordings_is_updated_from_those(anna, tmp_path, next_patient):
     before = outputs(anna[1])
@@ -151,6 +152,7 @@ def test_an_export_and_a_filtered_twin_count_once_and_the_user_is_told_which(tmp
     assert "It is the same recording as unsmoothed.c3d" in messages["t.trc"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["page", "copy on the page", "own table", "written table"])
 def test_a_walk_that_is_left_out_does_not_return_as_its_copy(anna, tmp_path, how):
     trials, out = anna
@@ -188,6 +190,7 @@ def left_contacts(path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("then", ["update", "another folder", "a hand in Nexus"])
 def test_removing_a_double_click_in_place_never_takes_the_true_event(tmp_path, then):
     clicked = as_stored(walk().events)

@@ -15,6 +15,7 @@ def contents(folder):
     return {path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resume", [False, True])
 @pytest.mark.parametrize("name", ["c3d/walk.c3d", "events.csv", "trials.csv", "report.html", "run.json"])
 def test_a_changed_output_becomes_a_backup_once(walk_file, tmp_path, name, resume):
@@ -33,6 +34,7 @@ def test_a_changed_output_becomes_a_backup_once(walk_file, tmp_path, name, resum
     assert outputs(out) == {**fresh, f"{name}.bak": edited}
 
 
+@pytest.mark.slow
 def test_a_labs_own_files_are_neither_replaced_nor_passed_over(walk_file, tmp_path):
     study = record(tmp_path / "study", {"c3d/walk.c3d": walk(seed=5).trial})
     (study / "summary.csv").write_text("the lab's own")
@@ -44,6 +46,7 @@ def test_a_labs_own_files_are_neither_replaced_nor_passed_over(walk_file, tmp_pa
         assert run_here([study], study).files == {"ok": 1}
 
 
+@pytest.mark.slow
 def test_a_folder_describes_one_run(walk_file, tmp_path):
     for number in range(41):
         shutil.copy(walk_file, walk_file.with_name(f"{number}.c3d"))
@@ -85,6 +88,7 @@ def test_a_table_that_is_open_in_excel_stops_the_run_before_any_change(walk_file
     assert outputs(tmp_path / "out") == before
 
 
+@pytest.mark.slow
 def test_validate_keeps_a_users_file_and_a_runs_results(walk_file, tmp_path):
     run_here([walk_file], tmp_path / "out")
     (tmp_path / "out" / "scores.csv").write_text("exam scores")

@@ -26,6 +26,7 @@ def archive(tmp_path):
     return tmp_path / "in"
 
 
+@pytest.mark.slow
 @needs_data
 def test_the_originals_behave_as_their_index_says(tmp_path):
     printed = cli("run", ORIGINALS, "-o", tmp_path, status=1)
@@ -36,6 +37,7 @@ def test_the_originals_behave_as_their_index_says(tmp_path):
     assert "no-foot-markers.c3d: no heel marker" in printed
 
 
+@pytest.mark.slow
 def test_any_name_prints_on_a_cp1252_console(archive, tmp_path):
     (archive / "李" / "b.c3d").write_bytes(b"")
     command = [sys.executable, "-m", "gaitmark", "run", archive, "-o", tmp_path / "輸出", "--no-report"]
@@ -44,6 +46,7 @@ def test_any_name_prints_on_a_cp1252_console(archive, tmp_path):
     assert [row["status"] for row in read_csv(tmp_path / "輸出" / "files.csv")] == ["ok", "ok", "ok", "failed"]
 
 
+@pytest.mark.slow
 def test_output_is_the_same_for_any_jobs_order_and_executor(archive, tmp_path):
     cli("run", archive, "-o", tmp_path / "two", "--jobs", 2)
     run_here([archive / "李" / "a.c3d", archive], tmp_path / "threads")
@@ -52,6 +55,7 @@ def test_output_is_the_same_for_any_jobs_order_and_executor(archive, tmp_path):
     assert corrected == {"Zoë/a.c3d": "2", "Zoë/b.C3D": "2", "李/a.c3d": "3"}
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_output(archive, tmp_path):
     distributed = pytest.importorskip("distributed", reason="the extra dask is not installed")
     with distributed.LocalCluster(
@@ -90,6 +94,7 @@ def test_resume_redoes_only_what_changed(archive, tmp_path):
     assert outputs(out) == outputs(tmp_path / "fresh")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 @pytest.mark.parametrize(("stop", "write"), [("SIGINT", "copy"), ("SIGKILL", "in-place")])
 def test_a_stopped_run_resumes_to_the_same_output(walk_file, tmp_path, stop, write):
@@ -160,6 +165,7 @@ def test_names_never_become_formulas(tmp_path):
     assert (row["file"], row["subject"]) == ("'=1+1.c3d", "'@SUM(A1)")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs sparse files and resource limits")
 def test_oversized_input_is_refused_within_a_cap_on_memory_and_time(walk_file, tmp_path):
     import resource

@@ -51,6 +51,7 @@ def test_the_workbook_has_real_numbers_and_names_as_text(out):
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not on the PATH")
 def test_libreoffice_reads_the_same(out, tmp_path):
     settings = f"-env:UserInstallation={(tmp_path / 'settings').as_uri()}"
@@ -99,6 +100,7 @@ def everything_in(folder):
     return b"\n".join(parts).decode(errors="replace").casefold()
 
 
+@pytest.mark.slow
 def test_an_anonymous_folder_holds_no_planted_name_and_the_same_numbers(tmp_path):
     home = tmp_path / "Quillfeather"
     first, second = (replace(walk(seed=seed, plates=2).trial, subject="Zebulon") for seed in (1, 2))
@@ -125,6 +127,7 @@ def test_an_anonymous_folder_holds_no_planted_name_and_the_same_numbers(tmp_path
     assert {(r["condition"], r["age_years"]) for r in read_csv(tmp_path / "shared" / "trials.csv")} >= {("AFO", "9")}
 
 
+@pytest.mark.slow
 @needs_data
 def test_no_subject_or_file_of_the_real_recordings_shows(tmp_path):
     chosen = [path for path in ORIGINALS.glob("*.c3d") if path.stat().st_size < 1_500_000]

@@ -24,6 +24,7 @@ def two_patients(tmp_path):
     return bert, outputs(tmp_path / "old"), outputs(tmp_path / "new")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("killed", [False, True])
 def test_a_full_disk_or_a_kill_at_any_write_leaves_one_run(two_patients, tmp_path, killed):
     bert, old, new = two_patients

@@ -68,6 +68,7 @@ def lab(walk_file, tmp_path):
     return Lab(walk_file, tmp_path / "R&D Ganglabor é")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", ["2.7", "3.7"])
 def test_the_three_pipelines_run_end_to_end(lab, version):
     python = python_of(version)
@@ -117,6 +118,7 @@ def test_the_pipelines_have_the_form_that_is_asked_for(lab, options, version, fl
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", ["released_gaitmark", "second_release"])
 def test_pipelines_that_a_release_installed_still_work(lab, release, request):
     assert request.getfixturevalue(release)("nexus", "install", "--dir", lab.folder, "--site", lab.site).returncode == 0

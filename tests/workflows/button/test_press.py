@@ -55,6 +55,7 @@ def nexus(tmp_path):
     return nexus
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("name", VICON)
 def test_the_button_and_run_agree(tmp_path, name):
@@ -109,6 +110,7 @@ def test_only_the_region_of_interest_is_touched(nexus):
     assert before <= set(nexus.trial.events) and len(added) >= 5 and all(110 <= event[3] <= 270 for event in added)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failing", [1, 2, 1000], ids=["once", "twice", "from then on"])
 def test_a_failure_at_each_write_loses_no_event(nexus, tmp_path, failing):
     whole = copy.deepcopy(nexus)
@@ -163,6 +165,7 @@ def test_modelled_markers_marks_and_paused_plates(nexus):
     assert result.warnings == ("Plate 2 is not used: it gave no data in this trial.",)
 
 
+@pytest.mark.slow
 def test_the_sessions_trials_correct_the_open_one_and_are_read_once(tmp_path, monkeypatch):
     create_c3d(tmp_path / "first.c3d", with_late_plates(walk(plates=3).trial, 0.015))
     create_c3d(tmp_path / "second.c3d", walk(seed=2).trial)

@@ -34,6 +34,7 @@ def test_a_trial_that_is_not_saved_is_explained(walk_file, started, capsys):
     assert "not saved yet" in capsys.readouterr().out and not started.called
 
 
+@pytest.mark.slow
 @needs_browser
 def test_the_page_opens_on_that_trials_visit_with_the_saved_events_and_later_with_new_trials(tmp_path):
     second = walk(seed=2)

@@ -134,6 +134,7 @@ def sweep():
     return [(a | answers[7 * at % len(answers)] | others[at // 3 % 4], at % 5 == 0) for at, a in enumerate(takes)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("risks", [tuple(AT_RISK), ("inactive", "nameless")], ids=["every risk", "subjects"])
 def test_no_combination_of_switches_and_no_failed_write_loses_an_event(opened, monkeypatch, risks):
 
@@ -154,6 +155,7 @@ def test_no_combination_of_switches_and_no_failed_write_loses_an_event(opened, m
     assert ends == {"done", "stopped", "failed"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("switch", ONE_SWITCH, ids=str)
 def test_each_switch_gives_the_same_events_and_a_second_press_writes_nothing(opened, switch):
     precious = [AT_RISK["inactive"], AT_RISK["nameless"]]

@@ -16,6 +16,7 @@ def record_lab(folder, delay_s, people=7, rate_hz=100):
         create_c3d(folder / f"Patient{seed}" / "walk.c3d", with_late_plates(trial, delay_s))
 
 
+@pytest.mark.slow
 def test_calibrate_recovers_a_planted_bias_and_site_check_sees_drift(tmp_path):
     record_lab(tmp_path / "late", 0.015)
     record_lab(tmp_path / "mended", 0.0, people=4, rate_hz=120)
@@ -36,6 +37,7 @@ def test_calibrate_recovers_a_planted_bias_and_site_check_sees_drift(tmp_path):
     assert "DRIFT Capture rate" in drift and "DRIFT IC bias" in drift and "DRIFT Markers" not in drift
 
 
+@pytest.mark.slow
 def test_with_too_few_hits_only_the_safe_parts_are_written(tmp_path):
     record_lab(tmp_path / "in", 0.015, people=2)
     printed = " ".join(cli("calibrate", tmp_path / "in", "-o", tmp_path / "lab.yaml", "--method", "bonci").split())
@@ -44,6 +46,7 @@ def test_with_too_few_hits_only_the_safe_parts_are_written(tmp_path):
     assert (profile.capture_rate_hz, profile.method, profile.offsets_ms, profile.methods) == (100, "bonci", {}, {})
 
 
+@pytest.mark.slow
 def test_the_archive_that_was_calibrated_has_not_drifted(tmp_path):
     """It has one trial in five at another rate, a bias that is too thinly measured to fit, and a low threshold."""
     record_lab(tmp_path / "in", 0.015, people=4)
@@ -59,6 +62,7 @@ def test_the_archive_that_was_calibrated_has_not_drifted(tmp_path):
     assert printed.startswith("These recordings fit") and "The profile does not correct it" in printed
 
 
+@pytest.mark.slow
 def test_fine_tuning_is_judged_on_held_out_people(tmp_path):
     pytest.importorskip("torch", reason="the extra train is not installed")
     record_lab(tmp_path / "in", 0.015)

@@ -11,6 +11,7 @@ from gaitmark.simulation.angles import with_joint_angles
 from helpers import SHARED, cli, needs_data, read_csv, record, run_here, walk
 
 
+@pytest.mark.slow
 @needs_data
 def test_norms_of_real_children_equal_a_direct_calculation(tmp_path):
     run_here([SHARED / "data" / "walks" / "biomechzoo"], tmp_path / "out", report=False, write="none")
@@ -53,6 +54,7 @@ def test_people_weigh_equally_in_their_age_band_and_are_not_named(controls, tmp_
     assert "Okonkwo" not in (tmp_path / "norms.yaml").read_text()
 
 
+@pytest.mark.slow
 def test_a_profile_puts_them_on_the_page(controls, walk_file, tmp_path):
     cli("norms", controls / "out", "-o", tmp_path / "lab" / "norms.yaml")
     (tmp_path / "lab" / "lab.yaml").write_text("norms: norms.yaml\n")

@@ -12,6 +12,7 @@ from helpers import as_stored, cli, read_csv, walk, with_late_plates
 from row_helpers import assert_rows_equal_file
 
 
+@pytest.mark.slow
 def test_validate_writes_every_table_and_finds_a_wrong_label(tmp_path):
     lines = ["file;side;event;time_s;lab;subject;group"]
     for seed in range(4):
@@ -58,6 +59,7 @@ def test_validate_writes_every_table_and_finds_a_wrong_label(tmp_path):
     assert {row["context"] for row in tables["stride_errors"]} == {"all", "straight"}
 
 
+@pytest.mark.slow
 def test_strides_and_times_are_compared_with_those_of_the_same_step(tmp_path):
     """The stored foot offs are 64 ms late, which lengthens each stance by just that, and no stride."""
     lines = ["file,side,event,time_s,subject"]
@@ -87,6 +89,7 @@ def test_strides_and_times_are_compared_with_those_of_the_same_step(tmp_path):
         assert_rows_equal_file(gaitmark.to_rows(validation, name), tmp_path / "out" / f"{name}.csv")
 
 
+@pytest.mark.slow
 def test_no_method_gets_the_plate_that_scores_it(tmp_path):
     """One late plate must show as an error in full, also for a method that learns from plates."""
     trial = walk(plates=3).trial

@@ -3,7 +3,7 @@
 import os
 import shutil
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,20 +15,6 @@ from gaitmark.errors import InputError, OutputError
 from gaitmark.storage import files
 
 _EDITED_GROUPS = (EVENT.group, EVENT_CONTEXT.group, ANALYSIS.group)
-
-
-def replace_in_place(
-    path: Path, original: C3dFile, annotated: Annotated, before_replacing: Callable[[Path], None]
-) -> None:
-    """Put the annotated content in a file's place. `before_replacing` is given the finished new file."""
-    path = path.resolve()
-    if annotated.head == original.content[: original.data_at]:
-        before_replacing(path)
-        return
-    with prepared_in_place(path, original, annotated) as partial:
-        before_replacing(partial)
-        _refuse_changed(path, original)
-        files.rename(partial, path)
 
 
 @contextmanager
@@ -45,11 +31,11 @@ def prepared_in_place(path: Path, original: C3dFile, annotated: Annotated, *, ba
         _read_back(path, partial, original, annotated)
         if backup:
             files.keep_backup(path, original.content)
-        _refuse_changed(path, original)
+        refuse_changed(path, original)
         yield partial
 
 
-def _refuse_changed(path: Path, original: C3dFile) -> None:
+def refuse_changed(path: Path, original: C3dFile) -> None:
     if files.read_bytes(path, limits.MAX_FILE_BYTES) != original.content:
         raise OutputError(f"{path}: another program changed it meanwhile. Close that program and run again.")
 

@@ -125,9 +125,3 @@ class SavedTrial:
             with suppress(InputError):
                 backed_up = load_backup(path, trial)
         return cls(file, marks, backed_up, warnings)
-
-
-def known_marks(trial: OpenTrial) -> tuple[list[Mark], list[str]]:
-    """The events in the trial's saved C3D file and its latest backup, whose labels Nexus can be asked for."""
-    saved = SavedTrial.of(trial)
-    return [*saved.marks, *saved.backed_up], saved.warnings

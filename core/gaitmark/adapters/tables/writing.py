@@ -73,8 +73,3 @@ def table_text(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -
     """A table from rows by column name. It has `columns` first, even with no rows."""
     names = list(dict.fromkeys([*columns, *(name for row in rows for name in row)]))
     return csv_text([names, *([row.get(name) for name in names] for row in rows)])
-
-
-def write_table(path: Path, rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> None:
-    """Write such a table to a file."""
-    files.write_text(path, table_text(rows, columns))

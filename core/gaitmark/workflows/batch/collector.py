@@ -14,7 +14,7 @@ from gaitmark.analysis.questions import answers_in
 from gaitmark.errors import OutputError
 from gaitmark.notices import Notice
 from gaitmark.quality import Attention
-from gaitmark.report.pages import ReportWriter
+from gaitmark.report.pages import ReportPages
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.keys import ConditionKey, VisitKey
 from gaitmark.study.norms import Norms
@@ -75,7 +75,7 @@ class BatchOutput:
         job: BatchJob,
         tables: Mapping[str, TextIO],
         run: TextIO,
-        report: ReportWriter | None,
+        report: ReportPages | None,
         pseudonyms: Pseudonyms | None = None,
         edits: Sequence[Edit] = (),
         norms: Norms | str | None = None,

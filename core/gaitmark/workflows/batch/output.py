@@ -13,7 +13,7 @@ from gaitmark.adapters.tables.workbook import Sheets, write_workbook
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.edits import Edit
 from gaitmark.gait.curve_kinds import EMG_UNIT
-from gaitmark.report.pages import ReportWriter
+from gaitmark.report.pages import ReportPages
 from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.study.norms import Norms
 from gaitmark.version import VERSION
@@ -57,7 +57,7 @@ def batch_output(
         "model_sha256": model,
         "offsets_ms": profile["offsets_ms"],
     }
-    report = ReportWriter(folder.path / "report.html", shown, model, file_count, folder, norms) if job.report else None
+    report = ReportPages(folder.path / "report.html", shown, model, file_count, folder) if job.report else None
     with TemporaryDirectory(prefix="gaitmark-") as work:
         sheets = Sheets(Path(work))
         with ExitStack() as stack:

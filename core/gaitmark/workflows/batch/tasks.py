@@ -15,7 +15,7 @@ from gaitmark.adapters.surroundings.circumstances import circumstances_around
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.visit import VisitFindings
-from gaitmark.calibration.patient import Correction, PlateHits
+from gaitmark.calibration.patient import PlateHits
 from gaitmark.errors import InputError, OutputError
 from gaitmark.profile import Profile
 from gaitmark.report.html import load_templates
@@ -97,14 +97,8 @@ class BatchJob:
             file, lambda: tuple(each.evidence for each in self._observed(file, *self._read(file), masses))
         )
 
-    def finish(self, work: tuple[Input, Sequence[VisitFindings | Sequence[Correction]]]) -> Failure | None:
-        """The second pass: finish each walker with their visit's findings or corrections, and write the file."""
-        file, given = work
-        visits = [each if isinstance(each, VisitFindings) else VisitFindings(corrections=tuple(each)) for each in given]
-        return self.finish_from((file, visits, ()))
-
     def finish_from(self, work: tuple[Input, Sequence[VisitFindings], NoteNames]) -> Failure | None:
-        """The same for a file that this folder's runs may have annotated in place."""
+        """The second pass: finish each walker with their visit's findings, and write the file."""
         return answer_or_failure(work[0], lambda: self._finish(*work))
 
     def reopen(self, file: Input, visits: Sequence[VisitFindings], note_names: NoteNames) -> Opened:

@@ -261,13 +261,13 @@ def restore_events(
 
 def _write_report(press: ButtonResult, profile: Profile) -> None:
     from gaitmark.report.card import trial_report
-    from gaitmark.report.pages import ReportWriter
+    from gaitmark.report.pages import ReportPages
 
     path = press.trial.beside(".gaitmark.html")
     # The events are written by now, so unreadable norms cost only the report.
     try:
         norms = norms_of(profile)
-        report = ReportWriter(path, profile, records.model_hash(profile), file_count=1)
+        report = ReportPages(path, profile, records.model_hash(profile), file_count=1)
         summaries = {result: trial_report(press.trial.name, result) for result in press.results}
         for visit, results in visits_among(press.results, norms, list(summaries.values())).items():
             report.add_visit(visit, [summaries[result].html for result in results].__getitem__)
