@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -54,9 +55,9 @@ class Cost:
     peak_mb: float
 
 
-def python(*arguments: object) -> Cost:
+def python(*arguments: object, **variables: str) -> Cost:
     command = [sys.executable, "-c", MEASURE, sys.executable, *map(str, arguments)]
-    wall_s, cpu_s, peak = map(float, subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split())
+    wall_s, cpu_s, peak = map(float, subprocess.check_output(command, env=os.environ | variables).split())
     return Cost(wall_s, cpu_s, peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
@@ -131,7 +132,7 @@ def batch(work: Path) -> list[Row]:
 
 
 def release(work: Path) -> list[Row]:
-    """Today's code against that of release 0.3.0, in turns. The median of the pairs' ratios is given."""
+    """Today's CPU time over that of release 0.3.0, as the median of some pairs of runs. It needs Linux."""
     root = Path(__file__).resolve().parents[1]
     old = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=root, check=True, stdout=subprocess.PIPE)
     zipfile.ZipFile(io.BytesIO(old.stdout)).extractall(work / "old")
@@ -143,31 +144,31 @@ def release(work: Path) -> list[Row]:
             (work / version / name).rename(work / version / "core" / "gaitmark" / name)
         compileall.compile_dir(work / version / "core", quiet=1)
 
-    def in_turns(pairs: int, arguments: Callable[[Path], Iterable[object]], what: str) -> str:
-        costs = []
-        for version in ("new", "old") * pairs:
-            own = Path(tempfile.mkdtemp(dir=work))
-            os.environ.update(PYTHONPATH=str(work / version / "core"), LOCALAPPDATA=str(own))
-            costs.append(getattr(python(*arguments(own)), what))
-        del os.environ["PYTHONPATH"]
-        ratio = statistics.median(new / old for new, old in zip(costs[::2], costs[1::2]))
-        return f"{ratio:.2f} ({statistics.median(costs[::2]):.2f} against {statistics.median(costs[1::2]):.2f} s)"
+    def cost(version: str, arguments: Callable[[Path], Iterable[object]]) -> Cost:
+        own = Path(tempfile.mkdtemp(dir=work))
+        return python(*arguments(own), PYTHONPATH=str(work / version / "core"), LOCALAPPDATA=str(own))
 
+    def side_by_side(pairs: int, arguments: Callable[[Path], Iterable[object]]) -> str:
+        with ThreadPoolExecutor(2) as executor:
+            costs = [list(executor.map(cost, ("new", "old"), [arguments] * 2)) for _ in range(pairs)]
+        ratio = statistics.median(new.cpu_s / old.cpu_s for new, old in costs)
+        new_s, old_s = (statistics.median(each.cpu_s for each in of_version) for of_version in zip(*costs))
+        return f"{ratio:.2f} ({new_s:.2f} against {old_s:.2f} s)"
+
+    # A virtual machine's speed varies by the second. On one core, both releases meet the same.
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
     walks, trial = DATA / "walks", DATA / "originals" / "nexus-cropped.c3d"
-    return [
+    rows: list[Row] = [
         (
-            "CPU time of a batch on `walks`, without the report",
-            in_turns(5, lambda own: (*RUN, walks, "-o", own, "--no-report", "--jobs", 1), "cpu_s"),
+            "A batch on `walks`, without the report",
+            side_by_side(3, lambda own: (*RUN, walks, "-o", own, "--no-report")),
         ),
-        (
-            "CPU time of a batch on `visits`, with the report",
-            in_turns(5, lambda own: (*RUN, DATA / "visits", "-o", own), "cpu_s"),
-        ),
-        (
-            "Time of the button on a 5 s trial",
-            in_turns(9, lambda own: ("-c", PRESS, shutil.copy(trial, own)), "wall_s"),
-        ),
+        ("A batch on `visits`, with the report", side_by_side(3, lambda own: (*RUN, DATA / "visits", "-o", own))),
+        ("The button on a 5 s trial", side_by_side(9, lambda own: ("-c", PRESS, shutil.copy(trial, own)))),
     ]
+    os.sched_setaffinity(0, cores)
+    return rows
 
 
 def scale(work: Path) -> list[Row]:

@@ -78,11 +78,12 @@ def test_no_two_columns_of_a_sheet_have_the_same_heading(out):
 
 def test_any_text_stays_as_it_is_in_a_sheet(tmp_path):
     texts = ["a & b <c>", " padded ", "two\nlines", "bell\x07", "_x0041_", "@home", "</t></is></c>", "\ufffe", "'=x"]
-    sheets = workbook.Sheets(tmp_path)
+    sheets = workbook.Sheets()
     sheets.begin("summary", SUMMARY_COLUMNS)
     sheets.begin("files", ["file", "events"])
     sheets.add("files", [[text, -1e-9] for text in texts])
     workbook.write_workbook(tmp_path / "a.xlsx", sheets, {}, [])
+    sheets.close()
     # This way of reading trusts the size that a sheet states.
     _, *rows = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True)["Files"].values
     assert [(unescape(text), count) for text, count in rows] == [(text, 0) for text in texts]

@@ -7,8 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, Final
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import IO, Any, Final
 
 from gaitmark.adapters.tables.writing import CURVE_DECIMALS, DECIMALS
 from gaitmark.visit.columns import CURVE_COLUMNS
@@ -66,20 +66,22 @@ def _cell(value: Any) -> Cell:
     """A value as the CSV file shows it, but a number stays a number and a text needs no quote before it."""
     if isinstance(value, float):
         return round(float(value), DECIMALS) + 0.0 if math.isfinite(value) else None
+    if value is None:
+        return None
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, tuple | list):
         value = " ".join(value)
     if isinstance(value, str):
         return value.replace("\0", "").encode(errors="backslashreplace").decode()
-    return None if value is None else float(value)
+    return float(value)
 
 
 class Sheets:
-    """The rows of a workbook that is yet to be written. They wait in a folder, so that the memory stays flat."""
+    """The rows of a workbook that is yet to be written. They wait in temporary files, so that the memory stays flat."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self) -> None:
+        self._files: dict[str, IO[str]] = {}
         self.columns: dict[str, Sequence[str]] = {}
         """Those of each table that has a sheet."""
         self.cells = 0
@@ -87,7 +89,12 @@ class Sheets:
     def begin(self, table: str, columns: Sequence[str]) -> None:
         """Give a table a sheet."""
         self.columns[table] = columns
-        (self._folder / table).touch()
+        self._files[table] = TemporaryFile("w+", encoding="ascii", prefix="gaitmark-")  # noqa: SIM115
+
+    def close(self) -> None:
+        """Let go of the rows."""
+        for file in self._files.values():
+            file.close()
 
     def add(self, table: str, rows: Iterable[Sequence[Any]]) -> None:
         """Take more of a table's rows."""
@@ -105,14 +112,13 @@ class Sheets:
     def _keep(self, table: str, rows: list[list[Cell]]) -> None:
         if rows:
             self.cells += len(rows) * len(rows[0])
-            with (self._folder / table).open("a", encoding="ascii") as file:
-                file.write(json.dumps(rows) + "\n")
+            self._files[table].write(json.dumps(rows) + "\n")
 
     def rows(self, table: str) -> Iterator[list[Cell]]:
         """All that a table was given."""
-        with (self._folder / table).open(encoding="ascii") as file:
-            for line in file:
-                yield from json.loads(line)
+        self._files[table].seek(0)
+        for line in self._files[table]:
+            yield from json.loads(line)
 
 
 def write_workbook(

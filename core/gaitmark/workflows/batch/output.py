@@ -2,9 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from contextlib import ExitStack, closing, contextmanager
 from typing import Final
 
 from gaitmark.adapters.points.markers import unused_marker_warnings
@@ -58,8 +56,7 @@ def batch_output(
         "offsets_ms": profile["offsets_ms"],
     }
     report = ReportPages(folder.path / "report.html", shown, model, file_count, folder) if job.report else None
-    with TemporaryDirectory(prefix="gaitmark-") as work:
-        sheets = Sheets(Path(work))
+    with closing(Sheets()) as sheets:
         with ExitStack() as stack:
             tables = {name: stack.enter_context(folder.open_text(f"{name}.csv")) for name in TABLES}
             for name, columns in TABLES.items():
