@@ -50,7 +50,7 @@ def row_of(by_kind: list[list[tuple[float, bool, float]]]) -> list[object]:
 
 def main() -> None:
     errors, alone = (errors_with(held_out_profile("visits", method=method)) for method in ("auto", "model"))
-    groups = sorted({key[:2] for key in errors})
+    groups = sorted({(lab, task) for lab, task, _ in errors})
     rows = [(lab, task, *row_of([errors[lab, task, kind] for kind in KINDS])) for lab, task in groups]
     rows += [
         (lab, f"{task}, without the rule", *row_of([alone[lab, task, kind] for kind in KINDS]))

@@ -102,7 +102,7 @@ def test_visits_are_one_persons_only_with_more_than_a_name(tmp_path):
         "y/1.c3d": walker(4, "Lab", 1.05),
     }
     found, _ = groups(tmp_path, trials)
-    assert [key[:2] for key in found.values()] == [
+    assert [(person, visit) for person, visit, _ in found.values()] == [
         ("Ann", "Ann/2024"),
         ("Ann", "Ann/2025"),
         ("Lab", "x"),
