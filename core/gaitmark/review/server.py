@@ -53,7 +53,7 @@ def serve(
         tell(f"The review is at {address}")
         tell("Keep this window open while you review. Choose Quit on the page, or press Ctrl-C here, to stop.")
         if browser:
-            # Other users can read a command line, so the browser gets a private file that note_names to the address.
+            # Other users can read a command line, so the browser gets a private file that leads to the address.
             start = Path(private, "gaitmark.html")
             start.write_text(f'<!doctype html><meta http-equiv="refresh" content="0;url={address}">', "ascii")
             threading.Thread(target=webbrowser.open, args=[start.as_uri()], daemon=True).start()
