@@ -66,7 +66,7 @@ _OF_GROUPS: Final = {
     ),
     "details_differ": _question(
         "visit", "The trials do not agree on the {what}. They state {said}, and the visit is given {used}.",
-        "Give the right one for all of them in the trial table.", "If that is wrong, type the right one above.",
+        "Give the right one for all of them in the trial table.", "If that is wrong, correct it among the details.",
     ),
     "mixed_markers": _remark("condition", "These trials were put together, although their markers sit differently."),
     "trial_left_out": _remark("trial", "It is left out of the means, because of {what}."),

@@ -250,13 +250,13 @@ class Editor:
                         strides[at], flags=tuple(sorted({*strides[at].flags, "accepted"} - {"not_walking"}))
                     )
         start_s, end_s = self.span_s or (-np.inf, np.inf)
-        return [
-            stride.flagged(
-                *["left_out_by_hand"] * (at in self.left_out),
-                *["outside_range"] * (stride.start_s < start_s - _SAME_CLICK_S or stride.end_s > end_s + _SAME_CLICK_S),
-            )
-            for at, stride in enumerate(marked)
-        ]
+        for at, stride in enumerate(marked):
+            if at in self.left_out:
+                stride = stride.flagged("left_out_by_hand")
+            if stride.start_s < start_s - _SAME_CLICK_S or stride.end_s > end_s + _SAME_CLICK_S:
+                stride = stride.flagged("outside_range")
+            marked[at] = stride
+        return marked
 
 
 def overrules(edit: Edit, plate: int, start_s: float) -> bool:
