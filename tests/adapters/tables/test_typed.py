@@ -7,11 +7,12 @@ import pytest
 
 import gaitmark
 from gaitmark.adapters.tables import dates
+from gaitmark.adapters.tables.edits import changing, row_of
 from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.errors import ProfileError, UsageError
 from gaitmark.study.recording import Stated
-from helpers import cli, column, run_here
+from helpers import cli, column, read_csv, run_here
 
 EDITS = "file,side,event,action,time_s,from_s,value\n"
 REFERENCE = "file,side,event,time_s,subject\n"
@@ -139,3 +140,38 @@ def test_a_workbook_that_cannot_be_used_says_why(tmp_path, spoil, reason):
     spoil(path := workbook(tmp_path / "t.xlsx", A=[["name"]]))
     with pytest.raises(UsageError, match=reason):
         read_trial_table(path)
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#NV", "#REF!", "#WERT!", "#DIV/0!", "#NAME?", "#¡VALOR!"])
+def test_the_error_of_a_formula_is_no_name(tmp_path, error):
+    (tmp_path / "t.csv").write_text(f"file,person\na.c3d,#12\nb.c3d,{error}", "utf-8")
+    for table in (
+        tmp_path / "t.csv",
+        workbook(tmp_path / "t.xlsx", A=[["file", "person"], ["a", "#12"], ["b", error]]),
+    ):
+        with pytest.raises(UsageError, match=r"line 3: person is .* the error of a formula"):
+            read_trial_table(table)
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["A study"], ["file", "condition", "include"], ["a", "AFO"], ["b"], ["c", None, "no"], ["d"], ["e"]):
+        book.active.append(row)
+    for cells in ("A1:C1", "B3:B4", "C5:C6"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "t.xlsx")
+    stated = [(row.stated.condition, row.stated.include) for row in read_trial_table(tmp_path / "t.xlsx").rows]
+    assert stated == [("AFO", None), ("AFO", None), (None, False), (None, False), (None, None)]
+
+
+@pytest.mark.parametrize(
+    ("action", "value"),
+    [("patient_number", "0041237"), ("date_of_birth", "2015-03-04"), ("condition", "1/2"), ("comment", "'90s shoes")],
+)
+def test_what_the_page_saves_stays_text_in_a_spreadsheet(tmp_path, action, value):
+    with changing(tmp_path / "edits.csv") as rows:
+        rows.append(row_of(gaitmark.Edit(action, file="a.c3d", value=value)))
+    with changing(tmp_path / "edits.csv"):
+        pass
+    assert read_csv(tmp_path / "edits.csv")[0]["value"] == f"'{value}"
+    assert gaitmark.read_edits(tmp_path)[0].value == value

@@ -70,7 +70,7 @@ def _curve(people: int, mean: Floats, sd: Floats, name: str, at_pct: Floats | No
 
 def _from_gcd(text: str, warnings: list[str]) -> NormGroup:
     curves, parameters, unused = {}, {}, []
-    for title, count, body in re.findall(r"^\s*!(\w+)[ \t]*(\d*)[^\n]*\n([^!$]*)", text + "\n", re.MULTILINE):
+    for title, count, body in re.findall(r"^[^\S\n]*!(\w+)[ \t]*(\d*)[^\n]*\n([^!$]*)", text + "\n", re.MULTILINE):
         name, people = title.lower(), int(count or 0)
         if name not in (*_GCD_CURVES, *_GCD_PARAMETERS) or people == 1:
             unused.append(title + " (of one person)" * (people == 1))

@@ -2,6 +2,7 @@
 
 import datetime
 import getpass
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -18,6 +19,7 @@ from gaitmark.analysis.edits import Edit
 from gaitmark.errors import InputError, OutputError, UsageError
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import STATE_FOLDER
+from gaitmark.study.details import DATES, TEXTS
 from gaitmark.typed_values import number_in
 
 FILE_NAME: Final = "edits.csv"
@@ -28,6 +30,9 @@ COLUMNS: Final = (
 )  # fmt: skip
 _REQUIRED: Final = ("file", "side", "event", "action", "time_s")
 _TAKEN_AS_TYPED: Final = ("time_s", "from_s", "subject", "value", "anchor", "login", "edited_at", "step")
+_OF_TEXT: Final = ("person", "visit", "condition", *DATES, *TEXTS)
+_KEPT_AS_TEXT: Final = re.compile(r"^'(?='*\d)")
+"""Without this quote, Excel would save the number 0041237 as 41237, and a date in this PC's own order."""
 _LOCK_WAIT_S: Final = 5
 
 Row = dict[str, str]
@@ -59,6 +64,7 @@ def edit_from(cells: Mapping[str, str], where: str) -> Edit:
         side, kind = event.side, event.kind
     values: dict[str, Any] = {"action": action, "side": side, "event": kind, "recording": recording_in(cells, where)}
     values |= {name: cells.get(name, "") for name in _TAKEN_AS_TYPED}
+    values["value"] = _KEPT_AS_TEXT.sub("", values["value"])
     try:
         edit = Edit(file=file_name(cells.get("file", "")), **values)
     except EditError as error:
@@ -76,6 +82,8 @@ def row_of(edit: Edit) -> Row:
         login = ""
     now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
     cells = {name: value if isinstance(value, str) else cell(value) for name, value in vars(edit).items()}
+    if edit.action in _OF_TEXT and edit.value.lstrip("'")[:1].isdecimal():
+        cells["value"] = f"'{edit.value}"
     cells["recording"] = recording_cell(edit.file, edit.recording)
     return cells | {"login": login, "edited_at": now, "format_version": str(FORMAT_VERSION)}
 

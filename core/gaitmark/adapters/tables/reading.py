@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Final
 
@@ -13,11 +13,20 @@ from gaitmark.errors import UsageError
 DECIMAL_COMMAS: Final = "Write a decimal point, or with decimal commas separate the cells by semicolons."
 _DELIMITERS: Final = ",;\t|"
 HEADER_LINES: Final = 20
+_FORMULA_ERROR: Final = re.compile(r"#(N/[ABD]|NV|I/T|[¡¿]?[^\W\d_a-z]{2,}(/0)?[!?])")
+"""What Excel shows for a formula that failed, in its common languages."""
 
 
 def column_name(cell: str) -> str:
     """A header cell in lower case, with underscores between its words."""
     return re.sub(r"[\W_]+", "_", cell.strip().lower()).strip("_")
+
+
+def refuse_formula_errors(cells: Mapping[str, str], columns: Sequence[str], where: str) -> None:
+    """A lookup that found nothing shows the same text in every row, so as a name it would join strangers."""
+    for name in columns:
+        if _FORMULA_ERROR.fullmatch(cells.get(name, "")):
+            raise UsageError(f"{where}: {name} is '{cells[name]}', the error of a formula. Correct or empty that cell.")
 
 
 def file_name(cell: str) -> str:

@@ -7,7 +7,7 @@ from typing import Final
 
 from gaitmark.adapters.points.event_labels import Mark, standard_event
 from gaitmark.adapters.tables import edits as edit_table
-from gaitmark.adapters.tables.reading import file_name, read_rows
+from gaitmark.adapters.tables.reading import file_name, read_rows, refuse_formula_errors
 from gaitmark.adapters.tables.spreadsheet import read_table_text
 from gaitmark.analysis.edits import EVENT_ACTIONS, Edit
 from gaitmark.errors import InputError, UsageError
@@ -49,6 +49,7 @@ def read_reference(path: Path, notes: list[str] | None = None) -> dict[str, list
     for line, cells in read_rows(text, path, REQUIRED, ["time_s"]):
         if "action" in cells:
             return _reviewed_events(path, notes)
+        refuse_formula_errors(cells, ["file", "subject"], f"{path}, line {line}")
         if not cells["time_s"]:
             empty.append(line)
             continue

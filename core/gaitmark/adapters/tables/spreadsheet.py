@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -19,6 +20,7 @@ from gaitmark.storage.files import read_bytes, read_start, read_text
 _MAX_COLUMNS: Final = 200
 _MAX_ROWS: Final = 200_000
 _UNPACKED_FACTOR: Final = 8
+_MERGED: Final = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
 
 
 def read_table_text(path: Path, required: Sequence[str], notes: list[str] | None = None) -> str:
@@ -53,9 +55,9 @@ def _sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
     import openpyxl
 
     content = read_bytes(path, limits.MAX_TABLE_BYTES)
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > _UNPACKED_FACTOR * limits.MAX_TABLE_BYTES:
-            raise InputError(f"{path}: the workbook is too large. Keep only the sheet with the table.")
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > _UNPACKED_FACTOR * limits.MAX_TABLE_BYTES:
+        raise InputError(f"{path}: the workbook is too large. Keep only the sheet with the table.")
     books = [openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only) for only in (True, False)]
     with closing(books[0]), closing(books[1]):
         for pair in zip(*(book.worksheets for book in books)):
@@ -67,7 +69,25 @@ def _sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
                     raise InputError(f"{path}: a sheet has over {_MAX_ROWS:,} rows. Delete the empty ones below it.")
                 cells = [_text(*each, path) for each in zip(shown[:_MAX_COLUMNS], typed)]
                 rows.append(cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)])
+            # openpyxl lists merged cells only when it loads a whole sheet, with an object for each cell of a range.
+            _fill_merged(rows, archive.read(pair[0]._worksheet_path))
             yield pair[0].title, rows
+
+
+def _fill_merged(rows: list[list[str]], sheet_xml: bytes) -> None:
+    """A cell that is merged over several rows holds for each of them, as Excel shows it."""
+    from openpyxl.utils import column_index_from_string
+
+    filled_to: dict[int, int] = {}
+    ranges = sorted((int(top), int(bottom), letters) for letters, top, bottom in _MERGED.findall(sheet_xml))
+    for top, bottom, letters in ranges:
+        column = column_index_from_string(letters.decode()) - 1
+        # Ranges never overlap in a sound file, and in another they must not make this slow.
+        if filled_to.get(column, 0) < top <= len(rows) and column < len(rows[top - 1]):
+            filled_to[column] = bottom
+            for row in filter(any, rows[top:bottom]):
+                row += [""] * (column + 1 - len(row))
+                row[column] = rows[top - 1][column]
 
 
 def _text(shown: Any, typed: Any, path: Path) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters.tables import dates
-from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, read_rows
+from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, read_rows, refuse_formula_errors
 from gaitmark.adapters.tables.recording_cells import recording_cell, recording_in
 from gaitmark.adapters.tables.spreadsheet import read_table_text
 from gaitmark.adapters.tables.writing import excel_text
@@ -146,6 +146,7 @@ def read_trial_table(path: Path) -> TrialTable:
     checked, about_dates = [], dict[str, str]()
     for line, cells in rows:
         where = f"{path}, line {line}"
+        refuse_formula_errors(cells, COLUMNS, where)
         if not cells["file"]:
             raise UsageError(f"{where}: it names no file. Give a name as files.csv has it, or a pattern such as *.")
         values: dict[str, Any] = {name: _value(name, cells[name], where) for name in _STATED if cells.get(name)}
