@@ -200,3 +200,23 @@ def test_the_start_page_offers_a_simulated_patient():
     with serving() as server, browser_tabs(server.address) as (tab,):
         tab.click("#demo")
         tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Simulated patient')")
+
+
+def test_half_typed_text_stays_with_its_patient_when_another_tab_opens_the_next(tmp_path):
+    for seed, name in enumerate(("first", "second")):
+        run_here([record(tmp_path / f"{name} in", {"1.c3d": walk(seed=seed).trial})], tmp_path / name)
+    with serving(tmp_path / "first") as server, browser_tabs(server.address) as (tab,):
+        tab.wait_for_selector("#conditions .chip")
+        tab.fill("[data-detail=comment]", "Tired that day")
+        server.ask("open", path=str(tmp_path / "second"))
+        with tab.expect_response("**/api/pulse"):
+            pass
+        tab.keyboard.press("Tab")
+        tab.wait_for_selector("#undo-step[title='Undo the change of the comment (Ctrl+Z)']")
+        assert [edit.value for edit in gaitmark.read_edits(tmp_path / "first")] == ["Tired that day"]
+        assert not (tmp_path / "second" / "edits.csv").exists()
+        tab.click("#undo-step")
+        tab.wait_for_selector("#message:has-text('Undone: the change of the comment.')")
+        tab.click("#redo-step")
+        tab.wait_for_selector("#message:has-text('Redone')")
+        assert tab.input_value("[data-detail=comment]") == "Tired that day"

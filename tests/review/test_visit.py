@@ -224,3 +224,58 @@ def test_the_consistency_plot_has_every_stride_with_its_parameters_and_curves(tm
 def test_a_trial_table_that_was_corrected_in_excel_is_taken_as_given(out):
     (out / "trials.csv").write_text((out / "trials.csv").read_text().replace("Simulated", "Anna"))
     assert update_here(out).kept == [] and read_csv(out / "summary.csv")[0]["person"] == "Anna"
+
+
+def test_one_undo_takes_back_the_visits_steps_in_turn_says_which_and_leaves_the_signature(out, page_of):
+    page = page_of(out)
+    page.step("details", diagnosis="diplegia", mass_kg="70")
+    update_here(out)
+    page.sign()
+    update_here(out)
+    move_a_contact(out, "2.c3d")
+    page.step("move", ["3.c3d"], person="Bo")
+    made = gaitmark.read_edits(out)
+    said = []
+    while page.visit["can_undo"]:
+        said.append(page.visit["undo"])
+        assert page.step("undo")["redo"] == said[-1]
+        assert (page.visit["signature"]["status"] == "signed") == (len(said) == 2)
+    assert said[::2] == ["giving 3 the person 'Bo'", "the change of the diagnosis, mass"]
+    assert said[1].startswith("moving the left contact at ") and said[1].endswith(" s in 2")
+    assert {edit.action for edit in gaitmark.read_edits(out)} == {"sign"}
+    while page.visit["can_redo"]:
+        page.step("redo")
+    assert [e for e in gaitmark.read_edits(out) if e.action != "sign"] == [e for e in made if e.action != "sign"]
+    page.step("undo")
+    assert not page.step("details", comment="new")["can_redo"]
+
+
+def test_undo_takes_back_an_answer_about_the_whole_run_also_after_a_restart(tmp_path, page_of):
+    (tmp_path / "t.csv").write_text("file,person\n1.c3d,Anna\nother.c3d,Bert\n")
+    page = page_of(out := run(tmp_path, {"1.c3d": walk().trial}, trials=tmp_path / "t.csv"))
+    (asked,) = page.step("details", diagnosis="diplegia")["questions"]
+    page.step("answer", question=asked["id"], answer=asked["answers"][0])
+    visit = page_of(out).step("undo")
+    assert (visit["questions"], visit["details"]["diagnosis"]) == ([asked], "diplegia")
+
+
+def test_a_request_from_an_old_tab_cannot_land_on_the_next_patient(tmp_path, page_of):
+    first, second = (run(tmp_path, {"1.c3d": walk(seed=seed).trial}, name) for seed, name in enumerate("ab"))
+    review = page_of(first).review
+    tab, revision = review.run.id, review.visit(requests.Member(file="1.c3d"))["visit"]["revision"]
+    review.open(requests.Folder(path=str(second)))
+    typed = {"file": "1.c3d", "revision": revision, "do": "details", "values": {"comment": "of the first"}}
+    assert "conflict" in review.step(requests.Step(**typed))
+    assert review.step(requests.Step(run=tab, **typed))["visit"]["details"]["comment"] == "of the first"
+    assert not (second / "edits.csv").exists()
+    update_here(first)
+    assert b"of the first" in review.report_page(f"{tab}/report.html")
+    assert b"of the first" not in review.report_page("report.html")
+
+
+def test_nor_can_it_land_on_the_next_patient_in_the_same_folder(tmp_path, page_of):
+    page = page_of(run(tmp_path, {"1.c3d": walk(seed=1).trial}))
+    revision = page.visit["revision"]
+    out = run(tmp_path, {"1.c3d": walk(seed=2).trial})
+    typed = requests.Step(file="1.c3d", revision=revision, do="details", values={"comment": "of the first"})
+    assert "conflict" in page.review.step(typed) and not (out / "edits.csv").exists()

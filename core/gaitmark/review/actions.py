@@ -25,6 +25,7 @@ from gaitmark.workflows.batch.request import STATE_NAME
 from gaitmark.workflows.batch.run import run_batch, update_run
 from gaitmark.workflows.shared.runner import Progress, Runner
 
+_MAX_OPEN_RUNS = 5
 _NOT_FROM_THE_PAGE = ("anchor", "recording", "step")
 
 
@@ -33,42 +34,48 @@ class Review:
 
     def __init__(self, folder: Path | None, stop: Callable[[], None]) -> None:
         self.lock = threading.RLock()
-        self.run = OpenRun(folder) if folder else None
+        self._runs: dict[str, OpenRun] = {}
+        """Those that tabs may show, with the latest last."""
         self._stop, self._background = stop, BackgroundRun()
         self._first_file = ""
         """The recording whose visit the page was started for."""
+        if folder:
+            self.open(requests.Folder(path=str(folder)))
 
     @property
-    def _open_run(self) -> OpenRun:
-        if self.run is None:
-            raise UsageError("No run is open. Reload the page.")
-        return self.run
+    def run(self) -> OpenRun | None:
+        """The run that was opened last."""
+        return next(reversed(self._runs.values()), None)
 
-    def overview(self, _: requests.Asked) -> dict[str, Any]:
+    def _run_of(self, asked: requests.Asked) -> OpenRun:
+        """A tab stays with its own run when another tab opens the next patient."""
+        if (run := self._runs.get(asked.run) if asked.run else self.run) is None:
+            raise UsageError("These results are no longer open. Reload the page.")
+        return run
+
+    def overview(self, asked: requests.Asked) -> dict[str, Any]:
         """The run's trials, or what the start page needs."""
         profiles: dict[str, Any] = {"profiles": list(shipped_profiles()), "first_file": self._first_file}
         if self.run is None:
             return profiles | {"is_starting": bool(self._first_file)}
-        trials, has_report = self.run.lines(), (self.run.folder / "report.html").exists()
-        return (
-            profiles | {"folder": str(self.run.folder), "trials": trials, "has_report": has_report} | self._freshness()
-        )
+        run = self._run_of(asked)
+        about = {"run": run.id, "folder": str(run.folder), "has_report": (run.folder / "report.html").exists()}
+        return profiles | about | {"trials": run.lines()} | self._freshness(run)
 
-    def pulse(self, _: requests.Asked) -> dict[str, Any]:
+    def pulse(self, asked: requests.Asked) -> dict[str, Any]:
         """How the results stand, and what the user should be told of the runs that followed the edits."""
-        self._open_run.look_again()
-        messages, self._background.messages = self._background.messages, []
-        return self._freshness() | {"messages": messages}
+        run = self._run_of(asked)
+        run.look_again()
+        return self._freshness(run) | {"messages": self._background.messages.pop(run.folder, [])}
 
-    def _freshness(self) -> dict[str, Any]:
+    def _freshness(self, run: OpenRun) -> dict[str, Any]:
         """Results that are behind start to catch up."""
-        run, background = self._open_run, self._background
         if run.is_outdated:
-            background.catch_up(run.folder)
-        background.get_ready()
+            self._background.catch_up(run.folder)
+        self._background.get_ready()
         return {
             "outdated": run.is_outdated,
-            "trouble": background.trouble if run.is_outdated else "",
+            "trouble": self._background.troubles.get(run.folder, "") if run.is_outdated else "",
             "other_version": run.is_of_other_version,
             "generation": f"{run.folder} {run.generation} {run.log.digest}",
         }
@@ -76,7 +83,9 @@ class Review:
     def open(self, asked: requests.Folder) -> None:
         """Open the run in a folder."""
         with self.lock:
-            self.run = OpenRun(Path(asked.path))
+            run = OpenRun(Path(asked.path))
+            others = [each for each in self._runs.values() if each.id != run.id]
+            self._runs = {each.id: each for each in [*others, run][-_MAX_OPEN_RUNS:]}
 
     def start(self, asked: requests.Start) -> None:
         """Run the chosen recordings, then open the result."""
@@ -128,9 +137,9 @@ class Review:
 
         self._run_then_open(run, output)
 
-    def update(self, _: requests.Asked) -> None:
+    def update(self, asked: requests.Asked) -> None:
         """Run again as before, with the recordings that are there now."""
-        self._background.start(partial(update_run, self._open_run.folder, Runner()), lambda: None)
+        self._background.start(partial(update_run, self._run_of(asked).folder, Runner()), lambda: None)
 
     def progress(self, _: requests.Asked) -> dict[str, Any]:
         """How far the run is that the user has started."""
@@ -138,16 +147,16 @@ class Review:
 
     def trial(self, asked: requests.Trial) -> dict[str, Any]:
         """All of a trial."""
-        result = self._open_run.result(asked.id)
+        result = self._run_of(asked).result(asked.id)
         return {"signals": views.signals_view(result, views.window_of(result, asked.around_s)), **self.findings(asked)}
 
     def findings(self, asked: requests.Trial) -> dict[str, Any]:
         """What an edit or a run can change of a trial."""
-        run = self._open_run
+        run = self._run_of(asked)
         result = run.result(asked.id)
         findings = views.findings_view(result, views.window_of(result, asked.around_s), run.log.of(asked.id))
         lines = {"line": run.line(asked.id), "asking": run.lines_beside(asked.id)}
-        return {"findings": findings | run.history(asked.id)} | lines | self._freshness()
+        return {"findings": findings | run.history(asked.id)} | lines | self._freshness(run)
 
     def change(self, asked: requests.Change) -> dict[str, Any]:
         """Save an edit, and give what follows from it."""
@@ -156,31 +165,37 @@ class Review:
             cells = {name: value if isinstance(value, str) else f"{value:.5f}" for name, value in edit.items()}
             cells = {name: " ".join(cell.split()) for name, cell in cells.items() if name not in _NOT_FROM_THE_PAGE}
             edit = edit_from(cells | {"file": asked.file}, "The edit")
-        return self._saving(lambda: self._open_run.change(asked.id, asked.revision, edit), lambda: self.findings(asked))
+        run = self._run_of(asked)
+        return self._saving(run, lambda: run.change(asked.id, asked.revision, edit), lambda: self.findings(asked))
 
-    def _saving(self, save: Callable[[], None], show: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    def _saving(self, run: OpenRun, save: Callable[[], None], show: Callable[[], dict[str, Any]]) -> dict[str, Any]:
         try:
             save()
         except ConflictError as conflict:
             return {**show(), "conflict": str(conflict)}
-        self._background.follow(self._open_run.folder)
+        self._background.follow(run.folder)
         return again_if_the_run_changes(show)
 
     def visit(self, asked: requests.Member) -> dict[str, Any]:
         """The screen of the visit that a trial belongs to."""
-        return {"visit": visit_view(OpenVisit(self._open_run, asked.id))} | self._freshness()
+        run = self._run_of(asked)
+        return {"visit": visit_view(OpenVisit(run, asked.id))} | self._freshness(run)
 
     def consistency(self, asked: requests.Consistency) -> dict[str, Any]:
         """The strides of one of its conditions."""
-        return consistency_view(OpenVisit(self._open_run, asked.id), asked.condition, asked.context)
+        return consistency_view(OpenVisit(self._run_of(asked), asked.id), asked.condition, asked.context)
 
     def earlier(self, asked: requests.Member) -> dict[str, Any]:
         """The details of that person's earlier visit."""
-        return earlier_details(OpenVisit(self._open_run, asked.id))
+        return earlier_details(OpenVisit(self._run_of(asked), asked.id))
 
     def step(self, asked: requests.Step) -> dict[str, Any]:
         """Save a step on a visit's screen, and give the screen as it then is."""
-        visit, values, chosen = OpenVisit(self._open_run, asked.id), asked.values, [each.id for each in asked.trials]
+        visit, values, chosen = (
+            OpenVisit(self._run_of(asked), asked.id),
+            asked.values,
+            [each.id for each in asked.trials],
+        )
         steps: dict[str, Callable[[], Edits]] = {
             "details": lambda: visit_steps.details(visit, values),
             "move": lambda: visit_steps.moved(visit, chosen, values),
@@ -191,13 +206,18 @@ class Review:
 
         def save() -> None:
             if asked.do == "undo":
-                return visit.run.log.undo_step(visit.ids, asked.revision)
-            visit.save(steps[asked.do](), asked.revision)
-            return remember(visit.run.folder) if asked.do == "details" else None
+                visit.run.log.undo(visit.ids, asked.revision, visit.ids)
+            elif asked.do == "redo":
+                visit.run.log.redo(visit.ids, asked.revision, visit.ids)
+            else:
+                visit.save(steps[asked.do](), asked.revision)
+            if asked.do == "details":
+                remember(visit.run.folder)
 
         # The screen stays with the trials that were not moved away.
         stays = next((each.id for each in visit.own if each.id not in chosen), asked.id)
-        return self._saving(save, lambda: self.visit(requests.Member(file=stays[0], walker=stays[1])))
+        member = requests.Member(run=visit.run.id, file=stays[0], walker=stays[1])
+        return self._saving(visit.run, save, lambda: self.visit(member))
 
     def quit(self, _: requests.Asked) -> None:
         """Stop the server."""
@@ -211,21 +231,24 @@ class Review:
         self._background.close()
 
     def report_page(self, name: str) -> bytes | None:
-        """One of the report's pages, once it follows the edits. A request chooses among them, and gives no path."""
+        """One of the report's pages, once it follows the edits. The name may begin with its run's.
+
+        A request chooses among the pages, and gives no path.
+        """
         with self.lock:
-            if self.run is None:
+            first, _, rest = name.partition("/")
+            run, name = (self._runs[first], rest) if first in self._runs else (self.run, name)
+            if run is None:
                 return None
-            self.run.look_again()
-            if self.run.is_outdated:
-                self._background.follow(self.run.folder)
-        self._background.wait()
-        with self.lock:
-            run = self._open_run
             run.look_again()
             if run.is_outdated:
-                raise UsageError(
-                    f"The report does not follow the latest changes yet. {self._background.trouble}".strip()
-                )
+                self._background.follow(run.folder)
+        self._background.wait()
+        with self.lock:
+            run.look_again()
+            if run.is_outdated:
+                trouble = self._background.troubles.get(run.folder, "")
+                raise UsageError(f"The report does not follow the latest changes yet. {trouble}".strip())
             pages = (run.folder / "report.html", *run.folder.glob("report/*.html"))
             found = [page for page in pages if page.relative_to(run.folder).as_posix() == name and page.is_file()]
             return found[0].read_bytes() if found else None

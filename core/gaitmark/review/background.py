@@ -38,9 +38,9 @@ class BackgroundRun:
 
     def __init__(self) -> None:
         self.status: dict[str, Any] = {"running": False, "done": 0, "total": 0, "error": "", "messages": []}
-        self.trouble = ""
-        """Why the results could not follow the edits, if they could not."""
-        self.messages: list[str] = []
+        self.troubles: dict[Path, str] = {}
+        """Why a folder's results could not follow its edits, if they could not."""
+        self.messages: dict[Path, list[str]] = {}
         self._workers = Runner(_WORKERS, stays_ready=True)
         self._turn, self._changes = threading.Lock(), threading.Condition()
         self._wanted: dict[Path | None, None] = {}
@@ -57,7 +57,7 @@ class BackgroundRun:
             self.wait()
             with self._turn:
                 totals = run(lambda done, total: self.status.update(done=done, total=total))
-            self.trouble = ""
+            self.troubles.clear()
             then()
             return [*totals.failures[:5], *totals.kept[:5], *totals.warnings] if totals else []
 
@@ -100,9 +100,10 @@ class BackgroundRun:
             with self._turn:
                 began = time.monotonic()
                 trouble, messages = _outcome(partial(self._follow_one, folder))
-            self.trouble = trouble if folder else self.trouble
-            self.messages += messages
-            self._retry_at = (time.monotonic() + max(_RETRY_S, 5 * (time.monotonic() - began))) * bool(self.trouble)
+            if folder:
+                self.troubles[folder] = trouble
+                self.messages[folder] = [*self.messages.get(folder, ()), *messages]
+                self._retry_at = time.monotonic() + max(_RETRY_S, 5 * (time.monotonic() - began)) if trouble else 0.0
 
     def _follow_one(self, folder: Path | None) -> list[str]:
         """Without a folder, it only starts the workers."""

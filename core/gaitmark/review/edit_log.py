@@ -3,32 +3,45 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import Edit
 from gaitmark.errors import GaitmarkError
+from gaitmark.review.step_words import in_words
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.request import RunState
 from gaitmark.workflows.shared import records
 
 TrialId = tuple[str, int]
 """A file's name in the run, and a walker's place in it."""
+_Known = tuple[TrialId, str]
+"""A trial with its recording, since the next patient's may have the same name."""
+WHOLE_RUN: Final = "*"
+"""The file that an answer names if its question is about the whole run."""
 
 
 class ConflictError(GaitmarkError):
     """The trial was changed elsewhere since the page last saw it."""
 
 
-class EditLog:
-    """A trial's own edits are undone one by one, and a step on the visit's screen as a whole."""
+@dataclass
+class StepMemory:
+    """What undo and redo know beside the file, for as long as the run is open."""
 
-    def __init__(
-        self, folder: Path, state: RunState, given: str | None, redo: dict[TrialId, list[edit_table.Row]]
-    ) -> None:
-        self._folder, self._state, self._given, self._redo = folder, state, given, redo
+    made_on: dict[str, frozenset[_Known]] = field(default_factory=dict)
+    """For each step, the trials of the visit on which it was made. It may have moved some of them away."""
+    undone: list[tuple[frozenset[_Known], list[edit_table.Row]]] = field(default_factory=list)
+
+
+class EditLog:
+    """Whatever was done last on a visit is undone first, on whichever screen. A signature is never undone."""
+
+    def __init__(self, folder: Path, state: RunState, given: str | None, memory: StepMemory) -> None:
+        self._folder, self._state, self._given, self._memory = folder, state, given, memory
+        self._recordings = {trial.id: trial.recording for trial in state.trials}
         self._path = Path(given or folder / edit_table.FILE_NAME)
         self.trials = {trial.id: trial for trial in state.trials}
         self._stamp: str | None = None
@@ -51,20 +64,38 @@ class EditLog:
         return tuple(self._shares[trial_id].values())
 
     def revision(self, trials: Sequence[TrialId]) -> str:
-        """What a change to some trials must name, to show that it has seen all their edits."""
-        return records.digest([self.of(each) for each in trials])
+        """What a change to some trials must name, to show that it means these recordings and has seen their edits."""
+        return records.digest(str(self._folder), [(self._recordings[each], self.of(each)) for each in trials])
 
-    def history(self, trial_id: TrialId) -> dict[str, Any]:
-        """A trial's revision, and whether there is anything to undo or redo."""
-        can_undo, can_redo = bool(self._last_own(trial_id)), bool(self._redo.get(trial_id))
-        return {"revision": self.revision([trial_id]), "can_undo": can_undo, "can_redo": can_redo}
+    def history(self, visit: Sequence[TrialId]) -> dict[str, Any]:
+        """What undo and redo would do on the visit of some trials."""
+        undo = in_words([self._rows[row] for row in self._last_step(visit)])
+        at = self._last_undone(visit)
+        redo = "" if at is None else in_words([edit_table.edit_from(row, "Redo") for row in self._memory.undone[at][1]])
+        return {"can_undo": bool(undo), "can_redo": bool(redo), "undo": undo, "redo": redo}
 
-    def _last_own(self, trial_id: TrialId) -> list[int]:
-        return [row for row, edit in self._shares[trial_id].items() if not edit.step][-1:]
+    def _last_step(self, visit: Sequence[TrialId]) -> list[int]:
+        """The rows of a visit's latest step. An edit that is no part of a step is one by itself."""
+        known = self._known(visit)
+        of_its_trials = {row for trial_id in visit for row in self._shares[trial_id]}
 
-    def last_step(self, trials: Sequence[TrialId]) -> str:
-        """The latest step that concerns any of some trials, if there is one."""
-        return max(((row, e.step) for t in trials for row, e in self._shares[t].items() if e.step), default=(0, ""))[1]
+        def is_of_the_visit(row: int, edit: Edit) -> bool:
+            if made_on := self._memory.made_on.get(edit.step):
+                return row in of_its_trials or not made_on.isdisjoint(known)
+            return row in of_its_trials or (edit.action == "answer" and edit.file == WHOLE_RUN)
+
+        rows = [row for row, edit in enumerate(self._rows) if edit.action != "sign" and is_of_the_visit(row, edit)]
+        if rows and (step := self._rows[rows[-1]].step):
+            return [row for row, edit in enumerate(self._rows) if edit.step == step]
+        return rows[-1:]
+
+    def _known(self, visit: Sequence[TrialId]) -> frozenset[_Known]:
+        return frozenset((each, self._recordings[each]) for each in visit)
+
+    def _last_undone(self, visit: Sequence[TrialId]) -> int | None:
+        known = self._known(visit)
+        places = (at for at, (undone_on, _) in enumerate(self._memory.undone) if not undone_on.isdisjoint(known))
+        return max(places, default=None)
 
     @contextmanager
     def _changing(self, trials: Sequence[TrialId], revision: str) -> Iterator[list[edit_table.Row]]:
@@ -80,26 +111,26 @@ class EditLog:
         finally:
             self._stamp = None
 
-    def add(self, edits: Sequence[Edit], trials: Sequence[TrialId], revision: str, *, as_step: bool = False) -> None:
-        """Save some edits, all or none. Several always make one step."""
-        step = f"s{os.urandom(4).hex()}" * (as_step or len(edits) > 1)
-        with self._changing(trials, revision) as rows:
+    def add(self, edits: Sequence[Edit], seen: Sequence[TrialId], revision: str, visit: Sequence[TrialId]) -> None:
+        """Save some edits as one step on a visit, all or none. `revision` is that of the trials that were `seen`."""
+        step = f"s{os.urandom(4).hex()}"
+        with self._changing(seen, revision) as rows:
             rows += [edit_table.row_of(replace(edit, step=step)) for edit in edits]
-        for trial_id in trials:
-            self._redo.pop(trial_id, None)
+        self._memory.made_on[step] = known = self._known(visit)
+        self._memory.undone[:] = [each for each in self._memory.undone if each[0].isdisjoint(known)]
 
-    def go_back(self, trial_id: TrialId, revision: str, *, redo: bool) -> None:
-        """Undo a trial's latest edit, or redo the one that was undone last."""
-        undone = list(self._redo.get(trial_id, ()))
-        with self._changing([trial_id], revision) as rows:
-            if redo:
-                rows += [undone.pop() for _ in undone[-1:]]
-            else:
-                undone += [rows.pop(row) for row in self._last_own(trial_id)]
-        self._redo[trial_id] = undone
+    def undo(self, seen: Sequence[TrialId], revision: str, visit: Sequence[TrialId]) -> None:
+        """Take back a visit's latest step."""
+        with self._changing(seen, revision) as rows:
+            step = self._last_step(visit)
+            undone = [rows[row] for row in step]
+            rows[:] = [cells for row, cells in enumerate(rows) if row not in step]
+        if undone:
+            self._memory.undone.append((self._known(visit), undone))
 
-    def undo_step(self, trials: Sequence[TrialId], revision: str) -> None:
-        """Undo the latest step that concerns some trials."""
-        with self._changing(trials, revision) as rows:
-            step = self.last_step(trials)
-            rows[:] = [row for row in rows if not step or row.get("step") != step]
+    def redo(self, seen: Sequence[TrialId], revision: str, visit: Sequence[TrialId]) -> None:
+        """Put back the step of a visit that was undone last."""
+        if (at := self._last_undone(visit)) is not None:
+            with self._changing(seen, revision) as rows:
+                rows += self._memory.undone[at][1]
+            del self._memory.undone[at]

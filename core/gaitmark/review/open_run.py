@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters.norms.yaml_file import norms_of
-from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import Edit, anchor_at, is_reviewed, stated_by
 from gaitmark.analysis.questions import anchor_of, answers_in
 from gaitmark.analysis.result import Result
@@ -16,7 +15,7 @@ from gaitmark.errors import InputError
 from gaitmark.gait.curves import Sums
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice
-from gaitmark.review.edit_log import EditLog, TrialId
+from gaitmark.review.edit_log import EditLog, StepMemory, TrialId
 from gaitmark.review.judging import Judged, Judging
 from gaitmark.review.open_files import OpenFile, OpenFiles
 from gaitmark.review.stored_run import RunChangedError, StoredRun
@@ -62,14 +61,19 @@ class OpenRun:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
         self._files, self._judging = OpenFiles(), Judging()
-        self._redo: dict[TrialId, list[edit_table.Row]] = {}
+        self._steps = StepMemory()
         self.reload()
+
+    @property
+    def id(self) -> str:
+        """What a request names it by."""
+        return f"run-{records.digest(str(self.folder))[:8]}"
 
     def reload(self) -> None:
         """Read the run's state, as after it has been run again."""
         self._stored = stored = StoredRun(self.folder)
         self.state, self.request, self.generation = stored.state, stored.request, stored.generation
-        self.log = EditLog(self.folder, stored.state, stored.request.edits, self._redo)
+        self.log = EditLog(self.folder, stored.state, stored.request.edits, self._steps)
         self._walkers_in = grouped(self.log.trials, lambda trial_id: trial_id[0])
         self._changed_files: set[str] = set()
         self._known, self._tables_stamp = _WorkedOut(), self.request.tables_stamp
@@ -194,11 +198,16 @@ class OpenRun:
 
     def lines_beside(self, trial_id: TrialId) -> list[dict[str, Any]]:
         """Those of the trials whose questions an edit of this one may settle."""
-        return [self.line(each.id) for each in self.visits[self.visit_key_of(trial_id)]]
+        return list(map(self.line, self._ids_beside(trial_id)))
 
     def history(self, trial_id: TrialId) -> dict[str, Any]:
-        """The revision that an edit must name, and whether there is anything to undo or redo."""
-        return self.log.history(trial_id)
+        """The revisions that an edit and an undo must name, and what undo and redo would do."""
+        visit = self._ids_beside(trial_id)
+        revisions = {"revision": self.log.revision([trial_id]), "visit_revision": self.log.revision(visit)}
+        return revisions | self.log.history(visit)
+
+    def _ids_beside(self, trial_id: TrialId) -> list[TrialId]:
+        return [each.id for each in self.visits[self.visit_key_of(trial_id)]]
 
     def result(self, trial_id: TrialId) -> Result:
         """A trial's result with its edits as they are now."""
@@ -262,18 +271,21 @@ class OpenRun:
             return replace(last, answers=answers_in(edits), basis="", signature=Signature.latest(edits))
 
     def change(self, trial_id: TrialId, revision: str, change: Edit | str) -> None:
-        """Save an edit, or `undo` or `redo` the trial's latest. A page that has missed an edit saves nothing."""
+        """Save an edit, or `undo` or `redo` its visit's latest step. A page that has missed an edit saves nothing."""
         self.look_again()
-        listed = self.listed(trial_id)
+        listed, visit = self.listed(trial_id), self._ids_beside(trial_id)
         if not isinstance(change, Edit):
-            self.log.go_back(trial_id, revision, redo=change == "redo")
+            # The page names the visit's revision. A program may still name the trial's.
+            seen = [trial_id] if revision == self.log.revision([trial_id]) else visit
+            go = self.log.redo if change == "redo" else self.log.undo
+            go(seen, revision, visit)
         else:
             if change.action in ("answer", "reviewed") and listed.status != "failed":
                 shown = self.result(trial_id).notices
                 answered = (each for each in shown if change.action == "reviewed" or each.code == change.value)
                 change = replace(change, anchor=anchor_of(answered))
             edits = [change, *self.details_left_behind(listed, change)]
-            self.log.add([self.tied(trial_id, each) for each in edits], [trial_id], revision)
+            self.log.add([self.tied(trial_id, each) for each in edits], [trial_id], revision, visit)
         self.look_again()
 
     def details_left_behind(self, trial: ListedTrial, edit: Edit) -> list[Edit]:

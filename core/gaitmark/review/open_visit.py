@@ -12,7 +12,7 @@ from gaitmark.containers import grouped
 from gaitmark.errors import InputError
 from gaitmark.events import FO, IC
 from gaitmark.notices import Notice
-from gaitmark.review.edit_log import TrialId
+from gaitmark.review.edit_log import WHOLE_RUN, TrialId
 from gaitmark.review.open_run import OpenRun
 from gaitmark.visit.notices import Mention, VisitNotice
 from gaitmark.visit.signature import VisitReview
@@ -88,7 +88,7 @@ class OpenVisit:
         of_one.sort(key=lambda each: (places[each.trial], each.doubt.frame if each.doubt else 0))
         return [
             *(
-                Question(each.notice, (), {_CHECKED: [(None, replace(_answer_to(each.notice), file="*"))]})
+                Question(each.notice, (), {_CHECKED: [(None, replace(_answer_to(each.notice), file=WHOLE_RUN))]})
                 for each in of_the_run
             ),
             *map(self._about_several, of_several),
@@ -140,7 +140,7 @@ class OpenVisit:
         if not edits:
             raise InputError("Choose a trial first.")
         tied = [edit if trial_id is None else self.run.tied(trial_id, edit) for trial_id, edit in edits]
-        self.run.log.add(tied, self.ids, revision, as_step=True)
+        self.run.log.add(tied, self.ids, revision, self.ids)
 
 
 def _answer_to(notice: Notice) -> Edit:

@@ -6,9 +6,11 @@ from pydantic import BaseModel, ConfigDict, FiniteFloat
 
 
 class Asked(BaseModel):
-    """A request without a body."""
+    """Any request."""
 
     model_config = ConfigDict(extra="forbid")
+    run: str = ""
+    """The run that its tab shows. Without one, it is about the run that was opened last."""
 
 
 class Folder(Asked):
@@ -64,6 +66,6 @@ class Step(Member):
     """One step on a visit's screen."""
 
     revision: str
-    do: Literal["details", "move", "confirm", "answer", "sign", "undo"]
+    do: Literal["details", "move", "confirm", "answer", "sign", "undo", "redo"]
     values: dict[str, str] = {}
     trials: list[Member] = []

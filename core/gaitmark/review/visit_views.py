@@ -17,6 +17,7 @@ from gaitmark.study.details import DETAILS
 from gaitmark.visit.parameters import OF_THE_FOOT, shown_parameters
 from gaitmark.visit.signature import NO_LEGAL_SIGNATURE
 from gaitmark.workflows.batch.request import ListedTrial
+from gaitmark.workflows.shared import records
 
 _MAX_QUESTIONS: Final = 300
 _MAX_PEOPLE: Final = 300
@@ -46,7 +47,8 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
     return {
         "member": _named((visit.own or visit.trials)[0]),
         "revision": run.log.revision(visit.ids),
-        "can_undo": bool(run.log.last_step(visit.ids)),
+        **run.log.history(visit.ids),
+        "recordings": [records.digest(each.file, each.recording)[:8] for each in visit.own or visit.trials],
         "details": {"person": person, "visit": name}
         | {field: f"{round(v, 3):g}" if isinstance(v, float) else v or "" for field, v in facts.items()},
         "reference": visit.visit.reference_name,

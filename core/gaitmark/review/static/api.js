@@ -1,6 +1,7 @@
 // Requests to gaitmark.
 
 import { $, say } from "./dom.js";
+import { state } from "./state.js";
 
 export const token = $("meta[name=token]").content;
 
@@ -13,7 +14,7 @@ export async function ask(name, body = {}) {
   let answer;
   try {
     const headers = { "content-type": "application/json", "x-gaitmark-token": token };
-    answer = await (await fetch(`/api/${name}`, { method: "POST", headers, body: JSON.stringify(body) })).json();
+    answer = await (await fetch(`/api/${name}`, { method: "POST", headers, body: JSON.stringify({ run: state.run, ...body }) })).json();
   } catch {
     answer = { error: "gaitmark does not answer, so your last step may not be saved. All earlier edits are. Start the review again." };
   }

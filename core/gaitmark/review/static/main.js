@@ -71,7 +71,12 @@ const limit = (end) => () => {
   if (range[0] >= range[1]) return say("The start must come before the end. Move the cursor first.");
   return change({ action: "range", from_s: range[0], time_s: range[1] });
 };
-const undo = () => (state.screen === "visit" ? state.visit.can_undo && visitStep("undo") : state.findings?.can_undo && change("undo"));
+async function goBack(way) {
+  const words = (state.screen === "visit" ? state.visit : state.findings)?.[way];
+  const isSaved = words && (await (state.screen === "visit" ? visitStep(way) : change(way)));
+  // The step may have been on another trial, where nobody would see it go.
+  if (isSaved) say(`${way === "undo" ? "Undone" : "Redone"}: ${words}.`);
+}
 const onEvent = (act) => () => chosen()?.source && act(chosen());
 const nudge = (frames) => onEvent((event) => move(event, event.time_s + frames / state.signals.rate_hz));
 const add = (side, event) => () => change({ action: "add", side, event, time_s: timeOf(state.cursor) });
@@ -98,8 +103,8 @@ const COMMANDS = {
   add2: [["2"], "Add a left foot off", add("left", "foot_off")],
   add3: [["3"], "Add a right initial contact", add("right", "initial_contact")],
   add4: [["4"], "Add a right foot off", add("right", "foot_off")],
-  undo: [["Ctrl+z"], "Undo the last edit of this trial, or the last step on the visit's screen", undo, true],
-  redo: [["Ctrl+y", "Ctrl+Shift+z"], "Redo the trial's edit", () => state.findings.can_redo && change("redo")],
+  undo: [["Ctrl+z"], "Undo the last step on this visit", () => goBack("undo"), true],
+  redo: [["Ctrl+y", "Ctrl+Shift+z"], "Redo it", () => goBack("redo"), true],
   back: [["ArrowLeft"], "Move the cursor one frame back", step(-1)],
   forward: [["ArrowRight"], "Move it one frame on", step(1)],
   previousEvent: [["ArrowUp"], "Choose the previous event", among("events", -1, choose)],
@@ -143,7 +148,7 @@ function onKey(press) {
 }
 
 async function load(isNewRun) {
-  const overview = await ask("overview");
+  const overview = await ask("overview", isNewRun ? { run: "" } : {});
   if (!overview) return;
   profiles = overview.profiles;
   if (!overview.trials) {
@@ -154,7 +159,7 @@ async function load(isNewRun) {
     $("#run").disabled = false;
     return endedWell && load(true);
   }
-  generation = overview.generation;
+  [state.run, generation] = [overview.run, overview.generation];
   $("#folder").textContent = overview.folder;
   // A screen says that the results are up to date only as it draws them.
   if (isNewRun) showStanding(overview);

@@ -19,3 +19,8 @@ export function showStanding({ outdated, trouble, other_version: isOld }) {
   Object.assign($("#trouble"), { hidden: !problem, textContent: problem });
   $("#update").classList.toggle("primary", Boolean(problem));
 }
+
+export function showHistory(undoButton, redoButton, { undo, redo }) {
+  Object.assign($(undoButton), { disabled: !undo, title: undo ? `Undo ${undo} (Ctrl+Z)` : "There is nothing to undo." });
+  Object.assign($(redoButton), { disabled: !redo, title: redo ? `Redo ${redo} (Ctrl+Y)` : "There is nothing to redo." });
+}

@@ -2,6 +2,7 @@
 
 export const state = {
   screen: "start", // Or visit, or trial.
+  run: "", // The run that this tab shows.
   standing: {}, // Whether the results follow the edits.
   visit: null,
   ticked: new Set(), // The trials that are chosen on the visit's screen.

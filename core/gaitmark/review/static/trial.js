@@ -5,7 +5,7 @@ import { $, clamp, html, say } from "./dom.js";
 import { drawList, takeLines } from "./list.js";
 import { drawChoice, drawDoubts, drawGrouping, drawParameters, drawPlates, drawStrides } from "./panels.js";
 import { clearScenes, drawScenes } from "./scene.js";
-import { showScreen, showStanding } from "./standing.js";
+import { showHistory, showScreen, showStanding } from "./standing.js";
 import { frameOf, isSame, keyOf, lastFrame, loadedSpan, state, timeOf } from "./state.js";
 import { drawCursor, drawTimeline } from "./timeline.js";
 
@@ -32,8 +32,7 @@ export function draw() {
   drawGrouping();
   drawPlates(overrule);
   seek(state.cursor);
-  $("#undo").disabled = !state.findings.can_undo;
-  $("#redo").disabled = !state.findings.can_redo;
+  showHistory("#undo", "#redo", state.findings);
 }
 
 function take(answer) {
@@ -129,7 +128,8 @@ export async function choose(each) {
 
 // Saves an edit, or "undo" or "redo". Says whether it was saved.
 export async function change(edit) {
-  const answer = await ask("change", { ...named(), revision: state.findings.revision, edit });
+  const revision = edit.action ? state.findings.revision : state.findings.visit_revision;
+  const answer = await ask("change", { ...named(), revision, edit });
   const saved = Boolean(answer) && !answer.conflict;
   if (answer) {
     say(answer.conflict ?? "");

@@ -5,7 +5,7 @@ import { drawConditions, drawTicks, listenToTicked } from "./conditions.js";
 import { drawConsistency } from "./consistency.js";
 import { $, html, say } from "./dom.js";
 import { drawList, takeLines } from "./list.js";
-import { showScreen, showStanding } from "./standing.js";
+import { showHistory, showScreen, showStanding } from "./standing.js";
 import { state } from "./state.js";
 import { openAt } from "./trial.js";
 
@@ -78,11 +78,22 @@ function drawSignature({ signature, record }) {
   $("#caution").textContent = signature.caution;
   $("#sign").hidden = isSigned;
   $("#sign button").disabled = Boolean(signature.obstacle);
-  Object.assign($("#record"), { hidden: !record, href: `/results/${token}/${record}` });
+  Object.assign($("#record"), { hidden: !record, href: `/results/${token}/${state.run}/${record}` });
   $("#record").classList.toggle("primary", isSigned);
 }
 
+// Labs use the same file names for every patient, so only the recordings show that this is still the same visit.
+function forgetIfOther({ recordings }) {
+  if (state.visit?.recordings.some((each) => recordings.includes(each))) return;
+  [drawn, plotted] = [{}, {}];
+  state.ticked.clear();
+  $("#offer").hidden = true;
+  $("#plots").replaceChildren();
+  for (const field of fields()) settle(field, true);
+}
+
 function take(answer) {
+  forgetIfOther(answer.visit);
   const visit = (state.visit = answer.visit);
   showStanding(answer);
   takeLines(visit.lines);
@@ -91,7 +102,7 @@ function take(answer) {
   ifChanged("conditions", visit.conditions, () => drawConditions(stepInTurn, (trial) => inTurn(() => openAt(trial))));
   ifChanged("questions", [visit.questions, visit.remarks], () => drawQuestions(visit));
   drawSignature(visit);
-  $("#undo-step").disabled = !visit.can_undo;
+  showHistory("#undo-step", "#redo-step", visit);
 }
 
 // These two may read other files, so the rest of the screen does not wait for them.
@@ -114,13 +125,6 @@ async function offer() {
 export async function fetchVisit({ file, walker }) {
   const answer = await ask("visit", { file, walker });
   if (!answer) return false;
-  if (!state.visit?.lines.some((each) => each.file === answer.visit.member.file && each.walker === answer.visit.member.walker)) {
-    [drawn, plotted] = [{}, {}];
-    state.ticked.clear();
-    $("#offer").hidden = true;
-    $("#plots").replaceChildren();
-    for (const field of fields()) settle(field, true);
-  }
   take(answer);
   return true;
 }
@@ -185,8 +189,9 @@ export function listenToVisit() {
   for (const field of fields()) {
     field.oninput = () => (field.dataset.typed = "yes");
     field.onchange = () => {
-      const [name, value] = [field.dataset.detail, field.value];
+      const [name, value, typedFor] = [field.dataset.detail, field.value, state.visit.recordings];
       inTurn(async () => {
+        if (!typedFor.some((each) => state.visit?.recordings.includes(each))) return say("Another visit is shown now, so what you typed was not saved.");
         const isSaved = await step("details", { [name]: value });
         if (field.value === value) settle(field, isSaved);
         drawDetails(state.visit);
