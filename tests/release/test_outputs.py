@@ -152,7 +152,8 @@ def test_its_edits_and_trial_table_still_apply_and_follow_a_renamed_recording(re
 @pytest.mark.slow
 def test_its_edit_can_be_undone_after_it_was_written_in_place(reviewed_in_second_release):
     trials, own, out = reviewed_in_second_release
-    change(out, "1.c3d", "undo")
+    for _ in range(2):
+        change(out, "1.c3d", "undo")
     update_here(out)
     assert gaitmark.read_c3d(trials / "1.c3d").events == gaitmark.read_c3d(own / "1.c3d").events
 

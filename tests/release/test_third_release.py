@@ -2,12 +2,15 @@
 
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import gaitmark
+from gaitmark.workflows.batch.run import update_run
+from gaitmark.workflows.shared.runner import Runner
 from helpers import (
     LEFT_FOOT,
     SHARED,
@@ -131,3 +134,13 @@ def test_what_it_asked_of_real_recordings_stays_answered(third_release, tmp_path
         for trial in gaitmark.read_c3d_subjects(path) if facts else ():
             result = gaitmark.analyse(trial, keep_existing=True, edits=[replace(answer, subject=trial.subject)])
             assert [each for each in result.notices if each.is_waiting] == [], path
+
+
+def test_following_an_edit_there_takes_in_no_new_recording(signed, tmp_path):
+    moved = shutil.copytree(signed.parent, tmp_path / "moved")
+    record(moved / "in" / "Anna", {"7.c3d": walk(seed=7).trial})
+    page_without_runs(moved / "out").step("details", comment="later")
+    with ThreadPoolExecutor(1) as executor:
+        update_run(moved / "out", Runner(executor=executor), unasked=True)
+    assert read_csv(moved / "out" / "files.csv") == read_csv(signed / "files.csv")
+    assert column(moved / "out" / "visits.csv", "comment", "person") == {"Anna": "later"}

@@ -77,12 +77,13 @@ def test_every_route_is_behind_the_guard_and_refuses_other_bodies(out):
 
 
 @pytest.mark.slow
-def test_results_follow_an_edit_by_themselves_also_one_made_before_the_review_began(out):
+def test_results_follow_an_edit_by_themselves_but_opening_them_starts_nothing(out):
     (out / "edits.csv").write_text("file,side,event,action,time_s,value\nwalk.c3d,,,person,,Anna\n")
     with serving(out) as server:
-        assert "Gait report: Anna" in server.request(f"/results/{server.token}/report.html")[1]
+        assert "Choose Update results" in server.request(f"/results/{server.token}/report.html")[1]
         nudge(server, server.ask("trial", **TRIAL)["findings"])
-        assert "1 event moved" in server.request(f"/results/{server.token}/report.html")[1]
+        report = server.request(f"/results/{server.token}/report.html")[1]
+        assert "Gait report: Anna" in report and "1 event moved" in report
         nudge(server, server.ask("trial", **TRIAL)["findings"], 5)
         server.ask("quit")
         assert server.process.wait(60) == 0

@@ -192,8 +192,9 @@ def test_the_outputs_say_who_signed_until_anything_changes(tmp_path, page_of, wh
     update_here(out)
     options = CHANGES[what](tmp_path / "out-in/visit", out)
     status = "signed" if what in ("nothing", "a file's name") else "out of date"
-    if what in ("an edit", "a comment", "a recording", "a trial less"):
-        assert page.visit["signature"]["status"] == status
+    assert page.visit["signature"]["status"] == ("out of date" if what in ("an edit", "a comment") else "signed")
+    changes = page.review.overview(requests.Asked())["changes"]
+    assert bool(changes) == (what in ("a file's name", "a recording", "a trial less", "a trial more"))
     run_here([tmp_path / "out-in/visit"], out, write="in-place", **(options if isinstance(options, dict) else {}))
     (row,) = read_csv(out / "visits.csv")
     assert (row["signature"], row["signed_by"], row["version"]) == (status, "Kim", gaitmark.__version__)

@@ -26,6 +26,7 @@ from gaitmark.workflows.batch.run import run_batch, update_run
 from gaitmark.workflows.shared.runner import Progress, Runner
 
 _MAX_OPEN_RUNS = 5
+_EDITED_EARLIER = "The edits were changed while the results were closed. Choose Update results."
 _NOT_FROM_THE_PAGE = ("anchor", "recording", "step")
 
 
@@ -59,6 +60,7 @@ class Review:
         if self.run is None:
             return profiles | {"is_starting": bool(self._first_file)}
         run = self._run_of(asked)
+        run.stored.look_for_new_recordings()
         about = {"run": run.id, "folder": str(run.folder), "has_report": (run.folder / "report.html").exists()}
         return profiles | about | {"trials": run.lines()} | self._freshness(run)
 
@@ -69,13 +71,18 @@ class Review:
         return self._freshness(run) | {"messages": self._background.messages.pop(run.folder, [])}
 
     def _freshness(self, run: OpenRun) -> dict[str, Any]:
-        """Results that are behind start to catch up."""
-        if run.is_outdated:
+        """Results follow an edit that was made while they are open. Merely opening them starts nothing."""
+        trouble = ""
+        if run.is_outdated and run.was_edited:
             self._background.catch_up(run.folder)
+            trouble = self._background.troubles.get(run.folder, "")
+        elif run.is_outdated:
+            trouble = _EDITED_EARLIER
         self._background.get_ready()
         return {
             "outdated": run.is_outdated,
-            "trouble": self._background.troubles.get(run.folder, "") if run.is_outdated else "",
+            "trouble": trouble,
+            "changes": run.stored.changes,
             "other_version": run.is_of_other_version,
             "generation": f"{run.folder} {run.generation} {run.log.digest}",
         }
@@ -173,6 +180,7 @@ class Review:
             save()
         except ConflictError as conflict:
             return {**show(), "conflict": str(conflict)}
+        run.was_edited = True
         self._background.follow(run.folder)
         return again_if_the_run_changes(show)
 
@@ -241,13 +249,13 @@ class Review:
             if run is None:
                 return None
             run.look_again()
-            if run.is_outdated:
+            if run.is_outdated and run.was_edited:
                 self._background.follow(run.folder)
         self._background.wait()
         with self.lock:
             run.look_again()
             if run.is_outdated:
-                trouble = self._background.troubles.get(run.folder, "")
+                trouble = self._freshness(run)["trouble"]
                 raise UsageError(f"The report does not follow the latest changes yet. {trouble}".strip())
             pages = (run.folder / "report.html", *run.folder.glob("report/*.html"))
             found = [page for page in pages if page.relative_to(run.folder).as_posix() == name and page.is_file()]

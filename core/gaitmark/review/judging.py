@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
-from gaitmark.adapters.tables.trials import read_trial_table
 from gaitmark.analysis.visit import VisitFindings, with_edits
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.containers import grouped
@@ -15,7 +13,7 @@ from gaitmark.storage.moves import state_of
 from gaitmark.study.same_recording import is_same
 from gaitmark.workflows.batch.request import ListedTrial
 from gaitmark.workflows.shared.failures import Failure
-from gaitmark.workflows.shared.inputs import Input, with_table_rows
+from gaitmark.workflows.shared.inputs import Input
 from gaitmark.workflows.shared.visits import Masses, judge_files
 
 
@@ -35,12 +33,10 @@ class Judging:
         self._last: tuple[object, Sequence[VisitFindings]] = (None, ())
 
     def of(self, run: StoredRun, log: EditLog) -> Judged:
-        """With a trial table that cannot be read, no run can follow, and nothing is judged."""
+        """If the run's inputs are lost, no run can follow, and nothing is judged."""
         listed = grouped(log.trials.values(), lambda trial: trial.file)
         try:
-            path = run.paths.request_to_repeat().trials
-            table = read_trial_table(Path(path)) if path else None
-            inputs = with_table_rows([run.input_of(trials[0]) for trials in listed.values()], table, complete=False)
+            inputs = [file for file in run.inputs.files if file.name in listed]
         except GaitmarkError:
             return Judged()
         surveys = {file: self._survey(run, file) for file in inputs if listed[file.name][0].status != "failed"}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.adapters.norms.yaml_file import norms_of
 from gaitmark.analysis.edits import Edit, anchor_at, is_reviewed, stated_by
 from gaitmark.analysis.questions import anchor_of, answers_in
 from gaitmark.analysis.result import Result
@@ -30,7 +29,7 @@ from gaitmark.workflows.batch.second_release import with_fingerprint
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.visits import stated_of
 
-_NOT_LISTED: Final = ("questions", "findings", "recording", "alone", "rate_hz")
+_NOT_LISTED: Final = ("questions", "findings", "stamp", "content", "recording", "alone", "rate_hz")
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,8 @@ class OpenRun:
         self.folder = folder.resolve()
         self._files, self._judging = OpenFiles(), Judging()
         self._steps = StepMemory()
+        self.was_edited = False
+        """Whether its edits have changed since it was opened."""
         self.reload()
 
     @property
@@ -71,40 +72,34 @@ class OpenRun:
 
     def reload(self) -> None:
         """Read the run's state, as after it has been run again."""
-        self._stored = stored = StoredRun(self.folder)
+        self.stored = stored = StoredRun(self.folder)
         self.state, self.request, self.generation = stored.state, stored.request, stored.generation
         self.log = EditLog(self.folder, stored.state, stored.request.edits, self._steps)
         self._walkers_in = grouped(self.log.trials, lambda trial_id: trial_id[0])
-        self._changed_files: set[str] = set()
-        self._known, self._tables_stamp = _WorkedOut(), self.request.tables_stamp
+        self._known = _WorkedOut()
 
     def look_again(self) -> None:
         """Another gaitmark may have run the folder, and another tab or Excel may have changed the edits."""
-        if self._stored.is_replaced:
+        if self.stored.is_replaced:
             self.reload()
-        tables_stamp = self.request.tables_stamp
-        if self.log.read() or tables_stamp != self._tables_stamp:
-            self._known, self._tables_stamp = _WorkedOut(), tables_stamp
+        if self.log.read():
+            self._known, self.was_edited = _WorkedOut(), True
         self._known.built.clear()
 
     @property
-    def _is_behind_its_inputs(self) -> bool:
-        return self.log.digest != self.state.edits_hash or self.state.tables_stamp not in ("", self._tables_stamp)
-
-    @property
     def is_outdated(self) -> bool:
-        """Whether the tables, report and C3D files do not follow the edits, or the files that were looked at, yet."""
-        return self._is_behind_its_inputs or bool(self._changed_files)
+        """Whether the tables, report and C3D files do not follow the edits yet."""
+        return self.log.digest != self.state.edits_hash
 
     @property
     def is_of_other_version(self) -> bool:
         """Whether another version of gaitmark, or another model, made the results."""
-        return self._stored.is_of_other_version
+        return self.stored.is_of_other_version
 
     @property
     def _judged(self) -> Judged:
         if self._known.judged is None:
-            self._known.judged = self._judging.of(self._stored, self.log) if self._is_behind_its_inputs else Judged()
+            self._known.judged = self._judging.of(self.stored, self.log) if self.is_outdated else Judged()
         return self._known.judged
 
     def listed(self, trial_id: TrialId) -> ListedTrial:
@@ -150,9 +145,9 @@ class OpenRun:
         return self._known.built[key]
 
     def _settings(self) -> VisitSettings:
-        norms = norms_of(self.request.profile)
+        norms = self.stored.norms
         review_settings = (
-            self.state.review_settings if self.is_of_other_version else self._stored.job.review_settings(norms)
+            self.state.review_settings if self.is_of_other_version else self.stored.job.review_settings(norms)
         )
         return VisitSettings(norms, review_settings, answers_in(self.log.of_the_run), self.state.questions)
 
@@ -166,11 +161,11 @@ class OpenRun:
     def line(self, trial_id: TrialId) -> dict[str, Any]:
         """What the list shows of a trial."""
         trial = self.listed(trial_id)
-        if self._is_behind_its_inputs and (key := self.visit_key_of(trial_id)) in self._changed_visits:
+        if self.is_outdated and (key := self.visit_key_of(trial_id)) in self._changed_visits:
             built = self.visit(key)
             trial = trial.as_in(built.visit, built.trials[trial_id])
         line = {name: value for name, value in vars(trial).items() if name not in _NOT_LISTED}
-        waits = not self._stored.is_of_second_release and bool(trial.warnings or trial.to_check)
+        waits = not self.stored.is_of_second_release and bool(trial.warnings or trial.to_check)
         return line | {"path": None, "reviewed": is_reviewed(self.log.of(trial_id)) and not waits}
 
     @property
@@ -225,7 +220,7 @@ class OpenRun:
         findings = []
         for trial_id in self._walkers_in[file]:
             if not (found := self._judged.findings.get(trial_id)):
-                stored = self._stored.result_of(self.log.trials[trial_id])
+                stored = self.stored.result_of(self.log.trials[trial_id])
                 found = replace(stored.visits[trial_id[1]] if stored else VisitFindings(), edits=self.log.of(trial_id))
             findings.append(found)
         return tuple(findings)
@@ -234,18 +229,11 @@ class OpenRun:
         trial = self.listed(trial_id)
         if trial.status == "failed":
             raise InputError(trial.message)
-        self._has_file_changed(trial)
         if not trial.recording:
-            path = self._stored.input_of(trial).path
+            path = self.stored.input_of(trial).path
             trial = with_fingerprint(self.log.trials[trial_id], self.folder, path, self.request.profile)
             self.log.trials[trial_id] = trial
-        return self._files.finished(self._stored, trial, self._findings_in(trial.file))
-
-    def _has_file_changed(self, trial: ListedTrial) -> bool:
-        stored = self._stored.result_of(trial)
-        if stored and stored.stamp not in ("", self._stored.job.stamp(Path(self._stored.input_of(trial).path))):
-            self._changed_files.add(trial.file)
-        return trial.file in self._changed_files
+        return self._files.finished(self.stored, trial, self._findings_in(trial.file))
 
     def _summary(self, trial: ListedTrial) -> TrialSummary:
         edits = self.log.of(trial.id)
@@ -253,9 +241,9 @@ class OpenRun:
             return TrialSummary.of_failed_file(
                 trial.file, trial.message, answers_in(edits), is_wanted=not trial.set_aside
             )
-        stored, findings = self._stored.result_of(trial), self._findings_in(trial.file)
-        can_be_used = stored and not self._stored.is_of_second_release and not self._has_file_changed(trial)
-        if stored and can_be_used and (not self._is_behind_its_inputs or stored.visits == findings):
+        stored, findings = self.stored.result_of(trial), self._findings_in(trial.file)
+        can_be_used = not self.stored.is_of_second_release
+        if stored and can_be_used and (not self.is_outdated or stored.visits == findings):
             return stored.cards[trial.walker]
         try:
             finished = self._finished(trial.id).finished

@@ -68,6 +68,7 @@ class OpenVisit:
         self.trials = run.visits[self.key]
         self.own = [each for each in self.trials if each.key.visit_key == self.key and each.status != "failed"]
         self.ids = [each.id for each in self.trials]
+        self.changed_files = [each.file for each in self.trials if run.stored.has_changed(each)]
         built = run.visit(self.key)
         self.visit, self.summaries = built.visit, built.summaries
         self._listed = {built.trials[each.id]: each for each in self.trials}

@@ -7,20 +7,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import Final, TypeVar
 
-from gaitmark.errors import InputError
+from gaitmark.adapters.norms.yaml_file import norms_of
+from gaitmark.containers import first_few
+from gaitmark.errors import GaitmarkError, InputError
 from gaitmark.storage.moves import state_of
 from gaitmark.storage.output_folder import OutputFolder
+from gaitmark.study.norms import Norms
 from gaitmark.workflows.batch import third_release
 from gaitmark.workflows.batch.earlier import wrote_in_place_unrecorded
-from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, ListedTrial, load_state
+from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, ListedTrial, RunInputs, load_state
 from gaitmark.workflows.batch.rewrites import RewriteNotes
+from gaitmark.workflows.batch.same_inputs import has_changed, inputs_of
 from gaitmark.workflows.batch.second_release import old_record
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
-from gaitmark.workflows.shared.inputs import Input
+from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input, find_inputs
 
 _FILES_IN_MEMORY: Final = 200
+_MAX_NAMED: Final = 3
 
 Value = TypeVar("Value")
 
@@ -50,6 +55,8 @@ class StoredRun:
         job = BatchJob(folder, request.profile, settings, "none", request.keep_existing, request.subject, False, True)
         self.job = replace(job, follows_old_in_place_run=wrote_in_place_unrecorded(folder))
         self._results: dict[str, FileResult | None] = {}
+        self._checked: dict[str, tuple[str, bool]] = {}
+        self._new: list[str] = []
 
     def _generation_on_disk(self) -> object:
         OutputFolder(self.folder).make_whole()
@@ -74,6 +81,44 @@ class StoredRun:
     def rewrites(self) -> RewriteNotes:
         """What the folder's runs have written into recordings."""
         return RewriteNotes(self.folder)
+
+    @cached_property
+    def inputs(self) -> RunInputs:
+        """Those that it had."""
+        return inputs_of(self.state, self.paths)
+
+    @cached_property
+    def norms(self) -> Norms | str | None:
+        """Those that it had. An earlier release kept only their file's name."""
+        profile = self.request.profile
+        return self.state.inputs.norms_of(profile) if self.state.inputs else norms_of(profile)
+
+    def has_changed(self, trial: ListedTrial) -> bool:
+        """Whether a trial's file is gone or holds something else. It is read only when its file times change."""
+        path = Path(self.paths.of(trial.path))
+        stamp = self.job.stamp(path)
+        if self._checked.get(trial.file, ("",))[0] != stamp:
+            self._checked[trial.file] = stamp, has_changed(trial, path, self.request.profile.plates.force_file)
+        return self._checked[trial.file][1]
+
+    def look_for_new_recordings(self) -> None:
+        """Note the recordings that have come since."""
+        known = {each.name for each in self.state.inputs.files} if self.state.inputs else None
+        with suppress(GaitmarkError):
+            found = find_inputs(self.request.paths, self.folder / COPIES_FOLDER, self.request.formats) if known else []
+            self._new = [each.name for each in found if known and each.name not in known]
+
+    @property
+    def changes(self) -> list[str]:
+        """A sentence for each way in which its inputs are known to have changed."""
+        sentences = []
+        if changed := [name for name, (_, is_changed) in self._checked.items() if is_changed]:
+            sentences.append(f"These recordings are missing or have changed: {first_few(changed, _MAX_NAMED)}.")
+        if self._new:
+            sentences.append(f"These recordings are new: {first_few(self._new, _MAX_NAMED)}.")
+        if not self.paths.request_to_repeat().has_tables(self.state.tables_stamp):
+            sentences.append("The trial table or the norms have changed.")
+        return sentences
 
     def input_of(self, trial: ListedTrial) -> Input:
         """A trial's file, where it is now."""

@@ -101,6 +101,8 @@ def why_not_signable(visit: OpenVisit) -> str:
     """Why a visit cannot be signed now, if it cannot."""
     if count := len(visit.questions):
         return f"{count} question{'s wait' if count > 1 else ' waits'} for an answer."
+    if visit.changed_files:
+        return f"{visit.changed_files[0]} is missing or has changed. Put it back, or choose Update results first."
     if visit.run.is_of_other_version:
         return "These results are from another version of gaitmark. Choose Update results first."
     return "" if visit.key.person and visit.own else "These trials are nobody's yet. Type the person's name first."

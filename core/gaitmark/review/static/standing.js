@@ -11,10 +11,12 @@ export function showScreen(name) {
   for (const part of document.querySelectorAll("[data-screen]")) part.hidden = part.dataset.screen !== name;
 }
 
-export function showStanding({ outdated, trouble, other_version: isOld }) {
+export function showStanding({ outdated, trouble, changes, other_version: isOld }) {
   state.standing = { outdated, trouble };
-  const problem = trouble ? `Your edits are saved, but the results cannot follow them. ${trouble}` : isOld && !outdated ? "These results are from another version of gaitmark. Update them before you compare or sign." : "";
-  $("#saved").textContent = trouble ? "The results are behind." : outdated ? "Saved. The results are following…" : "The results are up to date.";
+  const changed = changes.length ? `${changes.join(" ")} The results stay as they were until you choose Update results.` : "";
+  const old = isOld && !outdated ? "These results are from another version of gaitmark. Update them before you compare or sign." : "";
+  const problem = trouble ? `Your edits are saved, but the results cannot follow them. ${trouble}` : changed || old;
+  $("#saved").textContent = trouble || changed ? "The results are behind." : outdated ? "Saved. The results are following…" : "The results are up to date.";
   $("#saved").className = trouble ? "warning" : "soft";
   Object.assign($("#trouble"), { hidden: !problem, textContent: problem });
   $("#update").classList.toggle("primary", Boolean(problem));

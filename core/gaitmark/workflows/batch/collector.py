@@ -202,7 +202,9 @@ class BatchOutput:
         fingerprint = ""
         if owner and not self._pseudonyms:
             line = replace(line, recording=str(owner.fingerprint), alone=owner.alone, rate_hz=owner.rate_hz)
-            line = replace(line, findings=records.digest(result.visits[walker]))
+            line = replace(
+                line, findings=records.digest(result.visits[walker]), stamp=result.stamp, content=result.content
+            )
             fingerprint = str(owner.fingerprint.abridged())
         self.trials.append((summary.name, summary.subject if len(result.cards) > 1 else "", grouping, fingerprint))
         member = _Member(grouping.key, file, walker, grouping.visit if self._pseudonyms else label, len(self.listed))

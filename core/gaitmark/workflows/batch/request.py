@@ -15,12 +15,14 @@ from gaitmark.errors import UsageError
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.storage.moves import state_of
-from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder, hash_of
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.keys import ConditionKey, VisitKey
+from gaitmark.study.norms import Norms
 from gaitmark.visit.notices import VisitTrial
 from gaitmark.visit.visit import Visit
 from gaitmark.workflows.shared import records
+from gaitmark.workflows.shared.inputs import Input
 
 FORMAT_VERSION: Final = 1
 STATE_NAME: Final = f"{STATE_FOLDER}/run-state.json"
@@ -51,8 +53,17 @@ class RunRequest:
 
     @property
     def tables_stamp(self) -> str:
-        """A hash of the state of its trial table and its norms."""
-        return records.digest([state_of(Path(path)) for path in (self.trials, self.profile.norms) if path])
+        """A hash of what its trial table and its norms hold."""
+        hashes = []
+        for path in filter(None, (self.trials, self.profile.norms)):
+            with suppress(OSError):
+                hashes.append(hash_of(Path(path)) if Path(path).is_file() else "")
+        return records.digest(hashes)
+
+    def has_tables(self, stamp: str) -> bool:
+        """Whether those are as a run had them. Release 0.3.0 went by their file times, and 0.2 kept nothing."""
+        by_times = records.digest([state_of(Path(path)) for path in (self.trials, self.profile.norms) if path])
+        return stamp in ("", by_times) or stamp == self.tables_stamp
 
 
 _TABLES: Final = ("trials", "edits")
@@ -84,6 +95,9 @@ class ListedTrial:
     """Whether its visit is signed."""
     findings: str = ""
     """A hash of what its visit's findings and its edits were."""
+    stamp: str = ""
+    content: str = ""
+    """The state in which the run left its file, and what that then held."""
 
     @property
     def id(self) -> tuple[str, int]:
@@ -129,6 +143,27 @@ def by_visit(trials: Sequence[ListedTrial]) -> dict[VisitKey, list[ListedTrial]]
 
 
 @dataclass(frozen=True)
+class RunInputs:
+    """What a run found and read before it began."""
+
+    files: tuple[Input, ...]
+    """Each with its rows of the trial table."""
+    warnings: tuple[Notice, ...]
+    norms_json: str
+    """A lab's own norms, if the profile names any."""
+
+    @classmethod
+    def of(cls, files: Sequence[Input], warnings: Sequence[str], norms: Norms | str | None) -> "RunInputs":
+        """Those of a run that is about to begin."""
+        norms_json = norms.model_dump_json() if isinstance(norms, Norms) else ""
+        return cls(tuple(files), tuple(map(Notice.of, warnings)), norms_json)
+
+    def norms_of(self, profile: Profile) -> Norms | str | None:
+        """What the run's profile named, as it then was."""
+        return Norms.model_validate_json(self.norms_json) if self.norms_json else profile.norms
+
+
+@dataclass(frozen=True)
 class RunState:
     """Paths are absolute, as they were when the run was made in `output`."""
 
@@ -152,6 +187,8 @@ class RunState:
     """For each person, their page of the report."""
     form: int = 1
     """That of the stored passes."""
+    inputs: RunInputs | None = None
+    """Earlier releases kept none."""
 
     @classmethod
     def of(cls, request: RunRequest, output: Path, trials: Sequence[ListedTrial], edits_hash: str) -> "RunState":
@@ -168,7 +205,7 @@ class InputPaths:
     """Where a run's files are now. They may have moved with its folder, and others may lie where they were."""
 
     def __init__(self, state: RunState, folder: Path) -> None:
-        self._state, self._folder = state, folder
+        self._state, self.folder = state, folder
         self._has_moved = False
         if state.output != str(folder):
             tried = state.trials[:_TRIALS_TRIED]
@@ -177,7 +214,7 @@ class InputPaths:
 
     def _beside(self, path: str) -> str:
         with suppress(ValueError):
-            return os.path.normpath(self._folder / os.path.relpath(path, self._state.output))
+            return os.path.normpath(self.folder / os.path.relpath(path, self._state.output))
         return path
 
     def of(self, path: str) -> str:
@@ -198,7 +235,7 @@ class InputPaths:
 
     def request_to_repeat(self) -> RunRequest:
         """The same, with the folder's own trial table if the user has corrected it. The page has no --trials."""
-        request, folder, table = self.request(), OutputFolder(self._folder), self._folder / TRIAL_TABLE_NAME
+        request, folder, table = self.request(), OutputFolder(self.folder), self.folder / TRIAL_TABLE_NAME
         if not request.trials and table.is_file() and folder.entry(table.name) and not folder.is_unchanged(table.name):
             return replace(request, trials=str(table))
         return request

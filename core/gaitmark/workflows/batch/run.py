@@ -31,7 +31,16 @@ from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.first_release import take_over
 from gaitmark.workflows.batch.output import WORKBOOK, batch_output
 from gaitmark.workflows.batch.passes import Passes
-from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, RunRequest, RunState, WriteMode, load_state
+from gaitmark.workflows.batch.request import (
+    STATE_NAME,
+    InputPaths,
+    RunInputs,
+    RunRequest,
+    RunState,
+    WriteMode,
+    load_state,
+)
+from gaitmark.workflows.batch.same_inputs import inputs_of, refuse_changed_recordings
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs, with_table_rows
@@ -89,14 +98,17 @@ def run_batch(
 def update_run(output: Path, runner: Runner, progress: Progress | None = None, *, unasked: bool = False) -> BatchTotals:
     """Repeat the latest run in a folder, so that it follows its edits. It never turns into another patient's.
 
-    If nobody has asked for it, it stops at any recording that is gone.
+    If nobody has asked for it, it uses the inputs that the run had, and stops if a recording is no longer as it was.
     """
     load_state(output)
     with (folder := OutputFolder(output)).locked():
         state = records.load(output / STATE_NAME, RunState)
         assert state
-        run = _Run.planned(InputPaths(state, output).request_to_repeat(), folder, resume=True)
-        run = replace(run, job=replace(run.job, backs_up_own_writes=not unasked), needs="all" if unasked else "some")
+        paths = InputPaths(state, output)
+        if unasked:
+            run = _Run.following(state, paths, folder)
+        else:
+            run = replace(_Run.planned(paths.request_to_repeat(), folder, resume=True), needs="some")
         return run.carry_out(runner, progress)
 
 
@@ -109,6 +121,13 @@ def _check_options(write: str, *, anonymous: bool, has_key: bool) -> None:
         raise UsageError("A key belongs to an anonymous run. Add --anonymous, or leave out --key.")
 
 
+def _job_for(request: RunRequest, folder: OutputFolder, *, resume: bool) -> BatchJob:
+    check_ready(request.profile)
+    RunEdits.read(folder.path, request.edits)
+    options = (request.write, request.keep_existing, request.subject, request.report, resume, folder.stage)
+    return BatchJob(folder.path, request.profile, records.settings_key(request.profile, request.subject), *options)
+
+
 @dataclass(frozen=True)
 class _Run:
     """A run whose options, files and tables have been checked."""
@@ -116,30 +135,42 @@ class _Run:
     request: RunRequest
     folder: OutputFolder
     job: BatchJob
-    inputs: Sequence[Input]
-    warnings: Sequence[str]
+    given: RunInputs
     tables_stamp: str
+    users_table: str | None
+    """A trial table that the user has written or corrected."""
     needs: Needs = "none"
 
     @classmethod
     def planned(cls, request: RunRequest, folder: OutputFolder, *, resume: bool) -> "_Run":
-        tables_stamp = request.tables_stamp
-        check_ready(request.profile)
-        norms_of(request.profile)
-        RunEdits.read(folder.path, request.edits)
+        """A run of what is there now."""
+        tables_stamp, job = request.tables_stamp, _job_for(request, folder, resume=resume)
+        norms = norms_of(request.profile)
         table = trial_table.read_trial_table(Path(request.trials)) if request.trials else None
         warnings: list[str] = []
         inputs = with_table_rows(
             find_inputs(request.paths, folder.path / COPIES_FOLDER, request.formats, warnings), table
         )
-        options = (request.write, request.keep_existing, request.subject, request.report, resume, folder.stage)
-        job = BatchJob(folder.path, request.profile, records.settings_key(request.profile, request.subject), *options)
-        return cls(request, folder, job, inputs, [*warnings, *(table.warnings if table else ())], tables_stamp)
+        given = RunInputs.of(inputs, [*warnings, *(table.warnings if table else ())], norms)
+        return cls(request, folder, job, given, tables_stamp, request.trials)
+
+    @classmethod
+    def following(cls, state: RunState, paths: InputPaths, folder: OutputFolder) -> "_Run":
+        """A run that differs from the last only by the edits."""
+        refuse_changed_recordings(state, paths)
+        request, given = paths.request(), inputs_of(state, paths)
+        job = replace(_job_for(request, folder, resume=True), backs_up_own_writes=False)
+        tables_stamp = state.tables_stamp if state.inputs else request.tables_stamp
+        return cls(request, folder, job, given, tables_stamp, paths.request_to_repeat().trials, needs="all")
+
+    @property
+    def inputs(self) -> Sequence[Input]:
+        return self.given.files
 
     @property
     def _in_use(self) -> set[str]:
-        """The files in the output folder that this run reads. They are neither replaced nor removed."""
-        read = [Path(file.path) for file in self.inputs] + [Path(self.request.trials or "/").resolve()]
+        """The user's files in the output folder. They are neither replaced nor removed."""
+        read = [Path(file.path) for file in self.inputs] + [Path(self.users_table or "/").resolve()]
         return {path.relative_to(self.folder.path).as_posix() for path in read if path.is_relative_to(self.folder.path)}
 
     def carry_out(self, runner: Runner, progress: Progress | None, key: Path | None = None) -> BatchTotals:
@@ -175,12 +206,12 @@ class _Run:
             job,
             len(inputs),
             in_use=self._in_use,
-            norms=norms_of(job.profile),
+            norms=self.given.norms_of(job.profile),
             anonymous=hidden,
             edits=edits.of_the_run(shares),
             commit=False,
         ) as out:
-            for warning in [*self.warnings, *edits.unused(owners, shares)]:
+            for warning in [*self.given.warnings, *edits.unused(owners, shares)]:
                 out.add_warning(warning)
             for label, own in _labelled_folders(inputs):
                 out.add_folder(label, own, passes.failures, walkers)
@@ -193,6 +224,7 @@ class _Run:
                 questions=tuple(out.questions),
                 pages=out.pages,
                 tables_stamp=self.tables_stamp,
+                inputs=self.given,
             )
             folder.write_text(STATE_NAME, records.text_of(state))
         elif key:

@@ -53,6 +53,8 @@ class FileResult:
     """By table, its rows as values."""
     remarks: tuple[Notice, ...] = ()
     """What annotating the file gave."""
+    content: str = ""
+    """A hash of what the file held when the run left it."""
 
 
 def file_result(

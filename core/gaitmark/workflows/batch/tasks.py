@@ -210,7 +210,8 @@ class BatchJob:
         if opened.labs and written and written is not opened.labs:
             stage_note(folder, first.observations[0].evidence.recording.fingerprint, opened.labs, written)
         copied = bool(annotated) and self.write == "copy"
-        finished = replace(finished, key=key(stamp), stamp=stamp, copied=copied)
+        content = records.content_stamp(source, written, self.profile.plates.force_file)
+        finished = replace(finished, key=key(stamp), stamp=stamp, content=content, copied=copied)
         folder.write_text(self.record_name(file, "outcome"), records.text_of(finished))
         if not self.stage:
             folder.commit()

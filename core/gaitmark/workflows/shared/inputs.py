@@ -17,7 +17,7 @@ from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 COPIES_FOLDER: Final = "c3d"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Input:
     """A file to process."""
 

@@ -12,6 +12,7 @@ from typing import Any, Final, TypeVar, cast
 
 from pydantic import TypeAdapter, ValidationError
 
+from gaitmark.adapters.c3d.file import C3dFile
 from gaitmark.adapters.recordings import companion_files
 from gaitmark.adapters.surroundings import written_events
 from gaitmark.adapters.surroundings.enf import operators_entries
@@ -19,6 +20,7 @@ from gaitmark.detectors import model_of
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.storage import files
+from gaitmark.storage.output_folder import hash_of
 from gaitmark.version import VERSION
 
 Record = TypeVar("Record")
@@ -85,6 +87,15 @@ def stamp(path: Path, named: Path | None = None, force_file: str | None = None) 
         with suppress(OSError):
             states += [(status.st_size, status.st_mtime_ns)] if file and (status := file.stat()) else []
     return digest(states, operators_entries(named))
+
+
+def content_stamp(path: Path, c3d: C3dFile | None = None, force_file: str | None = None) -> str:
+    """A hash of the same files by what they hold, which copying keeps. `c3d` is what `path` holds or is about to."""
+    hashes = [hashlib.sha256(c3d.content).hexdigest()] if c3d else []
+    for file in (*([] if c3d else [path]), path.with_suffix(written_events.SUFFIX), *companion_files(path, force_file)):
+        with suppress(OSError):
+            hashes.append(hash_of(file))
+    return digest(hashes, operators_entries(path))
 
 
 def model_hash(profile: Profile) -> str | None:
