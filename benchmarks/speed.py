@@ -84,9 +84,14 @@ def machine_gain() -> float:
     return statistics.median(2 * wall_s(1) / wall_s(2) for _ in range(3))
 
 
-def batch(work: Path) -> list[Row]:
+def whole_files() -> list[Path]:
+    """The trials that are as their labs wrote them, and that ezc3d reads too."""
     refused = ("motion-analysis-sgi", "qualisys-float-offset", "no-foot-markers")
-    originals = [path for path in (DATA / "originals").glob("*.c3d") if path.stem not in refused]
+    return [path for path in (DATA / "originals").glob("*.c3d") if path.stem not in refused]
+
+
+def batch(work: Path) -> list[Row]:
+    originals = whole_files()
     count = archive(work / "whole", originals, 20)
     read = python("-c", READ, work / "whole")
     one, two = (
@@ -142,18 +147,25 @@ def release(work: Path) -> list[Row]:
     for version in ("old", "new"):
         for name in SUBPACKAGES:
             (work / version / name).rename(work / version / "core" / "gaitmark" / name)
-        compileall.compile_dir(work / version / "core", quiet=1)
+    shutil.copytree(work / "new", work / "full disk")
+    with (work / "full disk" / "core" / "gaitmark" / "workflows" / "batch" / "handover.py").open("a") as module:
+        module.write("_SPARE_BYTES = math.inf\n")
+    compileall.compile_dir(work, quiet=2)
+    archive(work / "whole", whole_files(), 5)
 
     def cost(version: str, arguments: Callable[[Path], Iterable[object]]) -> Cost:
         own = Path(tempfile.mkdtemp(dir=work))
         return python(*arguments(own), PYTHONPATH=str(work / version / "core"), LOCALAPPDATA=str(own))
 
-    def side_by_side(pairs: int, arguments: Callable[[Path], Iterable[object]]) -> str:
+    def side_by_side(pairs: int, arguments: Callable[[Path], Iterable[object]], version: str = "new") -> str:
         with ThreadPoolExecutor(2) as executor:
-            costs = [list(executor.map(cost, ("new", "old"), [arguments] * 2)) for _ in range(pairs)]
+            costs = [list(executor.map(cost, (version, "old"), [arguments] * 2)) for _ in range(pairs)]
         ratio = statistics.median(new.cpu_s / old.cpu_s for new, old in costs)
         new_s, old_s = (statistics.median(each.cpu_s for each in of_version) for of_version in zip(*costs))
         return f"{ratio:.2f} ({new_s:.2f} against {old_s:.2f} s)"
+
+    def whole(own: Path) -> Iterable[object]:
+        return *RUN, work / "whole", "-o", own, "--no-report"
 
     # A virtual machine's speed varies by the second. On one core, both releases meet the same.
     cores = os.sched_getaffinity(0)
@@ -165,6 +177,8 @@ def release(work: Path) -> list[Row]:
             side_by_side(3, lambda own: (*RUN, walks, "-o", own, "--no-report")),
         ),
         ("A batch on `visits`, with the report", side_by_side(3, lambda own: (*RUN, DATA / "visits", "-o", own))),
+        ("A batch on 150 whole files, without the report", side_by_side(3, whole)),
+        ("The same, if no prepared markers are kept", side_by_side(3, whole, "full disk")),
         ("The button on a 5 s trial", side_by_side(9, lambda own: ("-c", PRESS, shutil.copy(trial, own)))),
     ]
     os.sched_setaffinity(0, cores)

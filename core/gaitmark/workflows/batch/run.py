@@ -24,6 +24,7 @@ from gaitmark.profile import Profile
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.visit.columns import TABLES
+from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
 from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.earlier import EarlierRun, Needs, WhatIsKept, wrote_in_place_unrecorded
@@ -244,6 +245,8 @@ def _forget_other_files(job: BatchJob, inputs: Sequence[Input]) -> None:
 def _tidy(job: BatchJob, inputs: Sequence[Input]) -> None:
     """A killed worker cannot remove its own temporary files."""
     with suppress(OSError):
+        for path in (job.output / STATE_FOLDER).glob(f"?/*{handover.SUFFIX}"):
+            path.unlink()
         files.remove_partials(job.output / STATE_FOLDER)
         for home in {file.home for file in inputs if job.write == "in-place"}:
             files.remove_partials(Path(home), below=False)

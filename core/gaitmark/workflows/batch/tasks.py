@@ -23,6 +23,7 @@ from gaitmark.signals.motion import Motion, prepare
 from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
 from gaitmark.study.norms import Norms
 from gaitmark.trial import Trial
+from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.request import WriteMode
 from gaitmark.workflows.batch.rewrites import NoteNames, as_the_lab_left_it, stage_note
 from gaitmark.workflows.batch.state import FileResult, FirstPass, file_result
@@ -145,6 +146,11 @@ class BatchJob:
         (path, key), stamp = self._survey_record(file, masses), self.stamp(Path(file.path))
         c3d, walkers = self._read(file)
         records.save(path, first := FirstPass(key, (stamp,), self._observed(file, c3d, walkers, masses)))
+        loaded = {contact.plate for each in first.observations for contact in each.contacts}
+        kept = tuple(
+            (replace(t, plates=tuple(p for p in t.plates if self.report or p.number in loaded)), m) for t, m in walkers
+        )
+        handover.leave(self._prepared_path(file), handover.Prepared(self.settings + stamp, bool(c3d), kept))
         return first
 
     def _observed(
@@ -155,6 +161,15 @@ class BatchJob:
         return tuple(
             observe(trial, motion, self.profile, mass_kg, digest) for (trial, motion), mass_kg in zip(walkers, masses)
         )
+
+    def _prepared_path(self, file: Input) -> Path:
+        return self.record_path(file, "survey").with_suffix(handover.SUFFIX)
+
+    def _prepared(self, file: Input, stamp: str) -> tuple[C3dFile | None, Walkers]:
+        """The walkers that the first pass left, or else those of the file."""
+        if (left := handover.take(self._prepared_path(file), self.settings + stamp)) is None:
+            return self._read(file)
+        return C3dFile.open(Path(file.path), file.name) if left.can_be_annotated else None, left.walkers
 
     def _opened(
         self,
@@ -189,7 +204,7 @@ class BatchJob:
         done = records.load(self.record_path(file, "outcome"), FileResult) if self.resume else None
         if done and done.key == key(stamp):
             return
-        opened = self._opened(file, *self._read(file), first, visits, note_names)
+        opened = self._opened(file, *self._prepared(file, stamp), first, visits, note_names)
         results = [
             finish_analysis(*walker, keep_existing=self.keep_existing, visit=visit)
             for walker, visit in zip(opened.walkers, visits)
