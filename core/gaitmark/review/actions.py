@@ -199,11 +199,8 @@ class Review:
 
     def step(self, asked: requests.Step) -> dict[str, Any]:
         """Save a step on a visit's screen, and give the screen as it then is."""
-        visit, values, chosen = (
-            OpenVisit(self._run_of(asked), asked.id),
-            asked.values,
-            [each.id for each in asked.trials],
-        )
+        visit = OpenVisit(self._run_of(asked), asked.id)
+        values, chosen = asked.values, [each.id for each in asked.trials]
         steps: dict[str, Callable[[], Edits]] = {
             "details": lambda: visit_steps.details(visit, values),
             "move": lambda: visit_steps.moved(visit, chosen, values),

@@ -43,7 +43,7 @@ class ListedVisit:
 
 @dataclass
 class _WorkedOut:
-    """What holds until the run, its edits or a recording changes."""
+    """What holds until the run or its edits change."""
 
     judged: Judged | None = None
     visits: dict[VisitKey, list[ListedTrial]] | None = None
@@ -242,8 +242,8 @@ class OpenRun:
                 trial.file, trial.message, answers_in(edits), is_wanted=not trial.set_aside
             )
         stored, findings = self.stored.result_of(trial), self._findings_in(trial.file)
-        can_be_used = not self.stored.is_of_second_release
-        if stored and can_be_used and (not self.is_outdated or stored.visits == findings):
+        is_as_run = stored and (not self.is_outdated or stored.visits == findings)
+        if stored and is_as_run and not self.stored.is_of_second_release:
             return stored.cards[trial.walker]
         try:
             finished = self._finished(trial.id).finished

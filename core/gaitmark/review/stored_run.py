@@ -102,11 +102,13 @@ class StoredRun:
         return self._checked[trial.file][1]
 
     def look_for_new_recordings(self) -> None:
-        """Note the recordings that have come since."""
-        known = {each.name for each in self.state.inputs.files} if self.state.inputs else None
+        """Note the recordings that have come since. Earlier releases kept no list to compare with."""
+        if self.state.inputs is None:
+            return
+        known = {each.name for each in self.state.inputs.files}
         with suppress(GaitmarkError):
-            found = find_inputs(self.request.paths, self.folder / COPIES_FOLDER, self.request.formats) if known else []
-            self._new = [each.name for each in found if known and each.name not in known]
+            found = find_inputs(self.request.paths, self.folder / COPIES_FOLDER, self.request.formats)
+            self._new = [each.name for each in found if each.name not in known]
 
     @property
     def changes(self) -> list[str]:

@@ -78,6 +78,10 @@ class Fingerprint:
         """The middle of each print's swing."""
         return np.asarray(self.rows["ms"] / 1000)
 
+    def has_samples(self, digest: str) -> bool:
+        """Whether it was taken from a file with these samples. Nothing has those of a file that cannot be read."""
+        return bool(digest) and any(each.startswith(digest) for each in self.digests)
+
     def in_file(self, digest: str, walker: str = "") -> "Fingerprint":
         """This one with the digest of its file's samples, which no profile changes. `walker` is one of several."""
         own = digest + (walker and digest_of(ascii(walker).encode())[:6])

@@ -246,7 +246,7 @@ def _evidence(trial: ListedTrial, path: str) -> int:
     digest = samples_digest(Path(path))
     if not digest:
         return 0
-    return 3 if any(each.startswith(digest) for each in trial.owner.fingerprint.digests) else 1
+    return 3 if trial.owner.fingerprint.has_samples(digest) else 1
 
 
 def load_state(folder: Path) -> RunState:

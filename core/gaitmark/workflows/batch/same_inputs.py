@@ -53,8 +53,8 @@ def has_changed(trial: ListedTrial, path: Path, force_file: str | None) -> bool:
     if trial.content:
         return trial.content != records.content_stamp(path, force_file=force_file)
     # Earlier releases kept at most a hash of the samples.
-    known, digest = trial.owner.fingerprint.digests, samples_digest(path)
-    return not digest or (bool(known) and not any(each.startswith(digest) for each in known))
+    known, digest = trial.owner.fingerprint, samples_digest(path)
+    return not known.has_samples(digest) if known.digests else not digest
 
 
 def refuse_changed_recordings(state: RunState, paths: InputPaths) -> None:
