@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def private_log(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path_factory.getbasetemp()))
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path_factory.mktemp("user")))
     monkeypatch.delenv("GAITMARK_INTELLEVENT", raising=False)
 
 

@@ -68,6 +68,18 @@ _OF_GROUPS: Final = {
         "visit", "The trials do not agree on the {what}. They state {said}, and the visit is given {used}.",
         "Give the right one for all of them in the trial table.", "If that is wrong, correct it among the details.",
     ),
+    "body_differs": _question(
+        "visit", "{what} than at the last visit, so that may be another patient's. The two are not compared until this "
+        "is answered.", "Check the details of both visits.", "If one of the details is wrong, correct it.",
+    ),
+    "two_reviews": _question(
+        "visit", "This visit has more than one review, and they differ: {cell}. The first of these is used for now.",
+        "Say on the review page which of them holds.", "The others are kept, and not applied.",
+    ),
+    "review_damaged": _question(
+        "visit", "This visit's review cannot be read, so its corrections are missing from these results. {error}",
+    ),
+    "record_damaged": _remark("visit", "A signed record cannot be used. {error}"),
     "mixed_markers": _remark("condition", "These trials were put together, although their markers sit differently."),
     "trial_left_out": _remark("trial", "It is left out of the means, because of {what}."),
     "folder_left_out": _remark("trial", "It is left out of the means, because of the name of its folder '{folder}'."),
@@ -332,6 +344,14 @@ _OF_RUNS: Final = {
     "edits_of_others": _remark(
         "run", "{file}: {count} edit(s) were made on recordings that are not in this run, the first on '{cell}'. "
         "They are kept, and not applied.",
+    ),
+    "reviews_taken_up": _remark(
+        "run", "{count} review(s) that lie with the recordings were taken up, with their corrections, details and "
+        "signatures. The first is in {cell}.",
+    ),
+    "profile_of_reviews": _remark(
+        "run", "No profile was named, so the profile '{cell}' is used, with which the visits were reviewed.",
+        "To use another, give it with --site.",
     ),
     "edits_of_namesake": _question(
         "run", "{file}: {count} edit(s) are not applied, because they were made for an earlier recording of the same "

@@ -19,6 +19,7 @@ from gaitmark.agreement.scores import Scored
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, PlateHits, estimate
+from gaitmark.containers import grouped
 from gaitmark.events import SIDES, Event, Side
 from gaitmark.gait.gait_cycles import GaitCycle
 from gaitmark.profile import Profile
@@ -34,7 +35,7 @@ from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.norms import Norms
 from gaitmark.trial import Floats
 from gaitmark.visit.trial_summary import TrialSummary
-from gaitmark.visit.visit import Visit, VisitSettings
+from gaitmark.visit.visit import Visit, VisitSettings, place_together
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import Input
@@ -164,7 +165,12 @@ class ReportWriter(ReportPages):
 
     def close(self) -> None:
         """Write the pages."""
-        for session, cards in self._sessions.items():
-            visit = Visit(cards[0].grouping.key.visit_key, cards, VisitSettings(self._norms, notices=self._warnings))
-            self.add_visit(visit, [card.html for card in cards].__getitem__, is_apart=isinstance(session, int))
+        settings = VisitSettings(self._norms, notices=self._warnings)
+        visits = {key: Visit(own[0].grouping.key.visit_key, own, settings) for key, own in self._sessions.items()}
+        for keys in grouped(visits, lambda key: key if isinstance(key, int) else key.person).values():
+            place_together({visits[key]: self._sessions[key].copy for key in keys})
+        for key, visit in visits.items():
+            self.add_visit(
+                visit, [card.html for card in self._sessions[key]].__getitem__, is_apart=isinstance(key, int)
+            )
         super().close()

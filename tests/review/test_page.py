@@ -83,13 +83,13 @@ def test_the_whole_job_by_keyboard(recordings, tmp_path):
         saved(tab, lambda: keys.press("a"))
         assert "reviewed" in tab.inner_text("#trials")
         tab.wait_for_selector("#saved:has-text('up to date')")
-    assert manual_frames(tmp_path / "Zoë results") == [accepted, frame + 2]
+    assert manual_frames(tmp_path / "Zoë" / "gaitmark") == [accepted, frame + 2]
 
 
 def test_the_whole_job_by_mouse(recordings, tmp_path, monkeypatch):
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path))
-    out = tmp_path / "Zoë results"
+    out = tmp_path / "Zoë" / "gaitmark"
     with serving() as server, browser_tabs(server.address, size=(1920, 1080)) as (tab,):
         tab.click("[data-browse=recordings]")
         tab.click("#browser-entries button:has-text('Zoë/')")

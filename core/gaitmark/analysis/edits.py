@@ -26,6 +26,10 @@ _SAME_PLACE_M: Final = 0.03
 _SAME_CLICK_S: Final = 0.01
 SEEN: Final = "seen"
 """The anchor of an edit that was made on the page, once its fingerprint has shown the recording."""
+WHOLE_VISIT: Final = "visit"
+"""The anchor of a name that was typed for a whole visit, and so also for the trials that come later."""
+HISTORY_ACTIONS: Final = ("sign", "compare", "other_patient")
+_OF_THE_VISIT: Final = frozenset(("person", "visit", "answer", "reviewed", "review", *HISTORY_ACTIONS, *DETAILS))
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,16 @@ class Edit:
         return self.subject.casefold() == subject.casefold() or (alone and not self.subject)
 
     @property
+    def is_of_the_visit(self) -> bool:
+        """Whether it stays with its visit when its recording is copied or moved."""
+        return self.action in _OF_THE_VISIT
+
+    @property
+    def is_on_every_trial(self) -> bool:
+        """Whether the page wrote it for each trial that its visit then had."""
+        return bool(self.step) and (self.action in (*HISTORY_ACTIONS, *DETAILS) or self.anchor == WHOLE_VISIT)
+
+    @property
     def effect(self) -> tuple[object, ...]:
         """What it does, whoever made it and however it finds its recording."""
         return self.action, self.side, self.event, self.time_s, self.from_s, self.value
@@ -113,6 +127,12 @@ def stated_by(edits: Iterable[Edit]) -> Stated:
     }
     numbers: dict[str, Any] = {name: float(values[name]) for name in NUMBERS if values.get(name)}
     return Stated(**values | numbers)
+
+
+def names_of_the_visit(edits: Iterable[Edit]) -> Stated:
+    """The person and the visit that some edits state for a whole visit, unless their trial has been moved since."""
+    latest = {edit.action: edit for edit in edits if edit.action in ("person", "visit")}
+    return stated_by(edit for edit in latest.values() if edit.anchor == WHOLE_VISIT)
 
 
 def span_of(edits: Iterable[Edit]) -> tuple[float, float] | None:

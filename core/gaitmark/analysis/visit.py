@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from gaitmark.analysis.edits import Edit, overrules, span_of, stated_by
+from gaitmark.analysis.edits import Edit, names_of_the_visit, overrules, span_of, stated_by
 from gaitmark.calibration.patient import Correction, Hit, PlateHits, estimate
 from gaitmark.containers import grouped
 from gaitmark.notices import Notice
@@ -88,5 +88,7 @@ def with_edits(trial: PlateHits, edits: Sequence[Edit]) -> PlateHits:
         trial,
         hits=tuple(hit for hit in trial.hits if hit.time_s not in times and start_s <= hit.time_s <= end_s),
         checks=tuple(check for check in trial.checks if check not in overruled),
-        recording=replace(trial.recording, typed=typed, stated=typed.over(trial.recording.stated)),
+        recording=replace(
+            trial.recording, typed=typed, stated=typed.over(trial.recording.stated), of_visit=names_of_the_visit(edits)
+        ),
     )

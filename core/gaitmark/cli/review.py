@@ -13,7 +13,8 @@ from gaitmark.errors import UsageError
 
 def review(
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help="An output folder of `run`.", readable=False)
+        Path | None,
+        typer.Argument(metavar="[DIR]", help="A visit's folder, or an output folder of `run`.", readable=False),
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port.", show_default="a free one")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,

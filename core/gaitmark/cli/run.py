@@ -77,7 +77,7 @@ def run(
         tally = run_batch(
             paths,
             output,
-            profile,
+            profile if site or method or no_plates else None,
             write=mode,
             keep_existing=keep_existing,
             subject=subject,

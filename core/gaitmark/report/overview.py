@@ -7,7 +7,7 @@ from typing import Any, Final
 from gaitmark.events import CONTEXTS, SIDES, Context
 from gaitmark.report.angles import curve_panels
 from gaitmark.report.drawing import Scale
-from gaitmark.study.compare import comparisons, in_order
+from gaitmark.study.compare import in_order
 from gaitmark.study.profile_score import SCORED
 from gaitmark.visit.conditions import Comparison, Condition
 from gaitmark.visit.parameters import Parameter, parameters_of
@@ -35,15 +35,24 @@ class Overview:
         by_name = {visit.name: visit for visit in visits}
         self.visits = {group.visit: by_name[group.visit] for group in self.all_groups}
         """By name, the earliest first."""
+        self._of_last_visits = {
+            condition: visit.history.last
+            for visit in visits
+            if visit.last_visit and visit.history.last
+            for condition in visit.last_visit.conditions
+        }
 
     def label(self, group: Condition) -> str:
         """A group's name, with as much as tells it from the others."""
         several = any(each.condition for each in self.groups)
         folders = {name: name.rpartition("/")[2] for name in self.visits}
-        visit = folders[group.visit] if len(set(folders.values())) == len(folders) else group.visit
+        visit = folders.get(group.visit, "") if len(set(folders.values())) == len(folders) else group.visit
         date = group.facts.date or ""
         visit = f"{visit} {date}".strip() if date[:4] not in visit else visit
-        names = [visit if len(self.visits) > 1 else "", group.condition or ("no condition given" if several else "")]
+        if last := self._of_last_visits.get(group):
+            visit = last.brief.label
+        has_others = len(self.visits) > 1 or bool(self._of_last_visits)
+        names = [visit if has_others else "", group.condition or ("no condition given" if several else "")]
         return ", ".join(filter(None, names)) or "all trials"
 
     @property
@@ -83,11 +92,11 @@ class Overview:
         ]
 
     def comparisons(self, context: Context) -> list[Comparison]:
-        """Those within each visit, and then each condition against its own previous visit."""
+        """Those within each visit, and then each visit against its last one."""
         if context not in self._comparisons:
             within = [each for visit in self.visits.values() for each in visit.comparisons(context)]
-            pairs = (Comparison(base, other, context) for base, other in comparisons(self.having(context)))
-            self._comparisons[context] = within + [each for each in pairs if each.is_across_visits]
+            across = [each for visit in self.visits.values() for each in visit.since_last_visit(context)]
+            self._comparisons[context] = within + across
         return self._comparisons[context]
 
     def strip(self, parameter: Parameter, groups: Sequence[Condition], context: Context) -> dict[str, Any]:

@@ -100,13 +100,16 @@ class ReportPages:
 
     def close(self) -> None:
         """Write the first page."""
+        self._write(self._path, self.first_page())
+
+    def first_page(self) -> str:
+        """The first page, once all visits are in."""
         self._finish_person()
         values = {"attention": self._attention, "failures": self._failures, "warnings": self._warnings}
         entries = sorted(self._index, key=lambda entry: not entry["attention"])
         if self._paged:
-            self._write(self._path, "index.html", entries=entries, **values)
-        else:
-            self._write(self._path, "report.html", people=self._people, entries=entries, back=None, **values)
+            return render("index.html", **self._shared, entries=entries, **values)
+        return render("report.html", **self._shared, people=self._people, entries=entries, back=None, **values)
 
     def _continued(self, name: str, *, known: bool) -> _Person:
         """The person whose trials came last, or else a new one."""
@@ -152,10 +155,9 @@ class ReportPages:
 
     def _write_page(self, page: str, shown: dict[str, Any], attention: Attention, back: tuple[str, str]) -> None:
         values = {"attention": attention, "failures": [], "warnings": [], "entries": [], "back": back}
-        self._write(self._folder / page, "report.html", people=[shown], **values)
+        self._write(self._folder / page, render("report.html", **self._shared, people=[shown], **values))
 
-    def _write(self, path: Path, template: str, **values: Any) -> None:
-        page = render(template, **self._shared, **values)
+    def _write(self, path: Path, page: str) -> None:
         if self._output:
             self._output.write_text(path.relative_to(self._output.path).as_posix(), page)
         else:

@@ -10,6 +10,7 @@ from gaitmark.events import Context
 from gaitmark.report.overview import Overview
 from gaitmark.study.fingerprint import digest_of
 from gaitmark.visit.conditions import Comparison, Condition
+from gaitmark.visit.over_time import OverTime
 from gaitmark.visit.parameters import Parameter
 from gaitmark.visit.signature import NO_LEGAL_SIGNATURE, VisitReview
 from gaitmark.visit.visit import TASKS, Visit
@@ -47,20 +48,19 @@ class Record:
         """Trials that are nobody's have no place for a signature."""
         return self.visit.review if self.visit.person else None
 
-    @property
-    def earlier_waits(self) -> bool:
-        """Whether any question waits for a visit that it is compared with."""
-        return any(self.overview.visits[each.base.visit].waiting for each in self.since_last_visit)
-
     def name_of(self, group: Condition) -> str:
         """A condition's name within the visit."""
         return group.condition or ("no condition given" if len(self.visit.conditions_counted) > 1 else "all trials")
 
-    @property
+    @cached_property
     def since_last_visit(self) -> list[Comparison]:
-        """Each condition against its own previous visit."""
-        found = self.overview.comparisons(self.visit.task) if self.visit.task else []
-        return [each for each in found if each.is_across_visits and each.other.visit == self.visit.name]
+        """Each condition against the last visit."""
+        return self.visit.since_last_visit(self.visit.task) if self.visit.task else []
+
+    @property
+    def over_time(self) -> OverTime | None:
+        """The main parameters of three or more visits."""
+        return OverTime.of(self.visit)
 
     @property
     def followed(self) -> list[Parameter]:

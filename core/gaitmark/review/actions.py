@@ -1,29 +1,42 @@
 """What the page can ask for, and the state behind it."""
 
+import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.profiles.loading import load_profile, shipped_profiles
 from gaitmark.adapters.tables.edits import edit_from
-from gaitmark.errors import UsageError
-from gaitmark.profile import CHILDREN
+from gaitmark.errors import GaitmarkError, OutputError, UsageError
+from gaitmark.profile import CHILDREN, Profile
 from gaitmark.review import requests, views, visit_steps
 from gaitmark.review.background import BackgroundRun
-from gaitmark.review.earlier_details import earlier_details, remember
+from gaitmark.review.earlier_details import earlier_details
 from gaitmark.review.edit_log import ConflictError
 from gaitmark.review.folders import typed_path
+from gaitmark.review.history_views import records_view, signed_page
 from gaitmark.review.open_run import OpenRun
 from gaitmark.review.open_visit import Edits, OpenVisit
+from gaitmark.review.report_pages import page_named, signed_report
+from gaitmark.review.signing import sign
+from gaitmark.review.starting import Start
 from gaitmark.review.stored_run import again_if_the_run_changes
 from gaitmark.review.visit_views import consistency_view, visit_view
 from gaitmark.storage.files import user_folder
+from gaitmark.storage.output_folder import REVIEW_FOLDER
 from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.request import STATE_NAME
-from gaitmark.workflows.batch.run import run_batch, update_run
+from gaitmark.workflows.batch.reworking import rework
+from gaitmark.workflows.batch.run import update_run
+from gaitmark.workflows.batch.signed_earlier import records_of_third_release
+from gaitmark.workflows.shared.review_folders import ReviewFolder, can_write_in, remember_details, visit_folder_of
 from gaitmark.workflows.shared.runner import Progress, Runner
+from gaitmark.workflows.shared.signed_records import SIGNED_FOLDER, SignedRecord, records_in
 
 _MAX_OPEN_RUNS = 5
 _EDITED_EARLIER = "The edits were changed while the results were closed. Choose Update results."
@@ -40,6 +53,10 @@ class Review:
         self._stop, self._background = stop, BackgroundRun()
         self._first_file = ""
         """The recording whose visit the page was started for."""
+        self._start_page: dict[str, Any] = {}
+        """What that page says, and has filled in, while no run is open."""
+        self._records: list[SignedRecord] = []
+        """Those of a folder whose results cannot be opened."""
         if folder:
             self.open(requests.Folder(path=str(folder)))
 
@@ -58,7 +75,9 @@ class Review:
         """The run's trials, or what the start page needs."""
         profiles: dict[str, Any] = {"profiles": list(shipped_profiles()), "first_file": self._first_file}
         if self.run is None:
-            return profiles | {"is_starting": bool(self._first_file)}
+            is_starting = bool(self._first_file) and "problem" not in self._start_page
+            signed = records_view((each.visit for each in self._records), with_names=True)
+            return profiles | self._start_page | {"is_starting": is_starting, "signed": signed}
         run = self._run_of(asked)
         run.stored.look_for_new_recordings()
         about = {"run": run.id, "folder": str(run.folder), "has_report": (run.folder / "report.html").exists()}
@@ -82,56 +101,91 @@ class Review:
         return {
             "outdated": run.is_outdated,
             "trouble": trouble,
-            "changes": run.stored.changes,
+            "changes": run.changes,
             "other_version": run.is_of_other_version,
             "generation": f"{run.folder} {run.generation} {run.log.digest}",
         }
 
     def open(self, asked: requests.Folder) -> None:
-        """Open the run in a folder."""
+        """Open the run in a folder, or that of a visit's folder. If it is damaged, its signed records still open."""
+        folder = Path(asked.path)
+        if not os.path.lexists(folder / STATE_NAME) and ReviewFolder.within(folder).exists:
+            folder /= REVIEW_FOLDER
+        try:
+            self._show(OpenRun(folder))
+        except GaitmarkError as error:
+            with self.lock:
+                self._records = [*records_in(folder.resolve())[0], *records_of_third_release(folder.resolve())]
+                if self.run or not self._records:
+                    where = f" The signed records are in {folder / SIGNED_FOLDER}." * bool(self._records)
+                    raise UsageError(f"{error}{where}") from error
+                self._start_page = {"problem": str(error)}
+
+    def _show(self, run: OpenRun) -> None:
         with self.lock:
-            run = OpenRun(Path(asked.path))
             others = [each for each in self._runs.values() if each.id != run.id]
             self._runs = {each.id: each for each in [*others, run][-_MAX_OPEN_RUNS:]}
 
     def start(self, asked: requests.Start) -> None:
-        """Run the chosen recordings, then open the result."""
-        if not asked.recordings.strip() or not asked.output.strip():
-            raise UsageError("Choose the recordings and a folder for the results.")
-        recordings, output = (typed_path(text) for text in (asked.recordings, asked.output))
-        profile = load_profile(asked.profile.strip().strip('"') or None)
-        if norms := asked.norms.strip():
-            profile = profile.model_copy(
-                update={"norms": norms if norms == CHILDREN else str(typed_path(norms).absolute())}
-            )
-        formats = "all" if asked.other_formats else "c3d"
-        run = partial(
-            run_batch, [recordings], output, profile, resume=True, keep_existing=asked.keep_existing, formats=formats
+        """Run the chosen recordings, then open the result. Without a folder for it, it lies with the recordings."""
+        if not asked.recordings.strip():
+            raise UsageError("Choose the recordings.")
+        recordings, site = typed_path(asked.recordings), asked.profile.strip().strip('"')
+        profile, norms = load_profile(site) if site else None, asked.norms.strip()
+        if not os.path.lexists(recordings) and not asked.output.strip():
+            raise UsageError(f"{recordings}: there is no such file or folder. Check the path.")
+        self._first_file = ""
+        if recordings.is_file() and not asked.output.strip():
+            recordings = self._visit_folder_of(recordings, profile)
+        output = typed_path(asked.output) if asked.output.strip() else recordings / REVIEW_FOLDER
+        start = Start(
+            Path(os.path.realpath(recordings)),
+            Path(os.path.realpath(output)),
+            profile=profile,
+            norms=norms if norms in ("", CHILDREN) else str(typed_path(norms).absolute()),
+            keep_existing=asked.keep_existing,
+            formats={None: None, True: "all", False: "c3d"}[asked.other_formats],
         )
-        self._run_then_open(lambda progress: run(progress=progress), output)
+        self._begin(start)
+
+    def _visit_folder_of(self, recording: Path, profile: Profile | None) -> Path:
+        """The folder that is reviewed for a recording. The page will open on that recording's visit."""
+        recording = recording.parent.resolve() / recording.name
+        folder = visit_folder_of(recording, profile or default_profile()) or recording.parent
+        self._first_file = recording.relative_to(folder).as_posix()
+        return folder
+
+    def _begin(self, start: Start) -> None:
+        if can_write_in(start.output):
+            self._run_then_open(start.carry_out, start.output)
+        elif start.earlier:
+            self._run_then_open(lambda _: None, start.output)
+        else:
+            raise OutputError(f"{start.output}: this folder cannot be written to. Choose another for the results.")
 
     def _run_then_open(self, run: Callable[[Progress], BatchTotals | None], output: Path) -> None:
         self._background.start(run, lambda: self.open(requests.Folder(path=str(output))))
 
     def start_visit_of(self, recording: Path, site: str | None) -> None:
-        """Run a recording's folder into the one that the start page would suggest, or repeat the run there."""
+        """Open the review of a recording's visit, once it is up to date. One that is signed is only opened."""
         if not recording.is_file():
             raise UsageError(f"{recording}: there is no such recording. Check the path.")
-        output, self._first_file = Path(f"{recording.parent} results"), recording.name
-        if (output / STATE_NAME).exists():
-            self._run_then_open(partial(update_run, output, Runner()), output)
+        profile = load_profile(site) if site else None
+        folder = self._visit_folder_of(recording, profile)
+        start = Start(folder, folder / REVIEW_FOLDER, profile)
+        if earlier := start.earlier:
+            with suppress(GaitmarkError):
+                if (run := OpenRun(start.output)).is_signed:
+                    run.wanted = start.instead_of(earlier)
+                    return self._show(run)
         else:
             # The events in a saved trial are those that staff have seen, and perhaps corrected, in Nexus.
-            is_c3d = recording.suffix.lower() == ".c3d"
-            self.start(
-                requests.Start(
-                    recordings=str(recording.parent),
-                    output=str(output),
-                    profile=site or "",
-                    keep_existing=True,
-                    other_formats=not is_c3d,
-                )
-            )
+            start = replace(start, keep_existing=True, formats="c3d" if recording.suffix.lower() == ".c3d" else "all")
+        self._start_page = {"recordings": str(folder), "profile": site or "", "keep_existing": start.keep_existing}
+        try:
+            return self._begin(start)
+        except OutputError as error:
+            self._start_page["problem"] = str(error)
 
     def demo(self, _: requests.Asked) -> None:
         """Simulate a patient in this user's own folder, then open the result."""
@@ -146,7 +200,17 @@ class Review:
 
     def update(self, asked: requests.Asked) -> None:
         """Run again as before, with the recordings that are there now."""
-        self._background.start(partial(update_run, self._run_of(asked).folder, Runner()), lambda: None)
+        run = self._run_of(asked)
+        self._background.start(partial(update_run, run.folder, Runner(), **run.wanted), run.wanted.clear)
+
+    def rework(self, asked: requests.Rework) -> None:
+        """Work an earlier visit out again with this run's version and profile."""
+        visit = OpenVisit(run := self._run_of(asked), asked.id)
+        known = (*visit.visit.history.earlier, *visit.visit.history.perhaps)
+        records = (run.records.get(each.record) for each in known if each.brief.id == asked.visit)
+        if not (record := next(records, None)):
+            raise UsageError("That visit's folder is no longer found, so it cannot be worked out again.")
+        self._background.start(partial(rework, record, run.log.folder_for(asked.id), run.request.profile), lambda: None)
 
     def progress(self, _: requests.Asked) -> dict[str, Any]:
         """How far the run is that the user has started."""
@@ -206,7 +270,8 @@ class Review:
             "move": lambda: visit_steps.moved(visit, chosen, values),
             "confirm": lambda: visit_steps.confirmed(visit, values.get("condition", "")),
             "answer": lambda: visit_steps.answered(visit, values.get("question", ""), values.get("answer", "")),
-            "sign": lambda: visit_steps.signed(visit, values.get("name", ""), values.get("basis", "")),
+            "compare": lambda: visit_steps.compared(visit, values.get("visit", ""), again="again" in values),
+            "other_patient": lambda: visit_steps.not_this_patients(visit, values.get("visit", "")),
         }
 
         def save() -> None:
@@ -214,10 +279,13 @@ class Review:
                 visit.run.log.undo(visit.ids, asked.revision, visit.ids)
             elif asked.do == "redo":
                 visit.run.log.redo(visit.ids, asked.revision, visit.ids)
+            elif asked.do == "sign":
+                name = visit_steps.typed_name(values.get("name", ""), "Your name")
+                sign(visit, name, values.get("basis", ""), asked.revision)
             else:
                 visit.save(steps[asked.do](), asked.revision)
             if asked.do == "details":
-                remember(visit.run.folder)
+                remember_details(visit.run.folder)
 
         # The screen stays with the trials that were not moved away.
         stays = next((each.id for each in visit.own if each.id not in chosen), asked.id)
@@ -244,8 +312,10 @@ class Review:
             first, _, rest = name.partition("/")
             run, name = (self._runs[first], rest) if first in self._runs else (self.run, name)
             if run is None:
-                return None
+                return next((signed_report(each) for each in self._records if name == signed_page(each.id)), None)
             run.look_again()
+            if (page := again_if_the_run_changes(partial(page_named, run, name))) is not None:
+                return page
             if run.is_outdated and run.was_edited:
                 self._background.follow(run.folder)
         self._background.wait()

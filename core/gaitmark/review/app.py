@@ -98,6 +98,7 @@ def build_app(review: Review, token: str, port: int) -> ASGIApp:
         locked("visit", requests.Member, review.visit),
         locked("consistency", requests.Consistency, review.consistency),
         locked("earlier", requests.Member, review.earlier),
+        locked("rework", requests.Rework, review.rework),
         locked("step", requests.Step, review.step),
         locked("quit", requests.Asked, review.quit),
     ]

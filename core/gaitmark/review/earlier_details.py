@@ -1,6 +1,5 @@
 """The details that were typed at a person's earlier visits, found in the results that this PC can see."""
 
-import json
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -13,39 +12,28 @@ from gaitmark.containers import folded
 from gaitmark.errors import GaitmarkError
 from gaitmark.review.open_visit import OpenVisit
 from gaitmark.storage import files
-from gaitmark.storage.output_folder import STATE_FOLDER
+from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_FOLDER
 from gaitmark.study.details import years_between
+from gaitmark.study.namesakes import contradict
+from gaitmark.study.recording import Stated
 from gaitmark.study.words import is_a_persons_name
+from gaitmark.visit.patient import VisitBrief
+from gaitmark.workflows.shared.review_folders import folders_with_details
 
 _OFFERED: Final = ("person", "patient_number", "date_of_birth", "age_years", "diagnosis", "mass_kg", "leg_length_m")
 _MAX_FOLDERS: Final = 2000
 _TABLE: Final = "visits.csv"
 
 
-def _recent_list() -> Path:
-    return files.user_folder() / "reviewed-folders.json"
-
-
-def _recent() -> list[str]:
-    with suppress(OSError, ValueError, LookupError, TypeError, RuntimeError):
-        return [str(each) for each in json.loads(_recent_list().read_bytes())["folders"]]
-    return []
-
-
-def remember(folder: Path) -> None:
-    """Note a folder in which details were typed. Only its path is kept outside it."""
-    if str(folder) not in (recent := _recent()):
-        with suppress(GaitmarkError, RuntimeError):
-            files.write_text(
-                _recent_list(), json.dumps({"format_version": 1, "folders": [str(folder), *recent][:_MAX_FOLDERS]})
-            )
-
-
-def _rows_around(folder: Path) -> Iterator[tuple[Path, dict[str, str]]]:
-    tables = [folder / _TABLE, *(Path(each, _TABLE) for each in _recent())]
+def _rows_around(visit: OpenVisit) -> Iterator[tuple[Path, dict[str, str]]]:
+    folder = visit.run.folder
+    tables = [folder / _TABLE, *(each / _TABLE for each in folders_with_details())]
     with suppress(OSError):
         tables += islice(folder.glob(f"{STATE_FOLDER}/earlier/*/{_TABLE}"), _MAX_FOLDERS)
         tables += islice(folder.parent.glob(f"*/{_TABLE}"), _MAX_FOLDERS)
+        tables += islice(
+            Path(visit.visit.around.folder or folder).parent.glob(f"*/{REVIEW_FOLDER}/{_TABLE}"), _MAX_FOLDERS
+        )
     for table in dict.fromkeys(tables):
         with suppress(GaitmarkError):
             rows = read_rows(
@@ -54,8 +42,13 @@ def _rows_around(folder: Path) -> Iterator[tuple[Path, dict[str, str]]]:
             yield from ((table.parent, cells) for _, cells in rows)
 
 
+def _row_of(visit: VisitBrief) -> dict[str, str]:
+    details = {field: str(value or "") for field, value in vars(visit.details).items()}
+    return details | {"person": visit.stated_name or visit.person, "visit": visit.visit, "subject": visit.subject}
+
+
 def earlier_details(visit: OpenVisit) -> dict[str, Any]:
-    """Those of the latest other visit with the same patient number or name, as far as they differ from this one's."""
+    """Those of the patient's latest earlier visit, as far as they differ from this one's."""
     facts, (person, name) = visit.visit.details, visit.key
     names = {folded(each) for each in (person, *(t.subject for t in visit.own)) if is_a_persons_name(each)}
     # A person who has no name is called after their folder, which the next patient may have too.
@@ -64,8 +57,14 @@ def earlier_details(visit: OpenVisit) -> dict[str, Any]:
     def fits(folder: Path, row: dict[str, str]) -> bool:
         if folder == visit.run.folder and (row["person"], row["visit"]) == visit.key:
             return False
+        theirs = Stated(date=row["date"], patient_number=row["patient_number"], date_of_birth=row["date_of_birth"])
+        if (
+            contradict(facts, theirs)
+            or visit.visit.brief.comes_after(VisitBrief(visit=row["visit"], details=theirs)) is False
+        ):
+            return False
         if facts.patient_number and row["patient_number"]:
-            return folded(facts.patient_number) == folded(row["patient_number"])
+            return True
         return not names.isdisjoint({folded(row["person"]), folded(row["subject"])})
 
     def offered(row: dict[str, str]) -> dict[str, str]:
@@ -81,9 +80,10 @@ def earlier_details(visit: OpenVisit) -> dict[str, Any]:
             }
         return values
 
-    found = [
-        (row, values) for each, row in _rows_around(visit.run.folder) if fits(each, row) and (values := offered(row))
-    ]
+    # The patient's folder may be all that ties a signed visit to this one.
+    rows = [_row_of(each.brief) for each in reversed(visit.visit.history.earlier) if each.signature]
+    rows = rows or [row for each, row in _rows_around(visit) if fits(each, row)]
+    found = [(row, values) for row in rows if (values := offered(row))]
     if not found:
         return {}
     row, values = max(found, key=lambda each: (each[0]["date"], len(each[1])))

@@ -8,6 +8,7 @@ from typing import Any, Final
 from gaitmark.errors import InputError
 from gaitmark.storage.files import explain
 from gaitmark.storage.output_folder import STATE_FOLDER
+from gaitmark.workflows.shared.review_folders import ReviewFolder
 
 _MAX_LISTED: Final = 2000
 
@@ -29,7 +30,7 @@ def folder_listing(path: str) -> dict[str, Any]:
         "folders": [[entry.name, entry.path] for entry in shown if _is_folder(entry)][:_MAX_LISTED],
         "profiles": [[e.name, e.path] for e in shown if e.name.lower().endswith((".yaml", ".yml"))][:_MAX_LISTED],
         "recordings": sum(entry.name.lower().endswith(".c3d") for entry in shown),
-        "is_run": {STATE_FOLDER, "run.json"} <= {entry.name for entry in entries},
+        "is_run": {STATE_FOLDER, "run.json"} <= {entry.name for entry in entries} or ReviewFolder.within(folder).exists,
     }
 
 

@@ -59,7 +59,7 @@ class OpenFiles:
         file = self._opened(run, trial, findings)
         if file.finished is None or file.findings != findings:
             file.results = [
-                finish_analysis(*walker, keep_existing=run.job.keep_existing, visit=visit)
+                finish_analysis(*walker, keep_existing=run.job.keeps_events_of(run.input_of(trial)), visit=visit)
                 for walker, visit in zip(file.walkers, findings)
             ]
             # The page annotates nothing, so the remarks on that are those of the last run.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Final
 
@@ -20,16 +21,20 @@ from gaitmark.review.open_files import OpenFile, OpenFiles
 from gaitmark.review.stored_run import RunChangedError, StoredRun
 from gaitmark.study.details import DETAILS
 from gaitmark.study.keys import VisitKey
+from gaitmark.visit.history import Surroundings
 from gaitmark.visit.notices import VisitTrial
 from gaitmark.visit.signature import Signature
-from gaitmark.visit.trial_summary import TrialSummary
-from gaitmark.visit.visit import Visit, VisitSettings
-from gaitmark.workflows.batch.request import ListedTrial, by_visit
+from gaitmark.visit.trial_summary import TrialSummary, history_edits_among
+from gaitmark.visit.visit import Visit, VisitSettings, place_together
+from gaitmark.workflows.batch.past_visits import PastVisits
+from gaitmark.workflows.batch.request import ListedTrial, by_visit, history_stamp
 from gaitmark.workflows.batch.second_release import with_fingerprint
+from gaitmark.workflows.batch.third_release import with_samples
 from gaitmark.workflows.shared import records
+from gaitmark.workflows.shared.signed_records import SignedRecord
 from gaitmark.workflows.shared.visits import stated_of
 
-_NOT_LISTED: Final = ("questions", "findings", "stamp", "content", "recording", "alone", "rate_hz")
+_NOT_LISTED: Final = ("questions", "findings", "stamp", "content", "history", "recording", "alone", "rate_hz")
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,14 @@ class _WorkedOut:
     built: dict[VisitKey, ListedVisit] = field(default_factory=dict)
 
 
+def _with_figures_of(last_run: TrialSummary | None, summary: TrialSummary) -> TrialSummary:
+    """A summary with the figures that the last run drew, if those still show it. Drawing them takes long."""
+    shown = attrgetter("name", "strides", "event_times_s", "angles", "hand_changes", "doubts")
+    if last_run and shown(last_run) == shown(summary):
+        return replace(summary, html=last_run.html, raw_emg=last_run.raw_emg)
+    return summary
+
+
 class OpenRun:
     """Not safe for several threads at once; the app lets one in at a time.
 
@@ -63,6 +76,10 @@ class OpenRun:
         self._steps = StepMemory()
         self.was_edited = False
         """Whether its edits have changed since it was opened."""
+        self.records: dict[str, SignedRecord] = {}
+        """The signed records that its visits have shown, by their ids."""
+        self.wanted: dict[str, Any] = {}
+        """The settings that it was asked to be opened with, where those are not its own."""
         self.reload()
 
     @property
@@ -74,9 +91,10 @@ class OpenRun:
         """Read the run's state, as after it has been run again."""
         self.stored = stored = StoredRun(self.folder)
         self.state, self.request, self.generation = stored.state, stored.request, stored.generation
-        self.log = EditLog(self.folder, stored.state, stored.request.edits, self._steps)
+        self.log = EditLog(stored.state, stored.paths, stored.request.edits, self._steps)
         self._walkers_in = grouped(self.log.trials, lambda trial_id: trial_id[0])
         self._known = _WorkedOut()
+        self._has_other_history: set[VisitKey] = set()
 
     def look_again(self) -> None:
         """Another gaitmark may have run the folder, and another tab or Excel may have changed the edits."""
@@ -95,6 +113,32 @@ class OpenRun:
     def is_of_other_version(self) -> bool:
         """Whether another version of gaitmark, or another model, made the results."""
         return self.stored.is_of_other_version
+
+    @property
+    def changes(self) -> list[str]:
+        """A sentence for each way in which what the results were made from is known to have changed."""
+        sentences = self.stored.changes
+        if self._has_other_history and not self.is_outdated:
+            sentences.append("The patient's signed visits are others than when the tables were written.")
+        if "profile" in self.wanted and self.wanted["profile"].model_dump() != self.request.profile.model_dump():
+            sentences.append(f"The profile '{self.wanted['profile'].name}' is not as it was for these results.")
+        return sentences
+
+    def is_behind(self) -> bool:
+        """Whether running it again would change anything. A signed visit need not follow its folder's new name."""
+        self.stored.look_for_new_recordings()
+        if self.is_of_other_version or self.is_outdated or any(map(self.stored.has_changed, self.state.trials)):
+            return True
+        for key in self.visits:
+            self.visit(key)
+        has_failures = any(each.status == "failed" and not each.set_aside for each in self.state.trials)
+        may_differ = has_failures or self.state.output != str(self.folder)
+        return bool(self.changes) or (may_differ and not self.is_signed)
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether all of its visits were as they were signed when it was last run."""
+        return {each.signature for each in self.state.trials if each.person} - {""} == {"signed"}
 
     @property
     def _judged(self) -> Judged:
@@ -134,15 +178,33 @@ class OpenRun:
     def visit(self, key: VisitKey) -> ListedVisit:
         """A visit as a run would give it."""
         if key not in self._known.built:
-            summaries = {trial.id: self._summary(trial) for trial in self.visits[key]}
-            own = [each.id for each in self.visits[key] if each.key.visit_key == key and each.status != "failed"]
-            beside = [each for each in summaries if each not in own]
-            visit = Visit(
-                key, (summaries[each] for each in own), self._settings(), (summaries[each] for each in beside)
-            )
-            trials = dict(zip([*own, *beside], [*visit.trials, *visit.trials_beside]))
-            self._known.built[key] = ListedVisit(visit, trials, summaries)
+            # A visit is compared with the same person's others.
+            keys = [each for each in self.visits if each == key or (key.person and each.person == key.person)]
+            self._known.built |= self._built(keys)
         return self._known.built[key]
+
+    def _built(self, keys: Sequence[VisitKey]) -> dict[VisitKey, ListedVisit]:
+        summaries = {key: {trial.id: self._summary(trial) for trial in self.visits[key]} for key in keys}
+        own = {key: [t.id for t in self.visits[key] if t.key.visit_key == key and t.status != "failed"] for key in keys}
+        beside = {key: [each for each in summaries[key] if each not in own[key]] for key in keys}
+        trials = {key: [summaries[key][each] for each in own[key]] for key in keys}
+        visits = [Visit(key, trials[key], self._settings(), (summaries[key][t] for t in beside[key])) for key in keys]
+        past = PastVisits(self.stored.job, self.request.edits)
+
+        def around(visit: Visit) -> Surroundings:
+            first = self.stored.input_of(self.log.trials[own[visit.key][0]])
+            return past.around(visit, first, [*map(self.log.review_of, own[visit.key])])
+
+        place_together({visit: trials[visit.key].copy for visit in visits}, around)
+        self.records |= past.records
+        built = {}
+        for key, visit in zip(keys, visits):
+            as_run = {self.log.trials[each].history for each in own[key]} - {""}
+            self._has_other_history.discard(key)
+            self._has_other_history |= {key} if as_run - {history_stamp(visit)} else set()
+            of_trials = dict(zip([*own[key], *beside[key]], [*visit.trials, *visit.trials_beside]))
+            built[key] = ListedVisit(visit, of_trials, summaries[key])
+        return built
 
     def _settings(self) -> VisitSettings:
         norms = self.stored.norms
@@ -161,7 +223,8 @@ class OpenRun:
     def line(self, trial_id: TrialId) -> dict[str, Any]:
         """What the list shows of a trial."""
         trial = self.listed(trial_id)
-        if self.is_outdated and (key := self.visit_key_of(trial_id)) in self._changed_visits:
+        key = self.visit_key_of(trial_id) if self.is_outdated or self._has_other_history else None
+        if key and (key in self._has_other_history or (self.is_outdated and key in self._changed_visits)):
             built = self.visit(key)
             trial = trial.as_in(built.visit, built.trials[trial_id])
         line = {name: value for name, value in vars(trial).items() if name not in _NOT_LISTED}
@@ -173,11 +236,13 @@ class OpenRun:
         """The others need not be built for their lines, which in an archive would take long."""
         if self._known.changed_visits is None:
             before = {key: [each.id for each in trials] for key, trials in by_visit(self.state.trials).items()}
-            self._known.changed_visits = {
+            changed = {
                 key
                 for key, trials in self.visits.items()
                 if [each.id for each in trials] != before.get(key) or any(map(self._may_have_changed, trials))
             }
+            people = {key.person for key in changed} - {""}
+            self._known.changed_visits = changed | {key for key in self.visits if key.person in people}
         return self._known.changed_visits
 
     def _may_have_changed(self, trial: ListedTrial) -> bool:
@@ -207,8 +272,12 @@ class OpenRun:
     def result(self, trial_id: TrialId) -> Result:
         """A trial's result with its edits as they are now."""
         self.look_again()
-        result = self._finished(trial_id).results[trial_id[1]]
+        result = self.finished(trial_id)
         return replace(result, questions=self.visit(self.visit_key_of(trial_id)).trials[trial_id].questions)
+
+    def finished(self, trial_id: TrialId) -> Result:
+        """The same, before its visit has said which of its notices wait."""
+        return self._finished(trial_id).results[trial_id[1]]
 
     def curves(self, trial_id: TrialId, strides: Sequence[Stride]) -> list[Sums]:
         """The curves of each of some of a trial's strides."""
@@ -244,11 +313,11 @@ class OpenRun:
         stored, findings = self.stored.result_of(trial), self._findings_in(trial.file)
         is_as_run = stored and (not self.is_outdated or stored.visits == findings)
         if stored and is_as_run and not self.stored.is_of_second_release:
-            return stored.cards[trial.walker]
+            return replace(with_samples(stored.cards[trial.walker], trial), history_edits=history_edits_among(edits))
         try:
             finished = self._finished(trial.id).finished
             assert finished
-            return finished.cards[trial.walker]
+            return _with_figures_of(stored.cards[trial.walker] if stored else None, finished.cards[trial.walker])
         except RunChangedError:
             raise
         except InputError:
@@ -256,17 +325,21 @@ class OpenRun:
             last = stored.cards[trial.walker] if stored else TrialSummary(trial.file, trial.subject, 0, (), (), ())
             grouping = findings[trial.walker].grouping
             last = replace(last, grouping=grouping, facts=grouping.details or last.facts)
-            return replace(last, answers=answers_in(edits), basis="", signature=Signature.latest(edits))
+            last = replace(last, answers=answers_in(edits), history_edits=history_edits_among(edits))
+            return replace(last, basis="", samples="", signature=Signature.latest(edits))
 
     def change(self, trial_id: TrialId, revision: str, change: Edit | str) -> None:
         """Save an edit, or `undo` or `redo` its visit's latest step. A page that has missed an edit saves nothing."""
         self.look_again()
         listed, visit = self.listed(trial_id), self._ids_beside(trial_id)
         if not isinstance(change, Edit):
-            # The page names the visit's revision. A program may still name the trial's.
-            seen = [trial_id] if revision == self.log.revision([trial_id]) else visit
-            go = self.log.redo if change == "redo" else self.log.undo
-            go(seen, revision, visit)
+            # The page names the visit's revision. A program that names the trial's means that trial's own steps.
+            is_of_trial = revision != self.log.revision(visit) and revision == self.log.revision([trial_id])
+            seen = [trial_id] if is_of_trial else visit
+            if change == "redo":
+                self.log.redo(seen, revision, visit)
+            else:
+                self.log.undo(seen, revision, visit, trial_id if is_of_trial else None)
         else:
             if change.action in ("answer", "reviewed") and listed.status != "failed":
                 shown = self.result(trial_id).notices

@@ -1,12 +1,12 @@
 """One visit of an open run, with the answers that its questions can be given."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any, Final
 
-from gaitmark.analysis.edits import Edit
+from gaitmark.analysis.edits import WHOLE_VISIT, Edit
 from gaitmark.analysis.questions import anchor_of
 from gaitmark.containers import grouped
 from gaitmark.errors import InputError
@@ -116,14 +116,30 @@ class OpenVisit:
             return Question(notice, trials, {"Keep them apart": checked, "They are one condition": pooled})
         if notice.code == "people_guessed":
             asking = [(trial, each) for trial, each in self.run.asked(notice.code) if trial.visit == self.key.visit]
-            same: Edits = [(trial.id, Edit("person", value=self.key.person)) for trial, _ in asking]
+            same: Edits = [(trial.id, Edit("person", value=self.key.person, anchor=WHOLE_VISIT)) for trial, _ in asking]
             apart: Edits = [(trial.id, _answer_to(each)) for trial, each in asking]
             return Question(
                 notice, trials, {"They are different people": apart or checked, "They are one person": same}
             )
         if notice.code == "visits_not_joined":
             return Question(notice, trials, {"It is another person": checked} | self._joinings(trials))
+        if notice.code == "body_differs" and (last := self.visit.history.last):
+            other: Edits = [(each.id, Edit("other_patient", value=last.brief.id)) for each in self.own]
+            return Question(notice, trials, {"It is the same patient": checked, "It is another patient": other})
+        if notice.code == "two_reviews":
+            return Question(notice, trials, self._choices_of_review())
         return Question(notice, trials, {_CHECKED: checked})
+
+    def _choices_of_review(self) -> dict[str, Edits]:
+        """An answer for each of its reviews, which overrules the others as they are now."""
+        log = self.run.log
+        trial, review = next((each, own) for each in self.ids if (own := log.review_of(each)).rivals)
+        return {
+            f"The review in {log.name_of(holding)} holds": [
+                (trial, Edit("review", value=review.digests[each])) for each in review.rivals if each != holding
+            ]
+            for holding in review.rivals
+        }
 
     def _joinings(self, trials: Sequence[ListedTrial]) -> dict[str, Edits]:
         """An answer for each other person who has the same name in their recordings."""
@@ -132,16 +148,16 @@ class OpenVisit:
         namesakes = (each for each in asking if each.subject.casefold() in subjects and each.person != person)
         answers: dict[str, Edits] = {}
         for name, theirs in list(grouped(namesakes, lambda each: each.person).items())[:_MAX_NAMESAKES]:
-            joined = Edit("person", value=min(name, person, key=len))
+            joined = Edit("person", value=min(name, person, key=len), anchor=WHOLE_VISIT)
             answers[f"It is the person of {theirs[0].visit}"] = [(each.id, joined) for each in (*self.own, *theirs)]
         return answers
 
-    def save(self, edits: Edits, revision: str) -> None:
-        """Save some edits as one step."""
+    def save(self, edits: Edits, revision: str, first: Callable[[], None] | None = None) -> None:
+        """Save some edits as one step. `first` is called just before, unless the page has missed an edit."""
         if not edits:
             raise InputError("Choose a trial first.")
         tied = [edit if trial_id is None else self.run.tied(trial_id, edit) for trial_id, edit in edits]
-        self.run.log.add(tied, self.ids, revision, self.ids)
+        self.run.log.add(tied, self.ids, revision, self.ids, first)
 
 
 def _answer_to(notice: Notice) -> Edit:

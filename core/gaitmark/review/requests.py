@@ -20,14 +20,14 @@ class Folder(Asked):
 
 
 class Start(Asked):
-    """A new run."""
+    """A run. What it does not give stays as the review of these recordings has it."""
 
     recordings: str
-    output: str
+    output: str = ""
     profile: str = ""
     norms: str = ""
-    keep_existing: bool = False
-    other_formats: bool = False
+    keep_existing: bool | None = None
+    other_formats: bool | None = None
 
 
 class Member(Asked):
@@ -62,10 +62,16 @@ class Consistency(Member):
     context: str | None = None
 
 
+class Rework(Member):
+    """An earlier visit of a visit's patient, to be worked out again."""
+
+    visit: str
+
+
 class Step(Member):
     """One step on a visit's screen."""
 
     revision: str
-    do: Literal["details", "move", "confirm", "answer", "sign", "undo", "redo"]
+    do: Literal["details", "move", "confirm", "answer", "compare", "other_patient", "sign", "undo", "redo"]
     values: dict[str, str] = {}
     trials: list[Member] = []

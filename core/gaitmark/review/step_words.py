@@ -11,6 +11,12 @@ from gaitmark.study.details import LABELS
 
 _EVENTS: Final = {IC: "contact", FO: "foot off", "stride": "stride"}
 _DONE_TO_EVENTS: Final = {"add": "adding", "move": "moving", "remove": "removing", "accept": "accepting"}
+_OF_THE_VISIT: Final = {
+    "answer": "the answer to a question",
+    "compare": "the choice of the visit to compare with",
+    "other_patient": "saying that an earlier visit is another patient's",
+    "review": "the choice of the review that holds",
+}
 _MAX_NAMED: Final = 2
 
 
@@ -35,8 +41,8 @@ def in_words(step: Sequence[Edit]) -> str:
         return f"overruling plate {edit.value} in {trials}"
     if edit.action == "range":
         return f"the change of the time that is counted in {trials}"
-    if edit.action == "answer":
-        return "the answer to a question"
+    if edit.action in _OF_THE_VISIT:
+        return _OF_THE_VISIT[edit.action]
     return (
         f"giving {trials} the {edit.action} '{edit.value}'" if edit.value else f"clearing the {edit.action} of {trials}"
     )

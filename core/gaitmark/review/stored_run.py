@@ -23,6 +23,7 @@ from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input, find_inputs
+from gaitmark.workflows.shared.review_folders import ReviewFolder, reviews_above
 
 _FILES_IN_MEMORY: Final = 200
 _MAX_NAMED: Final = 3
@@ -57,6 +58,7 @@ class StoredRun:
         self._results: dict[str, FileResult | None] = {}
         self._checked: dict[str, tuple[str, bool]] = {}
         self._new: list[str] = []
+        self._new_reviews: list[str] = []
 
     def _generation_on_disk(self) -> object:
         OutputFolder(self.folder).make_whole()
@@ -102,13 +104,16 @@ class StoredRun:
         return self._checked[trial.file][1]
 
     def look_for_new_recordings(self) -> None:
-        """Note the recordings that have come since. Earlier releases kept no list to compare with."""
+        """Note the recordings and reviews that have come since. Earlier releases kept no list to compare with."""
         if self.state.inputs is None:
             return
         known = {each.name for each in self.state.inputs.files}
         with suppress(GaitmarkError):
             found = find_inputs(self.request.paths, self.folder / COPIES_FOLDER, self.request.formats)
             self._new = [each.name for each in found if each.name not in known]
+            reviews = () if self.request.edits else reviews_above({Path(each.home) for each in found})
+            taken_up = {*self.paths.reviews, ReviewFolder(str(self.folder))}
+            self._new_reviews = [each.recordings.name for each in reviews if each not in taken_up]
 
     @property
     def changes(self) -> list[str]:
@@ -118,13 +123,19 @@ class StoredRun:
             sentences.append(f"These recordings are missing or have changed: {first_few(changed, _MAX_NAMED)}.")
         if self._new:
             sentences.append(f"These recordings are new: {first_few(self._new, _MAX_NAMED)}.")
+        if self._new_reviews:
+            sentences.append(f"These folders have been reviewed since: {first_few(self._new_reviews, _MAX_NAMED)}.")
         if not self.paths.request_to_repeat().has_tables(self.state.tables_stamp):
             sentences.append("The trial table or the norms have changed.")
         return sentences
 
     def input_of(self, trial: ListedTrial) -> Input:
         """A trial's file, where it is now."""
-        return Input(self.paths.of(trial.path), trial.file)
+        return Input(self.paths.of(trial.path), trial.file, keep_existing=self._keeps_events.get(trial.file))
+
+    @cached_property
+    def _keeps_events(self) -> dict[str, bool | None]:
+        return {file.name: file.keep_existing for file in self.state.inputs.files} if self.state.inputs else {}
 
     def result_of(self, trial: ListedTrial) -> FileResult | None:
         """The result of a trial's file, unless that is lost."""

@@ -5,21 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Final
 
-from gaitmark.analysis.edits import Edit
+from gaitmark.analysis.edits import WHOLE_VISIT, Edit
 from gaitmark.containers import folded
 from gaitmark.errors import UsageError
 from gaitmark.review.edit_log import TrialId
 from gaitmark.review.open_visit import GUESSES, Edits, OpenVisit
 from gaitmark.study.details import DATES, DETAILS, LABELS, checked_detail
-from gaitmark.version import VERSION
-from gaitmark.visit.signature import Signature
+from gaitmark.visit.history import AGAIN, NO_COMPARISON
 
 _NAMES: Final = {"person": "Name", "visit": "Visit", "condition": "Condition"}
 _MAX_NAME: Final = 60
 _MAX_LINES: Final = 6
 
 
-def _name(typed: str, label: str, known: Sequence[str] = ()) -> str:
+def typed_name(typed: str, label: str, known: Sequence[str] = ()) -> str:
     """A typed name. One that differs from a known one only in its capitals is that one."""
     name = " ".join(typed.replace("\0", "").split())
     if len(name) > _MAX_NAME:
@@ -35,7 +34,7 @@ def _plain(visit: OpenVisit, field: str, typed: str) -> str:
         return text and checked_detail(field, text, LABELS[field])
     trials = (trial for of_visit in visit.run.visits.values() for trial in of_visit)
     known = [getattr(each, field) for each in trials if field == "condition" or each.key.visit_key != visit.key]
-    return _name(typed, _NAMES[field], known)
+    return typed_name(typed, _NAMES[field], known)
 
 
 def details(visit: OpenVisit, typed: Mapping[str, str]) -> Edits:
@@ -50,7 +49,11 @@ def details(visit: OpenVisit, typed: Mapping[str, str]) -> Edits:
     if set(DATES) & set(values) and dates.date and dates.date_of_birth and dates.date_of_birth >= dates.date:
         raise UsageError(f"The date of birth, {dates.date_of_birth}, must come before the visit's date, {dates.date}.")
     edits: list[tuple[Any, str]] = list(values.items())
-    return [(trial.id, Edit(field, value=value)) for field, value in edits for trial in visit.own]
+    return [(trial.id, _of_the_whole(Edit(field, value=value))) for field, value in edits for trial in visit.own]
+
+
+def _of_the_whole(edit: Edit) -> Edit:
+    return replace(edit, anchor=WHOLE_VISIT) if edit.action in ("person", "visit") else edit
 
 
 def moved(visit: OpenVisit, chosen: Sequence[TrialId], to: Mapping[str, str]) -> Edits:
@@ -75,7 +78,7 @@ def moved(visit: OpenVisit, chosen: Sequence[TrialId], to: Mapping[str, str]) ->
         ]
     takes_all = {each.id for each in visit.own} <= set(chosen)
     behind = [(t, each) for t, edit in edits if not takes_all for each in visit.run.details_left_behind(t, edit)]
-    return [(trial.id, edit) for trial, edit in (*edits, *behind)]
+    return [(trial.id, _of_the_whole(edit) if takes_all else edit) for trial, edit in (*edits, *behind)]
 
 
 def _is_guessed(visit: OpenVisit, trial_id: TrialId) -> bool:
@@ -97,24 +100,14 @@ def answered(visit: OpenVisit, question: str, answer: str) -> Edits:
     raise UsageError("That question has changed or is answered already. It is shown as it is now.")
 
 
-def why_not_signable(visit: OpenVisit) -> str:
-    """Why a visit cannot be signed now, if it cannot."""
-    if count := len(visit.questions):
-        return f"{count} question{'s wait' if count > 1 else ' waits'} for an answer."
-    if visit.changed_files:
-        return f"{visit.changed_files[0]} is missing or has changed. Put it back, or choose Update results first."
-    if visit.run.is_of_other_version:
-        return "These results are from another version of gaitmark. Choose Update results first."
-    return "" if visit.key.person and visit.own else "These trials are nobody's yet. Type the person's name first."
+def compared(visit: OpenVisit, chosen: str, *, again: bool = False) -> Edits:
+    """The choice of the earlier visit to compare with. With `again`, its numbers are those worked out again."""
+    history = visit.visit.history
+    if chosen not in (NO_COMPARISON, *(each.brief.id for each in (*history.earlier, *history.perhaps))):
+        raise UsageError("That visit is no longer among the earlier ones. They are shown as they are now.")
+    return [(trial.id, Edit("compare", value=f"{chosen} {AGAIN}" if again else chosen)) for trial in visit.own]
 
 
-def signed(visit: OpenVisit, name: str, basis: str) -> Edits:
-    """A signature under what the page has shown."""
-    if not (name := _name(name, "Your name")):
-        raise UsageError("Type your name to sign.")
-    if why := why_not_signable(visit):
-        raise UsageError(f"The visit cannot be signed yet. {why}")
-    if visit.run.is_outdated or basis != visit.review.basis:
-        raise UsageError("The results have changed or are still being updated. Look at them again, and then sign.")
-    anchor = Signature(name, "", basis, VERSION, " ".join(visit.run.request.profile.name.split())).anchor
-    return [(trial.id, Edit("sign", value=name, anchor=anchor)) for trial in visit.own]
+def not_this_patients(visit: OpenVisit, chosen: str) -> Edits:
+    """The word that an earlier visit is somebody else's."""
+    return [(trial, replace(edit, action="other_patient")) for trial, edit in compared(visit, chosen)]

@@ -11,13 +11,16 @@ from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice
 from gaitmark.report.record import record_id
 from gaitmark.review.edit_log import TrialId
+from gaitmark.review.history_views import history_view, records_view, signed_page
 from gaitmark.review.open_visit import GUESSES, OpenVisit, short_name
-from gaitmark.review.visit_steps import why_not_signable
+from gaitmark.review.report_pages import draft_page
+from gaitmark.review.signing import why_not_signable
 from gaitmark.study.details import DETAILS
 from gaitmark.visit.parameters import OF_THE_FOOT, shown_parameters
 from gaitmark.visit.signature import NO_LEGAL_SIGNATURE
 from gaitmark.workflows.batch.request import ListedTrial
 from gaitmark.workflows.shared import records
+from gaitmark.workflows.shared.signed_records import PAGE
 
 _MAX_QUESTIONS: Final = 300
 _MAX_PEOPLE: Final = 300
@@ -42,7 +45,7 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
     """The visit's screen, but for the consistency plot."""
     run, (person, name), review = visit.run, visit.key, visit.review
     facts = {field: getattr(visit.visit.details, field) for field in DETAILS}
-    page = run.state.pages.get(person) or ("report.html" if (run.folder / "report.html").exists() else "")
+    versions = [each.visit for each in reversed(visit.visit.around.versions)]
     others = [key for key in run.visits if key.person and key != visit.key]
     return {
         "member": _named((visit.own or visit.trials)[0]),
@@ -79,13 +82,25 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
             "status": review.status,
             "statement": review.statement(),
             "changes": review.changes_in_brief,
+            "differences": review.differences or [],
+            "versions": records_view(versions),
             "basis": review.basis,
             "obstacle": why_not_signable(visit),
             "caution": NO_LEGAL_SIGNATURE,
         },
-        "record": page and f"{page}#{record_id(person, name)}",
+        "history": history_view(visit),
+        "record": f"{_record_page(visit)}#{record_id(person, name)}",
         "lines": [run.line(each) for each in visit.ids],
     }
+
+
+def _record_page(visit: OpenVisit) -> str:
+    """A visit that is as it was signed shows what was then printed."""
+    if visit.review.differences == []:
+        latest = visit.run.records[visit.visit.around.versions[-1].visit.record]
+        if PAGE in latest.head.sha256:
+            return signed_page(latest.id)
+    return draft_page(visit.key)
 
 
 def _conditions(visit: OpenVisit) -> list[dict[str, Any]]:

@@ -19,6 +19,8 @@ from gaitmark.errors import OutputError
 from gaitmark.storage import files
 from gaitmark.storage.moves import Move, carry_out, state_of, take_back
 
+REVIEW_FOLDER: Final = "gaitmark"
+"""The name of an output folder that lies with its recordings."""
 STATE_FOLDER: Final = ".gaitmark"
 _LOCK: Final = f"{STATE_FOLDER}/run.lock"
 _ENTRIES: Final = f"{STATE_FOLDER}/written"

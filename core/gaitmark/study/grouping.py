@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, product
 from pathlib import PurePath
 from typing import Final
 
@@ -12,6 +12,7 @@ from gaitmark.notices import Notice, notice
 from gaitmark.study.copies import find_copies, is_filtered
 from gaitmark.study.keys import ConditionKey
 from gaitmark.study.measures import BodyMeasures
+from gaitmark.study.namesakes import names_apart
 from gaitmark.study.people import Placement, by_feet, find_people
 from gaitmark.study.recording import Recording, Stated
 from gaitmark.study.visit_details import VisitDetails
@@ -55,6 +56,7 @@ def group_trials(measures: Sequence[BodyMeasures], recordings: Sequence[Recordin
     for own in grouped(range(len(recordings)), lambda at: study.groupings[at].key.visit_key).values():
         study.give_details(own)
         study.name_conditions(own)
+    study.part_namesakes()
     return [replace(each, flags=(), warnings=()) if each.set_aside else each for each in study.groupings]
 
 
@@ -63,6 +65,27 @@ def _with_own_name(measures: BodyMeasures, recording: Recording) -> BodyMeasures
     name = measures.subject if is_a_persons_name(measures.subject) else ""
     number = recording.circumstances.patient_number
     return replace(measures, subject=name if number in name else f"{name} {number}".strip())
+
+
+def _with_names_of_visits(measures: Sequence[BodyMeasures], recordings: Sequence[Recording]) -> list[Recording]:
+    """Recordings, of which those that came after a name was typed for their visit have that name too."""
+    named = list(recordings)
+    for folder in grouped(range(len(recordings)), lambda at: recordings[at].visit).values():
+        fields = [name for name in ("person", "visit") if any(getattr(recordings[at].of_visit, name) for at in folder)]
+        if all(getattr(recordings[at].typed, name) for at in folder for name in fields):
+            continue
+        placements = find_people([[at for at in folder if recordings[at].has_gait] or folder], measures, recordings)
+        people = [
+            [at for placement in own for at in placement.trials]
+            for own in grouped(placements, lambda each: each.person).values()
+        ]
+        for own, name in product(people, fields):
+            typed = Counter(filter(None, (getattr(recordings[at].of_visit, name) for at in own)))
+            subjects = {"", *(measures[at].subject.casefold() for at in own)}
+            trials = [at for at in folder if measures[at].subject.casefold() in subjects] if len(people) == 1 else own
+            for at in (at for at in trials if typed and not getattr(recordings[at].typed, name)):
+                named[at] = replace(named[at], stated=replace(named[at].stated, **{name: typed.most_common(1)[0][0]}))
+    return named
 
 
 def _why_left_out(recording: Recording) -> Notice | None:
@@ -80,7 +103,8 @@ class _Study:
     """The groupings while they are being filled in."""
 
     def __init__(self, measures: Sequence[BodyMeasures], recordings: Sequence[Recording]) -> None:
-        self._measures, self._recordings = list(map(_with_own_name, measures, recordings)), recordings
+        self._measures = list(map(_with_own_name, measures, recordings))
+        self._recordings = recordings = _with_names_of_visits(self._measures, recordings)
         self._saved_as = list(find_copies(recordings))
         self._copies = {copy: best for best, *copies in self._saved_as for copy in copies}
         self.groupings = [
@@ -178,6 +202,13 @@ class _Study:
         for at in trials:
             warnings = (*self.groupings[at].warnings, *details.notices)
             self._change(at, stated=details.stated_for(self._recordings[at]), details=details.values, warnings=warnings)
+
+    def part_namesakes(self) -> None:
+        """Patients of one name whose numbers or dates of birth differ are told apart by those."""
+        names = names_apart({each.key.visit_key: each.details for each in self.groupings if each.details})
+        for at, each in enumerate(self.groupings):
+            if name := names.get(each.key.visit_key):
+                self._change(at, person=name)
 
     def name_conditions(self, trials: Sequence[int]) -> None:
         """Name the conditions of one person's trials on one visit."""

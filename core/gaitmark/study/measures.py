@@ -166,15 +166,20 @@ def foot_mismatches(measures: Sequence[BodyMeasures], movements: Sequence[str]) 
     return np.asarray(np.minimum(mismatch, NO_MATCH))
 
 
-def other_size(rows: Floats, masses_kg: Sequence[float | None]) -> Mask:
-    """For every two bodies, whether one is plainly the larger: in mass, or in both its feet and its pelvis."""
+def plainly_larger(rows: Floats) -> Mask:
+    """For every two bodies, whether the first is plainly the larger in both its feet and its pelvis."""
     known, logs = ~np.isnan(rows), np.log(np.nan_to_num(rows, nan=1.0).clip(1.0))
     larger = []
     for columns in (~_PELVIS, _PELVIS):
         own, sums = known[:, columns].astype(float), logs[:, columns] @ known[:, columns].T
         larger.append((sums - sums.T) / np.maximum(own @ own.T, 1) > _OTHER_SIZE)
+    return np.asarray(larger[0] & larger[1])
+
+
+def other_size(rows: Floats, masses_kg: Sequence[float | None]) -> Mask:
+    """For every two bodies, whether one is plainly the larger, in mass or in build."""
     masses = np.log(np.array(masses_kg, dtype=float))
-    found = (larger[0] & larger[1]) | (np.subtract.outer(masses, masses) > _OTHER_SIZE)
+    found = plainly_larger(rows) | (np.subtract.outer(masses, masses) > _OTHER_SIZE)
     return np.asarray(found | found.T)
 
 

@@ -90,6 +90,8 @@ class Recording:
     typed: Stated = Stated()
     """The part of `stated` that is from a reviewer's edits."""
     in_file: Stated = Stated()
+    of_visit: Stated = Stated()
+    """The names in `typed` that were typed for its whole visit."""
 
     @classmethod
     def of(cls, motion: Motion, *, has_gait: bool) -> "Recording":

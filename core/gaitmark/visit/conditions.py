@@ -84,13 +84,10 @@ class Comparison:
     base: Condition
     other: Condition
     context: Context
+    is_across_visits: bool = False
+    """Whether the base is of an earlier visit."""
 
     least_trials = MIN_TRIALS
-
-    @property
-    def is_across_visits(self) -> bool:
-        """Whether the base is of an earlier visit."""
-        return self.base.visit != self.other.visit
 
     @cached_property
     def differences(self) -> dict[Parameter, list[Difference | None]]:

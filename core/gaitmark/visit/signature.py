@@ -1,4 +1,4 @@
-"""A reviewer's signature under a visit. It holds a hash of all that was reviewed, so any later change shows."""
+"""A reviewer's signature under a visit, and whether the visit is still as it was signed."""
 
 import hashlib
 from collections.abc import Iterable, Sequence
@@ -47,7 +47,7 @@ class Signature:
 
 
 def trial_basis(result: Result, edits: Iterable[Edit], samples: str) -> str:
-    """A hash of a trial's recording, edits and results, but not of its file's name. `samples` is their digest."""
+    """What a signature of release 0.3.0 hashed of a trial. `samples` is the digest of its recording."""
     effects = [edit.effect for edit in edits if edit.action != "sign"]
     events = ([(*event.key, event.flags) for event in each] for each in (result.trial.events, result.events))
     strides = [(round(s.start_s, 3), s.flags, s.context, round(s.speed_m_s or 0, 3)) for s in result.strides]
@@ -68,6 +68,10 @@ class VisitReview:
     signature: Signature | None = None
     changes: list[tuple[str, HandChange]] = field(default_factory=list)
     """Each with the name of its trial."""
+    basis: str = ""
+    """A hash of all that a signature would stand for now."""
+    differences: Sequence[str] | None = None
+    """How the visit differs from its latest signed record, in sentences. None if no record can be read."""
     _bases: list[str] = field(default_factory=list)
 
     def add(self, trial: str, basis: str, signature: Signature | None, changes: Sequence[HandChange]) -> None:
@@ -82,14 +86,14 @@ class VisitReview:
         return signature.signed_at, signature.basis
 
     @property
-    def basis(self) -> str:
-        """A hash of all that a signature would stand for now."""
-        return _hash_of(self.settings, sorted(self._bases))
-
-    @property
     def status(self) -> str:
         """`signed`, `out of date` or `not signed`."""
-        return "not signed" if not self.signature else "signed" if self.signature.basis == self.basis else "out of date"
+        if not self.signature:
+            return "not signed"
+        if self.differences is not None:
+            return "out of date" if self.differences else "signed"
+        of_third_release = _hash_of(self.settings, sorted(self._bases))
+        return "signed" if self.signature.basis in (self.basis, of_third_release) else "out of date"
 
     def statement(self) -> str:
         """The signature in words."""

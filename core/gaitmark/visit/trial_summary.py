@@ -1,11 +1,14 @@
 """What a visit needs of one trial. It is plain data, so a worker can make it and a batch can keep it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gaitmark.analysis.edits import HISTORY_ACTIONS, Edit
 from gaitmark.analysis.hand_changes import HandChange
 from gaitmark.analysis.questions import Answers
 from gaitmark.analysis.result import Result
+from gaitmark.containers import grouped
 from gaitmark.events import Kind, Side
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice, notice
@@ -56,6 +59,13 @@ class TrialSummary:
     raw_emg: dict[str, tuple[str, list[float]]] = field(default_factory=dict)
     has_leg_length: bool = False
     """Whether its dimensionless values could be worked out."""
+    samples: str = ""
+    """The digest of its recording."""
+    body_mm: tuple[float | None, ...] = ()
+    event_times_s: dict[str, tuple[float | None, ...]] | None = None
+    """By side and kind."""
+    history_edits: tuple[tuple[str, str], ...] = ()
+    """The action and value of each edit about its visit's history. A signature's value is its basis."""
 
     @classmethod
     def of(cls, name: str, result: Result) -> "TrialSummary":
@@ -96,6 +106,18 @@ class TrialSummary:
         doubts += [("doubtful_stride", each) for each in self.stride_doubts]
         of_doubts = (notice(code, what=each.event, frame=each.frame, reason=each.reason) for code, each in doubts)
         return (*map(Notice.of, self.warnings), *of_doubts)
+
+
+def history_edits_among(edits: Iterable[Edit]) -> tuple[tuple[str, str], ...]:
+    """A summary's `history_edits`."""
+    own = (edit for edit in edits if edit.action in HISTORY_ACTIONS)
+    return tuple((edit.action, edit.anchor.partition(" ")[0] if edit.action == "sign" else edit.value) for edit in own)
+
+
+def event_times_of(result: Result) -> dict[str, tuple[float | None, ...]]:
+    """A summary's `event_times_s`."""
+    by_kind = grouped(result.events, lambda event: f"{event.side} {event.kind}")
+    return {kind: tuple(round(event.time_s, 5) for event in own) for kind, own in by_kind.items()}
 
 
 def doubts_of(result: Result) -> tuple[Doubt, ...]:

@@ -1,19 +1,26 @@
 """One person's visit, built once from its trials, their edits and the settings."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Final
 
 from gaitmark.analysis.questions import Answers, WaitingQuestions
-from gaitmark.events import CONTEXTS, Context
+from gaitmark.errors import GaitmarkError
+from gaitmark.events import CONTEXTS, SIDES, Context
 from gaitmark.notices import Notice
 from gaitmark.study.compare import in_order
 from gaitmark.study.keys import VisitKey
+from gaitmark.study.measures import BodyMeasures, mean_row
 from gaitmark.study.norms import Norms, reference_for
 from gaitmark.study.recording import Stated
 from gaitmark.visit.conditions import Comparison, Condition, ConditionFindings
+from gaitmark.visit.content import Content, Numbers, TrialContent, rounded
+from gaitmark.visit.history import History, KnownVisit, SignedVersion, Surroundings, history_of
 from gaitmark.visit.notices import VisitNotice, VisitTrial, said_once, with_questions_settled
+from gaitmark.visit.parameters import OF_THE_FOOT, SHOWN_PARAMETERS
+from gaitmark.visit.patient import ConditionMeans, VisitBrief
 from gaitmark.visit.signature import VisitReview
 from gaitmark.visit.trial_summary import TrialSummary
 
@@ -65,7 +72,9 @@ class Visit:
         review_settings = self.settings.review_settings
         self.review = None if review_settings is None else VisitReview(review_settings)
         conditions: dict[str, Condition] = {}
-        kept = []
+        kept, walks = [], []
+        self._history_edits: tuple[tuple[str, str], ...] = ()
+        self._contents: list[TrialContent] = []
         for trial in trials:
             name = trial.grouping.condition
             if name not in conditions:
@@ -74,6 +83,12 @@ class Visit:
             if self.review:
                 self.review.add(trial.name, trial.basis, trial.signature, trial.hand_changes)
             kept.append(VisitTrial.of(trial))
+            # A trial that came later has only the later ones.
+            self._history_edits = max(self._history_edits, trial.history_edits, key=len)
+            walks += [(trial.samples or trial.name, trial.body_mm)] if trial.strides else []
+            self._contents += [TrialContent.of(trial)] if any(each.counted for each in trial.strides) else []
+        self._walks = walks
+        self.history, self.around = History(), Surroundings()
         self.conditions = [conditions[name] for name in sorted(conditions)]
         self.trials = with_questions_settled(kept, self.settings.answers)
         self.trials_beside = with_questions_settled([*map(VisitTrial.of, beside)], self.settings.answers)
@@ -142,12 +157,126 @@ class Visit:
         return [Comparison(conditions[0], other, context) for other in conditions[1:]]
 
     @cached_property
+    def brief(self) -> VisitBrief:
+        """Whose it is, when it was, and its main means."""
+        stated = (trial.grouping.stated.person for trial in self.trials)
+        means = (
+            ConditionMeans(
+                each.condition,
+                {name: _sides(each, name) for name in SHOWN_PARAMETERS | OF_THE_FOOT},
+            )
+            for each in self.conditions_with("straight") or self.conditions_counted
+        )
+        bodies = [BodyMeasures("", 0.0, (None, None), None, body_mm) for _, body_mm in self._walks if body_mm]
+        return VisitBrief(
+            *self.key,
+            stated_name=next(filter(None, stated), ""),
+            subject=self.subject,
+            details=self.details,
+            recordings=tuple(sorted({samples for samples, _ in self._walks})),
+            body_mm=rounded(mean_row(bodies)) if bodies else (),
+            conditions=tuple(means),
+        )
+
+    @property
+    def signatures(self) -> list[str]:
+        """The basis of each signature among its edits."""
+        return [value for action, value in self._history_edits if action == "sign"]
+
+    @cached_property
+    def _own_content(self) -> Content:
+        reference: Numbers = {}
+        for each in self.conditions_with("straight")[:1]:
+            bands = {name: each.reference.band(name) for name in SHOWN_PARAMETERS | OF_THE_FOOT}
+            reference = {name: rounded(band) for name, band in bands.items() if band}
+            reference |= {f"{side} score": rounded([deg]) for side, deg in each.profile_score_deg.items() if deg}
+        by_hand = sorted(change.kind for trial in self.trials for change in trial.hand_changes)
+        return Content(self.brief, tuple(self._contents), tuple(by_hand), reference)
+
+    @property
+    def content(self) -> Content:
+        """All that its record shows."""
+        around = self.around
+        first_signed = around.versions[-1].visit.brief.first_signed if around.versions else ""
+        brief = replace(
+            self.brief, first_signed=first_signed, folder=around.folder, patient_folder=around.patient_folder
+        )
+        history = History() if self.doubts_the_patient else self.history
+        shown = tuple(each.brief for each in history.shown)
+        compared = history.last.brief if history.last else None
+        return replace(self._own_content, brief=brief, earlier=shown, compared=compared, settings=around.settings)
+
+    def place(self, around: Surroundings, in_run: Sequence[KnownVisit] = ()) -> None:
+        """Give it its signed records and its history, once. `in_run` are the other visits of its person."""
+        self.around = around
+        self.history = around.history or history_of(self.content, self._history_edits, around, in_run)
+        if said := (*around.notices, *self.history.notices):
+            trials = [replace(each, notices=(*said, *each.notices)) for each in self.trials]
+            self.trials = with_questions_settled(trials, self.settings.answers)
+            for name in ("notices", "waiting"):
+                vars(self).pop(name, None)
+        if self.review:
+            self.review.basis = self.content.digest
+            if around.versions:
+                self._compare_with(around.versions[-1], self.review)
+
+    def _compare_with(self, latest: SignedVersion, review: VisitReview) -> None:
+        signature = latest.visit.signature
+        # A later signature without a record was typed, or its record is lost.
+        if signature and not (review.signature and review.signature.signed_at > signature.signed_at):
+            review.signature = signature
+            with suppress(GaitmarkError):
+                review.differences = self.content.differences(latest.content())
+
+    @property
+    def doubts_the_patient(self) -> bool:
+        """Whether its comparison with the last visit waits for an answer."""
+        return any(each.code == "body_differs" and each.is_waiting for trial in self.trials for each in trial.notices)
+
+    @cached_property
+    def last_visit(self) -> "Visit | None":
+        """The visit that it is compared with, under this one's norms."""
+        if not (last := self.history.last) or self.doubts_the_patient:
+            return None
+        key = VisitKey(last.brief.person, last.brief.visit)
+        return Visit(key, self.history.last_trials, VisitSettings(self.settings.norms))
+
+    def since_last_visit(self, context: Context) -> list[Comparison]:
+        """Each condition against the same one of the last visit. If they share none, the plainest of each."""
+        earlier = self.last_visit.conditions_with(context) if self.last_visit else []
+        own, by_name = self.conditions_with(context), {each.condition.casefold(): each for each in earlier}
+        pairs = [(by_name[each.condition.casefold()], each) for each in own if each.condition.casefold() in by_name]
+        return [Comparison(*pair, context, is_across_visits=True) for pair in pairs or zip(earlier[:1], own)]
+
+    @cached_property
     def findings(self) -> Findings:
         """Those of its main task."""
         if self.task is None:
             return Findings()
         of_conditions = [each.findings_in(self.task) for each in self.conditions_with(self.task)]
         return Findings(of_conditions, self.comparisons(self.task))
+
+
+def _sides(condition: Condition, name: str) -> tuple[float | None, float | None]:
+    left, right = rounded(condition.summary.spread(name, side, "straight").mean for side in SIDES)
+    return left, right
+
+
+def place_together(
+    trials_of: Mapping[Visit, Callable[[], Sequence[TrialSummary]]],
+    around: Callable[[Visit], Surroundings] | None = None,
+) -> None:
+    """Give one person's visits of a run their histories. Each comes with a way to get its trials again."""
+    found = {visit: around(visit) if around and visit.person else Surroundings() for visit in trials_of}
+    known = {
+        visit: own.versions[-1].visit
+        if own.versions
+        else KnownVisit(visit.brief, trials_of[visit], has_open_questions=bool(visit.waiting))
+        for visit, own in found.items()
+        if visit.person and len(found) > 1
+    }
+    for visit, own in found.items():
+        visit.place(own, [each for other, each in known.items() if other is not visit])
 
 
 def visit_group(trial: TrialSummary) -> tuple[VisitKey, str]:

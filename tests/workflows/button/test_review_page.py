@@ -44,4 +44,4 @@ def test_the_page_opens_on_that_trials_visit_with_the_saved_events_and_later_wit
         with serving("--visit-of", folder / name) as server, browser_tabs(server.address) as (tab,):
             tab.wait_for_selector(f"#trials .visit[aria-current=true]:has-text('{person}')")
         record(folder, {"c.c3d": replace(walk(seed=3).trial, subject="Cy")})
-    assert column(tmp_path / "Séance 1 results" / "events.csv", "source")["b.c3d"] == "stored"
+    assert column(folder / "gaitmark" / "events.csv", "source")["b.c3d"] == "stored"

@@ -3,8 +3,9 @@
 import datetime
 import getpass
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Final
@@ -30,7 +31,7 @@ COLUMNS: Final = (
 )  # fmt: skip
 _REQUIRED: Final = ("file", "side", "event", "action", "time_s")
 _TAKEN_AS_TYPED: Final = ("time_s", "from_s", "subject", "value", "anchor", "login", "edited_at", "step")
-_OF_TEXT: Final = ("person", "visit", "condition", *DATES, *TEXTS)
+_OF_TEXT: Final = ("person", "visit", "condition", "compare", "other_patient", "review", *DATES, *TEXTS)
 _KEPT_AS_TEXT: Final = re.compile(r"^'(?='*\d)")
 """Without this quote, Excel would save the number 0041237 as 41237, and a date in this PC's own order."""
 _LOCK_WAIT_S: Final = 5
@@ -80,12 +81,26 @@ def row_of(edit: Edit) -> Row:
         login = getpass.getuser()
     except (OSError, KeyError, ImportError):
         login = ""
-    now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
+    return row_as_it_was(replace(edit, login=login, edited_at=edit.edited_at or time_now()))
+
+
+def time_now() -> str:
+    """This second by this PC's clock, as an edit holds it."""
+    return datetime.datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def row_as_it_was(edit: Edit) -> Row:
+    """The row of an edit that was made earlier."""
     cells = {name: value if isinstance(value, str) else cell(value) for name, value in vars(edit).items()}
     if edit.action in _OF_TEXT and edit.value.lstrip("'")[:1].isdecimal():
         cells["value"] = f"'{edit.value}"
     cells["recording"] = recording_cell(edit.file, edit.recording)
-    return cells | {"login": login, "edited_at": now, "format_version": str(FORMAT_VERSION)}
+    return cells | {"format_version": str(FORMAT_VERSION)}
+
+
+def text_of(edits: Iterable[Edit]) -> str:
+    """A file of edits that were made earlier."""
+    return _text([*map(row_as_it_was, edits)])
 
 
 def _text(rows: Sequence[Row]) -> str:

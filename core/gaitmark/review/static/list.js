@@ -9,6 +9,8 @@ const groupOf = (trial) => [trial.person, trial.visit, trial.condition].join("\n
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 let [openTrial, openVisit, urgent, shown] = [null, null, new Set(), ""];
 
+const passed = new Set();
+
 export const listenToList = (onTrial, onVisit) => ([openTrial, openVisit] = [onTrial, onVisit]);
 
 function sort() {
@@ -27,6 +29,7 @@ function sort() {
 // Who comes first is decided when a run is opened, so that the list does not jump while you work.
 export function setTrials(trials, isNewRun) {
   if (isNewRun) urgent = new Set(trials.filter(needsLook).map((trial) => trial.person));
+  if (isNewRun) passed.clear();
   state.trials = trials;
   state.trial = trials.find((each) => state.trial && keyOf(each) === keyOf(state.trial)) ?? null;
   sort();
@@ -45,11 +48,14 @@ export function takeLines(lines) {
 
 const current = () => (state.screen === "trial" ? state.trial : state.trials.find((each) => state.visit && keyOf(each) === keyOf(state.visit.member)));
 
-// A trial of the next visit that is not signed, if there is one.
+// A trial of the next visit that is not signed. A visit that was left this way does not come round again.
 export function nextVisit() {
   const at = state.trials.indexOf(current());
-  const others = [...state.trials.slice(at), ...state.trials.slice(0, at)].filter((each) => each.person && visitOf(each) !== visitOf(current()));
-  return others.find((each) => each.signature !== "signed");
+  passed.add(visitOf(current()));
+  const others = [...state.trials.slice(at), ...state.trials.slice(0, at)].filter((each) => each.person && !passed.has(visitOf(each)));
+  const next = others.find((each) => each.signature !== "signed");
+  if (!next) passed.clear();
+  return next;
 }
 
 function mark(trial) {

@@ -63,8 +63,11 @@ async function quit() {
   else hasStopped = false;
 }
 
-const start = () => showStart(profiles, () => inTurn(() => load(true)));
-const nextPatient = () => (nextVisit() ? openVisit(nextVisit()) : start());
+const start = (given) => showStart(profiles, () => inTurn(() => load(true)), given);
+const nextPatient = () => {
+  const next = nextVisit();
+  return next ? openVisit(next) : start();
+};
 const limit = (end) => () => {
   const range = [...(state.findings.range ?? state.signals.trial_s)];
   range[end] = timeOf(state.cursor);
@@ -152,7 +155,7 @@ async function load(isNewRun) {
   if (!overview) return;
   profiles = overview.profiles;
   if (!overview.trials) {
-    start();
+    start(overview);
     if (!overview.is_starting) return;
     $("#run").disabled = true;
     const endedWell = await followRun();

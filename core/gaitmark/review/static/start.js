@@ -1,7 +1,8 @@
 // The start page: choosing recordings, a profile and an output folder.
 
 import { ask, runToItsEnd } from "./api.js";
-import { $, html } from "./dom.js";
+import { $, html, say } from "./dom.js";
+import { drawRecords } from "./history.js";
 import { showScreen } from "./standing.js";
 
 const TITLES = {
@@ -43,19 +44,29 @@ function browse(purpose, from) {
   });
 }
 
+// A box that nobody has touched leaves a review's own setting as it is.
+const ticked = (box) => box.checked || (box.dataset.chosen ? false : null);
+
 function suggestOutput() {
   const recordings = $("#recordings").value.trim().replace(/^"|"$/g, "").replace(/[\\/]+$/, "");
-  if (recordings && !$("#output").dataset.chosen) $("#output").value = `${recordings} results`;
+  const isFolder = recordings && !/\.(c3d|trc|csv|txt|tsv)$/i.test(recordings);
+  if (!$("#output").dataset.chosen) $("#output").value = isFolder ? `${recordings}${recordings.includes("\\") ? "\\" : "/"}gaitmark` : "";
 }
 
-export function showStart(profiles, opened) {
+// `given` has what the button in Nexus has chosen already, and why that could not be done.
+export function showStart(profiles, opened, given = {}) {
   showScreen("start");
-  $("#recordings").value = $("#output").value = "";
+  [$("#recordings").value, $("#output").value] = [given.recordings ?? "", ""];
+  if (given.profile) $("#profile").value = given.profile;
+  if (given.keep_existing) $("#keep").checked = true;
   delete $("#output").dataset.chosen;
+  if (given.problem) say(given.problem);
+  drawRecords("#start-records", given.signed ?? []);
   $("#profiles").replaceChildren(...profiles.map((name) => html("option", { value: name })));
   $("#recordings").oninput = suggestOutput;
   $("#output").oninput = () => ($("#output").dataset.chosen = "yes");
-  $("#recordings").focus();
+  $(given.recordings ? "#output" : "#recordings").focus();
+  for (const box of ["#keep", "#formats"]) $(box).onchange = () => ($(box).dataset.chosen = "yes");
   for (const button of document.querySelectorAll("[data-browse]")) {
     button.onclick = async () => {
       const purpose = button.dataset.browse;
@@ -71,7 +82,7 @@ export function showStart(profiles, opened) {
     submit.preventDefault();
     $("#run").disabled = true;
     const [recordings, profile, norms, output] = ["#recordings", "#profile", "#norms", "#output"].map((field) => $(field).value);
-    const options = { keep_existing: $("#keep").checked, other_formats: $("#formats").checked };
+    const options = { keep_existing: ticked($("#keep")), other_formats: ticked($("#formats")) };
     if (await runToItsEnd("start", { recordings, profile, norms, output, ...options })) await opened();
     $("#run").disabled = false;
   };

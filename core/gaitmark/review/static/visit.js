@@ -1,9 +1,10 @@
 // The visit's own screen: the person, the conditions, the questions and the signature.
 
-import { ask, inTurn, token } from "./api.js";
+import { ask, inTurn, runToItsEnd } from "./api.js";
 import { drawConditions, drawTicks, listenToTicked } from "./conditions.js";
 import { drawConsistency } from "./consistency.js";
 import { $, html, say } from "./dom.js";
+import { drawHistory, drawRecords, linkTo } from "./history.js";
 import { drawList, takeLines } from "./list.js";
 import { showHistory, showScreen, showStanding } from "./standing.js";
 import { state } from "./state.js";
@@ -78,7 +79,9 @@ function drawSignature({ signature, record }) {
   $("#caution").textContent = signature.caution;
   $("#sign").hidden = isSigned;
   $("#sign button").disabled = Boolean(signature.obstacle);
-  Object.assign($("#record"), { hidden: !record, href: `/results/${token}/${state.run}/${record}` });
+  Object.assign($("#record"), { hidden: !record, href: linkTo(record), textContent: signature.differences.length ? "Open the draft" : "Open the record" });
+  $("#differences").replaceChildren(...signature.differences.map((text) => html("li", {}, text)));
+  ifChanged("versions", [signature.versions, state.run], () => drawRecords("#versions", signature.versions));
   $("#record").classList.toggle("primary", isSigned);
 }
 
@@ -102,6 +105,7 @@ function take(answer) {
   ifChanged("conditions", visit.conditions, () => drawConditions(stepInTurn, (trial) => inTurn(() => openAt(trial))));
   ifChanged("questions", [visit.questions, visit.remarks], () => drawQuestions(visit));
   drawSignature(visit);
+  ifChanged("history", [visit.history, state.run], () => drawHistory(visit.history, stepInTurn, rework));
   showHistory("#undo-step", "#redo-step", visit);
 }
 
@@ -150,6 +154,13 @@ export async function step(what, values = {}, trials = []) {
 }
 
 const stepInTurn = (...what) => inTurn(() => step(...what));
+
+// The run takes a while, and the reviewer may have gone on to another visit by its end.
+async function rework(visit) {
+  const askedFor = state.visit.recordings;
+  if (!(await runToItsEnd("rework", { ...member(), visit }))) return;
+  await inTurn(() => askedFor.some((each) => state.visit?.recordings.includes(each)) && step("compare", { visit, again: "yes" }));
+}
 
 export async function lookAt(question) {
   state.question = question.id;

@@ -2,8 +2,10 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 from gaitmark.adapters.tables.workbook import Sheets
@@ -11,6 +13,7 @@ from gaitmark.adapters.tables.writing import csv_text, curve_text
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.analysis.edits import Edit, stated_by
 from gaitmark.analysis.questions import answers_in
+from gaitmark.containers import grouped
 from gaitmark.errors import OutputError
 from gaitmark.notices import Notice
 from gaitmark.quality import Attention
@@ -18,11 +21,12 @@ from gaitmark.report.pages import ReportPages
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.keys import ConditionKey, VisitKey
 from gaitmark.study.norms import Norms
+from gaitmark.visit.history import Surroundings
 from gaitmark.visit.notices import VisitNotice
 from gaitmark.visit.rows import condition_rows, count_files, file_row, mean_curves, visit_row
 from gaitmark.visit.signature import VisitReview
 from gaitmark.visit.trial_summary import TrialSummary
-from gaitmark.visit.visit import Visit, VisitSettings, visit_group
+from gaitmark.visit.visit import Visit, VisitSettings, place_together, visit_group
 from gaitmark.workflows.batch.anonymous import WITHHELD, Pseudonyms
 from gaitmark.workflows.batch.notice_table import NoticeTable
 from gaitmark.workflows.batch.request import ListedTrial, by_visit
@@ -32,6 +36,9 @@ from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
 from gaitmark.workflows.shared.visits import stated_of
+
+Walkers = Mapping[str, Sequence[tuple[Owner, Mapping[Any, Edit]]]]
+"""Those of each file, with their edits."""
 
 
 @dataclass
@@ -68,7 +75,7 @@ class _Member(NamedTuple):
 
 
 class BatchOutput:
-    """Takes finished folders in order. Then it builds their visits, and holds only one of them at a time."""
+    """Takes finished folders in order. Then it builds their visits, and holds only one person's at a time."""
 
     def __init__(
         self,
@@ -106,6 +113,10 @@ class BatchOutput:
         self.marker_sets: set[tuple[tuple[str, str], ...]] = set()
         """The different ways in which the trials' roles are labelled."""
         self.tally = BatchTotals()
+        self.around: Callable[[Visit, Sequence[ListedTrial]], Surroundings] | None = None
+        """Gives the signed records around a visit, given its trials."""
+        self.only: Collection[tuple[str, int]] | None = None
+        """The walkers to write, if a file's others are to be left out."""
 
     def add_warning(self, warning: str) -> None:
         """Something about the whole run."""
@@ -119,14 +130,18 @@ class BatchOutput:
         if self._report:
             self._report.add_warning(said)
 
+    def add_inputs(self, inputs: Sequence[Input], failures: Mapping[str, Failure], walkers: Walkers) -> None:
+        """Write out each folder's files, under its name; where two would share one, under its whole path."""
+        folders = grouped(inputs, lambda file: file.home)
+        counts = Counter(own[0].folder for own in folders.values())
+        for home, own in folders.items():
+            label = own[0].folder if counts[own[0].folder] == 1 else Path(home).as_posix()
+            self.add_folder(label, own, failures, walkers)
+
     def add_folder(
-        self,
-        label: str,
-        inputs: Sequence[Input],
-        failures: Mapping[str, Failure],
-        walkers: Mapping[str, Sequence[tuple[Owner, Mapping[int, Edit]]]] | None = None,
+        self, label: str, inputs: Sequence[Input], failures: Mapping[str, Failure], walkers: Walkers | None = None
     ) -> None:
-        """Write out one folder's files. `walkers` has those of each file, with their edits."""
+        """Write out one folder's files."""
         for file in inputs:
             of_file = (walkers or {}).get(file.name, ())
             owners = [owner for owner, _ in of_file]
@@ -141,12 +156,28 @@ class BatchOutput:
     def add_means(self) -> None:
         """Write each visit's means, notices and record, once all folders are in."""
         with_those_beside = by_visit(self.listed)
-        for (key, _), members in sorted(self._members.items(), key=lambda each: min(m.key for m in each[1])):
-            listed = with_those_beside.get(key, ()) if key.person else ()
-            beside = [self._asking_beside[each.id] for each in listed if each.id in self._asking_beside]
-            self._add_visit(Visit(key, map(self._summary_of, members), self._settings, beside), members)
+        in_order = sorted(self._members.items(), key=lambda each: min(member.key for member in each[1]))
+        for of_person in grouped(in_order, lambda each: each[0][0].person or each[0]).values():
+            visits = {}
+            for (key, _), members in of_person:
+                listed = with_those_beside.get(key, ()) if key.person else ()
+                beside = [self._asking_beside[each.id] for each in listed if each.id in self._asking_beside]
+                visits[Visit(key, map(self._summary_of, members), self._settings, beside)] = members
+            self._place(visits)
+            for visit, members in visits.items():
+                self._add_visit(visit, members)
         self._notices.write_out()
         self.tally.waiting, self.tally.waiting_count = self._notices.waiting, self._notices.waiting_count
+
+    def _place(self, visits: Mapping[Visit, Sequence[_Member]]) -> None:
+        def around(visit: Visit) -> Surroundings:
+            trials = [self.listed[each.line] for each in visits[visit]]
+            return self.around(visit, trials) if self.around else Surroundings()
+
+        place_together({visit: partial(self._summaries_of, members) for visit, members in visits.items()}, around)
+
+    def _summaries_of(self, members: Sequence[_Member]) -> list[TrialSummary]:
+        return [self._summary_of(each) for each in members]
 
     def _add_visit(self, visit: Visit, members: Sequence[_Member]) -> None:
         for member, trial in zip(members, visit.trials):
@@ -185,6 +216,8 @@ class BatchOutput:
                 f"{self._job.output}: the result for {file.name} is not there. Every worker must see this folder "
                 "under the same path, and nothing may be deleted from it during a run."
             )
+        if self.only is not None:
+            result = result.of_walkers([at for at in range(len(result.cards)) if (file.name, at) in self.only])
         return self._pseudonyms.result(file, result) if self._pseudonyms else result
 
     def _summary_of(self, member: _Member) -> TrialSummary:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.adapters.tables.recording_cells import load_owners, owners_name, owners_text, row_keys, with_owners
-from gaitmark.analysis.edit_owners import EditOwners, Owner
+from gaitmark.analysis.edit_owners import EditOwners, Owner, statement_of
 from gaitmark.analysis.edits import Edit
 from gaitmark.notices import Notice, notice
 from gaitmark.storage.output_folder import OutputFolder
@@ -16,6 +16,14 @@ from gaitmark.workflows.shared import records
 
 Shares = Sequence[dict[int, Edit]]
 """For each walker, their edits by row."""
+
+
+def digest_of_rows(rows: Sequence[Edit]) -> str:
+    """A hash of what some rows do."""
+    unsaid = ("login", "edited_at", "step", "recording")
+    return records.digest(
+        [{n: v for n, v in vars(e).items() if n not in unsaid or (n == "recording" and v)} for e in rows]
+    )
 
 
 @dataclass(frozen=True)
@@ -42,10 +50,7 @@ class RunEdits:
     @property
     def digest(self) -> str:
         """A hash of what the rows do."""
-        unsaid = ("login", "edited_at", "step", "recording")
-        return records.digest(
-            [{n: v for n, v in vars(e).items() if n not in unsaid or (n == "recording" and v)} for e in self.rows]
-        )
+        return digest_of_rows(self.rows)
 
     def share_out(self, owners: Sequence[Owner]) -> Shares:
         """Each walker's edits."""
@@ -93,7 +98,11 @@ class RunEdits:
             row for owner, own in zip(owners, shares) for row in own if owner.rate_hz or own[row].action == "include"
         }
         names, unused = EditOwners(owners), dict[str, list[Edit]]()
-        for row, edit in enumerate(self.edits):
+        edits = self.edits
+        # What was said of a whole visit holds, although one of its trials has gone.
+        holding = {statement_of(row, edits[row]) for row in used if edits[row].is_on_every_trial}
+        used |= {row for row, edit in enumerate(edits) if statement_of(row, edit) in holding}
+        for row, edit in enumerate(edits):
             # An answer that fits nothing leaves its question waiting, which says enough.
             if row not in used and (edit.recording or edit.action not in ("answer", "reviewed")):
                 was_typed = not (edit.login or self.rows[row].recording)

@@ -37,14 +37,15 @@ def batch_output(
     anonymous: tuple[OutputFolder, Pseudonyms] | None = None,
     edits: Sequence[Edit] = (),
     commit: bool = True,
+    into: OutputFolder | None = None,
 ) -> Iterator[BatchOutput]:
     """Outputs that all appear when the block ends well, and not at all otherwise.
 
     `in_use` names the files in the output folder that this run reads. They are neither replaced nor removed.
     With `anonymous`, the outputs go to that folder under those pseudonyms, and not to the job's own.
-    Without `commit` they stay staged, so that the caller can add to them.
+    Without `commit` they stay staged, so that the caller can add to them. `into` is another folder for them.
     """
-    folder, pseudonyms = anonymous or (job.folder, None)
+    folder, pseudonyms = anonymous or (into or job.folder, None)
     shown, model = public_profile(job.profile) if anonymous else job.profile, records.model_hash(job.profile)
     profile = shown.model_dump(mode="json")
     options = {"write": job.write, "keep_existing": job.keep_existing, "subject": job.subject}

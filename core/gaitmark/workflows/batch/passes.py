@@ -43,6 +43,11 @@ class Passes:
         )
         return [*(Owner.of(walker) for *_, walker in placed(self._walkers)), *unread]
 
+    def restate(self, inputs: Sequence[Input]) -> None:
+        """Go on with what else has become known of the same files."""
+        by_name, self._inputs = {file.name: file for file in inputs}, inputs
+        self._walkers = {by_name[file.name]: own for file, own in self._walkers.items()}
+
     def judge(self, edits: Sequence[tuple[Edit, ...]]) -> Visits:
         """What the visits show, given each walker's edits."""
 

@@ -15,7 +15,7 @@ from gaitmark.errors import UsageError
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.storage.moves import state_of
-from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder, hash_of
+from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_FOLDER, OutputFolder, hash_of
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.keys import ConditionKey, VisitKey
 from gaitmark.study.norms import Norms
@@ -23,6 +23,7 @@ from gaitmark.visit.notices import VisitTrial
 from gaitmark.visit.visit import Visit
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import Input
+from gaitmark.workflows.shared.review_folders import ReviewFolder
 
 FORMAT_VERSION: Final = 1
 STATE_NAME: Final = f"{STATE_FOLDER}/run-state.json"
@@ -98,6 +99,8 @@ class ListedTrial:
     stamp: str = ""
     content: str = ""
     """The state in which the run left its file, and what that then held."""
+    history: str = ""
+    """A hash of what its visit's record said of earlier visits."""
 
     @property
     def id(self) -> tuple[str, int]:
@@ -117,6 +120,7 @@ class ListedTrial:
             to_check=waiting.events + waiting.strides,
             warnings=waiting.warned_trials,
             signature=visit.review.status if visit.review and visit.person and is_own else "",
+            history=history_stamp(visit),
         )
 
     @property
@@ -129,6 +133,12 @@ class ListedTrial:
         """What its edits know it by."""
         fingerprint = Fingerprint.from_text(self.recording) or Fingerprint()
         return Owner(self.file, fingerprint, self.subject, self.alone, self.rate_hz)
+
+
+def history_stamp(visit: Visit) -> str:
+    """A hash of what a visit's record takes from signed records."""
+    shown = [(each.record, each.is_reworked) for each in visit.history.shown]
+    return records.digest(shown, [each.visit.record for each in visit.around.versions[-1:]])
 
 
 def by_visit(trials: Sequence[ListedTrial]) -> dict[VisitKey, list[ListedTrial]]:
@@ -151,6 +161,8 @@ class RunInputs:
     warnings: tuple[Notice, ...]
     norms_json: str
     """A lab's own norms, if the profile names any."""
+    reviews: tuple[ReviewFolder, ...] = ()
+    """Those that it takes up."""
 
     @classmethod
     def of(cls, files: Sequence[Input], warnings: Sequence[str], norms: Norms | str | None) -> "RunInputs":
@@ -161,6 +173,9 @@ class RunInputs:
     def norms_of(self, profile: Profile) -> Norms | str | None:
         """What the run's profile named, as it then was."""
         return Norms.model_validate_json(self.norms_json) if self.norms_json else profile.norms
+
+
+_NO_INPUTS: Final = RunInputs((), (), "")
 
 
 @dataclass(frozen=True)
@@ -206,8 +221,12 @@ class InputPaths:
 
     def __init__(self, state: RunState, folder: Path) -> None:
         self._state, self.folder = state, folder
-        self._has_moved = False
-        if state.output != str(folder):
+        review = ReviewFolder(state.output)
+        is_with_them = review.is_with_its_recordings and all(review.covers(each.path) for each in state.trials)
+        self._moves_along = review.recordings if is_with_them and folder.name == REVIEW_FOLDER else Path(state.output)
+        """What lies in this folder is never looked for in the place from which the run was copied."""
+        self._has_moved = self._moves_along != Path(state.output)
+        if state.output != str(folder) and not self._has_moved:
             tried = state.trials[:_TRIALS_TRIED]
             beside, there = (sum(_evidence(each, place(each.path)) for each in tried) for place in (self._beside, str))
             self._has_moved = beside >= there
@@ -221,8 +240,15 @@ class InputPaths:
         """A path of the run, as it is now."""
         beside = self._beside(path)
         is_inside = Path(path).is_relative_to(self._state.output)
+        if Path(path).is_relative_to(self._moves_along) and not is_inside:
+            return beside
         first, second = (beside, path) if self._has_moved or is_inside else (path, beside)
         return first if Path(first).exists() or not Path(second).exists() else second
+
+    @property
+    def reviews(self) -> tuple[ReviewFolder, ...]:
+        """Those that the run took up."""
+        return tuple(ReviewFolder(self.of(each.path)) for each in (self._state.inputs or _NO_INPUTS).reviews)
 
     def request(self) -> RunRequest:
         """The same run once more."""
@@ -255,6 +281,13 @@ def load_state(folder: Path) -> RunState:
     state = records.load(folder / STATE_NAME, RunState)
     if state and state.format_version <= FORMAT_VERSION:
         return state
+    if not folder.exists():
+        raise UsageError(f"{folder}: there is no such folder. If it was renamed or moved, open it where it is now.")
+    if state is None and (folder / STATE_NAME).exists():
+        raise UsageError(
+            f"{folder / STATE_NAME}: it is damaged. Run the recordings into the same folder again. The edits and the "
+            "signed records there are kept."
+        )
     if (folder / "files.csv").exists():
         raise UsageError(
             f"{folder}: this run does not say where its recordings are, since it is anonymous or from another release "

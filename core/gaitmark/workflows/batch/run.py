@@ -1,7 +1,6 @@
 """Folders of recordings to tables, annotated copies and a report. A run happens whole or not at all."""
 
 import os
-from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
@@ -9,7 +8,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import get_args
+from typing import Any, get_args
 
 from gaitmark import limits
 from gaitmark.adapters.norms.yaml_file import norms_of
@@ -17,24 +16,31 @@ from gaitmark.adapters.opensim.force_names import from_here
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.recordings import check_formats
 from gaitmark.adapters.tables import trials as trial_table
+from gaitmark.analysis.edit_owners import Owner
 from gaitmark.containers import grouped
 from gaitmark.detectors import check_ready
 from gaitmark.errors import UsageError, suggest
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.visit.columns import TABLES
+from gaitmark.visit.history import Surroundings
+from gaitmark.visit.visit import Visit
 from gaitmark.workflows.batch import handover
 from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
 from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.earlier import EarlierRun, Needs, WhatIsKept, wrote_in_place_unrecorded
 from gaitmark.workflows.batch.edits import RunEdits
 from gaitmark.workflows.batch.first_release import take_over
+from gaitmark.workflows.batch.met_reviews import as_reviewed, profile_of_reviews, reviews_met
 from gaitmark.workflows.batch.output import WORKBOOK, batch_output
 from gaitmark.workflows.batch.passes import Passes
+from gaitmark.workflows.batch.past_visits import PastVisits
 from gaitmark.workflows.batch.request import (
     STATE_NAME,
     InputPaths,
+    ListedTrial,
     RunInputs,
     RunRequest,
     RunState,
@@ -42,7 +48,10 @@ from gaitmark.workflows.batch.request import (
     load_state,
 )
 from gaitmark.workflows.batch.same_inputs import inputs_of, refuse_changed_recordings
+from gaitmark.workflows.batch.signed_earlier import keep_records_of_third_release
+from gaitmark.workflows.batch.taken_up import AllEdits, SharedEdits
 from gaitmark.workflows.batch.tasks import BatchJob
+from gaitmark.workflows.batch.typed_cells import note_typed_cells, read_users_table
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, STATE_FOLDER, Input, find_inputs, with_table_rows
 from gaitmark.workflows.shared.runner import Progress, Runner
@@ -72,7 +81,8 @@ def run_batch(
     """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
 
     `trials` is a table that states the trials' people, visits and conditions. `edits` is a file of
-    corrections to apply in place of the output folder's own `edits.csv`. With `anonymous`, the results
+    corrections to apply in place of the output folder's own `edits.csv` and of the reviews that lie with the
+    recordings. Without a `profile`, that of those reviews is used. With `anonymous`, the results
     carry pseudonyms, and `key` is a file elsewhere that says what each stands for.
     `formats` says what to take from folders, such as `c3d,trc,csv`. `forces` names each TRC file's force file.
     """
@@ -80,12 +90,14 @@ def run_batch(
     given = tuple(os.fspath(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths))
     tables = (os.fspath(each) if each else None for each in (trials, edits))
     options = (write, keep_existing, subject, report, ",".join(check_formats(formats)))
+    is_free = profile is None and not forces
     profile = profile or default_profile()
     profile = profile.with_plates(force_file=from_here(forces)) if forces else profile
     request = RunRequest(given, profile, *options, *tables)
     folder = OutputFolder(Path(output).resolve())
     folder.make_whole()
     run = _Run.planned(request, folder, resume=resume)
+    run = run.with_profile_of_reviews() if is_free else run
     if anonymous:
         check_target(folder, Path(key) if key else None)
     with folder.locked(), ExitStack() as stack:
@@ -96,10 +108,13 @@ def run_batch(
         return run.carry_out(Runner(jobs, executor, timeout_s), progress, Path(key) if key else None)
 
 
-def update_run(output: Path, runner: Runner, progress: Progress | None = None, *, unasked: bool = False) -> BatchTotals:
+def update_run(
+    output: Path, runner: Runner, progress: Progress | None = None, *, unasked: bool = False, **instead: Any
+) -> BatchTotals:
     """Repeat the latest run in a folder, so that it follows its edits. It never turns into another patient's.
 
     If nobody has asked for it, it uses the inputs that the run had, and stops if a recording is no longer as it was.
+    Otherwise `instead` may give other parts of its request.
     """
     load_state(output)
     with (folder := OutputFolder(output)).locked():
@@ -109,8 +124,17 @@ def update_run(output: Path, runner: Runner, progress: Progress | None = None, *
         if unasked:
             run = _Run.following(state, paths, folder)
         else:
-            run = replace(_Run.planned(paths.request_to_repeat(), folder, resume=True), needs="some")
+            run = replace(
+                _Run.planned(replace(paths.request_to_repeat(), **instead), folder, resume=True), needs="some"
+            )
         return run.carry_out(runner, progress)
+
+
+def run_again(output: Path, runner: Runner, progress: Progress | None = None, **instead: Any) -> BatchTotals:
+    """Run a folder's recordings as before, whichever those are now, but for the parts of the request that are given."""
+    request = InputPaths(load_state(output), output).request_to_repeat()
+    with (folder := OutputFolder(output)).locked():
+        return _Run.planned(replace(request, **instead), folder, resume=True).carry_out(runner, progress)
 
 
 def _check_options(write: str, *, anonymous: bool, has_key: bool) -> None:
@@ -147,7 +171,7 @@ class _Run:
         """A run of what is there now."""
         tables_stamp, job = request.tables_stamp, _job_for(request, folder, resume=resume)
         norms = norms_of(request.profile)
-        table = trial_table.read_trial_table(Path(request.trials)) if request.trials else None
+        table = read_users_table(Path(request.trials), folder.path) if request.trials else None
         warnings: list[str] = []
         inputs = with_table_rows(
             find_inputs(request.paths, folder.path / COPIES_FOLDER, request.formats, warnings), table
@@ -164,6 +188,15 @@ class _Run:
         tables_stamp = state.tables_stamp if state.inputs else request.tables_stamp
         return cls(request, folder, job, given, tables_stamp, paths.request_to_repeat().trials, needs="all")
 
+    def with_profile_of_reviews(self) -> "_Run":
+        """This run with the profile that its recordings were reviewed with, if that is another."""
+        profile = None if self.request.edits else profile_of_reviews(self.inputs, self.folder.path)
+        if profile is None or profile.model_dump() == self.request.profile.model_dump():
+            return self
+        run = _Run.planned(replace(self.request, profile=profile), self.folder, resume=self.job.resume)
+        said = notice("profile_of_reviews", cell=profile.name)
+        return replace(run, given=replace(run.given, warnings=(*run.given.warnings, said)))
+
     @property
     def inputs(self) -> Sequence[Input]:
         return self.given.files
@@ -179,6 +212,7 @@ class _Run:
         folder, in_use = self.folder, self._in_use
         folder.refuse_locked(sorted({*(f"{name}.csv" for name in TABLES), WORKBOOK, trial_table.FILE_NAME} - in_use))
         job = replace(self.job, follows_old_in_place_run=wrote_in_place_unrecorded(folder.path))
+        keep_records_of_third_release(folder.path)
         take_over(folder, self.inputs)
         folder.begin_entries()
         _tidy(job, self.inputs)
@@ -192,40 +226,63 @@ class _Run:
         _forget_other_files(job, self.inputs)
         return totals
 
+    def _with_reviews(self, edits: RunEdits, owners: Sequence[Owner]) -> tuple[RunInputs, SharedEdits]:
+        """The inputs as their reviews had them, and each walker's edits. Following an edit meets no new review."""
+        given, output = self.given, self.folder.path
+        if self.needs != "all" and not self.request.edits:
+            given = replace(given, reviews=tuple(reviews_met(self.inputs, owners, output, self.job.profile)))
+        paths = {file.name: file.path for file in self.inputs}
+        shared = AllEdits(output, edits, given.reviews).share_out(owners, [paths[each.file] for each in owners])
+        if self.needs != "all":
+            reviewed = as_reviewed(self.inputs, {each.file: own for each, own in zip(owners, shared.reviews)})
+            given = replace(given, files=tuple(sorted(reviewed, key=lambda file: (file.home, file.name))))
+        return given, shared
+
     def _prepare(self, job: BatchJob, passes: Passes, key: Path | None) -> tuple[BatchTotals, list[str], WhatIsKept]:
-        folder, inputs = self.folder, self.inputs
+        folder = self.folder
         earlier, edits = EarlierRun.read(folder.path), RunEdits.read(folder.path, self.request.edits)
         edits = replace(edits, owners=earlier.edits.owners | edits.owners) if earlier.edits else edits
         owners = passes.survey()
-        kept = earlier.give_way(folder, inputs, owners, self.needs)
-        shares = edits.share_out(owners)
-        visits = passes.judge([tuple(own.values()) for own in shares])
+        kept = earlier.give_way(folder, self.inputs, owners, self.needs)
+        given, shared = self._with_reviews(edits, owners)
+        passes.restate(given.files)
+        visits = passes.judge([tuple(own.values()) for own in shared.shares])
         passes.finish(visits)
-        hidden = (folder, Pseudonyms(inputs, visits)) if job.output != folder.path else None
-        walkers = grouped(zip(owners, shares), lambda each: each[0].file)
+        hidden = (folder, Pseudonyms(given.files, visits)) if job.output != folder.path else None
+        reviews = {owner.file: own for owner, own in zip(owners, shared.reviews)}
+        past, by_name = PastVisits(job, self.request.edits), {file.name: file for file in given.files}
+
+        def around(visit: Visit, trials: Sequence[ListedTrial]) -> Surroundings:
+            own = [reviews[each.file] for each in trials]
+            if hidden:
+                return Surroundings(notices=[hidden[1].notice(each) for review in own[:1] for each in review.notices])
+            return past.around(visit, by_name[trials[0].file], own)
+
         with batch_output(
             job,
-            len(inputs),
+            len(given.files),
             in_use=self._in_use,
-            norms=self.given.norms_of(job.profile),
+            norms=given.norms_of(job.profile),
             anonymous=hidden,
-            edits=edits.of_the_run(shares),
+            edits=edits.of_the_run(shared.of_own_file),
             commit=False,
         ) as out:
-            for warning in [*self.given.warnings, *edits.unused(owners, shares)]:
+            out.around = around
+            for warning in [*given.warnings, *shared.remarks, *edits.unused(owners, shared.of_own_file)]:
                 out.add_warning(warning)
-            for label, own in _labelled_folders(inputs):
-                out.add_folder(label, own, passes.failures, walkers)
+            out.add_inputs(given.files, passes.failures, grouped(zip(owners, shared.shares), lambda each: each[0].file))
         if not hidden:
-            edits.tied_to(owners, shares).stage_owners(folder)
-            state = RunState.of(self.request, folder.path, out.listed, edits.digest)
+            edits.tied_to(owners, shared.of_own_file).stage_owners(folder)
+            if trial_table.FILE_NAME not in self._in_use:
+                note_typed_cells(folder, owners, [own.values() for own in shared.shares])
+            state = RunState.of(self.request, folder.path, out.listed, shared.digest)
             state = replace(
                 state,
                 review_settings=out.review_settings,
                 questions=tuple(out.questions),
                 pages=out.pages,
                 tables_stamp=self.tables_stamp,
-                inputs=self.given,
+                inputs=given,
             )
             folder.write_text(STATE_NAME, records.text_of(state))
         elif key:
@@ -250,12 +307,3 @@ def _tidy(job: BatchJob, inputs: Sequence[Input]) -> None:
         files.remove_partials(job.output / STATE_FOLDER)
         for home in {file.home for file in inputs if job.write == "in-place"}:
             files.remove_partials(Path(home), below=False)
-
-
-def _labelled_folders(inputs: Sequence[Input]) -> list[tuple[str, list[Input]]]:
-    """Each folder's files, under its name below the path given; where two would share one, its whole path."""
-    folders = grouped(inputs, lambda file: file.home)
-    counts = Counter(own[0].folder for own in folders.values())
-    return [
-        (own[0].folder if counts[own[0].folder] == 1 else Path(home).as_posix(), own) for home, own in folders.items()
-    ]

@@ -24,7 +24,7 @@ def inputs_of(state: RunState, paths: InputPaths) -> RunInputs:
     found = (
         replace(file, path=paths.of(file.path), problem=failures.get(file.name, "")) for file in state.inputs.files
     )
-    return replace(state.inputs, files=tuple(found))
+    return replace(state.inputs, files=tuple(found), reviews=paths.reviews)
 
 
 def _of_an_earlier_release(state: RunState, paths: InputPaths) -> RunInputs:

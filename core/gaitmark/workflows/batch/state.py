@@ -14,7 +14,7 @@ from gaitmark.study.measures import BodyMeasures
 from gaitmark.visit.columns import TRIAL_TABLES
 from gaitmark.visit.rows import file_row, message_of, trial_rows
 from gaitmark.visit.signature import Signature, trial_basis
-from gaitmark.visit.trial_summary import TrialSummary
+from gaitmark.visit.trial_summary import TrialSummary, event_times_of, history_edits_among
 
 Status = Literal["ok", "no_gait", "failed", "left_out"]
 
@@ -56,6 +56,24 @@ class FileResult:
     content: str = ""
     """A hash of what the file held when the run left it."""
 
+    def of_walkers(self, walkers: Sequence[int]) -> "FileResult":
+        """The part of it that is about some of its walkers."""
+        if len(walkers) == len(self.cards):
+            return self
+        subjects = {self.cards[at].subject for at in walkers}
+        rows = {
+            table: [row for row in self.rows.get(table, ()) if row[columns.index("subject")] in subjects]
+            for table, columns in TRIAL_TABLES.items()
+        }
+        cards = tuple(self.cards[at] for at in walkers)
+        return replace(
+            self,
+            rows=rows | {"files": [file_row(cards[0].name, self.status, message_of(cards))]},
+            cards=cards,
+            corrections=tuple(self.corrections[at] for at in walkers),
+            visits=tuple(self.visits[at] for at in walkers),
+        )
+
 
 def file_result(
     name: str,
@@ -76,6 +94,10 @@ def file_result(
             notices=(*of_the_file, *result.unsettled_notices),
             basis=trial_basis(result, visit.edits, seen.evidence.recording.fingerprint.digests[0]),
             signature=Signature.latest(visit.edits),
+            samples=seen.evidence.recording.fingerprint.digests[0],
+            body_mm=seen.evidence.wearer.distances_mm,
+            event_times_s=event_times_of(result),
+            history_edits=history_edits_among(visit.edits),
         )
         for result, visit, seen in zip(results, visits, observations)
     )

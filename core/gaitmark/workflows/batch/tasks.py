@@ -35,6 +35,12 @@ from gaitmark.workflows.shared.visits import Masses, stated_of
 Walkers = Sequence[tuple[Trial, Motion]]
 
 
+def record_name(file: str, kind: str) -> str:
+    """The name in an output folder of what is kept about a file."""
+    name = records.digest(file)
+    return f"{STATE_FOLDER}/{name[0]}/{name}.{kind}.json"
+
+
 @dataclass(frozen=True)
 class Opened:
     """A file that is ready for its second pass."""
@@ -69,8 +75,11 @@ class BatchJob:
 
     def record_name(self, file: Input, kind: str) -> str:
         """The name in the folder of a file's first pass (`survey`) or its result (`outcome`)."""
-        name = records.digest(file.name)
-        return f"{STATE_FOLDER}/{name[0]}/{name}.{kind}.json"
+        return record_name(file.name, kind)
+
+    def keeps_events_of(self, file: Input) -> bool:
+        """Whether a file's stored events stay. Its review's edits were made on the events that it showed."""
+        return self.keep_existing if file.keep_existing is None else file.keep_existing
 
     def record_path(self, file: Input, kind: str) -> Path:
         """Where that is kept."""
@@ -195,7 +204,7 @@ class BatchJob:
         first = surveys["weighed" if _masses_for(surveys["survey"], visits) else "survey"]
         if first is None or stamp not in first.stamps:
             raise InputError(f"{file.name}: it changed while the batch ran. Run again with --resume.")
-        options = (first.settings, visits, self.write, self.keep_existing, self.report)
+        options = (first.settings, visits, self.write, self.keeps_events_of(file), self.report)
 
         def key(state: str) -> str:
             copy = self.stamp(folder.latest(f"{COPIES_FOLDER}/{file.name}"), source) if self.write == "copy" else ""
@@ -206,7 +215,7 @@ class BatchJob:
             return
         opened = self._opened(file, *self._prepared(file, stamp), first, visits, note_names)
         results = [
-            finish_analysis(*walker, keep_existing=self.keep_existing, visit=visit)
+            finish_analysis(*walker, keep_existing=self.keeps_events_of(file), visit=visit)
             for walker, visit in zip(opened.walkers, visits)
         ]
         annotated = annotate(opened.labs, results) if opened.labs and self.write != "none" else None

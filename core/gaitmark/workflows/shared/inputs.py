@@ -12,7 +12,7 @@ from gaitmark.adapters.tables.trials import TrialRow, TrialTable
 from gaitmark.errors import UsageError
 from gaitmark.notices import notice
 from gaitmark.storage.files import explain
-from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_FOLDER, OutputFolder
 
 COPIES_FOLDER: Final = "c3d"
 
@@ -28,6 +28,8 @@ class Input:
     """Why it cannot be read, if that is known already."""
     rows: tuple[TrialRow, ...] = ()
     """What the trial table says of it."""
+    keep_existing: bool | None = None
+    """Whether its review has kept its stored events, if the run takes one up."""
 
     @property
     def folder(self) -> str:
@@ -125,6 +127,8 @@ def _walk(root: Path, copies: Path | None, wanted: Sequence[str], others: dict[s
             outputs.append(OutputFolder(here))
         elif any((here / STATE_FOLDER).glob("?/*.json")) or (real / COPIES_FOLDER == copies and "run.json" in names):
             ours.append(COPIES_FOLDER)  # Nothing says which of the files in it are copies, so all are taken to be.
+        # Copying a review may leave out its hidden folder, which says which files are copies.
+        ours += [COPIES_FOLDER] if here.name == REVIEW_FOLDER and "run.json" in names else []
         below[:] = sorted(name for name in below if name not in ours)
         around = [output for output in outputs if here.is_relative_to(output.path / COPIES_FOLDER)]
         for path in (here / name for name in names):

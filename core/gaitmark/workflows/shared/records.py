@@ -20,12 +20,13 @@ from gaitmark.detectors import model_of
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.storage import files
+from gaitmark.storage.moves import state_of
 from gaitmark.storage.output_folder import hash_of
 from gaitmark.version import VERSION
 
 Record = TypeVar("Record")
 
-FORM: Final = 2
+FORM: Final = 3
 """Rises whenever stored passes lack something that is now needed, so that their work is done again."""
 
 _SAMPLE_BYTES = 2**14
@@ -56,12 +57,18 @@ def _fields(record: object) -> dict[str, Any]:
 
 def load(path: Path, kind: type[Record]) -> Record | None:
     """A stored record; None if it is absent or unreadable, so that its work is done again."""
+    with suppress(OSError):
+        return parse(path.read_bytes(), kind)
+    return None
+
+
+def parse(content: bytes, kind: type[Record]) -> Record | None:
+    """The record in some JSON; None if it holds none."""
     if kind not in _ADAPTERS:
         _ADAPTERS[kind] = TypeAdapter(kind)
-    with suppress(OSError, ValueError, ValidationError):
-        content = path.read_bytes()
-        with suppress(ValidationError):
-            return cast(Record, _ADAPTERS[kind].validate_json(content))
+    with suppress(ValidationError):
+        return cast(Record, _ADAPTERS[kind].validate_json(content))
+    with suppress(ValueError):
         # Pydantic's own reader is faster, but refuses a file name that is not valid Unicode.
         return cast(Record, _ADAPTERS[kind].validate_python(json.loads(content)))
     return None
@@ -77,16 +84,25 @@ def stamp(path: Path, named: Path | None = None, force_file: str | None = None) 
 
     Of its `.enf` file only the operator's entries count, so that gaitmark's own plate marks do not change it.
     """
-    states: list[Sequence[int]] = []
+    states: list[Sequence[int]] = _samples_of(path)
     named = named or path
-    with suppress(OSError), path.open("rb") if path.is_file() else BytesIO() as content:
-        # Copying keeps a file's time, and trials of one length have one size.
-        content.seek(content.seek(0, os.SEEK_END) // 2)
-        states.append([zlib.crc32(content.read(_SAMPLE_BYTES))])
     for file in (path, named.with_suffix(written_events.SUFFIX), *companion_files(named, force_file)):
         with suppress(OSError):
             states += [(status.st_size, status.st_mtime_ns)] if file and (status := file.stat()) else []
     return digest(states, operators_entries(named))
+
+
+def file_stamp(path: Path) -> str:
+    """A hash of the state of any one file."""
+    return digest(_samples_of(path), state_of(path))
+
+
+def _samples_of(path: Path) -> list[Sequence[int]]:
+    """Copying keeps a file's time, and trials of one length have one size."""
+    with suppress(OSError), path.open("rb") if path.is_file() else BytesIO() as content:
+        content.seek(content.seek(0, os.SEEK_END) // 2)
+        return [[zlib.crc32(content.read(_SAMPLE_BYTES))]]
+    return []
 
 
 def content_stamp(path: Path, c3d: C3dFile | None = None, force_file: str | None = None) -> str:
