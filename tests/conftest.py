@@ -21,6 +21,15 @@ def private_log(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
+def runs_here():
+    """Runs start no other process, which would take a second each time."""
+    from clinic_helpers import runs_in_this_process
+
+    with runs_in_this_process():
+        yield
+
+
+@pytest.fixture
 def walk_file(tmp_path):
     """A simulated walk over three plates, alone in its folder."""
     from gaitmark.adapters.c3d.create import create_c3d

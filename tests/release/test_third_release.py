@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import gaitmark
+from clinic_helpers import Desk, capture, change_in_speed, everything_in, speeds_in
 from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.shared.runner import Runner
 from helpers import (
@@ -87,6 +88,56 @@ def test_its_answers_and_its_signature_hold_when_it_is_run_again(signed):
     before = outputs(signed)
     update_here(signed)
     assert {name: content for name, content in outputs(signed).items() if not name.startswith("signed/")} == before
+
+
+def test_its_report_is_its_first_permanent_record(signed):
+    as_signed, page = (signed / "report.html").read_bytes(), page_without_runs(signed)
+    assert page.review.report_page(page.visit["record"].partition("#")[0]) == as_signed
+    page.step("details", comment="later")
+    update_here(signed)
+    (kept,) = signed.glob("signed/*/report.html")
+    assert kept.read_bytes() == as_signed != (signed / "report.html").read_bytes()
+    assert page.visit["signature"]["differences"] == ["The comment is another."]
+    assert len(page.sign("Lee")["signature"]["versions"]) == 2
+
+
+@pytest.fixture(scope="module")
+def old_clinic(third_release, tmp_path_factory):
+    patient = tmp_path_factory.mktemp("clinic") / "Anna"
+    session = capture(patient, (1, 2, 3), 1.0)
+    done = third_release(
+        session, patient / "New Session results", script=Path(__file__).with_name("review_and_sign.py")
+    )
+    assert done.returncode == 0, done.stderr.decode()
+    return patient
+
+
+@pytest.mark.parametrize("name", ["New Session", "February"])
+def test_its_results_beside_a_visit_move_in_with_the_recordings(old_clinic, tmp_path, runs_here, name):
+    patient = shutil.copytree(old_clinic, tmp_path / "Anna")
+    old, session = everything_in(patient / "New Session results"), (patient / "New Session").rename(patient / name)
+    visit = (desk := Desk.pressed(session)).visit
+    assert (visit["questions"], visit["signature"]["status"], visit["details"]["mass_kg"]) == ([], "signed", "71.5")
+    assert desk.page(visit["record"]) == old[patient / "New Session results" / "report.html"]
+    assert desk.step("undo")["questions"] == [] and desk.visit["details"]["mass_kg"] != "71.5"
+    assert desk.step("redo")["signature"]["status"] == "signed"
+    assert everything_in(patient / "New Session results") == old
+    visit = Desk(session.rename(tmp_path / "alone")).visit
+    assert (visit["signature"]["status"], len(visit["signature"]["versions"])) == ("signed", 1)
+
+
+def test_the_next_visit_finds_what_it_signed_and_takes_none_of_its_details(old_clinic, tmp_path, runs_here):
+    patient = shutil.copytree(old_clinic, tmp_path / "Anna")
+    (patient / "New Session").rename(patient / "February")
+    desk = Desk.pressed(capture(patient, (4, 5, 6), 1.2, date="2026-09-01"))
+    assert change_in_speed(desk.record)[0] == speeds_in(patient / "New Session results")[0]
+    assert (desk.visit["details"]["patient_number"], desk.visit["signature"]["versions"]) == ("", [])
+    run_here([patient], tmp_path / "out")
+    assert column(tmp_path / "out" / "visits.csv", "signature", "visit") == {
+        "February": "signed",
+        "New Session": "not signed",
+    }
+    assert change_in_speed(Desk(tmp_path / "out").on("New Session/Walk01.c3d").record) == change_in_speed(desk.record)
 
 
 def test_they_hold_for_a_new_run_with_its_edits(signed, tmp_path):

@@ -1,12 +1,14 @@
 """The whole job in Chromium."""
 
+import shutil
 from dataclasses import replace
 
 import pytest
 
 import gaitmark
+from clinic_helpers import capture, change_in_speed, speeds_in, words
 from gaitmark.adapters.c3d.create import create_c3d
-from helpers import LEFT_FOOT, column, in_shoes, read_csv, record, run_here, walk, with_gap
+from helpers import LEFT_FOOT, SHARED, column, in_shoes, read_csv, record, run_here, walk, with_gap
 from review_helpers import browser_tabs, needs_browser, serving
 
 pytestmark = [needs_browser, pytest.mark.slow]
@@ -220,3 +222,55 @@ def test_half_typed_text_stays_with_its_patient_when_another_tab_opens_the_next(
         tab.click("#redo-step")
         tab.wait_for_selector("#message:has-text('Redone')")
         assert tab.input_value("[data-detail=comment]") == "Tired that day"
+
+
+def test_the_second_visit_shows_the_change_from_the_first_which_was_signed_and_renamed(tmp_path):
+    """The recordings are real if they are there: the comfortable walks of one person, and then the fast ones."""
+    patient, leeds = tmp_path / "Clinic" / "S01", SHARED / "data" / "visits" / "leeds"
+
+    def session(seeds, speed_m_s, date, real):
+        folder = capture(patient, seeds, speed_m_s, date=date)
+        for path, source in zip(sorted(folder.glob("*.c3d")), sorted(leeds.glob(f"S01_{real}_*.c3d"))):
+            shutil.copyfile(source, path)
+        return folder
+
+    recording = session((1, 2, 3, 4), 1.0, "2025-03-10", "walk") / "Walk01.c3d"
+    with serving("--visit-of", recording) as server, browser_tabs(server.address) as (tab,):
+        tab.fill("[data-detail=person]", "Anna Berg")
+        tab.check("[aria-label='Choose Walk02']")
+        tab.click("#leave-out")
+        tab.wait_for_selector("#changes:has-text('1 trial left out')")
+        tab.fill("#signer", "Kim")
+        tab.click("#sign button")
+        tab.wait_for_selector("#versions a:has-text('Signed by Kim')")
+        tab.wait_for_selector("#saved:has-text('up to date')")
+    march = (patient / "New Session").rename(patient / "March")
+    (as_signed,) = march.glob("gaitmark/signed/*")
+    recording = session((5, 6, 7), 1.3, "2025-09-15", "fast") / "Walk01.c3d"
+    with serving("--visit-of", recording) as server, browser_tabs(server.address) as (tab,):
+        tab.wait_for_selector(".earlier-visit:has-text('The record compares with this visit')")
+        tab.click("#offer button:text-is('Use these')")
+        tab.wait_for_selector("#trials .visit:has-text('Anna Berg')")
+        with tab.expect_popup() as opened:
+            tab.click("#record")
+        earlier, change = change_in_speed(" ".join(opened.value.inner_text(".record").split()))
+        with tab.expect_popup() as opened:
+            tab.click(".earlier-visit a")
+        assert "1 trial left out" in opened.value.inner_text(".record")
+    assert earlier == speeds_in(as_signed)[0] and float(change) > 0.1
+    run_here([patient], tmp_path / "out")
+    assert change_in_speed(words((tmp_path / "out" / "report.html").read_bytes())) == (earlier, change)
+    assert column(tmp_path / "out" / "visits.csv", "signature", "visit") == {
+        "March": "signed",
+        "New Session": "not signed",
+    }
+
+
+def test_next_patient_leads_through_the_unsigned_visits_to_the_start_page(recordings, tmp_path):
+    run_here([recordings], tmp_path / "out")
+    with serving(tmp_path / "out") as server, browser_tabs(server.address) as (tab,):
+        tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Bo')")
+        tab.click("[data-command=nextPatient]")
+        tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Zoë')")
+        tab.click("[data-command=nextPatient]")
+        tab.wait_for_selector("#recordings:focus")

@@ -29,7 +29,7 @@ class Judging:
     """Remembers the first passes and the last judging, since most edits change neither."""
 
     def __init__(self) -> None:
-        self._surveys: dict[tuple[Input, Masses | None], tuple[object, Sequence[PlateHits]]] = {}
+        self._surveys: dict[tuple[Input, Masses | None, bool], tuple[object, Sequence[PlateHits]]] = {}
         self._last: tuple[object, Sequence[VisitFindings]] = (None, ())
 
     def of(self, run: StoredRun, log: EditLog) -> Judged:
@@ -39,13 +39,18 @@ class Judging:
             inputs = [file for file in run.inputs.files if file.name in listed]
         except GaitmarkError:
             return Judged()
-        surveys = {file: self._survey(run, file) for file in inputs if listed[file.name][0].status != "failed"}
-        walkers = {file: found for file, found in surveys.items() if _are_the_same(found, listed[file.name])}
+        were_read = [file for file in inputs if listed[file.name][0].status != "failed"]
+        # Once one is lost, no run can follow. All must then go by their folder's old name, or the visit would part.
+        for anywhere in (False, True):
+            surveys = {file: self._survey(run, file, None, anywhere) for file in were_read}
+            walkers = {file: found for file, found in surveys.items() if _are_the_same(found, listed[file.name])}
+            if len(walkers) == len(surveys):
+                break
         ids = [trial.id for file in walkers for trial in listed[file.name]]
         edits = [log.of(each) for each in ids]
 
         def again(masses: Mapping[Input, Masses]) -> Iterator[tuple[Input, Sequence[PlateHits]]]:
-            return ((file, self._survey(run, file, of_file)) for file, of_file in masses.items())
+            return ((file, self._survey(run, file, of_file, anywhere)) for file, of_file in masses.items())
 
         given = list(walkers), list(map(with_edits, (each for found in walkers.values() for each in found), edits))
         if given != self._last[0]:
@@ -53,12 +58,12 @@ class Judging:
         findings = (replace(each, edits=of_trial) for each, of_trial in zip(self._last[1], edits))
         return Judged({file.name: file for file in inputs}, dict(zip(ids, findings)))
 
-    def _survey(self, run: StoredRun, file: Input, masses: Masses | None = None) -> Sequence[PlateHits]:
-        state = run.job.settings, state_of(run.job.record_path(file, "survey"))
-        if (file, masses) not in self._surveys or self._surveys[file, masses][0] != state:
-            found = run.job.recall_survey(file, masses)
-            self._surveys[file, masses] = state, () if isinstance(found, Failure) else found
-        return self._surveys[file, masses][1]
+    def _survey(self, run: StoredRun, file: Input, masses: Masses | None, anywhere: bool) -> Sequence[PlateHits]:
+        state, key = (run.job.settings, state_of(run.job.record_path(file, "survey"))), (file, masses, anywhere)
+        if key not in self._surveys or self._surveys[key][0] != state:
+            found = run.job.recall_survey(file, masses, anywhere=anywhere)
+            self._surveys[key] = state, () if isinstance(found, Failure) else found
+        return self._surveys[key][1]
 
 
 def _are_the_same(walkers: Sequence[PlateHits], listed: Sequence[ListedTrial]) -> bool:

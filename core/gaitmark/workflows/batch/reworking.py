@@ -1,6 +1,7 @@
 """Working a signed visit out again with today's version and profile, and with its own edits. Its record stays."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -21,6 +22,7 @@ from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import record_name
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import find_inputs
+from gaitmark.workflows.shared.review_folders import folders_in
 from gaitmark.workflows.shared.runner import Progress
 from gaitmark.workflows.shared.signed_records import SignedRecord, SignedRecording, StoredTrials, method_of
 
@@ -67,13 +69,21 @@ def rework(record: SignedRecord, review: Path, profile: Profile, progress: Progr
 
 def _where_they_are(signed: Sequence[SignedRecording], folder: Path) -> dict[str, str]:
     """Each recording's path, by the name that it was signed under. It may have been renamed, or exported again."""
-    present = {file.path: samples_digest(Path(file.path)) for file in find_inputs([folder], formats="all")}
+    names = {PurePosixPath(each.name).name for each in signed}
+    # A review that does not lie with its recordings stays behind when their folder is renamed.
+    found = [str(beside / name) for beside in folders_in(folder.parent) for name in names if (beside / name).is_file()]
+    with suppress(UsageError):
+        found = [*(file.path for file in find_inputs([folder], formats="all")), *found]
+    present = {path: samples_digest(Path(path)) for path in dict.fromkeys(found)}
     paths: dict[str, str] = {}
     for recording in signed:
         known, name = Fingerprint.from_text(recording.fingerprint) or Fingerprint(), PurePosixPath(recording.name).name
-        likeness = {path: (known.has_samples(digest), Path(path).name == name) for path, digest in present.items()}
+        likeness = {
+            path: (known.has_samples(digest), Path(path).name == name and Path(path).is_relative_to(folder))
+            for path, digest in present.items()
+        }
         free = (path for path in present if path not in paths.values() and any(likeness[path]))
-        if not (found := paths.get(recording.name) or max(free, key=likeness.__getitem__, default="")):
+        if not (best := paths.get(recording.name) or max(free, key=likeness.__getitem__, default="")):
             raise UsageError(f"{folder / name}: it is missing, so that visit cannot be worked out again. Put it back.")
-        paths[recording.name] = found
+        paths[recording.name] = best
     return paths

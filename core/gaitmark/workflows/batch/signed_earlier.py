@@ -27,7 +27,7 @@ from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, ListedTrial
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import record_name
 from gaitmark.workflows.shared import records
-from gaitmark.workflows.shared.review_folders import visit_folder_of
+from gaitmark.workflows.shared.review_folders import ReviewFolder, visit_folder_of
 from gaitmark.workflows.shared.signed_records import (
     PAGE,
     Provenance,
@@ -85,7 +85,11 @@ class _SignedRun:
         ]
 
     def _folder_of(self, key: VisitKey) -> str:
-        path = Path(self._paths.of(self._visits[key][0].path))
+        was_at, was_beside = self._visits[key][0].path, ReviewFolder(self._state.output)
+        path, beside = Path(self._paths.of(was_at)), ReviewFolder(str(self._folder))
+        if was_beside.covers(was_at) and beside.recordings != self._folder:
+            # Its recordings may have been renamed, and the place that it was copied from may still have them.
+            path = beside.recordings / Path(was_at).relative_to(was_beside.recordings)
         return str(visit_folder_of(path, self._request.profile) or path.parent)
 
     @cached_property

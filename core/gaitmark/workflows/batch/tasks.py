@@ -97,11 +97,16 @@ class BatchJob:
         """The same with each walker's mass, where the file's own rows of the trial table do not give it."""
         return answer_or_failure(work[0], lambda: tuple(each.evidence for each in self._first_pass(*work).observations))
 
-    def recall_survey(self, file: Input, masses: Masses | None = None) -> tuple[PlateHits, ...] | Failure:
-        """What the first pass gave for a file as it then was, or else what it gives now. Nothing is stored."""
+    def recall_survey(
+        self, file: Input, masses: Masses | None = None, *, anywhere: bool = False
+    ) -> tuple[PlateHits, ...] | Failure:
+        """What the first pass gave for a file as it then was, or else what it gives now. Nothing is stored.
+
+        With `anywhere`, the stored pass holds although the file's folder or settings are others now.
+        """
         path, key = self._survey_record(file, masses)
         first = records.load(path, FirstPass)
-        if first and first.settings == key:
+        if first and (anywhere or first.settings == key):
             return tuple(each.evidence for each in first.observations)
         return answer_or_failure(
             file, lambda: tuple(each.evidence for each in self._observed(file, *self._read(file), masses))
