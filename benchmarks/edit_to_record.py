@@ -41,7 +41,7 @@ def timed(server: Server, file: str, edit: Callable[[], Any], shows: str) -> tup
 
 
 def measure(label: str, folder: Path, files: list[str]) -> list[list[str]]:
-    """Some of each kind of edit, on the visit of some files. The first is made as soon as the screen is drawn."""
+    """Some of each kind of edit, on the visit of some files. The first is made 3 s after the screen is drawn."""
     times: dict[str, list[tuple[float, float]]] = {}
     with serving(folder) as server:
 
@@ -56,7 +56,9 @@ def measure(label: str, folder: Path, files: list[str]) -> list[list[str]]:
             edit["time_s"] = event["time_s"] + 0.01
             return lambda: server.ask("change", file=file, revision=findings["revision"], edit=edit)
 
-        server.ask("overview"), server.ask("visit", file=files[0]), server.ask("consistency", file=files[0])
+        server.ask("overview")
+        for request in ("visit", "consistency", "earlier"):
+            server.ask(request, file=files[0])
         time.sleep(3)
         for n in range(1, REPEATS + 1):
             edits = {

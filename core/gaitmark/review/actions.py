@@ -259,7 +259,9 @@ class Review:
 
     def earlier(self, asked: requests.Member) -> dict[str, Any]:
         """The details of that person's earlier visit."""
-        return earlier_details(OpenVisit(self._run_of(asked), asked.id))
+        # The page asks for this last, once it has drawn the visit.
+        (run := self._run_of(asked)).get_ready()
+        return earlier_details(OpenVisit(run, asked.id))
 
     def step(self, asked: requests.Step) -> dict[str, Any]:
         """Save a step on a visit's screen, and give the screen as it then is."""

@@ -3,45 +3,30 @@
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.errors import GaitmarkError, UsageError
+from gaitmark.errors import UsageError
 from gaitmark.report.html import load_templates
-from gaitmark.storage.files import explain
+from gaitmark.review import follower
 from gaitmark.workflows.batch.collector import BatchTotals
-from gaitmark.workflows.batch.run import update_run
-from gaitmark.workflows.batch.tasks import get_ready
-from gaitmark.workflows.shared.runner import Progress, Runner, available_cores
+from gaitmark.workflows.shared.runner import Crash, Progress, Runner
 
 _RETRY_S: Final = 3.0
 _QUIET_S: Final = 0.07
 """A run begins this long after the last edit, so that the page has drawn that first."""
-_WORKERS: Final = min(available_cores(), 4)
-
-
-def _outcome(work: Callable[[], list[str]]) -> tuple[str, list[str]]:
-    """Why some work failed, or else its messages."""
-    try:
-        return "", work()
-    except GaitmarkError as error:
-        return str(error), []
-    except OSError as error:
-        return f"{error.filename}: {explain(error)}", []
-    except Exception as error:  # The page would otherwise wait for ever.
-        return f"gaitmark itself failed ({type(error).__name__}: {error}). Please report this.", []
+_LONGEST_RUN_S: Final = 86_400
 
 
 class BackgroundRun:
-    """One run at a time. The workers that follow the edits stay ready, since starting them takes a second."""
+    """One run at a time. Those that follow the edits have a process of their own, so the page stays quick."""
 
     def __init__(self) -> None:
         self.status: dict[str, Any] = {"running": False, "done": 0, "total": 0, "error": "", "messages": []}
         self.troubles: dict[Path, str] = {}
         """Why a folder's results could not follow its edits, if they could not."""
         self.messages: dict[Path, list[str]] = {}
-        self._workers = Runner(_WORKERS, stays_ready=True)
+        self._follower, self._has_follower = Runner(1, timeout_s=_LONGEST_RUN_S), False
         self._turn, self._changes = threading.Lock(), threading.Condition()
         self._wanted: dict[Path | None, None] = {}
         self._folder: Path | None = None
@@ -62,7 +47,7 @@ class BackgroundRun:
             return [*totals.failures[:5], *totals.kept[:5], *totals.warnings] if totals else []
 
         def carry_out() -> None:
-            error, messages = _outcome(work)
+            error, messages = follower.outcome_of(work)
             self.status.update(error=error, messages=messages, running=False)
 
         threading.Thread(target=carry_out, daemon=True).start()
@@ -99,19 +84,17 @@ class BackgroundRun:
                 del self._wanted[folder]
             with self._turn:
                 began = time.monotonic()
-                trouble, messages = _outcome(partial(self._follow_one, folder))
+                trouble, messages = self._follow_one(folder)
             if folder:
                 self.troubles[folder] = trouble
                 self.messages[folder] = [*self.messages.get(folder, ()), *messages]
                 self._retry_at = time.monotonic() + max(_RETRY_S, 5 * (time.monotonic() - began)) if trouble else 0.0
 
-    def _follow_one(self, folder: Path | None) -> list[str]:
-        """Without a folder, it only starts the workers."""
-        if folder:
-            return update_run(folder, self._workers, unasked=True).kept
-        list(self._workers.map(get_ready, range(_WORKERS)))
+    def _follow_one(self, folder: Path | None) -> follower.Outcome:
         load_templates()
-        return []
+        ((_, outcome),) = self._follower.map(follower.follow, [folder])
+        self._has_follower = True
+        return (f"The run was cut short: {outcome.cause}.", []) if isinstance(outcome, Crash) else outcome
 
     def wait(self) -> None:
         """Until the results have followed, or could not."""
@@ -122,5 +105,6 @@ class BackgroundRun:
         """Let the results follow the last edit, and end the workers."""
         try:
             self.wait()
+            list(self._follower.map(follower.stop, [None] * self._has_follower))
         finally:
-            self._workers.close()
+            self._follower.close()

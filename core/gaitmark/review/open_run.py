@@ -21,11 +21,11 @@ from gaitmark.review.open_files import OpenFile, OpenFiles
 from gaitmark.review.stored_run import RunChangedError, StoredRun
 from gaitmark.study.details import DETAILS
 from gaitmark.study.keys import VisitKey
-from gaitmark.visit.history import Surroundings
+from gaitmark.visit.history import KnownVisit, Surroundings
 from gaitmark.visit.notices import VisitTrial
 from gaitmark.visit.signature import Signature
 from gaitmark.visit.trial_summary import TrialSummary, history_edits_among
-from gaitmark.visit.visit import Visit, VisitSettings, place_together
+from gaitmark.visit.visit import Visit, VisitSettings
 from gaitmark.workflows.batch.past_visits import PastVisits
 from gaitmark.workflows.batch.request import ListedTrial, by_visit, history_stamp
 from gaitmark.workflows.batch.second_release import with_fingerprint
@@ -35,6 +35,7 @@ from gaitmark.workflows.shared.signed_records import SignedRecord
 from gaitmark.workflows.shared.visits import stated_of
 
 _NOT_LISTED: Final = ("questions", "findings", "stamp", "content", "history", "recording", "alone", "rate_hz")
+_MOST_TRIALS_READ_AHEAD: Final = 1000
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class _WorkedOut:
     visits: dict[VisitKey, list[ListedTrial]] | None = None
     changed_visits: set[VisitKey] | None = None
     built: dict[VisitKey, ListedVisit] = field(default_factory=dict)
+    digests: dict[TrialId, str] = field(default_factory=dict)
 
 
 def _with_figures_of(last_run: TrialSummary | None, summary: TrialSummary) -> TrialSummary:
@@ -73,7 +75,8 @@ class OpenRun:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
         self._files, self._judging = OpenFiles(), Judging()
-        self._steps = StepMemory()
+        self._steps, self._is_ready = StepMemory(), False
+        self._others: dict[VisitKey, tuple[object, Visit]] = {}
         self.was_edited = False
         """Whether its edits have changed since it was opened."""
         self.records: dict[str, SignedRecord] = {}
@@ -178,33 +181,54 @@ class OpenRun:
     def visit(self, key: VisitKey) -> ListedVisit:
         """A visit as a run would give it."""
         if key not in self._known.built:
-            # A visit is compared with the same person's others.
-            keys = [each for each in self.visits if each == key or (key.person and each.person == key.person)]
-            self._known.built |= self._built(keys)
-        return self._known.built[key]
-
-    def _built(self, keys: Sequence[VisitKey]) -> dict[VisitKey, ListedVisit]:
-        summaries = {key: {trial.id: self._summary(trial) for trial in self.visits[key]} for key in keys}
-        own = {key: [t.id for t in self.visits[key] if t.key.visit_key == key and t.status != "failed"] for key in keys}
-        beside = {key: [each for each in summaries[key] if each not in own[key]] for key in keys}
-        trials = {key: [summaries[key][each] for each in own[key]] for key in keys}
-        visits = [Visit(key, trials[key], self._settings(), (summaries[key][t] for t in beside[key])) for key in keys]
-        past = PastVisits(self.stored.job, self.request.edits)
-
-        def around(visit: Visit) -> Surroundings:
-            first = self.stored.input_of(self.log.trials[own[visit.key][0]])
-            return past.around(visit, first, [*map(self.log.review_of, own[visit.key])])
-
-        place_together({visit: trials[visit.key].copy for visit in visits}, around)
-        self.records |= past.records
-        built = {}
-        for key, visit in zip(keys, visits):
-            as_run = {self.log.trials[each].history for each in own[key]} - {""}
+            past = PastVisits(self.stored.job, self.request.edits)
+            others = [each for each in self.visits if key.person and each.person == key.person and each != key]
+            built = self._unplaced(key)
+            (visit := built.visit).place(self._around(visit, past), [self._as_known(each, past) for each in others])
+            self.records |= past.records
+            as_run = {self.log.trials[each].history for each in self._own_trials(key)} - {""}
             self._has_other_history.discard(key)
             self._has_other_history |= {key} if as_run - {history_stamp(visit)} else set()
-            of_trials = dict(zip([*own[key], *beside[key]], [*visit.trials, *visit.trials_beside]))
-            built[key] = ListedVisit(visit, of_trials, summaries[key])
-        return built
+            trials = dict(zip(built.trials, [*visit.trials, *visit.trials_beside]))
+            self._known.built[key] = replace(built, trials=trials)
+        return self._known.built[key]
+
+    def _own_trials(self, key: VisitKey) -> list[TrialId]:
+        return [each.id for each in self.visits[key] if each.key.visit_key == key and each.status != "failed"]
+
+    def _unplaced(self, key: VisitKey) -> ListedVisit:
+        summaries, own = {trial.id: self._summary(trial) for trial in self.visits[key]}, self._own_trials(key)
+        beside = [each for each in summaries if each not in own]
+        visit = Visit(key, (summaries[each] for each in own), self._settings(), (summaries[each] for each in beside))
+        return ListedVisit(visit, dict(zip([*own, *beside], [*visit.trials, *visit.trials_beside])), summaries)
+
+    def _around(self, visit: Visit, past: PastVisits) -> Surroundings:
+        if not visit.person:
+            return Surroundings()
+        own = self._own_trials(visit.key)
+        return past.around(visit, self.stored.input_of(self.log.trials[own[0]]), [*map(self.log.review_of, own)])
+
+    def _as_known(self, key: VisitKey, past: PastVisits) -> KnownVisit:
+        """Another visit of the same person. It is worked out again only if it has changed itself."""
+        trials = [(each.file, each.content, each.message, self._findings_digest(each)) for each in self.visits[key]]
+        state = trials, self._settings()
+        if key not in self._others or self._others[key][0] != state:
+            self._others[key] = state, self._unplaced(key).visit
+        visit, own = self._others[key][1], self._own_trials(key)
+        return visit.as_known(self._around(visit, past), lambda: [self._summary(self.listed(each)) for each in own])
+
+    def _findings_digest(self, trial: ListedTrial) -> str:
+        if trial.id not in self._known.digests:
+            findings = self._judged.findings.get(trial.id)
+            as_run = trial.findings if trial.findings and not self.is_outdated else self.log.revision([trial.id])
+            self._known.digests[trial.id] = records.digest(findings) if findings else as_run
+        return self._known.digests[trial.id]
+
+    def get_ready(self) -> None:
+        """Read what the first edit would wait for, unless the run is so large that looking would then wait."""
+        if len(self.log.trials) <= _MOST_TRIALS_READ_AHEAD and not (self.is_of_other_version or self._is_ready):
+            self._is_ready = True
+            self._judging.of(self.stored, self.log)
 
     def _settings(self) -> VisitSettings:
         norms = self.stored.norms
@@ -242,12 +266,13 @@ class OpenRun:
                 if [each.id for each in trials] != before.get(key) or any(map(self._may_have_changed, trials))
             }
             people = {key.person for key in changed} - {""}
-            self._known.changed_visits = changed | {key for key in self.visits if key.person in people}
+            # A signed visit may have been compared with one of those.
+            signed = (key for key, trials in self.visits.items() if trials[0].signature in ("signed", "out of date"))
+            self._known.changed_visits = changed | {key for key in signed if key.person in people}
         return self._known.changed_visits
 
     def _may_have_changed(self, trial: ListedTrial) -> bool:
-        findings = self._judged.findings.get(trial.id)
-        if findings is None or records.digest(findings) != trial.findings:
+        if self._findings_digest(trial) != trial.findings:
             return True
         return any(each.concerns == "run" for each in trial.questions or ())
 

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Final
 
+from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.recording import Recording
 from gaitmark.study.same_recording import RecordingIndex
 
@@ -41,11 +43,18 @@ def find_copies(recordings: Sequence[Recording]) -> Iterator[list[int]]:
 
         return sorted(own, key=rank)
 
-    index = RecordingIndex([each.fingerprint for each in recordings])
+    longest_first = sorted(range(len(recordings)), key=lambda at: (-recordings[at].duration_s, recordings[at].name))
+    return map(ranked, _alike(tuple(each.fingerprint for each in recordings), tuple(longest_first)))
+
+
+@lru_cache(maxsize=1)
+def _alike(fingerprints: tuple[Fingerprint, ...], order: tuple[int, ...]) -> list[list[int]]:
+    """It is asked again after every edit, none of which changes it."""
+    index, found = RecordingIndex(fingerprints), []
     placed: set[int] = set()
-    for at in sorted(range(len(recordings)), key=lambda at: (-recordings[at].duration_s, recordings[at].name)):
+    for at in order:
         if at not in placed:
-            own = {at, *index.find(recordings[at].fingerprint)} - placed
+            own = {at, *index.find(fingerprints[at])} - placed
             placed |= own
-            if len(own) > 1:
-                yield ranked(sorted(own))
+            found += [sorted(own)] * (len(own) > 1)
+    return found

@@ -220,6 +220,12 @@ class Visit:
             if around.versions:
                 self._compare_with(around.versions[-1], self.review)
 
+    def as_known(self, around: Surroundings, trials: Callable[[], Sequence[TrialSummary]]) -> KnownVisit:
+        """What its person's other visits know of it, before it is placed: its latest signed record, or its draft."""
+        if around.versions:
+            return around.versions[-1].visit
+        return KnownVisit(self.brief, trials, has_open_questions=bool(self.waiting))
+
     def _compare_with(self, latest: SignedVersion, review: VisitReview) -> None:
         signature = latest.visit.signature
         # A later signature without a record was typed, or its record is lost.
@@ -268,13 +274,8 @@ def place_together(
 ) -> None:
     """Give one person's visits of a run their histories. Each comes with a way to get its trials again."""
     found = {visit: around(visit) if around and visit.person else Surroundings() for visit in trials_of}
-    known = {
-        visit: own.versions[-1].visit
-        if own.versions
-        else KnownVisit(visit.brief, trials_of[visit], has_open_questions=bool(visit.waiting))
-        for visit, own in found.items()
-        if visit.person and len(found) > 1
-    }
+    has_several = len(found) > 1
+    known = {v: v.as_known(own, trials_of[v]) for v, own in found.items() if v.person and has_several}
     for visit, own in found.items():
         visit.place(own, [each for other, each in known.items() if other is not visit])
 

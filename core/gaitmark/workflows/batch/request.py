@@ -238,6 +238,8 @@ class InputPaths:
 
     def of(self, path: str) -> str:
         """A path of the run, as it is now."""
+        if self._state.output == str(self.folder):
+            return path
         beside = self._beside(path)
         is_inside = Path(path).is_relative_to(self._state.output)
         if Path(path).is_relative_to(self._moves_along) and not is_inside:
