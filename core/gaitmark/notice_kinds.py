@@ -350,7 +350,7 @@ _OF_RUNS: Final = {
         "signatures. The first is in {cell}.",
     ),
     "profile_of_reviews": _remark(
-        "run", "No profile was named, so the profile '{cell}' is used, with which the visits were reviewed.",
+        "run", "No profile was named, so the profile '{cell}' is used, with which the latest visit was reviewed.",
         "To use another, give it with --site.",
     ),
     "edits_of_namesake": _question(

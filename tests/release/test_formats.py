@@ -1,11 +1,14 @@
 """Version 1 of each format that users store. These examples never change: every later release must read them."""
 
+import shutil
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gaitmark
+from clinic_helpers import Desk, capture, change_in_speed
 from gaitmark.adapters.nexus.backup import load_backup
 from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.norms.yaml_file import read_norms
@@ -20,6 +23,7 @@ from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.norms import reference_for
 from gaitmark.study.recording import Stated
 from gaitmark.study.same_recording import RecordingIndex
+from gaitmark.workflows.shared.signed_records import records_in
 
 PROFILE = """
 format_version: 1
@@ -80,6 +84,16 @@ def test_norms(tmp_path):
     (tmp_path / "n.yaml").write_text(NORMS)
     reference = reference_for(read_norms(tmp_path / "n.yaml"), Stated())
     assert reference.band("foot_off_pct") == (58, 59, 60, 61, 62) and "too narrow for one side" in reference.name
+
+
+def test_a_signed_record_is_still_compared_with(tmp_path, runs_here):
+    """The example is of a simulated walk, and has only the files that a comparison reads."""
+    example = Path(__file__).with_name("simulated-record-1")
+    shutil.copytree(example, tmp_path / "Simulated" / "March" / "gaitmark" / "signed" / "1")
+    desk = Desk.pressed(capture(tmp_path / "Simulated", (2,), date="2026-03-10"))
+    assert change_in_speed(desk.record)[0] == "1.00" and "those that Kim signed" in desk.record
+    ((record,), damaged) = records_in(tmp_path / "Simulated" / "March" / "gaitmark")
+    assert (record.version.content().brief.details.patient_number, damaged) == ("17", [])
 
 
 def test_an_events_backup(tmp_path):

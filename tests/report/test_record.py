@@ -24,7 +24,7 @@ CONDITIONS = ("barefoot", "shoes", "AFO, walker")
 
 @pytest.fixture(scope="module")
 def fullest(tmp_path_factory):
-    """Two visits of three unlike conditions, with turns, every detail at its longest, and another patient."""
+    """Six visits, two of them in three conditions with turns, every detail at its longest, and another patient."""
     folder, trials = tmp_path_factory.mktemp("record"), {"Bo/1.c3d": replace(walk(seed=99).trial, subject="Bo")}
     for seed, (visit, at, number) in enumerate(product(("2025-01-10", "2026-02-11"), range(3), range(3))):
         speed_m_s = 0.5 + 0.3 * at + 0.01 * number + 0.15 * (visit > "2026")
@@ -32,6 +32,8 @@ def fullest(tmp_path_factory):
         trials[f"Simulated/{visit}/{CONDITIONS[at]} {number}.c3d"] = with_joint_angles(
             simulated, on_toes=not at, seed=seed
         )
+    for year in range(2020, 2024):
+        trials[f"Simulated/{year}-01-10/barefoot.c3d"] = walk(seed=year).trial
     details = {
         "date_of_birth": "2016-01-01",
         "patient_number": "9" * 40,
@@ -62,6 +64,7 @@ def test_the_fullest_record_takes_two_pages_in_a_clinicians_words(fullest, tmp_p
         "Main findings",
         "speed is low",
         "Change since the last visit",
+        "Over time",
         "Other tasks",
         "A long comment",
         "Kim",

@@ -34,6 +34,7 @@ def test_the_record_has_the_change_from_the_signed_numbers_and_asks_nothing(anna
     second = Desk.pressed(capture(anna, (4, 5, 6), 1.2, date=dates[1], subject=subject))
     earlier, change = change_in_speed(second.record)
     assert earlier == as_signed and float(change) == pytest.approx(0.2, abs=0.03)
+    assert "with Spring" in second.record
     assert "those that Kim signed" in second.record and second.visit["questions"] == []
     assert second.review.earlier(requests.Member(file=second.file))["values"]["person"] == "Anna Berg"
     assert change_in_speed(words((second.folder / "report.html").read_bytes())) == (earlier, change)
@@ -186,6 +187,11 @@ def test_a_visit_of_another_profile_is_said_to_be_so_and_can_be_worked_out_again
     assert "The trial was left out" in words(desk.page(earlier["reworked_link"]))
     assert "signed by Kim" in words(desk.page(earlier["link"])) and everything_in(march) == before
     assert desk.sign()["signature"]["status"] == "signed"
+    run_here([anna], tmp_path / "out")
+    assert column(tmp_path / "out" / "visits.csv", "signature", "visit") == {
+        "March": "out of date",
+        "New Session": "signed",
+    }
 
 
 def test_a_damaged_earlier_record_is_said_on_the_record(anna):

@@ -2,11 +2,13 @@
 
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 
 import gaitmark
 from clinic_helpers import Desk, a_walk, capture, everything_in, speeds_in, words
+from gaitmark.adapters.c3d.create import create_c3d, points_of
 from gaitmark.errors import GaitmarkError, OutputError
 from gaitmark.review import actions, edit_log, requests
 from helpers import cli, column, moved, read_csv, record, run_here
@@ -36,6 +38,29 @@ def test_the_record_holds_what_was_printed_and_what_it_was_made_from(signed, ses
     recordings = json.loads((kept / "visit.json").read_bytes())["provenance"]["recordings"]
     assert [len(each["sha256"]) for each in recordings] == [64] * 3
     assert signed.page(signed.visit["record"]) == (kept / "report.html").read_bytes()
+
+
+def test_the_record_of_one_walker_of_a_file_holds_nothing_of_the_other(tmp_path):
+    walkers = {"Anna": a_walk(1), "Bert": moved(a_walk(2), shift=(0, 2, 0))}
+    points = {
+        f"{name}:{label}": track[:350] for name, own in walkers.items() for label, track in points_of(own).items()
+    }
+    create_c3d(tmp_path / "visit" / "both.c3d", walkers["Anna"], points)
+    desk = Desk.pressed(tmp_path / "visit")
+    desk.answer_all()
+    assert desk.sign()["details"]["person"] == "Anna"
+    (kept,) = desk.folder.glob("signed/*")
+    assert not any(b"Bert" in content for content in everything_in(kept).values())
+    assert column(desk.folder / "visits.csv", "signature", "person") == {"Anna": "signed", "Bert": "not signed"}
+
+
+def test_a_failed_file_that_was_left_out_is_on_the_signed_record(session):
+    (session / "Walk04.c3d").write_bytes(b"")
+    desk = Desk.pressed(session)
+    desk.answer_all()
+    assert desk.sign()["signature"]["status"] == "signed"
+    (kept,) = desk.folder.glob("signed/*")
+    assert column(kept / "files.csv", "status")["Walk04.c3d"] == "left_out"
 
 
 def test_a_later_change_is_a_draft_and_signing_again_adds_a_version(signed, session):
@@ -111,8 +136,7 @@ def test_a_trial_that_comes_later_joins_the_typed_names_and_makes_a_draft(signed
 
 def test_a_leg_length_in_the_files_is_part_of_what_is_signed(signed, session):
     for path in session.glob("*.c3d"):
-        trial = gaitmark.read_c3d(path)
-        record(session, {path.name: type(trial)(**vars(trial) | {"leg_length_m": {"left": 0.7, "right": 0.7}})})
+        record(session, {path.name: replace(gaitmark.read_c3d(path), leg_length_m={"left": 0.7, "right": 0.7})})
     signed.update()
     assert any("leg length" in each for each in signed.visit["signature"]["differences"])
 
@@ -156,6 +180,26 @@ def test_a_run_of_the_archive_takes_up_the_review_says_so_and_writes_only_where_
     assert speeds_in(tmp_path / "shared") == speeds_in(session / "gaitmark")
     shared = b"".join(everything_in(tmp_path / "shared").values())
     assert not any(each in shared for each in (b"Anna", b"AB01", b"Session", b"Kim"))
+
+
+def test_an_output_folder_that_is_only_called_gaitmark_is_no_review_of_all_beside_it(session, tmp_path):
+    run_here([session], tmp_path / "gaitmark", keep_existing=True)
+    Desk(tmp_path / "gaitmark").step("details", comment="here")
+    assert (tmp_path / "gaitmark" / "edits.csv").exists() and not (session / "gaitmark").exists()
+    other = capture(tmp_path / "Clinic" / "Bert", (4, 5))
+    assert run_here([other], tmp_path / "out").warnings == []
+
+
+def test_one_trial_that_is_analysed_alone_keeps_its_visits_details(session, tmp_path):
+    run_here([session.parent], tmp_path / "out")
+    Desk(tmp_path / "out").step("details", leg_length_m="0.77")
+    result = gaitmark.analyse(gaitmark.read_c3d(session / "Walk01.c3d"), edits=gaitmark.read_edits(tmp_path / "out"))
+    assert result.trial.leg_length_m == {"left": 0.77, "right": 0.77}
+
+
+def test_a_record_that_was_deleted_is_missed(signed, session):
+    (session / "gaitmark" / "signed").rename(session / "gone")
+    assert any("not in the folder 'signed'" in each["text"] for each in signed.visit["remarks"])
 
 
 def test_a_reviews_copies_are_no_trials_even_without_its_hidden_folder(signed, session, tmp_path):

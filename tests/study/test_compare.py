@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gaitmark.study.compare import TrialGroup, comparisons, difference, in_order
+from gaitmark.study.compare import TrialGroup, difference, in_order
 from gaitmark.study.recording import Stated
 
 
@@ -39,15 +39,10 @@ def names(groups):
     return [f"{group.visit} {group.condition}".strip() for group in groups]
 
 
-def test_visits_go_by_date_and_each_condition_is_compared_with_barefoot_and_its_own_past():
+def test_visits_go_by_date_and_barefoot_comes_first_in_each():
     dates = {"a": Stated(date="2025-03-01"), "b": Stated(date="2024-11-30")}
     groups = in_order([TrialGroup(visit, name, dates[visit]) for visit in "ab" for name in ("AFO", "barefoot")])
-    assert [names(pair) for pair in comparisons(groups)] == [
-        ["b barefoot", "b AFO"],
-        ["a barefoot", "a AFO"],
-        ["b barefoot", "a barefoot"],
-        ["b AFO", "a AFO"],
-    ]
+    assert names(groups) == ["b barefoot", "b AFO", "a barefoot", "a AFO"]
 
 
 @pytest.mark.parametrize("visits", [["pre-op", "post-op"], ["visit 2", "visit 10"], ["Baseline", "6 months"]])

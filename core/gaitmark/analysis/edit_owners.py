@@ -89,15 +89,21 @@ class EditOwners:
             if 2 * held[named] > total or 2 * held[named] >= self._sizes.get(named, 1):
                 home: str | None = named
             elif is_whole:
-                home = next((f for f, count in held.most_common() if 2 * count > max(total, self._sizes[f])), None)
+                home = self._moved_to(held, total, must_fill=True)
             else:
                 # An edit of one trial says too little, so all that was said in its folder shows where that went.
                 if named not in renamed:
-                    held, total = self._held(of_folder[named], edits, found)
-                    renamed[named] = next((f for f, count in held.most_common() if 2 * count > total), None)
+                    renamed[named] = self._moved_to(*self._held(of_folder[named], edits, found), must_fill=False)
                 home = renamed[named]
             homes |= dict.fromkeys(rows, home)
         return homes
+
+    def _moved_to(self, held: Counter[str], total: int, *, must_fill: bool) -> str | None:
+        """The folder that has most of a visit's trials, or none but those, as when only some are analysed."""
+        for folder, count in held.most_common():
+            if 2 * count > max(total, self._sizes[folder] * must_fill) or count >= self._sizes[folder]:
+                return folder
+        return None
 
     def _held(self, rows: Sequence[int], edits: Sequence[Edit], found: _Found) -> tuple[Counter[str], int]:
         """How many of the trials that some edits were made on each folder holds, and how many they were."""

@@ -28,9 +28,8 @@ from gaitmark.review.starting import Start
 from gaitmark.review.stored_run import again_if_the_run_changes
 from gaitmark.review.visit_views import consistency_view, visit_view
 from gaitmark.storage.files import user_folder
-from gaitmark.storage.output_folder import REVIEW_FOLDER
+from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_NAME
 from gaitmark.workflows.batch.collector import BatchTotals
-from gaitmark.workflows.batch.request import STATE_NAME
 from gaitmark.workflows.batch.reworking import rework
 from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.batch.signed_earlier import records_of_third_release

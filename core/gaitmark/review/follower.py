@@ -1,4 +1,4 @@
-"""What runs in the process by which the results follow the edits. It gives way to the page, which the user waits for."""
+"""The process by which the results follow the edits. It gives way to the page, which the user waits for."""
 
 import os
 import sys

@@ -11,11 +11,11 @@ from gaitmark.adapters.norms.yaml_file import norms_of
 from gaitmark.containers import first_few
 from gaitmark.errors import GaitmarkError, InputError
 from gaitmark.storage.moves import state_of
-from gaitmark.storage.output_folder import OutputFolder
+from gaitmark.storage.output_folder import STATE_NAME, OutputFolder
 from gaitmark.study.norms import Norms
 from gaitmark.workflows.batch import third_release
 from gaitmark.workflows.batch.earlier import wrote_in_place_unrecorded
-from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, ListedTrial, RunInputs, load_state
+from gaitmark.workflows.batch.request import InputPaths, ListedTrial, RunInputs, load_state
 from gaitmark.workflows.batch.rewrites import RewriteNotes
 from gaitmark.workflows.batch.same_inputs import has_changed, inputs_of
 from gaitmark.workflows.batch.second_release import old_record

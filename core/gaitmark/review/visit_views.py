@@ -89,18 +89,18 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
             "caution": NO_LEGAL_SIGNATURE,
         },
         "history": history_view(visit),
-        "record": f"{_record_page(visit)}#{record_id(person, name)}",
+        "record": _record_link(visit),
         "lines": [run.line(each) for each in visit.ids],
     }
 
 
-def _record_page(visit: OpenVisit) -> str:
+def _record_link(visit: OpenVisit) -> str:
     """A visit that is as it was signed shows what was then printed."""
     if visit.review.differences == []:
         latest = visit.run.records[visit.visit.around.versions[-1].visit.record]
         if PAGE in latest.head.sha256:
-            return signed_page(latest.id)
-    return draft_page(visit.key)
+            return f"{signed_page(latest.id)}#{record_id(latest.head.brief.person, latest.head.brief.visit)}"
+    return f"{draft_page(visit.key)}#{record_id(*visit.key)}"
 
 
 def _conditions(visit: OpenVisit) -> list[dict[str, Any]]:

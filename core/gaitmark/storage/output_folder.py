@@ -22,6 +22,7 @@ from gaitmark.storage.moves import Move, carry_out, state_of, take_back
 REVIEW_FOLDER: Final = "gaitmark"
 """The name of an output folder that lies with its recordings."""
 STATE_FOLDER: Final = ".gaitmark"
+STATE_NAME: Final = f"{STATE_FOLDER}/run-state.json"
 _LOCK: Final = f"{STATE_FOLDER}/run.lock"
 _ENTRIES: Final = f"{STATE_FOLDER}/written"
 _REMOVED: Final = f"{STATE_FOLDER}/removed"

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Final, TypeVar
 
 import numpy as np
@@ -156,12 +155,3 @@ def in_order(groups: Sequence[Group]) -> list[Group]:
         return rank, len(words), _in_natural_order(group.condition)
 
     return [group for name in names for group in sorted(visits[name], key=plainness)]
-
-
-def comparisons(groups: Sequence[Group]) -> list[tuple[Group, Group]]:
-    """Pairs of a base and another group: each condition with its visit's first, and with its own previous visit."""
-    visits = list(grouped(groups, lambda group: group.visit).values())
-    pairs = [(own[0], other) for own in visits for other in own[1:]]
-    repeats = [pair for own in grouped(groups, lambda g: g.condition.casefold()).values() for pair in pairwise(own)]
-    linked = {later.visit for _, later in repeats}
-    return pairs + repeats + [(a[0], b[0]) for a, b in pairwise(visits) if b[0].visit not in linked]

@@ -21,6 +21,8 @@ from gaitmark.visit.trial_summary import TrialSummary
 
 Numbers = dict[str, tuple[float | None, ...]]
 
+OF_A_RECORD: Final = "c-"
+"""The basis of a signature begins so if a record was saved with it. Release 0.3.0 saved none."""
 _OF_A_STRIDE: Final = (
     "start_s", "stride_time_s", "step_time_s", "stance_time_s", "single_support_s", "stride_length_m", "step_length_m",
     "stride_width_m", "speed_hof", "step_length_hof", "min_toe_clearance_m",
@@ -106,7 +108,7 @@ class Content:
         trials = sorted(ascii(replace(each, name="")) for each in self.trials)
         shown = [each and each.conditions for each in (self.compared, *self.earlier)]
         own = (_name(self.brief), self.brief.details, trials, self.by_hand, self.reference, self.settings)
-        return digest_of(ascii((own, shown)).encode())
+        return OF_A_RECORD + digest_of(ascii((own, shown)).encode())
 
     def own_differences(self, signed: "Content") -> list[str]:
         """A sentence for each way in which the visit itself is not as it was signed."""

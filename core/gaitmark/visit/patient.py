@@ -49,6 +49,7 @@ class VisitBrief:
     body_mm: tuple[float | None, ...] = ()
     conditions: tuple[ConditionMeans, ...] = ()
     """The plainest first."""
+    is_named_by_folder: bool = False
     first_signed: str = ""
     """When it was first signed, in universal time. It also ties the visit's signed versions together."""
     folder: str = field(default="", compare=False)

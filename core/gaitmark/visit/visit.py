@@ -176,6 +176,7 @@ class Visit:
             recordings=tuple(sorted({samples for samples, _ in self._walks})),
             body_mm=rounded(mean_row(bodies)) if bodies else (),
             conditions=tuple(means),
+            is_named_by_folder=not any(trial.grouping.stated.visit for trial in self.trials),
         )
 
     @property

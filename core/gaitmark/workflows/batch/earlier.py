@@ -12,10 +12,10 @@ from typing import Literal
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.errors import GaitmarkError, UsageError
-from gaitmark.storage.output_folder import STATE_FOLDER, OutputFolder
+from gaitmark.storage.output_folder import STATE_FOLDER, STATE_NAME, OutputFolder
 from gaitmark.study.same_recording import RecordingIndex
 from gaitmark.workflows.batch.edits import RunEdits
-from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, ListedTrial, RunState
+from gaitmark.workflows.batch.request import InputPaths, ListedTrial, RunState
 from gaitmark.workflows.batch.second_release import with_fingerprint
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input

@@ -9,14 +9,15 @@ from typing import Final
 
 from gaitmark import limits
 from gaitmark.adapters.norms.yaml_file import norms_of
+from gaitmark.adapters.tables.reading import read_rows
 from gaitmark.analysis.edit_owners import Owner
 from gaitmark.containers import grouped
 from gaitmark.detectors import check_ready
 from gaitmark.errors import GaitmarkError
 from gaitmark.profile import Profile
 from gaitmark.storage.files import read_text
-from gaitmark.storage.output_folder import REVIEW_FOLDER
-from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, RunRequest, RunState
+from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_NAME
+from gaitmark.workflows.batch.request import InputPaths, RunRequest, RunState
 from gaitmark.workflows.batch.same_inputs import inputs_of
 from gaitmark.workflows.batch.taken_up import FolderReview
 from gaitmark.workflows.shared import records
@@ -35,19 +36,18 @@ def _homes(inputs: Sequence[Input]) -> list[Path]:
     return [Path(home) for home in dict.fromkeys(file.home for file in inputs)]
 
 
-def reviews_met(inputs: Sequence[Input], owners: Sequence[Owner], output: Path, profile: Profile) -> list[ReviewFolder]:
+def reviews_met(
+    inputs: Sequence[Input], owners: Sequence[Owner], output: Path, request: RunRequest
+) -> list[ReviewFolder]:
     """The reviews of some recordings' folders, and those beside them that know one of the recordings.
 
     A run that lies with its recordings also gets a review in each visit's folder, for the edits that are to come.
     """
     known = {digest for each in owners for digest in each.fingerprint.digests}
     firsts = (Path(own[0].path) for own in grouped(inputs, lambda file: file.home).values())
-    visits = list(filter(None, (visit_folder_of(each, profile) for each in firsts)))
-    planned = [
-        ReviewFolder.within(visit)
-        for visit in visits
-        if output.name == REVIEW_FOLDER and visit.is_relative_to(output.parent)
-    ]
+    visits = list(filter(None, (visit_folder_of(each, request.profile) for each in firsts)))
+    is_with_them = [Path(each).resolve() / REVIEW_FOLDER for each in request.paths] == [output]
+    planned = [ReviewFolder.within(each) for each in visits if is_with_them and each.is_relative_to(output.parent)]
     above = reviews_above(_homes(inputs))
     listed = {*above, *planned, ReviewFolder(str(output))}
     beside = [each for each in reviews_beside([*_homes(inputs), *visits]) if each not in listed and _knows(each, known)]
@@ -78,15 +78,24 @@ def run_behind(review: ReviewFolder) -> tuple[RunState, InputPaths, RunRequest] 
 
 
 def profile_of_reviews(inputs: Sequence[Input], output: Path) -> Profile | None:
-    """The profile with which some recordings were reviewed, if that is one and the same, and can still be used."""
-    runs = (run_in(Path(each.path)) for each in reviews_above(_homes(inputs)) if Path(each.path) != output)
-    profiles = {run[2].profile.model_dump_json(): run[2].profile for run in runs if run}
-    with suppress(GaitmarkError, ValueError):
-        (profile,) = profiles.values()
-        check_ready(profile)
-        norms_of(profile)
-        return profile
+    """The profile with which the latest of some recordings' visits was reviewed, if it can still be used."""
+    folders = [Path(each.path) for each in reviews_above(_homes(inputs)) if Path(each.path) != output]
+    run = next(filter(None, map(run_in, sorted(folders, key=_latest_visit_in, reverse=True))), None)
+    with suppress(GaitmarkError):
+        if run:
+            check_ready(profile := run[2].profile)
+            norms_of(profile)
+            return profile
     return None
+
+
+def _latest_visit_in(review: Path) -> tuple[str, str]:
+    """Its date and when it was signed. One that is not signed yet is taken to be the later."""
+    table = review / "visits.csv"
+    with suppress(GaitmarkError):
+        rows = read_rows(read_text(table, limits.MAX_TABLE_BYTES), table, ["date", "signed_at"])
+        return max(((cells["date"], cells["signed_at"] or "~") for _, cells in rows), default=("", ""))
+    return "", ""
 
 
 def as_reviewed(inputs: Sequence[Input], reviews: dict[str, FolderReview]) -> Iterator[Input]:

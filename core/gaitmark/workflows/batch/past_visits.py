@@ -13,6 +13,7 @@ from gaitmark.errors import GaitmarkError
 from gaitmark.notices import notice
 from gaitmark.storage.files import read_text
 from gaitmark.storage.output_folder import REVIEW_FOLDER
+from gaitmark.visit.content import OF_A_RECORD
 from gaitmark.visit.history import KnownVisit, Surroundings
 from gaitmark.visit.patient import VisitBrief
 from gaitmark.visit.visit import Visit
@@ -22,15 +23,24 @@ from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import Input
 from gaitmark.workflows.shared.review_folders import (
+    ReviewFolder,
     folders_in,
     folders_with_details,
     reviews_above,
     where_this_pc_has_signed,
 )
-from gaitmark.workflows.shared.signed_records import SignedRecord, StoredTrials, method_of, records_in, settings_of
+from gaitmark.workflows.shared.signed_records import (
+    SIGNED_FOLDER,
+    SignedRecord,
+    StoredTrials,
+    method_of,
+    records_in,
+    settings_of,
+)
 
 REWORKED_FOLDER: Final = "reworked"
 REWORKED_NAME: Final = "visit.json"
+_MISSING: Final = "One that was made of this visit is not in the folder 'signed'. Restore it from a backup."
 
 
 @dataclass(frozen=True)
@@ -89,6 +99,11 @@ class PastVisits:
         self.records |= {each.id: each for each in (*versions, *latest)}
         its_folders = dict.fromkeys([*homes, *(nearby if own.patient_folder else ())])
         damaged = [notice("record_damaged", error=why) for folder in its_folders for why in self._listed[folder][1]]
+        lost = {each for each in signatures if each.startswith(OF_A_RECORD)} - {
+            v.head.signature.basis for v in versions
+        }
+        if lost and not damaged:
+            damaged = [notice("record_damaged", error=_MISSING)]
         return Surroundings(
             own.folder,
             own.patient_folder,
@@ -147,5 +162,5 @@ class PastVisits:
 
 def _is_a_review(folder: Path) -> bool:
     with suppress(OSError):
-        return (folder / "signed").is_dir() or (folder / "edits.csv").is_file()
+        return (folder / SIGNED_FOLDER).is_dir() or ReviewFolder(str(folder)).edits.is_file()
     return False

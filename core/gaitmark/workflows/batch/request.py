@@ -15,7 +15,7 @@ from gaitmark.errors import UsageError
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
 from gaitmark.storage.moves import state_of
-from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_FOLDER, OutputFolder, hash_of
+from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_NAME, OutputFolder, hash_of
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.study.keys import ConditionKey, VisitKey
 from gaitmark.study.norms import Norms
@@ -26,7 +26,6 @@ from gaitmark.workflows.shared.inputs import Input
 from gaitmark.workflows.shared.review_folders import ReviewFolder
 
 FORMAT_VERSION: Final = 1
-STATE_NAME: Final = f"{STATE_FOLDER}/run-state.json"
 _TRIALS_TRIED: Final = 5
 
 WriteMode = Literal["copy", "in-place", "none"]

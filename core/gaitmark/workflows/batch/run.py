@@ -23,7 +23,7 @@ from gaitmark.errors import UsageError, suggest
 from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.storage import files
-from gaitmark.storage.output_folder import OutputFolder
+from gaitmark.storage.output_folder import STATE_NAME, OutputFolder
 from gaitmark.visit.columns import TABLES
 from gaitmark.visit.history import Surroundings
 from gaitmark.visit.visit import Visit
@@ -38,7 +38,6 @@ from gaitmark.workflows.batch.output import WORKBOOK, batch_output
 from gaitmark.workflows.batch.passes import Passes
 from gaitmark.workflows.batch.past_visits import PastVisits
 from gaitmark.workflows.batch.request import (
-    STATE_NAME,
     InputPaths,
     ListedTrial,
     RunInputs,
@@ -230,7 +229,7 @@ class _Run:
         """The inputs as their reviews had them, and each walker's edits. Following an edit meets no new review."""
         given, output = self.given, self.folder.path
         if self.needs != "all" and not self.request.edits:
-            given = replace(given, reviews=tuple(reviews_met(self.inputs, owners, output, self.job.profile)))
+            given = replace(given, reviews=tuple(reviews_met(self.inputs, owners, output, self.request)))
         paths = {file.name: file.path for file in self.inputs}
         shared = AllEdits(output, edits, given.reviews).share_out(owners, [paths[each.file] for each in owners])
         if self.needs != "all":

@@ -14,7 +14,7 @@ from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.errors import GaitmarkError
 from gaitmark.storage.files import read_bytes
 from gaitmark.storage.moves import state_of
-from gaitmark.storage.output_folder import OutputFolder
+from gaitmark.storage.output_folder import STATE_NAME, OutputFolder
 from gaitmark.study.keys import VisitKey
 from gaitmark.study.norms import Norms
 from gaitmark.visit.columns import TABLES
@@ -23,7 +23,7 @@ from gaitmark.visit.trial_summary import TrialSummary
 from gaitmark.visit.visit import Visit, VisitSettings, place_together
 from gaitmark.workflows.batch import third_release
 from gaitmark.workflows.batch.edits import RunEdits
-from gaitmark.workflows.batch.request import STATE_NAME, InputPaths, ListedTrial, RunState, by_visit
+from gaitmark.workflows.batch.request import InputPaths, ListedTrial, RunState, by_visit
 from gaitmark.workflows.batch.state import FileResult
 from gaitmark.workflows.batch.tasks import record_name
 from gaitmark.workflows.shared import records

@@ -15,9 +15,10 @@ from gaitmark.containers import grouped
 from gaitmark.errors import GaitmarkError
 from gaitmark.notices import Notice, notice
 from gaitmark.storage.moves import state_of
+from gaitmark.storage.output_folder import STATE_NAME
 from gaitmark.study.fingerprint import Fingerprint
 from gaitmark.workflows.batch.edits import RunEdits, Shares, digest_of_rows
-from gaitmark.workflows.batch.request import STATE_NAME, RunState
+from gaitmark.workflows.batch.request import RunState
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.review_folders import ReviewFolder
 from gaitmark.workflows.shared.signed_records import path_from

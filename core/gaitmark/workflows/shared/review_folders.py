@@ -7,20 +7,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Final
 
 from gaitmark.adapters.surroundings.circumstances import circumstances_around
 from gaitmark.adapters.tables.edits import FILE_NAME as EDITS
-from gaitmark.errors import GaitmarkError
+from gaitmark.errors import GaitmarkError, InputError
 from gaitmark.profile import Profile
 from gaitmark.storage import files
-from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_FOLDER
+from gaitmark.storage.output_folder import REVIEW_FOLDER, STATE_FOLDER, STATE_NAME
 from gaitmark.study.namesakes import plain_number
 from gaitmark.visit.patient import VisitBrief
 from gaitmark.workflows.shared import records
 
 _OLD_ENDING: Final = " results"
+_STATE_HEAD_BYTES: Final = 2**16
 _MAX_BESIDE: Final = 5000
 _MAX_REMEMBERED: Final = 20_000
 
@@ -54,9 +55,14 @@ class ReviewFolder:
     @property
     def exists(self) -> bool:
         """Results beside the recordings are a review only if somebody has made an edit there."""
-        return os.path.lexists(self.edits) or (
-            self.is_with_its_recordings and os.path.lexists(Path(self.path, STATE_FOLDER))
-        )
+        if not self.is_with_its_recordings:
+            return os.path.lexists(self.edits)
+        # A lab may have given this name to the output folder of any recordings. The state begins with their paths.
+        with suppress(InputError, ValueError, LookupError, TypeError):
+            head = files.read_start(Path(self.path, STATE_NAME), _STATE_HEAD_BYTES).partition(b',"profile"')[0]
+            run = json.loads(head + b"}")
+            return [PureWindowsPath(each).name for each in run["paths"]] == [PureWindowsPath(run["output"]).parent.name]
+        return os.path.lexists(self.edits) or os.path.lexists(Path(self.path, STATE_FOLDER))
 
     def covers(self, recording: str) -> bool:
         """Whether a file lies in its folder of recordings, or below."""

@@ -137,12 +137,22 @@ class SignedRecord:
         provenance: Provenance,
     ) -> "SignedRecord":
         """The record of a visit, so far with only its numbers."""
-        history = visit.history
+        history, content = visit.history, visit.content
+        compared = content.compared and _without_folders(content.compared)
+        earlier = tuple(map(_without_folders, content.earlier))
+        content = replace(content, brief=_without_folders(content.brief), earlier=earlier, compared=compared)
         shown = tuple(
-            _ShownVisit(**{name: value for name, value in vars(each).items() if name != "trials"})
+            _ShownVisit(
+                _without_folders(each.brief),
+                each.signature,
+                each.record,
+                each.method,
+                each.is_reworked,
+                each.has_open_questions,
+            )
             for each in (history.shown if visit.last_visit else ())
         )
-        parts = {_BODY: _Body(visit.content, provenance, shown), _TRIALS: StoredTrials.of(trials)}
+        parts = {_BODY: _Body(content, provenance, shown), _TRIALS: StoredTrials.of(trials)}
         if visit.last_visit:
             parts[_COMPARED] = StoredTrials.of(history.last_trials)
         name = f"{head.signature.signed_at[:16].replace('T', ' ').replace(':', '.')} {_id_of(head)}".strip()
@@ -194,9 +204,11 @@ class SignedRecord:
 
     @cached_property
     def visit(self) -> KnownVisit:
-        """Its visit, in the folder where that is now."""
+        """Its visit, in the folder where that is now, and under that folder's present name."""
         head = self.head
         brief = replace(head.brief, folder=os.path.normpath(self.review / head.recordings_folder))
+        if brief.is_named_by_folder and self.review.parent == Path(brief.folder):
+            brief = replace(brief, visit=self.review.parent.name)
         return KnownVisit(brief, self.trials, head.signature, self.id, head.method)
 
     @property
@@ -240,8 +252,11 @@ class SignedRecord:
         partial = files.partial_name(target)
         with files.explained(target):
             try:
+                partial.mkdir(parents=True)
                 for name, content in ({name: self.read(name) for name in head.sha256} | {_HEAD: text.encode()}).items():
-                    files.write_bytes(partial / name, content, durable=True)
+                    with (partial / name).open("wb") as file:
+                        file.write(content)
+                        files.flush_to_disk(file)
                 files.rename(partial, target)
             finally:
                 shutil.rmtree(partial, ignore_errors=True)
@@ -256,6 +271,11 @@ def path_from(review: Path, folder: str) -> str:
     with suppress(ValueError):
         return Path(os.path.relpath(folder, review)).as_posix()
     return folder
+
+
+def _without_folders(brief: VisitBrief) -> VisitBrief:
+    """Where a visit lay says nothing once it is archived."""
+    return replace(brief, folder="", patient_folder="")
 
 
 def _id_of(head: RecordHead) -> str:
