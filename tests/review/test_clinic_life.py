@@ -114,7 +114,9 @@ class Clinic(RuleBasedStateMachine):
 
     @rule(which=ANY, to=ANY, as_copy=st.booleans())
     def misfile_a_trial(self, which, to, as_copy):
-        source, target = self.any(which), self.any(to)
+        source = self.any(which)
+        others = [each for each in self.sessions if each is not source]
+        target = others[to % len(others)]
         name = source.own_walks[-1]
         # A visit is known by most of its recordings, so the first two stay, and no folder is taken over by strays.
         has_room = sum(each.startswith("Stray") for each in target.walks) < 1
@@ -122,6 +124,7 @@ class Clinic(RuleBasedStateMachine):
             stray = f"Stray{next(self.numbers)}.c3d"
             (shutil.copy if as_copy else shutil.move)(source.folder / name, target.folder / stray)
             target.walks[stray] = source.walks[name] if as_copy else source.walks.pop(name)
+            self.review_a_visit(self.sessions.index(target), [], from_above=False)
 
     @rule(which=ANY, steps=STEPS, from_above=st.booleans())
     def review_a_visit(self, which, steps, from_above):
@@ -222,5 +225,5 @@ class Clinic(RuleBasedStateMachine):
 DAYS = int(os.environ.get("GAITMARK_CLINIC_DAYS", "0"))
 TestClinic = pytest.mark.slow(Clinic.TestCase)
 TestClinic.settings = settings(
-    max_examples=DAYS or 5, stateful_step_count=25 if DAYS else 10, derandomize=not DAYS, phases=[Phase.generate]
+    max_examples=DAYS or 8, stateful_step_count=25 if DAYS else 12, derandomize=not DAYS, phases=[Phase.generate]
 )
