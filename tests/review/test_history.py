@@ -88,6 +88,22 @@ def test_another_patient_in_the_folder_beside_is_no_earlier_visit(tmp_path):
     assert Desk.pressed(tmp_path / "lab" / "b").visit["history"]["visits"] == []
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "compared"),
+    [
+        (("a", "Child"), ("b", "Child"), [False]),
+        (("a", ""), ("Bert 2025", "Bert"), []),
+        (("Anna 2024", "Anna"), ("Bert 2025", "Bert"), []),
+        (("Bert 2024", "Bert"), ("Bert 2025", "Bert"), [True]),
+    ],
+)
+def test_in_one_folder_for_all_patients_a_name_in_the_files_alone_is_not_trusted(tmp_path, first, second, compared):
+    signed_visit(tmp_path / "lab", (1, 2), 1.0, first[0], "2024-03-10", subject=first[1])
+    session = capture(tmp_path / "lab", (4, 5), name=second[0], date="2025-09-15", subject=second[1])
+    (tmp_path / "lab" / "lab.Patient.enf").unlink()
+    assert [each["is_compared"] for each in Desk.pressed(session).visit["history"]["visits"]] == compared
+
+
 @pytest.mark.parametrize(("leg_m", "asks"), [("0.78", True), ("0.88", False), ("0.97", False), ("1.1", True)])
 def test_a_body_that_cannot_be_the_same_is_a_question(anna, leg_m, asks):
     signed_visit(anna, (1, 2), 1.0, "March", "2025-03-10", leg_length_m="0.9")

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
+from typing import Any, Final
 
 from gaitmark.review.open_visit import OpenVisit
 from gaitmark.visit.history import KnownVisit
 from gaitmark.visit.over_time import OverTime
 from gaitmark.visit.signature import Signature
+
+_MAX_PERHAPS: Final = 3
 
 
 def signed_page(record: str) -> str:
@@ -58,8 +60,12 @@ def history_view(visit: OpenVisit) -> dict[str, Any]:
             "is_reworked": is_last and bool(history.last and history.last.is_reworked),
         }
 
+    # A template's name can be in hundreds of visits.
+    perhaps = dict.fromkeys(
+        [*history.perhaps[-_MAX_PERHAPS:], *(each for each in history.perhaps if each is history.last)]
+    )
     over_time = OverTime.of(visit.visit)
     return {
-        "visits": [entry(each) for each in (*reversed(history.earlier), *reversed(history.perhaps))],
+        "visits": [entry(each) for each in (*reversed(history.earlier), *reversed(perhaps))],
         "over_time": over_time and asdict(over_time),
     }

@@ -174,7 +174,8 @@ def _of_the_patient(
     same, perhaps = [], []
     for each in (*signed, *(draft for draft in in_run if not _among(signed, draft.brief))):
         if each.brief.conditions and not each.brief.is_same_visit(own):
-            relation = "same" if _among(in_run, each.brief) else own.relation_to(each.brief)
+            is_grouped_with_it = _among(in_run, each.brief) and not contradict(own.details, each.brief.details)
+            relation = "same" if is_grouped_with_it else own.relation_to(each.brief)
             if relation == "same" and not choices.refuse(each):
                 same.append(each)
             elif relation != "other":

@@ -76,6 +76,12 @@ class VisitBrief:
     def _own_subject(self) -> str:
         return self.subject if is_a_persons_name(self.subject) else ""
 
+    @property
+    def _is_in_its_folders_name(self) -> bool:
+        texts = (self._own_subject, PurePath(self.folder).name)
+        subject, folder = ("".join(filter(str.isalnum, folded(each))) for each in texts)
+        return bool(subject) and subject in folder
+
     def is_same_visit(self, other: "VisitBrief") -> bool:
         """Whether both are of the same walks, but for a few that came or went."""
         shared = len(set(self.recordings) & set(other.recordings))
@@ -95,8 +101,12 @@ class VisitBrief:
         if is_named_alike and agree is not False and self.details.date_of_birth and other.details.date_of_birth:
             return "same"
         above = str(PurePath(other.folder).parent)
-        if self.patient_folder == above or (is_named_alike and above == str(PurePath(self.folder).parent)):
+        # Beside a visit that is named after its patient, other patients' visits may lie.
+        if self.patient_folder == above and (is_named_alike or not self._is_in_its_folders_name):
             return "perhaps" if agree is False else "same"
+        # A name in the files may be a template's, so only a stated one says enough here.
+        if agree and self.stated_name and other.stated_name and above == str(PurePath(self.folder).parent):
+            return "same"
         return "perhaps" if is_named_alike and agree is not False else "other"
 
     def comes_after(self, other: "VisitBrief") -> bool | None:
