@@ -96,6 +96,7 @@ if __name__ == "__main__":
         ),
         row("Every two people of a lab alone in a folder", count_pairs(in_twos(labs))),
         row("The same, without body mass", count_pairs(in_twos([with_name(lab, "") for lab in labs]))),
+        row("The same, both under one person's name", count_pairs(in_twos([with_name(lab, "Anna") for lab in labs]))),
     ]
     publish(
         "people.md",

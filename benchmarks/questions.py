@@ -4,31 +4,27 @@ python benchmarks/questions.py
 """
 
 from collections import Counter
-from pathlib import Path
 
 import gaitmark
-from common import DATA, held_out_profile, publish, recordings, table
+from common import DATA, publish, table
+
+SETS = {"more-visits/stroke-*/": "stroke patients", "more-visits/[!s]*/": "others in `more-visits`"}
+SETS |= {"visits/*/": "in `visits`", "walks/*/*/": "in `walks`"}
 
 if __name__ == "__main__":
-    rows, quiet, all_visits = [], Counter[str](), Counter[str]()
-    profiles = {Path(each.name).parent.parts[-2:]: held_out_profile(each.fold) for each in recordings("walks")}
-    for folder in sorted([*DATA.glob("visits/*/"), *DATA.glob("walks/*/*/")]):
-        if not (paths := sorted(folder.glob("*.c3d"))):
-            continue
-        name = folder.relative_to(DATA)
-        profile = held_out_profile("visits") if name.parts[0] == "visits" else profiles[name.parts[1:]]
-        results = gaitmark.analyse_session(list(map(gaitmark.read_c3d, paths)), profile)
-        waiting = {
-            (each.code, each.wording if each.concerns == "event" else "")
-            for r in results
-            for each in r.notices
-            if each.is_waiting
-        }
-        asked = Counter(code for code, _ in waiting)
-        all_visits[name.parts[0]] += 1
-        quiet[name.parts[0]] += not asked
-        if asked:
-            rows.append([name.as_posix(), ", ".join(f"`{code}` ({count})" for code, count in sorted(asked.items()))])
-    shares = " and ".join(f"{quiet[name]} of the {count} in `{name}`" for name, count in all_visits.items())
-    summary = f"{quiet.total()} of {all_visits.total()} visits ask nothing: {shares}."
+    rows, quiet, all_visits, parted = [], Counter[str](), Counter[str](), 0
+    for pattern, name in SETS.items():
+        for folder in sorted(DATA.glob(pattern)):
+            if not (paths := sorted(folder.glob("*.c3d"))):
+                continue
+            results = gaitmark.analyse_session(list(map(gaitmark.read_c3d, paths)))
+            asked = [each.notice.code for visit in gaitmark.visits_of(results) for each in visit.waiting]
+            parted += "stroke" in pattern and len({result.grouping.key for result in results}) > 1
+            all_visits[name] += 1
+            quiet[name] += not asked
+            if asked:
+                rows.append([folder.relative_to(DATA).as_posix(), ", ".join(f"`{code}`" for code in sorted(asked))])
+    shares = ", ".join(f"{quiet[name]} of the {count} {name}" for name, count in all_visits.items())
+    summary = f"{quiet.total()} of {all_visits.total()} visits ask nothing: {shares}.\n"
+    summary += f"{parted} of the stroke patients' visits are parted by their markers."
     publish("notices.md", "questions", f"{summary}\n\n{table(['Visit', 'Its questions'], rows)}")

@@ -151,8 +151,10 @@ def outcomes(
     for with_plates, profile, without in walks:
         if trial := trait.plant(with_plates, size):
             untouched, result = with_plates if trial.plates else without, gaitmark.analyse(trial, profile)
-            # Only a new question counts. A remark does not make anyone look.
-            asked, before = (Counter(n.code for n in each.notices if n.is_waiting) for each in (result, untouched))
+            # Only a new question counts, or what the record prints. Another remark does not make anyone look.
+            asked, before = (
+                Counter(n.code for n in each.notices if n.is_waiting or n.is_on_record) for each in (result, untouched)
+            )
             notice, remark = bool(asked - before), len(result.notices) > len(untouched.notices)
             fewer_hits = sum(e.source == "plate" for e in result.events) < sum(
                 e.source == "plate" for e in untouched.events

@@ -123,13 +123,14 @@ def from_true_events(simulated, trial=None):
     return gaitmark.analyse(replace(trial or simulated.trial, events=events), STORED)
 
 
-def in_shoes(trial, sides=("left", "right")):
-    """A trial whose heel markers sit 18 mm further back, as on a shoe or an orthosis."""
+def in_shoes(trial, sides=("left", "right"), faster=1.15):
+    """A trial whose heel markers sit 18 mm further back, as on a shoe or an orthosis, and which is walked faster."""
     markers = dict(trial.markers)
     for side in sides:
         along = markers[f"{side}_toe"] - markers[f"{side}_heel"]
         markers[f"{side}_heel"] = markers[f"{side}_heel"] - 0.018 * along / np.linalg.norm(along, axis=1)[:, None]
-    return replace(trial, markers=markers)
+    plates = tuple(replace(plate, rate_hz=plate.rate_hz * faster) for plate in trial.plates)
+    return replace(trial, markers=markers, rate_hz=trial.rate_hz * faster, plates=plates)
 
 
 def as_stored(events, shift_s=0.0):

@@ -28,6 +28,8 @@ class NoticeKind:
     """The remedy on the review page, if it has one of its own."""
     stake: str = ""
     """If it names one, it needs an answer only while that is at stake."""
+    on_record: bool = False
+    """Whether it says how exact the numbers are, so that the record prints it."""
 
 
 def _question(concerns: Scope, text: str, remedy: str = "", on_the_page: str = "", stake: str = "") -> NoticeKind:
@@ -36,6 +38,10 @@ def _question(concerns: Scope, text: str, remedy: str = "", on_the_page: str = "
 
 def _remark(concerns: Scope, text: str, remedy: str = "") -> NoticeKind:
     return NoticeKind(concerns, False, text, remedy)
+
+
+def _stated(concerns: Scope, text: str, remedy: str = "") -> NoticeKind:
+    return NoticeKind(concerns, False, text, remedy, on_record=True)
 
 
 _REGROUP: Final = "To confirm or correct it, edit trials.csv and pass it to --trials."
@@ -80,6 +86,9 @@ _OF_GROUPS: Final = {
         "visit", "This visit's review cannot be read, so its corrections are missing from these results. {error}",
     ),
     "record_damaged": _remark("visit", "A signed record cannot be used. {error}"),
+    "markers_shifted": _remark(
+        "condition", "The foot markers sit a little differently in some trials. Pooling them changes no mean."
+    ),
     "mixed_markers": _remark("condition", "These trials were put together, although their markers sit differently."),
     "trial_left_out": _remark("trial", "It is left out of the means, because of {what}."),
     "folder_left_out": _remark("trial", "It is left out of the means, because of the name of its folder '{folder}'."),
@@ -97,6 +106,15 @@ _OF_GROUPS: Final = {
 _OF_STRIDES: Final = {
     "doubtful_event": _question("event", "The {what} at frame {frame} is in doubt: {reason}."),
     "doubtful_stride": _question("event", "The {what} from frame {frame} is in doubt: {reason}."),
+    "timing_unsure": _stated(
+        "condition", "The markers show the {side} {what} only roughly, as is common with an impaired foot. About "
+        "{chance_pct} in 100 of them are expected within 20 ms of the true time, so read the phases with care.",
+    ),
+    "foot_lost": _question(
+        "condition", "The {side} foot has no strides, or far fewer than were walked: {reason}. {what}",
+        "Fill the marker's gaps, or name another marker under 'markers' in your profile.",
+        "If the gaps can be filled in Nexus, do that and choose Update results.",
+    ),
     "no_walking": _remark("trial", "No walking was found."),
     "not_walking": _remark("trial", "No stride is counted, because {reason}."),
     "no_strides": _question(
@@ -192,10 +210,15 @@ _OF_PLATES: Final = {
     "plate_unreadable": _remark("plate", "Plate {plate} is not used: {error}"),
     "plate_faulty": _question("plate", "Plate {plate} gives no events: {reason}.", stake=PLATE_EVENTS),
     "step_unused": _question("trial", "A step on plate {plate} gives no events: {reason}.", stake=PLATE_STEPS),
-    "plates_untimed": _question("visit", "The plates give no events: {reason}."),
+    "plates_untimed": _stated("visit", "The plates give no events: {reason}."),
     "plates_out_of_sync": _question(
         "visit", "The plates give no events: {reason}.",
         "To mend it, put  plates: {{shift_ms: {shift_ms:.0f}}}  into your profile.",
+    ),
+    "forces_misfit": _question(
+        "trial", "The forces do not fit the markers: the plates are loaded when, or where, no foot stands. They give "
+        "no events.",
+        "Check that the forces belong to this trial, and that both were cropped alike and keep one clock.",
     ),
     "hits_overruled": _question(
         "condition", "In {count} plate hits of the {side} foot, {reason}, as when a toe drags or an aid touches the "
@@ -204,6 +227,16 @@ _OF_PLATES: Final = {
     "large_correction": _question(
         "condition", "The plate hits move the marker events: {events}. That is unusually much, so check whether a toe "
         "drags, and the plates' synchronisation.",
+    ),
+    "correction_stated": _stated(
+        "condition", "The times from the markers were corrected by this person's plate hits: {events}."
+    ),
+    "forces_smoothed": _stated("visit", "Steps on a plate were timed from the markers, because {reason}."),
+    "plates_turned": _remark(
+        "visit", "The plates' corners are in other axes than the markers. They are turned, which the steps confirm."
+    ),
+    "matrix_assumed": _remark(
+        "plate", "Plate {plate} has no calibration matrix. Its channels are taken as they are, as the weight confirms."
     ),
     "mark_contradicted": _question(
         "trial", "Plate {plate} is marked {side} and taken so, but the markers show {reason}."
@@ -400,6 +433,13 @@ NOTICE_KINDS: Final = (
     _OF_GROUPS | _OF_STRIDES | _OF_MARKERS | _OF_PLATES | _OF_FILES | _OF_CURVES | _OF_RUNS | _OF_THE_BUTTON
 )
 
+TRUE_IF_ASKED: Final = frozenset(("foot_lost",))
+"""One trial cannot tell whether these hold, so they are said only once its visit has made a question of them."""
+OF_THE_LAB: Final = frozenset((
+    "plate_faulty", "force_rate_unknown", "marks_unfit", "other_unit", "other_axis", "other_rate", "times_uneven",
+    "no_scale", "markerless", "marker_worked_out", "floor_slopes", "offsets_of_other_model", "offsets_of_unknown_model",
+))  # fmt: skip
+"""The questions about the lab's equipment and set-up. They are asked once, and not at every patient."""
 OWN_WORDS: Final = frozenset(
     (
         "side",

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, Final, Literal
 
-from gaitmark.notice_kinds import IN_WORDS, NOTICE_KINDS, OWN_WORDS, Scope
+from gaitmark.notice_kinds import IN_WORDS, NOTICE_KINDS, OF_THE_LAB, OWN_WORDS, Scope
 
 Reader = Literal["terminal", "page", "report"]
 Value = str | int | float
@@ -81,6 +81,16 @@ class Notice(str):
     def is_of_one_trial(self) -> bool:
         """Whether it is said, and answered, for each trial by itself."""
         return self.concerns in ("event", "trial")
+
+    @property
+    def is_of_the_lab(self) -> bool:
+        """Whether its answer holds for every patient."""
+        return self.code in OF_THE_LAB
+
+    @property
+    def is_on_record(self) -> bool:
+        """Whether the record prints it."""
+        return NOTICE_KINDS[self.code].on_record
 
     @property
     def is_waiting(self) -> bool:

@@ -42,6 +42,8 @@ class Plate:
     """Shape (samples, 3), in the axes of the markers. It means nothing while the plate is unloaded."""
     other_rate_hz: float | None = None
     """A second rate, if the recording contradicts itself."""
+    lacks_matrix: bool = False
+    """Whether its channels were taken as forces only because its calibration matrix is empty."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,10 +69,9 @@ def test_a_doubt_needs_an_answer_only_if_it_could_move_the_conditions_mean():
 @pytest.mark.parametrize(("faulty", "needs_answer"), [((1,), "no"), ((1, 2), "yes")])
 def test_a_faulty_plate_is_said_once_and_asks_only_if_no_plate_is_left(tmp_path, faulty, needs_answer):
     rows, totals = notices(tmp_path, {f"{s}.c3d": clipped(walk(seed=s, plates=2).trial, faulty) for s in (1, 2, 3)})
-    assert [(r["code"], r["file"], r["needs_answer"]) for r in rows] == [("plate_faulty", "", needs_answer)] * len(
-        faulty
-    )
-    assert all(rows[0]["text"] in message for message in column(tmp_path / "out" / "files.csv", "message").values())
+    assert [(r["code"], r["file"], r["needs_answer"]) for r in rows] == [("plate_faulty", "", needs_answer)]
+    for text in (rows[0]["text"], *column(tmp_path / "out" / "files.csv", "message").values()):
+        assert all(f"Plate {number} gives no events" in text for number in faulty)
     assert bool(totals.attention) == (needs_answer == "yes")
     assert (tmp_path / "out" / "report.html").read_text("utf-8").count("Plate 1 gives no events") == 1
 

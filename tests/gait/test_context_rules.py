@@ -248,7 +248,7 @@ def test_a_step_of_any_riser_takes_the_foot_off_before_it(rise_m, expected):
     [
         (2.4, 2.4, "-----"),
         (2.6, 2.6, "SSSSS"),
-        (9.5, 0, "SSSSS"),
+        (9.5, 9.5, "SSSSS"),
         (10.5, 0, "-TTTT"),
         (-21.5, -21.5, "SSSSS"),
         (-21.5, 5, "-TTTT"),
@@ -263,8 +263,10 @@ def test_ground_that_rises_evenly_is_a_slope_unless_it_is_steep_or_the_feet_lie_
     assert left_contexts(left, (), 1, belt_m_s, pitch_deg) == expected
 
 
-def test_the_other_foot_tells_the_foot_of_a_ramp_from_a_kerb():
-    assert left_contexts([0, 0, 0.12], [0, 0.05]) == "---SS"
+def test_feet_that_rest_level_at_different_heights_are_on_steps_unless_a_belt_carries_them():
+    left = np.arange(3) * np.tan(np.radians(7.6))
+    assert [left_contexts(left, left + 0.4 * left[1], 1, belt_m_s) for belt_m_s in (0, 1.0)] == ["-TTTT", "SSSSS"]
+    assert left_contexts([0, 0, 0.12], [0, 0.05]) == "---TT"
     assert left_contexts([0, 0, 0.12], [0, 0.12]) == left_contexts([0, 0, 0.12], [0, 0]) == "---TT"
 
 

@@ -67,9 +67,9 @@ def test_lengths_follow_a_slope_but_not_a_step(context, expected):
     assert (measured.min_toe_clearance_m is None) == (context == "step")
 
 
-@pytest.mark.parametrize(("context", "length_m"), [("turn", 1.5 * 1.01**0.5), ("step", 1.5)])
+@pytest.mark.parametrize(("context", "length_m"), [("turn", 1.5 * 1.0025**0.5), ("step", 1.5)])
 def test_a_turn_on_a_ramp_is_measured_along_the_ramp(context, length_m):
-    left, right = ([each._replace(z=each.x / 10) for each in own] for own in (LEFT, RIGHT))
+    left, right = ([each._replace(z=each.x / 20) for each in own] for own in (LEFT, RIGHT))
     assert walked(left, right, context).stride_length_m == pytest.approx(length_m)
 
 
@@ -108,6 +108,7 @@ def test_toe_clearance_is_the_lowest_point_from_30_to_80_percent_of_the_swing(sl
         (lowest_s, 0.015),
         (lowest_s + 0.06, 0.045),
         (1.75, 0.045),
+        (1.8, 0),
     ]
     markers = {role: track + np.outer(track[:, 0], [0, 0, slope]) for role, track in MARKERS.items()}
     markers["left_toe"][:, 2] += through([(0.5, 0.05), (0.8, 0), *lift], 2)

@@ -148,7 +148,7 @@ def test_the_questions_are_exactly_the_notices_that_wait_and_block_the_signature
     (tmp_path / "t.csv").write_text("file,age_years\na.c3d,9\nnone.c3d,9\n")
     page = page_of(out := run(tmp_path, {"a.c3d": trial}, trials=tmp_path / "t.csv"))
     waiting = [row for row in read_csv(out / "notices.csv") if row["needs_answer"] == "yes"]
-    assert page.visit["waiting"] == len(waiting) > 3 and {"file_failed", "rows_unused"} < {r["code"] for r in waiting}
+    assert page.visit["waiting"] == len(waiting) == 3 and {"file_failed", "rows_unused"} < {r["code"] for r in waiting}
     with pytest.raises(UsageError, match="questions wait"):
         page.sign()
     while questions := page.visit["questions"]:

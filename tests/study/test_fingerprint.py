@@ -54,7 +54,7 @@ def test_other_feet_and_exchanged_sides_are_another_recording():
     exchanged = {
         sides.get(r.split("_")[0], r.split("_")[0]) + r[len(r.split("_")[0]) :]: t for r, t in trial.markers.items()
     }
-    index = RecordingIndex([fingerprint(in_shoes(trial)), fingerprint(replace(trial, markers=exchanged))])
+    index = RecordingIndex([fingerprint(in_shoes(trial, faster=1)), fingerprint(replace(trial, markers=exchanged))])
     assert index.find(fingerprint(trial)) == {}
 
 

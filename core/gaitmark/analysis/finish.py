@@ -11,6 +11,7 @@ from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.hand_changes import against_plates, hand_changes
 from gaitmark.analysis.questions import answers_in
 from gaitmark.analysis.result import Result
+from gaitmark.analysis.traits import said_of
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, apply_corrections, warnings_about
 from gaitmark.containers import first_few
@@ -25,7 +26,7 @@ from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
 from gaitmark.gait.turns import find_turns
 from gaitmark.notices import Notice, notice
-from gaitmark.plates.rate import with_true_rate
+from gaitmark.plates.guesses import with_true_plates
 from gaitmark.plates.timing import PlateRuling
 from gaitmark.signals.motion import Motion
 from gaitmark.study.details import why_unlikely
@@ -47,7 +48,7 @@ def finish_analysis(
     """A trial's result. `visit` is what its visit's trials show together; without it, give the corrections."""
     visit = visit or VisitFindings(corrections=tuple(corrections))
     grouping, bouts = visit.grouping, observation.bouts
-    trial = with_true_rate(grouping.stated.applied_to(trial), motion)[0]
+    trial = with_true_plates(grouping.stated.applied_to(trial), motion)[0]
     if trial.leg_length_m != motion.trial.leg_length_m:
         motion = replace(motion, trial=replace(motion.trial, leg_length_m=trial.leg_length_m))
     sources = {event.source for event in observation.marker_events}
@@ -77,14 +78,16 @@ def finish_analysis(
         nexus_parameters=nexus_parameters(sound, motion),
         corrections=tuple(applied),
         warnings=(
-            *observation.warnings,
+            # A lag that the whole visit shows says more than that the forces do not fit.
+            *(each for each in observation.warnings if each.code != "forces_misfit" or not visit.plates.untimed),
             *visit.plates.warnings,
             *warnings_about(applied),
             *editor.unfit,
             *against_plates(editor, observation.contacts),
         ),
         grouping=grouping,
-        notes=(*grouping.notes, *of_curves),
+        notes=(*grouping.notes, *of_curves, *said_of(visit.traits, events)),
+        traits=visit.traits,
         removals=tuple(editor.removed),
         hand_changes=tuple(hand_changes(editor, events, strides)),
         answers=answers_in(visit.edits),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Final
 
 from gaitmark.analysis.stored import is_visible
+from gaitmark.analysis.traits import confidences_of
 from gaitmark.calibration.patient import Hit, PlateHits, find_hits
 from gaitmark.detectors import STORED, method_named, methods_of, model_warnings, run_method
 from gaitmark.events import FO, IC, Contact, Event, in_order
@@ -19,6 +20,7 @@ from gaitmark.plates.timing import EndCheck, end_checks
 from gaitmark.profile import Profile
 from gaitmark.signals.ground import GENTLE_SLOPE_DEG
 from gaitmark.signals.motion import Motion
+from gaitmark.study.gait_outline import outline_of
 from gaitmark.study.measures import BodyMeasures
 from gaitmark.study.recording import Recording
 from gaitmark.trial import Trial
@@ -124,9 +126,16 @@ def observe(
     evidence = PlateHits(
         BodyMeasures.of(motion),
         tuple(hits) if profile.patient_correction else (),
-        replace(recording, movement=movement, has_plates=has_plates, plates_mass_kg=mass_kg),
+        replace(
+            recording,
+            movement=movement,
+            has_plates=has_plates,
+            plates_mass_kg=mass_kg,
+            outline=outline_of(events, motion),
+        ),
         plate_checks(plates.contacts, checks, motion, bouts),
         running,
+        confidences_of(events),
     )
     return Observation(
         tuple(events),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from gaitmark.analysis.edits import Edit
+from gaitmark.notice_kinds import TRUE_IF_ASKED
 from gaitmark.notices import Notice
 
 Answers = Mapping[str, str]
@@ -45,7 +46,8 @@ class WaitingQuestions:
 
     def settle(self, notices: Iterable[Notice], own: Answers) -> tuple[Notice, ...]:
         """A trial's notices, given its own answers."""
-        return tuple(self._settled(each, own) for each in notices)
+        settled = (self._settled(each, own) for each in notices)
+        return tuple(each for each in settled if each.needs_answer or each.code not in TRUE_IF_ASKED)
 
     def _settled(self, notice: Notice, own: Answers) -> Notice:
         if not notice.needs_answer:
@@ -53,7 +55,8 @@ class WaitingQuestions:
         shared = {} if notice.is_of_one_trial else self.of_run if notice.concerns == "run" else self.of_visit
         # Release 0.3.0 stored the hash of the words.
         known_as = (notice.facts, notice.wording, notice.code)
-        names = (answers.get(what) for answers in (own, shared) for what in known_as)
+        names = [answers.get(what) for answers in (own, shared) for what in known_as]
+        names += [self.of_run.get(notice.facts)] * notice.is_of_the_lab
         return notice.settled(
             needs_answer=not notice.stakes or not self.at_stake.isdisjoint(notice.stakes),
             answered_by=next(filter(None, names), own.get(_WHOLE_TRIAL, "")),

@@ -6,9 +6,11 @@ from functools import cached_property
 
 from gaitmark import quality
 from gaitmark.analysis.hand_changes import HandChange
+from gaitmark.analysis.lost_feet import lost_strides, said_of_feet
 from gaitmark.analysis.questions import Answers, WaitingQuestions
-from gaitmark.analysis.stakes import TrialStakes, means_at_stake, stakes_of
+from gaitmark.analysis.stakes import TrialStakes, lost_foot, means_at_stake, stakes_of
 from gaitmark.analysis.stored import is_visible
+from gaitmark.analysis.traits import Trait, usual_doubts
 from gaitmark.calibration.patient import Correction
 from gaitmark.events import SAME_EVENT_S, SHORT_NAME, STORED, Contact, Event, Side, nearest_frame
 from gaitmark.gait.bouts import Bout
@@ -59,6 +61,7 @@ class Result:
     curves: Mapping[str, list[list[float]]] = field(default_factory=dict, repr=False)
     """The sums of its curves over the gait cycle."""
     session: Session | None = field(default=None, repr=False)
+    traits: tuple[Trait, ...] = ()
 
     @property
     def doubtful(self) -> list[Event]:
@@ -84,14 +87,26 @@ class Result:
     @cached_property
     def unsettled_notices(self) -> tuple[Notice, ...]:
         """Its notices, before the visit has decided which of them need an answer."""
-        said = (*map(Notice.of, dict.fromkeys((*self.notes, *self.warnings))), *self._doubts())
+        feet = said_of_feet(self.motion, self.strides, self._lost) if self._adds_to_means else ()
+        of_feet = (each.at_stake(*lost_foot(side)) for side, each in feet)
+        said = (*map(Notice.of, dict.fromkeys((*self.notes, *self.warnings))), *of_feet, *self._doubts())
         return said if self._adds_to_means else tuple(each.at_stake() for each in said)
 
     @cached_property
     def stakes(self) -> TrialStakes:
         """How far its doubts could move the means."""
         asked_once = ["substitute_marker"] if self.trial.derived else []
-        return stakes_of(self.events, self.strides, self.contacts, walks=self._adds_to_means, known=asked_once)
+        usual = usual_doubts(self.events, self.traits)
+        stakes = stakes_of(
+            self.events, self.strides, self.contacts, walks=self._adds_to_means, known=asked_once, usual=usual
+        )
+        if self._adds_to_means:
+            stakes.add_feet(self.strides, self._lost)
+        return stakes
+
+    @cached_property
+    def _lost(self) -> dict[Side, int]:
+        return lost_strides(self.events, self.strides, self.bouts)
 
     @property
     def _adds_to_means(self) -> bool:

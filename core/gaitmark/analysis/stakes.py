@@ -5,17 +5,19 @@ cost a fifth of the strides. Only the doubts of such a mean need an answer.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
 from gaitmark import quality
-from gaitmark.events import IC, PLATE, Contact, Event
+from gaitmark.events import IC, PLATE, SIDES, Contact, Event, Side, other
 from gaitmark.gait.strides import Stride
 from gaitmark.notice_kinds import ANY_MEAN, PLATE_EVENTS, PLATE_STEPS
 
 _STRIDES, _STRIDE_TIME = "strides", "stride time"
 _LOST_SHARE: Final = 0.2
+_MOSTLY: Final = 1.05
+_FAR_FEWER: Final = 3.5
 _PHASE_SHARE: Final = 0.01
 _IRREGULAR_WEIGHT: Final = 25.0
 """A stride that takes half as long again moves the mean of this many by 2%."""
@@ -43,6 +45,19 @@ class TrialStakes:
         for each in doubted if weight else ():
             self.means_of.setdefault(each, set()).add(mean)
 
+    def add_feet(self, strides: Sequence[Stride], lost: Mapping[Side, int]) -> None:
+        """Add the strides that each foot has lost against those that it has, and whether it has any."""
+        counted = {side: sum(each.counted and each.side == side for each in strides) for side in SIDES}
+        for side in SIDES:
+            too_few, none = lost_foot(side)
+            self.add(too_few, lost[side], _MOSTLY * counted[side])
+            self.add(none, counted[other(side)], _FAR_FEWER * counted[side])
+
+
+def lost_foot(side: Side) -> tuple[str, str]:
+    """What is at stake if a foot has lost most of its strides, and if it has far fewer than the other."""
+    return f"{side} strides against those walked", f"{side} strides against the other foot's"
+
 
 def stakes_of(
     events: Sequence[Event],
@@ -51,10 +66,12 @@ def stakes_of(
     *,
     walks: bool,
     known: Sequence[str] = (),
+    usual: Collection[Event] = (),
 ) -> TrialStakes:
     """The stakes of a trial's events, which are in order, strides and plate contacts.
 
-    The flags in `known` weigh nothing, since one question about the whole visit already covers them.
+    The flags in `known` weigh nothing, since one question about the whole visit already covers them. Nor does the
+    low confidence of the `usual` events.
     """
     stakes, times = TrialStakes(), [event.time_s for event in events]
     stakes.add(ANY_MEAN, walks and not any(stride.counted for stride in strides), walks)
@@ -76,9 +93,13 @@ def stakes_of(
         elif _SET_ASIDE.isdisjoint(stride.flags):
             causes = [event for event in within if not quality.REJECTING_FLAGS.isdisjoint(event.flags)]
             stakes.add(_STRIDES, 1 / _LOST_SHARE, 1, [stride, *causes])
+            doubted: list[Event | Stride] = [stride, *causes]
+            for each in doubted:
+                stakes.means_of[each].update(lost_foot(stride.side))
     for (context, event), stride_s in timed.items():
         mean = f"{context}, {event.side} {'contact' if event.kind == IC else 'foot off'}"
-        stakes.add(mean, _off_by_s(event, known) / (_PHASE_SHARE * stride_s), 1, [event])
+        excused = (*known, "low_confidence") if event in usual else known
+        stakes.add(mean, _off_by_s(event, excused) / (_PHASE_SHARE * stride_s), 1, [event])
     return stakes
 
 

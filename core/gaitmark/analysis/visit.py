@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gaitmark.analysis.edits import Edit, names_of_the_visit, overrules, span_of, stated_by
+from gaitmark.analysis.traits import Trait, traits_among
 from gaitmark.calibration.patient import Correction, Hit, PlateHits, estimate
 from gaitmark.containers import grouped
 from gaitmark.notices import Notice
@@ -21,6 +22,7 @@ class VisitFindings:
     plates: PlateRuling = PlateRuling()  # noqa: RUF009
     edits: tuple[Edit, ...] = ()
     """The reviewer's corrections of this trial."""
+    traits: tuple[Trait, ...] = ()
 
 
 ObserveAgain = Callable[[Mapping[int, float | None]], Iterable[tuple[int, PlateHits]]]
@@ -68,7 +70,10 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
             at: PlateRuling.out_of_time(why) if (why := untimed[at]) else ruling for at, ruling in zip(own, ruled)
         }
         corrections = estimate(hit for at, ruling in rulings.items() for hit in _sound_hits(trials[at], ruling))
-        findings |= {at: VisitFindings(groupings[at], corrections, ruling) for at, ruling in rulings.items()}
+        traits = traits_among(trials[at].confidences for at in own)
+        findings |= {
+            at: VisitFindings(groupings[at], corrections, ruling, traits=traits) for at, ruling in rulings.items()
+        }
     return [findings[at] for at in everyone]
 
 
@@ -89,6 +94,10 @@ def with_edits(trial: PlateHits, edits: Sequence[Edit]) -> PlateHits:
         hits=tuple(hit for hit in trial.hits if hit.time_s not in times and start_s <= hit.time_s <= end_s),
         checks=tuple(check for check in trial.checks if check not in overruled),
         recording=replace(
-            trial.recording, typed=typed, stated=typed.over(trial.recording.stated), of_visit=names_of_the_visit(edits)
+            trial.recording,
+            typed=typed,
+            stated=typed.over(trial.recording.stated),
+            of_visit=names_of_the_visit(edits),
+            keeps_placements_apart=any((edit.action, edit.value) == ("answer", "markers_moved") for edit in edits),
         ),
     )

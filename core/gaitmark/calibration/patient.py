@@ -1,13 +1,13 @@
 """Correcting a patient's marker events by the plate hits of the same visit and condition."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Final
 
 import numpy as np
 
 from gaitmark.containers import grouped
-from gaitmark.events import KINDS, SHORT_NAME, SIDES, Contact, Event, Kind, Side, select
+from gaitmark.events import FO, IC, KINDS, SHORT_NAME, SIDES, Contact, Event, Kind, Side, select
 from gaitmark.gait.sequence import nearest, plate_events_of
 from gaitmark.notices import notice
 from gaitmark.plates.offset import estimate_offset
@@ -47,6 +47,8 @@ class PlateHits:
     checks: tuple[EndCheck, ...] = ()
     running: bool = False
     """A detector's bias in running is not its bias in walking."""
+    confidences: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    """Those of its marker events, by side and kind."""
 
 
 @dataclass(frozen=True)
@@ -88,11 +90,19 @@ def estimate(hits: Iterable[Hit]) -> tuple[Correction, ...]:
 
 
 def warnings_about(corrections: Iterable[Correction]) -> list[str]:
-    """A correction beyond any usual bias of its detector may come from a fault of the plates or markers."""
-    large = [
-        each for each in corrections if abs(each.shift_ms) > (_LARGE_MS if each.source == "model" else _LARGE_RULE_MS)
-    ]
+    """A correction beyond its detector's usual bias is stated. It is a question if it looks like a fault."""
+    corrections = list(corrections)
+    limits = {each: _LARGE_MS if each.source == "model" else _LARGE_RULE_MS for each in corrections}
+    large = [each for each in corrections if abs(each.shift_ms) > limits[each]]
+    shifts = np.array([each.shift_ms / limits[each] for each in corrections])
+    # Forces that are early or late move both ends of both feet alike.
+    is_like_a_lag = len({each.kind for each in corrections}) > 1 and (min(shifts) > 0.5 or max(shifts) < -0.5)
+    is_suspect = is_like_a_lag or any(abs(each.shift_ms) > 2 * limits[each] for each in large)
     about = [(each.side, each.kind, round(each.shift_ms)) for each in large]
+    if large and not is_suspect:
+        names = {IC: "contacts", FO: "foot offs"}
+        said = (f"the {each.side} {names[each.kind]} by {each.shift_ms:+.0f} ms" for each in large)
+        return [notice("correction_stated", events=", ".join(said))]
     events = ", ".join(f"{each.side} {SHORT_NAME[each.kind]} by {each.shift_ms:+.0f} ms" for each in large)
     return [notice("large_correction", about, events=events)] if large else []
 

@@ -12,6 +12,7 @@ from gaitmark.gait.contact_type import landing_angles_deg
 from gaitmark.gait.gait_cycles import GaitCycle
 from gaitmark.signals.foot import Foot
 from gaitmark.signals.geometry import at_indices, cross, dot, length, mean_of_seen, unit
+from gaitmark.signals.ground import floor_gradient
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats, Mask
 
@@ -59,6 +60,11 @@ def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> li
         known = np.array([cycle.opposite_contact is not None for cycle in cycles], dtype=bool)
         between = index_at([(cycle.opposite_contact or cycle.start).time_s for cycle in cycles])
         second[known] = (axes * on_the_ground(motion, other(side), motion.feet[other(side)].heel, between, ends))[known]
+        if foot.has_heel != (opposite := motion.feet[other(side)]).has_heel:
+            # An ankle lies some centimetres ahead of its heel, which would lengthen one step and shorten the other.
+            with_heel, at = (foot, ends) if foot.has_heel else (opposite, between)
+            to_ankle = axes * at_indices(with_heel.parts.get("ankle", with_heel.heel * np.nan) - with_heel.heel, at)
+            second += -to_ankle if foot.has_heel else to_ankle
     stride = length(third - first)
     direction = np.where((stride > foot.length_m / 10)[:, None], unit(third - first), np.nan)
     ahead, inwards = unit(direction[:, :2]), 1 if (side == "right") != motion.mirrored else -1
@@ -67,12 +73,14 @@ def stride_shapes(cycles: Sequence[GaitCycle], motion: Motion, side: Side) -> li
     toe_out_deg = -inwards * np.degrees(np.arctan2(cross(ahead, pointing), dot(ahead, pointing)))
     unsteady = np.zeros(len(foot.heel)) if foot.belt_unsteady is None else np.r_[0.0, np.cumsum(foot.belt_unsteady)]
     metres, across = (1.0 if is_known else np.nan for is_known in (motion.trial.has_scale, motion.trial.has_depth))
+    along_the_stride = direction[:, 2] / np.maximum(length(direction[:, :2]), 1e-9)
+    rise = np.where(contexts == "slope", along_the_stride, ahead @ floor_gradient(motion.feet))
     columns = (
         metres * stride,
         metres * dot(third - second, direction),
         across * inwards * cross(ahead, second - first),
         across * toe_out_deg if _has_long_axis(foot, motion) else np.full(len(cycles), np.nan),
-        metres * np.where(contexts == "step", np.nan, _clearances_m(foot, flat, offs, ends, direction)),
+        metres * np.where(contexts == "step", np.nan, _clearances_m(foot, flat, offs, ends, rise)),
         landing_angles_deg(motion.levelled.feet[side], starts) if "run" in contexts else np.full(len(cycles), np.nan),
         _is_sideways(motion, ahead, starts, ends) & (stride > foot.length_m / 2),
         np.diff(at_indices(unsteady, np.array([starts, ends])), axis=0)[0] > 0,
@@ -86,13 +94,12 @@ def _has_long_axis(foot: Foot, motion: Motion) -> bool:
     return foot.has_heel and not aside and not any(role.startswith(foot.side) for role in motion.trial.derived)
 
 
-def _clearances_m(foot: Foot, flat: Floats, offs: Floats, ends: Floats, direction: Floats) -> Floats:
-    """The toe marker's lowest point in mid-swing, above its height while the foot stands."""
+def _clearances_m(foot: Foot, flat: Floats, offs: Floats, ends: Floats, rise: Floats) -> Floats:
+    """The toe marker's lowest point in mid-swing, above where it would stand on a floor that has this `rise`."""
     over_the_ground = foot.toe - foot.belt_travel
     standing = at_indices(over_the_ground, flat)
     rest = standing[np.arange(len(flat)), np.fmin(standing[..., 2], np.inf).argmin(axis=1)]
     swing = at_indices(over_the_ground, offs[:, None] + (ends - offs)[:, None] * _MID_SWING) - rest[:, None]
-    rise = direction[:, 2] / np.maximum(length(direction[:, :2]), 1e-9)
     return np.asarray((swing[..., 2] - rise[:, None] * length(swing[..., :2])).min(axis=1))
 
 

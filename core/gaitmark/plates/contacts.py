@@ -10,11 +10,12 @@ import numpy as np
 from gaitmark.containers import grouped
 from gaitmark.events import Contact
 from gaitmark.notices import notice
+from gaitmark.plates.clock import fit_no_steps
+from gaitmark.plates.guesses import with_true_plates
 from gaitmark.plates.load import Load, LoadPeriod, find_load_periods, load_of
 from gaitmark.plates.neighbours import with_shared_steps
 from gaitmark.plates.placement import is_above, place, why_misplaced
-from gaitmark.plates.rate import with_true_rate
-from gaitmark.plates.signal_faults import why_other_units, why_untimed
+from gaitmark.plates.signal_faults import FILTERED, ZEROED, why_other_units, why_untimed
 from gaitmark.plates.verdict import judge_contact
 from gaitmark.profile import PlateSettings
 from gaitmark.signals.motion import Motion
@@ -43,7 +44,7 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
     sound: list[Load] = []
     faults: dict[_Fault, list[int]] = {}
     noise = []
-    trial, warnings = with_true_rate(trial, motion)
+    trial, warnings = with_true_plates(trial, motion)
     if trial.plates and settings.threshold == "body_weight" and not trial.body_mass_kg:
         warnings.append(notice("mass_unknown", threshold_n=settings.threshold_n))
     loads = [load_of(plate, settings) for plate in trial.plates]
@@ -78,7 +79,18 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
             warnings.append(notice("step_unused", starts_s, plate=plate.number, reason=reason))
         contacts += judged
     for (kind, reason), numbers in faults.items():
-        warnings += [notice("plate_faulty", [kind], plate=number, reason=reason) for number in numbers]
+        if reason in (FILTERED, ZEROED):
+            # A lab does this to every recording on purpose, so there is nothing to ask.
+            warnings.append(notice("forces_smoothed", reason=reason))
+        else:
+            warnings += [notice("plate_faulty", [kind], plate=number, reason=reason) for number in numbers]
+    explained = {
+        *(number for numbers in faults.values() for number in numbers),
+        *(p.number for p in trial.plates if p.mark),
+    }
+    if fit_no_steps([each for each in contacts if each.plate not in explained], trial, motion):
+        warnings.append(notice("forces_misfit"))
+        contacts = list(without_timing(contacts, "the other loads fit no step"))
     contacts.sort(key=lambda contact: (contact.start_s, contact.plate))
     spoilt = any(contact.plate in numbers for contact in contacts for numbers in faults.values())
     # A dead or unused plate has no contacts to show for it. It matters if it leaves one foot without plate events.

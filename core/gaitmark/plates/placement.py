@@ -23,6 +23,7 @@ _HEEL_RAISED_DEG: Final = -17.0
 _MAX_HEIGHT_M: Final = 0.13
 _RAISED_M: Final = 0.06
 _MAX_TILT: Final = 0.5
+OTHER_AXES: Final = "its corners do not lie in the markers' floor; the two use different axes"
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,7 @@ def why_misplaced(plate: Plate, feet: list[Foot]) -> str | None:
     if not 0.02 < length(normal) < 100:
         return "its corners enclose no plate, or are in other units than the markers"
     if abs(unit(normal)[2]) < np.cos(_MAX_TILT):
-        return "its corners do not lie in the markers' floor; the two use different axes"
+        return OTHER_AXES
     if corners[:, 2].min() > max(quantile(foot.toe[:, 2], 0.99) for foot in feet) + _MAX_HEIGHT_M:
         return "its corners lie above the feet"
     return None

@@ -20,6 +20,8 @@ _PEAK_IN_BODY_WEIGHTS: Final = (0.35, 4.2)
 """The range takes in crutches and sprints."""
 _MAX_PEAK_N: Final = 5000.0
 _SHOULDER_S: Final = 0.012
+ZEROED: Final = "small forces were set to zero, also above the threshold"
+FILTERED: Final = "the force was low-pass filtered, which makes each contact look longer than it was"
 
 
 def why_noisy(period: LoadPeriod, load: Load) -> str | None:
@@ -42,9 +44,9 @@ def why_untimed(periods: Sequence[LoadPeriod], load: Load) -> str | None:
     if any(_has_flat_top(force, rate_hz) for force in forces):
         return "the force is clipped at its top, so the plate or its amplifier is out of range"
     if np.median([_last_load_before_zero(period, load) - period.threshold_n for period in whole]) > _ZEROED_N:
-        return "small forces were set to zero, also above the threshold"
+        return ZEROED
     if np.median([bandwidth_hz(force, rate_hz) for force in forces]) < min(_MIN_BANDWIDTH_HZ, rate_hz / 10):
-        return "the force was low-pass filtered, which makes each contact look longer than it was"
+        return FILTERED
     return None
 
 

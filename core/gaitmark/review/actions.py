@@ -33,6 +33,7 @@ from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.reworking import rework
 from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.batch.signed_earlier import records_of_third_release
+from gaitmark.workflows.shared.lab_answers import change_lab_answers
 from gaitmark.workflows.shared.review_folders import ReviewFolder, can_write_in, remember_details, visit_folder_of
 from gaitmark.workflows.shared.runner import Progress, Runner
 from gaitmark.workflows.shared.signed_records import SIGNED_FOLDER, SignedRecord, records_in
@@ -239,10 +240,13 @@ class Review:
         return self._saving(run, lambda: run.change(asked.id, asked.revision, edit), lambda: self.findings(asked))
 
     def _saving(self, run: OpenRun, save: Callable[[], None], show: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        before = run.log.answers_about_the_lab
         try:
             save()
         except ConflictError as conflict:
             return {**show(), "conflict": str(conflict)}
+        run.look_again()
+        change_lab_answers(before, run.log.answers_about_the_lab)
         run.was_edited = True
         self._background.follow(run.folder)
         return again_if_the_run_changes(show)

@@ -9,8 +9,10 @@ from typing import Any, Final
 
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import Edit
+from gaitmark.analysis.questions import answers_in
 from gaitmark.containers import grouped
 from gaitmark.errors import GaitmarkError
+from gaitmark.notice_kinds import OF_THE_LAB
 from gaitmark.review.step_words import in_words
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import STATE_FOLDER
@@ -76,6 +78,12 @@ class EditLog:
     def of(self, trial_id: TrialId) -> tuple[Edit, ...]:
         """A trial's edits, on its own clock."""
         return tuple(self._shares[trial_id].values())
+
+    @property
+    def answers_about_the_lab(self) -> dict[str, str]:
+        """Those in any of its files, which hold for the lab's other patients too."""
+        edits = (edit for own in self._all.files.values() for edit in own.rows if edit.action == "answer")
+        return answers_in(edit for edit in edits if edit.value in OF_THE_LAB and edit.anchor)
 
     def review_of(self, trial_id: TrialId) -> FolderReview:
         """How the reviews stand in a trial's folder."""

@@ -19,6 +19,7 @@ from gaitmark.visit.trial_summary import TrialSummary
 from gaitmark.visit.visit import Visit, VisitSettings
 from gaitmark.workflows.batch.past_visits import PastVisits
 from gaitmark.workflows.batch.request import ListedTrial, by_visit, history_stamp
+from gaitmark.workflows.shared.lab_answers import lab_answers
 from gaitmark.workflows.shared.signed_records import SignedRecord
 
 _NOT_LISTED: Final = ("questions", "findings", "stamp", "content", "history", "recording", "alone", "rate_hz")
@@ -124,7 +125,9 @@ class OpenRun(OpenTrials):
         review_settings = (
             self.state.review_settings if self.is_of_other_version else self.stored.job.review_settings(norms)
         )
-        return VisitSettings(norms, review_settings, answers_in(self.log.of_the_run), self.state.questions)
+        return VisitSettings(
+            norms, review_settings, lab_answers() | answers_in(self.log.of_the_run), self.state.questions
+        )
 
     def asked(self, code: str) -> Iterator[tuple[ListedTrial, Notice]]:
         """Each trial of the whole run that has a question about its grouping of this kind."""
@@ -163,7 +166,7 @@ class OpenRun(OpenTrials):
     def _may_have_changed(self, trial: ListedTrial) -> bool:
         if self._findings_digest(trial) != trial.findings:
             return True
-        return any(each.concerns == "run" for each in trial.questions or ())
+        return any(each.concerns == "run" or each.is_of_the_lab for each in trial.questions or ())
 
     def lines(self) -> list[dict[str, Any]]:
         """Those of all trials."""

@@ -16,7 +16,9 @@ from gaitmark.review.edit_log import WHOLE_RUN, TrialId
 from gaitmark.review.open_run import OpenRun
 from gaitmark.visit.notices import Mention, VisitNotice
 from gaitmark.visit.signature import VisitReview
+from gaitmark.visit.trial_summary import Doubt
 from gaitmark.workflows.batch.request import ListedTrial
+from gaitmark.workflows.shared import records
 
 GUESSES: Final = ("people_guessed", "visits_not_joined", "markers_moved")
 """The questions about the grouping."""
@@ -36,17 +38,25 @@ class Question:
     trials: Sequence[ListedTrial]
     answers: dict[str, Edits]
     moment: dict[str, Any] | None = None
-    """The event or stride that it is about."""
+    """The event or stride that it is about, if it is about one."""
+    said: VisitNotice | None = None
+    """All that it stands for, if that is more than its notice."""
+    moments: Sequence[tuple[ListedTrial, dict[str, Any]]] = ()
+    """The events and strides that are listed under it."""
 
     @property
     def id(self) -> str:
         """It stays the same while the facts do."""
         trial = self.trials[0].id if self.trials and self.notice.is_of_one_trial else ""
+        if self.said:
+            return records.digest([(each.trial.name, each.notice.wording) for each in self.said.mentions])
         return f"{self.notice.wording} {trial}"
 
     @property
     def text(self) -> str:
         """Its words on the page, where an event's name is spelled out."""
+        if self.said:
+            return self.said.worded("page")
         if self.moment and self.moment["event"] in _SPELLED_OUT:
             return self.notice.worded("page", what=f"{self.moment['side']} {_SPELLED_OUT[self.moment['event']]}")
         return self.notice.worded("page")
@@ -84,16 +94,14 @@ class OpenVisit:
         """Those that wait: first about the run and the visit, whose answers may settle the others."""
         of_the_run = [each for each in self.visit.waiting if not each.mentions]
         of_several = [each for each in self.visit.waiting if each.mentions and not each.notice.is_of_one_trial]
-        of_one = [each.mentions[0] for each in self.visit.waiting if each.mentions and each.notice.is_of_one_trial]
-        places = {trial: at for at, trial in enumerate(self._listed)}
-        of_one.sort(key=lambda each: (places[each.trial], each.doubt.frame if each.doubt else 0))
+        of_trials = [each for each in self.visit.waiting if each.mentions and each.notice.is_of_one_trial]
         return [
             *(
                 Question(each.notice, (), {_CHECKED: [(None, replace(_answer_to(each.notice), file=WHOLE_RUN))]})
                 for each in of_the_run
             ),
             *map(self._about_several, of_several),
-            *(_about_one(self._listed[each.trial], each) for each in of_one),
+            *map(self._about_trials, of_trials),
         ]
 
     @property
@@ -107,9 +115,28 @@ class OpenVisit:
     def _trials_of(self, said: VisitNotice) -> list[ListedTrial]:
         return [self._listed[each.trial] for each in said.mentions]
 
+    def _checked(self, said: VisitNotice) -> Edits:
+        """The edits that answer a question in each of its trials."""
+        alike = grouped(said.mentions, lambda each: (self._listed[each.trial].id, each.notice.code))
+        return [
+            (trial, Edit("answer", value=code, anchor=anchor_of(each.notice for each in own)))
+            for (trial, code), own in alike.items()
+        ]
+
+    def _about_trials(self, said: VisitNotice) -> Question:
+        if len(said.mentions) == 1:
+            return _about_one(self._listed[said.mentions[0].trial], said.mentions[0])
+        trials, places = list(dict.fromkeys(self._trials_of(said))), {t: at for at, t in enumerate(self._listed)}
+        doubts = sorted(said.doubts, key=lambda each: (places[each.trial], each.doubt.frame if each.doubt else 0))
+        moments = [(self._listed[each.trial], _moment_of(each.doubt)) for each in doubts if each.doubt]
+        answers = {"I have checked these": self._checked(said)}
+        if not moments:
+            answers["Leave these trials out"] = [(each.id, Edit("include", value="no")) for each in trials]
+        offered = reversed(answers) if trials[0].status == "failed" else answers
+        return Question(said.notice, trials, {each: answers[each] for each in offered}, None, said, moments)
+
     def _about_several(self, said: VisitNotice) -> Question:
-        notice, trials = said.notice, self._trials_of(said)
-        checked: Edits = [(trial.id, _answer_to(each.notice)) for trial, each in zip(trials, said.mentions)]
+        notice, trials, checked = said.notice, self._trials_of(said), self._checked(said)
         if notice.code == "markers_moved":
             names = (each.trial.grouping.pooled_as or "walking" for each in said.mentions)
             pooled: Edits = [(trial.id, Edit("condition", value=name)) for trial, name in zip(trials, names)]
@@ -128,7 +155,7 @@ class OpenVisit:
             return Question(notice, trials, {"It is the same patient": checked, "It is another patient": other})
         if notice.code == "two_reviews":
             return Question(notice, trials, self._choices_of_review())
-        return Question(notice, trials, {_CHECKED: checked})
+        return Question(notice, list(dict.fromkeys(trials)), {_CHECKED: checked}, said=said)
 
     def _choices_of_review(self) -> dict[str, Edits]:
         """An answer for each of its reviews, which overrules the others as they are now."""
@@ -177,4 +204,8 @@ def _about_one(trial: ListedTrial, mention: Mention) -> Question:
     else:
         edits["Remove it"] = Edit("remove", **moment)
     answers: dict[str, Edits] = {answer: [(trial.id, edit)] for answer, edit in edits.items()}
-    return Question(notice, [trial], answers, moment | {"frame": doubt.frame})
+    return Question(notice, [trial], answers, _moment_of(doubt))
+
+
+def _moment_of(doubt: Doubt) -> dict[str, Any]:
+    return {"side": doubt.side, "event": doubt.kind, "time_s": doubt.time_s, "frame": doubt.frame}

@@ -23,6 +23,7 @@ from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.signed_records import PAGE
 
 _MAX_QUESTIONS: Final = 300
+_MAX_MOMENTS: Final = 300
 _MAX_PEOPLE: Final = 300
 _MAX_CURVES: Final = 200
 
@@ -71,6 +72,9 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
                 if len(each.trials) == 1 and each.trials[0].status != "failed"
                 else None,
                 "moment": each.moment,
+                "moments": [
+                    {"trial": _named(trial), "moment": moment} for trial, moment in each.moments[:_MAX_MOMENTS]
+                ],
                 "answers": list(each.answers),
             }
             for each in visit.questions[:_MAX_QUESTIONS]

@@ -80,7 +80,9 @@ class Motion:
     @cached_property
     def takes_steps(self) -> bool:
         """Whether a foot goes up or down a step."""
-        return any(context == "step" for side in self.feet for *_, context in rises(self.feet, side))
+        return self.uphill is None and any(
+            context == "step" for side in self.feet for *_, context in rises(self.feet, side)
+        )
 
     @cached_property
     def uphill(self) -> Floats | None:

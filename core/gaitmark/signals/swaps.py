@@ -6,10 +6,14 @@ from typing import Final
 import numpy as np
 
 from gaitmark.events import SIDES
+from gaitmark.signals.filters import widen
 from gaitmark.signals.geometry import cross, dot, length, mean_of_seen, median, seen, unit
 from gaitmark.trial import FOOT_PARTS, FOREFOOT_PARTS, Floats, Indices, Mask
 
 _SWAP_JUMP_M: Final = 0.06
+_SMOOTH_S: Final = 0.03
+_KINK_M: Final = 0.02
+_SMOOTHER: Final = 0.3
 _FOLLOWED_GAP_S: Final = 0.06
 _CLEAR_SIDE_S: Final = 0.3
 CROSSED: Final = 0.3
@@ -52,10 +56,11 @@ def undo_swaps(markers: Mapping[str, Floats], rate_hz: float = 100.0) -> tuple[d
     apart = {part: line for part, line in apart.items() if np.count_nonzero(seen(line)) > 1}
     if not apart:
         return dict(markers), np.zeros(frames, dtype=bool)
+    of_both_feet = _legs_exchange(np.concatenate(list(apart.values()), axis=1), rate_hz)
     signs: dict[str, Floats] = {}
     breaks: dict[str, Indices] = {}
     for part, line in apart.items():
-        signs[part], breaks[part] = _followed(line, rate_hz)
+        signs[part], breaks[part] = _followed(line, rate_hz, of_both_feet)
     lead = max(apart, key=lambda part: np.count_nonzero(seen(apart[part])))
     for part in apart.keys() - {lead}:
         along = np.nan_to_num(dot(apart[part], apart[lead]) * signs[part] * signs[lead])
@@ -70,8 +75,10 @@ def undo_swaps(markers: Mapping[str, Floats], rate_hz: float = 100.0) -> tuple[d
     # Labels that are nowhere on their own side may be meant so. They stay, and are flagged later.
     clear &= any((kept[span] * lean > -abs(lean)).any() for span, lean, sure in zip(spans, leans, clear) if sure)
     for span, lean, sure in zip(spans, leans, clear):
+        # Labels that were exchanged and came back are right at both ends, however long that took.
+        ends = kept[span[0]] + kept[span[-1]]
         for own in signs.values():
-            own[span] *= -1 if (lean if sure else kept[span].mean() or lean) < 0 else 1
+            own[span] *= -1 if (lean if sure else ends * (abs(ends) == 2) or kept[span].mean() or lean) < 0 else 1
     return _relabelled(markers, signs, apart), np.min(list(signs.values()), axis=0) < 0
 
 
@@ -90,7 +97,34 @@ def _relabelled(
     return repaired
 
 
-def _followed(apart: Floats, rate_hz: float) -> tuple[Floats, Indices]:
+def _legs_exchange(apart: Floats, rate_hz: float) -> Mask:
+    """The frames from which all of the lines between the feet's markers go on smoothly only if they are turned round.
+
+    Where the legs cross in a side view, no marker jumps far. But the foot that stood is suddenly the one that swings.
+    """
+    reach, exchanges = max(2, round(_SMOOTH_S * rate_hz)), np.zeros(len(apart), dtype=bool)
+    bends = np.nan_to_num(np.diff(apart, 2, axis=0))
+    kinks = np.flatnonzero((bends**2).sum(axis=1) > _KINK_M**2)
+    frames = np.union1d(kinks + 1, kinks + 2)
+    frames = frames[(frames >= reach) & (frames <= len(apart) - reach)]
+    if not len(frames):
+        return exchanges
+    offsets = np.arange(-reach, reach)
+    windows = apart[frames[:, None] + offsets]
+    windows = np.where(np.isnan(windows).any(axis=1, keepdims=True), 0.0, windows)
+    line = np.vander(offsets, 2 if reach == 2 else 3)
+    rough = np.eye(len(offsets)) - line @ np.linalg.pinv(line)
+    kept, turned = (
+        np.square((rough * signs) @ windows).sum(axis=(1, 2)) for signs in (1, np.where(offsets < 0, 1, -1))
+    )
+    gains = np.zeros(len(apart))
+    gains[frames] = np.where(turned < _SMOOTHER * kept, kept - turned, 0.0)
+    around = np.pad(gains, reach)[frames[:, None] + np.arange(2 * reach + 1)]
+    exchanges[frames] = (gains[frames] > _KINK_M**2) & (gains[frames] == around.max(axis=1))
+    return exchanges
+
+
+def _followed(apart: Floats, rate_hz: float, of_both_feet: Mask) -> tuple[Floats, Indices]:
     """Given the line between two markers: its sign in each frame, and the frames that follow a long gap."""
     frames = np.flatnonzero(seen(apart))
     lines, steps = apart[frames], np.diff(frames)
@@ -99,6 +133,8 @@ def _followed(apart: Floats, rate_hz: float) -> tuple[Floats, Indices]:
     moves = np.diff(lines, axis=0, prepend=lines[:1])
     sudden = length(np.diff(moves, axis=0)) > length(moves[1:]) / 2
     jumps, long = _turns_round(before, after) & sudden & (steps == 1), steps > 1 + _FOLLOWED_GAP_S * rate_hz
+    # Beside an exchange of both feet, a single marker's sudden turn is that same exchange.
+    jumps = np.where(widen(of_both_feet, 1)[frames[1:]] & (steps == 1), of_both_feet[frames[1:]], jumps)
     short = np.flatnonzero((steps > 1) & ~long)
     # The feet may pass each other within a gap, so the line is carried on at the speed that it had.
     moved = np.where((steps[short - 1] == 1) & ~jumps[short - 1] & (short > 0), steps[short], 0)[:, None]

@@ -10,13 +10,14 @@ from typing import Final
 from gaitmark.containers import grouped
 from gaitmark.notices import Notice, notice
 from gaitmark.study.copies import find_copies, is_filtered
+from gaitmark.study.gait_outline import would_change_a_mean
 from gaitmark.study.keys import ConditionKey
-from gaitmark.study.measures import BodyMeasures
+from gaitmark.study.measures import BodyMeasures, is_one_body
 from gaitmark.study.namesakes import names_apart
 from gaitmark.study.people import Placement, by_feet, find_people
 from gaitmark.study.recording import Recording, Stated
 from gaitmark.study.visit_details import VisitDetails
-from gaitmark.study.words import groups_by_word, is_a_persons_name
+from gaitmark.study.words import groups_by_word, is_a_persons_name, plain_condition
 
 _OTHER_BELT_SHARE: Final = 0.1
 
@@ -215,6 +216,8 @@ class _Study:
         surfaces = dict(self._surfaces(trials))
         words = self._words(trials)
         named = {at: self._recordings[at].stated.condition or ", ".join([*words[at], *surfaces[at]]) for at in trials}
+        spellings: dict[str, str] = {}
+        named = {at: spellings.setdefault(plain_condition(name), name) for at, name in named.items()}
         for name, own in grouped(trials, named.__getitem__).items():
             walks = [at for at in own if self._recordings[at].has_gait]
             # Not even the user's word pools a treadmill with the floor.
@@ -262,9 +265,29 @@ class _Study:
             speed = f" at {' and '.join(f'{each:.2f}' for each in shown)} m/s" if len(paces) > 1 else ""
             yield from ((at, [f"treadmill{speed}"]) for at in own)
 
+    def _worth_parting(self, placements: Sequence[list[int]]) -> list[list[int]]:
+        """Skin and shoes move over an hour. One person's placements are pooled unless that would change a mean."""
+        kept: list[list[int]] = []
+        for added in sorted(placements, key=len, reverse=True):
+            main = next((each for each in kept if self._can_be_pooled(each, added)), None)
+            if main is None:
+                kept.append(list(added))
+            else:
+                main += added
+                for at in added:
+                    self._change(at, notes=(*self.groupings[at].notes, notice("markers_shifted")))
+        return sorted(map(sorted, kept))
+
+    def _can_be_pooled(self, main: Sequence[int], added: Sequence[int]) -> bool:
+        if any(self._recordings[at].keeps_placements_apart for at in (*main, *added)):
+            return False
+        if not is_one_body([self._measures[at] for at in main], [self._measures[at] for at in added]):
+            return False
+        return not would_change_a_mean(*([self._recordings[at].outline for at in own] for own in (main, added)))
+
     def _split_by_placement(self, name: str, trials: Sequence[int]) -> None:
         walks = [at for at in trials if self._recordings[at].has_gait and not self.groupings[at].set_aside]
-        placements = by_feet(walks, self._measures, self._recordings)
+        placements = self._worth_parting(by_feet(walks, self._measures, self._recordings))
         sizes = [len(each) for each in placements]
         moved = notice("markers_moved", sizes, trials=" and ".join(map(str, sizes)))
         for number, placement in enumerate(placements if len(placements) > 1 else (), start=1):

@@ -189,6 +189,28 @@ def same_pelvis(rows: Floats) -> Mask:
     return np.asarray((counts >= _MIN_PELVIS_DISTANCES) & (_rms(squares, counts) <= SAME_PLACEMENT_MM))
 
 
+def is_one_body(first: Sequence[BodyMeasures], second: Sequence[BodyMeasures]) -> bool:
+    """Whether two sets of trials with other foot markers are surely one person's.
+
+    Strangers can agree by chance in a name, in the pelvis or in one foot, so two of those must agree.
+    """
+    rows = np.array([mean_row(first), mean_row(second)])
+    masses = [each.mass_kg for each in (*first, *second) if each.mass_kg]
+    names = {each.subject.casefold() for each in (*first, *second)}
+    if (masses and max(masses) - min(masses) > _SAME_MASS_KG) or not same_build(rows).all():
+        return False
+    feet = (_differences(rows, np.equal(_SEGMENT_OF, segment)) for segment in range(2))
+    has_a_foot = any(counts[0, 1] and _rms(squares, counts)[0, 1] <= SAME_PLACEMENT_MM for squares, counts in feet)
+    _, counts = _differences(rows, _PELVIS)
+    # One marker of the pelvis may have been knocked, or hidden for most of a trial.
+    but_one = (np.where([role in pair for pair in PAIRS], np.nan, rows) for role in _SEGMENTS[2])
+    has_the_pelvis = any(same_pelvis(each)[0, 1] for each in (rows, *but_one))
+    is_named = len(names) == 1 and "" not in names
+    if has_a_foot:
+        return has_the_pelvis or (is_named and not counts[0, 1])
+    return is_named and bool(same_pelvis(rows)[0, 1])
+
+
 def same_build(rows: Floats) -> Mask:
     """For every two rows of distances, whether they could be one person's at all. It is no evidence that they are."""
     feet, pelvis = (_rms(*_differences(rows, columns)) for columns in (~_PELVIS, _PELVIS))

@@ -1,6 +1,6 @@
 """What the grouping needs to know of a trial besides its body measures: its name, and what the user says of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 import numpy as np
@@ -92,6 +92,10 @@ class Recording:
     in_file: Stated = Stated()
     of_visit: Stated = Stated()
     """The names in `typed` that were typed for its whole visit."""
+    keeps_placements_apart: bool = False
+    """Whether a reviewer has said so."""
+    outline: dict[str, tuple[int, float]] = field(default_factory=dict, hash=False)
+    """A few means of its gait, each with its number of strides."""
 
     @classmethod
     def of(cls, motion: Motion, *, has_gait: bool) -> "Recording":

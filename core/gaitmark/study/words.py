@@ -54,10 +54,15 @@ def is_a_persons_name(subject: str) -> bool:
     return bool(subject) and not _MARKER_SET.search("".join(filter(str.isalnum, subject)).casefold())
 
 
+def plain_condition(name: str) -> str:
+    """A condition's name as it is compared. "Walk", "walks" and "walking" are one."""
+    return re.sub(r"\b(walk|run)(n?ing|s)\b", r"\1", name.casefold())
+
+
 def groups_by_word(names: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
     """For each file name's words, those that part it from the others. A word that parts nothing further is left off."""
-    folded = [[word.casefold() for word in words] for words in names]
-    spelled = {word.casefold(): word for words in reversed(names) for word in words}
+    folded = [[plain_condition(word) for word in words] for words in names]
+    spelled = {plain_condition(word): word for words in reversed(names) for word in words}
     parting: list[tuple[str, ...]] = [()] * len(names)
     unparted = [list(range(len(names)))] * bool(names)
     while unparted:

@@ -25,7 +25,7 @@ OF_A_RECORD: Final = "c-"
 """The basis of a signature begins so if a record was saved with it. Release 0.3.0 saved none."""
 _OF_A_STRIDE: Final = (
     "start_s", "stride_time_s", "step_time_s", "stance_time_s", "single_support_s", "stride_length_m", "step_length_m",
-    "stride_width_m", "speed_hof", "step_length_hof", "min_toe_clearance_m",
+    "stride_width_m", "speed_hof", "step_length_hof",
 )  # fmt: skip
 _TOLERANCE: Final = 3e-4
 """Another computer's arithmetic stays within this, and the smallest edit does not."""

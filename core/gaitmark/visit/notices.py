@@ -1,17 +1,23 @@
 """A visit's notices: which of them wait for an answer, and each of them once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Final
 
 from gaitmark.analysis.hand_changes import HandChange
 from gaitmark.analysis.questions import Answers, WaitingQuestions
 from gaitmark.analysis.stakes import Stakes, combined, means_at_stake
-from gaitmark.containers import grouped
-from gaitmark.notices import Notice
+from gaitmark.containers import first_few, grouped
+from gaitmark.notices import Notice, Reader
 from gaitmark.quality import Attention
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.keys import ConditionKey
+from gaitmark.visit.causes import cause_of, cause_of_doubt
 from gaitmark.visit.trial_summary import Doubt, TrialSummary
+
+_MAX_WORDINGS: Final = 3
+_MAX_LISTED: Final = 200
+"""A spreadsheet's cell has room for about twice as many."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,21 +95,56 @@ class Mention:
     notice: Notice
     doubt: Doubt | None = None
 
+    @property
+    def cause(self) -> str:
+        """What it has in common with the others that are asked with it."""
+        return cause_of_doubt(self.doubt.flags, self.doubt.reason) if self.doubt else cause_of(self.notice)
+
 
 @dataclass(frozen=True)
 class VisitNotice:
-    """A notice, said once for the event, trial, plate, condition, visit or run that it concerns."""
+    """A notice, said once for the event, trial, plate, condition, visit or run that it concerns.
+
+    A question stands for all of its visit's that have the same cause.
+    """
 
     notice: Notice
     place: ConditionKey = ConditionKey()  # noqa: RUF009
     mentions: Sequence[Mention] = ()
+    is_of_many_visits: bool = False
 
     @property
     def files(self) -> list[str]:
         """The names of the trials that it is about."""
-        if self.notice.concerns == "run":
+        if self.notice.concerns == "run" or self.is_of_many_visits:
             return []
         return list(dict.fromkeys(each.trial.name for each in self.mentions))
+
+    @property
+    def doubts(self) -> list[Mention]:
+        """The events and strides that it is about."""
+        return [each for each in self.mentions if each.doubt]
+
+    def worded(self, reader: Reader) -> str:
+        """Its text. In the terminal and the tables, that lists the events and strides."""
+        distinct = {each.notice.wording: each.notice for each in self.mentions if not each.doubt}
+        if len(distinct) + len(self.doubts) <= 1:
+            return self.notice.worded(reader)
+        others = list(distinct.values())
+        said = others[:_MAX_WORDINGS]
+        # They share their remedy, so only the last gives it.
+        texts = [each.worded("report") for each in said[:-1]] + [each.worded(reader) for each in said[-1:]]
+        texts += [f"{len(others) - _MAX_WORDINGS} more are like these."] * (len(others) > _MAX_WORDINGS)
+        return " ".join([*texts, *self._of_doubts(with_list=reader == "terminal")])
+
+    def _of_doubts(self, *, with_list: bool) -> Iterator[str]:
+        doubts = [(each.trial.name, each.doubt) for each in self.mentions if each.doubt]
+        strides = sum(doubt.kind == "stride" for _, doubt in doubts)
+        counts = {"event": len(doubts) - strides, "stride": strides}
+        if what := " and ".join(f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count):
+            yield f"{what} {'are' if len(doubts) > 1 else 'is'} in doubt: {self.doubts[0].cause}."
+            listed = [f"{doubt.event} at frame {doubt.frame} in {name}" for name, doubt in doubts]
+            yield from [f"They are: {first_few(listed, _MAX_LISTED)}."] * with_list
 
 
 def said_once(trials: Iterable[VisitTrial]) -> list[VisitNotice]:
@@ -113,14 +154,26 @@ def said_once(trials: Iterable[VisitTrial]) -> list[VisitNotice]:
         mentions += [Mention(trial, each) for each in trial.said]
         mentions += [Mention(trial, each, doubt) for each, doubt in trial.doubted]
 
-    def sameness(mention: Mention) -> tuple[ConditionKey, str, str]:
-        file = mention.trial.name if mention.notice.is_of_one_trial else ""
-        return _place_of(mention), file, mention.notice.wording
-
+    # A notice that waits in one trial waits wherever it has the same words.
+    asked = grouped(mentions, _sameness)
+    found: dict[tuple[object, ...], list[Mention]] = {}
+    for same, alike in asked.items():
+        said = most_pressing(each.notice for each in alike)
+        cause = (alike[0].trial.grouping.key.visit_key, alike[0].cause, said.answered_by)
+        found.setdefault(cause if said.needs_answer else same, []).extend(alike)
     return [
-        VisitNotice(most_pressing(each.notice for each in alike), place, alike)
-        for (place, _, _), alike in grouped(mentions, sameness).items()
+        VisitNotice(most_pressing(each.notice for each in alike), _common_place(alike), alike)
+        for alike in found.values()
     ]
+
+
+def _sameness(mention: Mention) -> tuple[ConditionKey, str, str]:
+    return _place_of(mention), mention.trial.name if mention.notice.is_of_one_trial else "", mention.notice.wording
+
+
+def _common_place(mentions: Sequence[Mention]) -> ConditionKey:
+    places = {_place_of(each) for each in mentions}
+    return places.pop() if len(places) == 1 else ConditionKey(*places.pop().visit_key)
 
 
 def most_pressing(alike: Iterable[Notice]) -> Notice:

@@ -8,6 +8,7 @@ from typing import Any, Final, NamedTuple
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES, Side
 from gaitmark.gait.summary import Summary
+from gaitmark.notice_kinds import TRUE_IF_ASKED
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.keys import ConditionKey
 from gaitmark.visit.columns import FILE_COLUMNS, NOTICE_COLUMNS, SUMMARY_COLUMNS, TRIAL_TABLES, VISIT_COLUMNS
@@ -45,7 +46,7 @@ def trial_rows(name: str, result: Result) -> dict[str, list[tuple[Any, ...]]]:
 
 def message_of(trials: Sequence[TrialSummary]) -> str:
     """The text of every notice about a file. Of a long trial's doubts only the first are given."""
-    notices = [each for trial in trials for each in trial.all_notices]
+    notices = [each for trial in trials for each in trial.all_notices if each.code not in TRUE_IF_ASKED]
     doubts = [each for each in notices if each.concerns == "event"]
     texts: list[str] = [*(each for each in notices if each.concerns != "event"), *doubts[:_MAX_DOUBTS]]
     if len(doubts) > _MAX_DOUBTS:
@@ -150,7 +151,7 @@ def notice_row(said: VisitNotice, files_in_visit: int) -> list[Any]:
         "code": notice.code,
         "needs_answer": notice.needs_answer,
         "answered_by": notice.answered_by,
-        "text": str(notice),
+        "text": said.worded("terminal"),
     }
     return _row(NOTICE_COLUMNS, values)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gaitmark import quality
 from gaitmark.analysis.edits import HISTORY_ACTIONS, Edit
 from gaitmark.analysis.hand_changes import HandChange
 from gaitmark.analysis.questions import Answers
@@ -28,6 +29,7 @@ class Doubt:
     time_s: float | None = None
     side: Side | None = None
     kind: Kind | Literal["stride"] | None = None
+    flags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -123,15 +125,20 @@ def event_times_of(result: Result) -> dict[str, tuple[float | None, ...]]:
 def doubts_of(result: Result) -> tuple[Doubt, ...]:
     """A result's doubtful events."""
     said = (each for each in result.unsettled_notices if each.code == "doubtful_event")
-    return tuple(_doubt(each, event.time_s, event.side, event.kind) for each, event in zip(said, result.doubtful))
+    return tuple(
+        _doubt(each, event.time_s, event.side, event.kind, event.doubts) for each, event in zip(said, result.doubtful)
+    )
 
 
 def stride_doubts_of(result: Result) -> tuple[Doubt, ...]:
     """A result's doubtful strides, each at the frame of its first contact."""
     said = (each for each in result.unsettled_notices if each.code == "doubtful_stride")
-    return tuple(_doubt(each, s.start_s, s.side, "stride") for each, s in zip(said, result.doubtful_strides))
+    return tuple(
+        _doubt(each, s.start_s, s.side, "stride", quality.doubts(s.flags))
+        for each, s in zip(said, result.doubtful_strides)
+    )
 
 
-def _doubt(said: Notice, time_s: float, side: Side, kind: Kind | Literal["stride"]) -> Doubt:
+def _doubt(said: Notice, time_s: float, side: Side, kind: Kind | Literal["stride"], flags: tuple[str, ...]) -> Doubt:
     values = said.values
-    return Doubt(int(values["frame"]), str(values["what"]), str(values["reason"]), time_s, side, kind)
+    return Doubt(int(values["frame"]), str(values["what"]), str(values["reason"]), time_s, side, kind, flags)

@@ -15,6 +15,7 @@ from gaitmark.study.keys import VisitKey
 from gaitmark.study.measures import BodyMeasures, mean_row
 from gaitmark.study.norms import Norms, reference_for
 from gaitmark.study.recording import Stated
+from gaitmark.study.words import plain_condition
 from gaitmark.visit.conditions import Comparison, Condition, ConditionFindings
 from gaitmark.visit.content import Content, Numbers, TrialContent, rounded
 from gaitmark.visit.history import History, KnownVisit, SignedVersion, Surroundings, history_of
@@ -130,6 +131,12 @@ class Visit:
     def notices_beside(self) -> list[VisitNotice]:
         """Those of the files beside it."""
         return said_once(self.trials_beside)
+
+    @property
+    def stated(self) -> list[VisitNotice]:
+        """What its record says of how exact the numbers are."""
+        counted = (each for each in self.notices if any(not said.trial.grouping.set_aside for said in each.mentions))
+        return [each for each in counted if each.notice.is_on_record]
 
     @cached_property
     def waiting(self) -> list[VisitNotice]:
@@ -251,8 +258,8 @@ class Visit:
     def since_last_visit(self, context: Context) -> list[Comparison]:
         """Each condition against the same one of the last visit. If they share none, the plainest of each."""
         earlier = self.last_visit.conditions_with(context) if self.last_visit else []
-        own, by_name = self.conditions_with(context), {each.condition.casefold(): each for each in earlier}
-        pairs = [(by_name[each.condition.casefold()], each) for each in own if each.condition.casefold() in by_name]
+        own, by_name = self.conditions_with(context), {plain_condition(each.condition): each for each in earlier}
+        pairs = [(base, each) for each in own if (base := by_name.get(plain_condition(each.condition)))]
         return [Comparison(*pair, context, is_across_visits=True) for pair in pairs or zip(earlier[:1], own)]
 
     @cached_property

@@ -40,16 +40,18 @@ def read_plates(file: C3dFile) -> tuple[list[Plate], list[str]]:
                 raise _UnusableError("the file does not say where it lies")
             if not np.isfinite(corners).all():
                 raise _UnusableError("its corners are not valid")
-            force, centre = _force_and_centre(file, group, index)
-            in_lab = _in_lab(centre, corners.reshape(4, 3))
-            plates.append(Plate(index + 1, held_hz, force, corners.reshape(4, 3), None, in_lab, stated_hz))
+            force, centre, lacks_matrix = _force_and_centre(file, group, index)
+            corners = corners.reshape(4, 3)
+            plates.append(
+                Plate(index + 1, held_hz, force, corners, None, _in_lab(centre, corners), stated_hz, lacks_matrix)
+            )
         except _UnusableError as reason:
             warnings.append(notice("plate_unused", plate=index + 1, reason=str(reason)))
     return plates, warnings
 
 
-def _force_and_centre(file: C3dFile, group: str, index: int) -> tuple[Floats, Floats]:
-    """The force, and the centre of pressure in the plate's own axes."""
+def _force_and_centre(file: C3dFile, group: str, index: int) -> tuple[Floats, Floats, bool]:
+    """The force, the centre of pressure in the plate's own axes, and whether a calibration matrix is lacking."""
     types = file.numbers(f"{group}:TYPE")
     plate_type = types[index] if index < len(types) else 0
     if plate_type not in _CHANNELS_BY_TYPE:
@@ -65,7 +67,7 @@ def _force_and_centre(file: C3dFile, group: str, index: int) -> tuple[Floats, Fl
     origin = np.resize(np.nan_to_num(file.numbers(f"{group}:ORIGIN")[3 * index : 3 * index + 3]), 3)
     with np.errstate(all="ignore"):
         if plate_type == 1:
-            return values[:, :3], values[:, 3:5]
+            return values[:, :3], values[:, 3:5], False
         mixing = (
             None
             if plate_type == 2
@@ -74,7 +76,7 @@ def _force_and_centre(file: C3dFile, group: str, index: int) -> tuple[Floats, Fl
             else _calibration(file, group, index, count)
         )
         values = values if mixing is None else values @ mixing.T
-        return values[:, :3], _centre_of_pressure(values, abs(origin[2]))
+        return values[:, :3], _centre_of_pressure(values, abs(origin[2])), bool(plate_type == 4 and mixing is None)
 
 
 def _kistler(origin: Floats) -> Floats:
@@ -105,8 +107,8 @@ def _in_lab(centre: Floats, corners: Floats) -> Floats | None:
         return np.asarray(corners.mean(axis=0) + centre @ unit(np.stack([across, along])))
 
 
-def _calibration(file: C3dFile, group: str, index: int, channels: int) -> Floats:
-    """From a plate's channels to its forces and moments."""
+def _calibration(file: C3dFile, group: str, index: int, channels: int) -> Floats | None:
+    """From a plate's channels to its forces and moments. With none, six channels may be those already."""
     record = file.record(f"{group}:CAL_MATRIX")
     rows, columns = record.shape[:2] if record and len(record.shape) >= 2 else (6, channels)
     values = file.numbers(f"{group}:CAL_MATRIX")[rows * columns * index : rows * columns * (index + 1)]
@@ -115,4 +117,6 @@ def _calibration(file: C3dFile, group: str, index: int, channels: int) -> Floats
         matrix = (values.reshape(columns, rows) if by_row else values.reshape(columns, rows).T)[:6, :channels]
         if matrix.shape == (6, channels):
             return matrix
+    if channels == 6 and not values.any():
+        return None
     raise _UnusableError(f"it is of type {4 if channels == 6 else 5} but has no calibration matrix")

@@ -16,6 +16,7 @@ from gaitmark.adapters.points.markers import (
     split_repeated,
     split_subjects,
 )
+from gaitmark.adapters.points.stand_ins import with_forefoot_stand_ins
 from gaitmark.errors import InputError, NoGaitError
 from gaitmark.events import SIDES, other
 from gaitmark.feet_by_motion.cloud import UnsureError
@@ -117,7 +118,8 @@ def labelled_subjects(points: Points, profile: Profile) -> list[Walker]:
         name = points.subject_of(prefix)
         for number, own in enumerate(people, start=1):
             subject = f"{name or 'Walker'} {number}" if len(people) > 1 else name
-            subjects.append(Walker(subject, own, *assign_roles(own, points.load, vocabulary), warnings=warnings))
+            roles = with_forefoot_stand_ins(assign_roles(own, points.load, vocabulary), own, points.load)
+            subjects.append(Walker(subject, own, *roles, warnings=warnings))
     return subjects
 
 

@@ -3,7 +3,7 @@
 import { ask, inTurn, runToItsEnd } from "./api.js";
 import { drawConditions, drawTicks, listenToTicked } from "./conditions.js";
 import { drawConsistency } from "./consistency.js";
-import { $, html, say } from "./dom.js";
+import { $, html, NAMES, say } from "./dom.js";
 import { drawHistory, drawRecords, linkTo } from "./history.js";
 import { drawList, takeLines } from "./list.js";
 import { showHistory, showScreen, showStanding } from "./standing.js";
@@ -48,6 +48,9 @@ function drawOffer({ source, values = {} }) {
   );
 }
 
+// Where N stops for a question: at each event that is listed under it, or else at the question itself.
+const stopsOf = (question) => (question.moments.length ? question.moments.map((each) => ({ ...each, id: JSON.stringify([each.trial, each.moment]) })) : [question]);
+
 function drawQuestions({ questions, waiting, remarks }) {
   const where = (text) => text && html("b", {}, `${text}: `);
   const entry = (question) =>
@@ -55,6 +58,7 @@ function drawQuestions({ questions, waiting, remarks }) {
       "div",
       { class: "question", "data-question": question.id },
       html("p", {}, where(question.where), question.text),
+      question.moments.length > 0 && html("div", { class: "moments" }, stopsOf(question).map((stop) => html("button", { onclick: () => inTurn(() => lookAt(stop)) }, `${stop.trial.name}: ${stop.moment.side} ${NAMES[stop.moment.event]}, frame ${stop.moment.frame}`))),
       html(
         "div",
         { class: "row tools" },
@@ -170,7 +174,7 @@ export async function lookAt(question) {
 // Goes through the questions that wait, and through nothing else.
 export async function nextQuestion(direction = 1) {
   if (state.screen === "trial" && !(await fetchVisit(state.trial))) return;
-  const { questions } = state.visit;
+  const questions = state.visit.questions.flatMap(stopsOf);
   const at = questions.findIndex((each) => each.id === state.question);
   const question = questions.at(at < 0 ? Math.min(direction, 0) : (at + direction) % questions.length);
   state.question = question?.id;

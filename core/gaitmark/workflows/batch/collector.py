@@ -35,6 +35,7 @@ from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.inputs import COPIES_FOLDER, Input
+from gaitmark.workflows.shared.lab_answers import lab_answers
 from gaitmark.workflows.shared.visits import stated_of
 
 Walkers = Mapping[str, Sequence[tuple[Owner, Mapping[Any, Edit]]]]
@@ -93,8 +94,9 @@ class BatchOutput:
         self.review_settings = job.review_settings(norms)
         self.questions: list[Notice] = []
         """Those about the whole run."""
+        of_the_lab = dict.fromkeys(lab_answers(), "a reviewer") if pseudonyms else lab_answers()
         self._settings = VisitSettings(
-            norms, None if pseudonyms else self.review_settings, self._answers_in(edits), self.questions
+            norms, None if pseudonyms else self.review_settings, of_the_lab | self._answers_in(edits), self.questions
         )
         self._notices = NoticeTable(lambda rows: self._write("notices", rows))
         self._separator = ""
@@ -166,7 +168,7 @@ class BatchOutput:
             self._place(visits)
             for visit, members in visits.items():
                 self._add_visit(visit, members)
-        self._notices.write_out()
+        self._notices.write_out(is_last=True)
         self.tally.waiting, self.tally.waiting_count = self._notices.waiting, self._notices.waiting_count
 
     def _place(self, visits: Mapping[Visit, Sequence[_Member]]) -> None:
@@ -183,7 +185,7 @@ class BatchOutput:
         for member, trial in zip(members, visit.trials):
             self.tally.attention += trial.attention
             self.listed[member.line] = self.listed[member.line].as_in(visit, trial)
-        self._notices.write_out(keeping="run")
+        self._notices.write_out(is_last=False)
         self._notices.add(visit.notices, count_files(visit))
         for condition in visit.conditions:
             folder = next(member.folder for member in members if member.key == condition.key)

@@ -31,6 +31,8 @@ FORMAT_VERSION: Final = 1
 PAGE: Final = "report.html"
 _HEAD, _BODY, _TRIALS, _COMPARED = "record.json", "visit.json", "trials.json", "last-visit.json"
 _RESTORE: Final = "Restore it from a backup."
+_NO_SETTINGS: Final = {"norms", "name", "model", "aliases"}
+"""Each release knows more labels. Where one of them matters, the events differ."""
 
 Stored = TypeVar("Stored")
 
@@ -115,7 +117,7 @@ def method_of(profile: Profile, version: str = VERSION) -> str:
 
 def settings_of(profile: Profile, *, keep_existing: bool) -> str:
     """A hash of what a profile and the options set, whichever version runs them and wherever the model's file is."""
-    return records.digest(profile.model_dump(mode="json", exclude={"norms", "name", "model"}), keep_existing)
+    return records.digest(profile.model_dump(mode="json", exclude=_NO_SETTINGS), keep_existing)
 
 
 @dataclass(frozen=True, eq=False)
