@@ -154,12 +154,10 @@ def test_the_next_visit_finds_what_it_signed_and_takes_none_of_its_details(old_c
     assert change_in_speed(Desk(tmp_path / "out").on("New Session/Walk01.c3d").record) == change_in_speed(desk.record)
 
 
-def test_its_answers_hold_for_a_new_run_with_its_edits_whose_signature_names_the_earlier_release(signed, tmp_path):
+def test_they_hold_for_a_new_run_with_its_edits(signed, tmp_path):
     run_here([signed.parent / "in"], tmp_path / "out", edits=signed / "edits.csv")
-    for table in ("notices.csv", "summary.csv"):
+    for table in ("notices.csv", "visits.csv", "summary.csv"):
         assert read_csv(tmp_path / "out" / table) == read_csv(signed / table)
-    (visit,) = read_csv(signed / "visits.csv")
-    assert read_csv(tmp_path / "out" / "visits.csv") == [visit | {"signature": "out of date"}]
 
 
 def test_its_questions_can_be_answered_on_the_page(third_release, tmp_path):
