@@ -100,3 +100,15 @@ def with_forces_later(trial, by_s):
         for plate in trial.plates
     )
     return replace(trial, plates=tuple(plates), events=())
+
+
+def grown(trial, factor):
+    """A larger body with the same dimensionless gait. It has no plates."""
+    return replace(
+        trial,
+        markers={role: factor * track for role, track in trial.markers.items()},
+        rate_hz=trial.rate_hz / factor**0.5,
+        leg_length_m={side: factor * leg_m for side, leg_m in trial.leg_length_m.items()},
+        plates=(),
+        events=(),
+    )

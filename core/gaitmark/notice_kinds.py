@@ -360,7 +360,11 @@ _OF_RUNS: Final = {
     "formats_passed_over": _remark("run", "{what} passed over.", "To read {them}, add --formats {formats}."),
     "rows_unused": _question("run", "{file}: {count} row(s) fit no trial; the first is '{cell}' in line {first_line}."),
     "column_unused": _question("run", "{file}: the column '{cell}' is not used. {hint}"),
-    "own_columns": _remark("run", "{file}: these columns are not used: {cell}."),
+    "own_columns": _remark("run", "{file}: these columns are only carried into the table for a study: {cell}."),
+    "side_unclear": _question(
+        "run", "{file}: the affected side '{cell}' in line {first_line} is not understood, so it is not used.",
+        "Write left, right, both or none.",
+    ),
     "sheet_unused": _remark("run", "{file}: the sheet '{cell}' is not used."),
     "date_unclear": _question(
         "run", "{file}: a date such as '{cell}' in line {first_line} is ambiguous, since its day, month and year could "

@@ -13,7 +13,7 @@ def test_demo_prints_a_table_and_writes_every_output(tmp_path):
     printed = cli("demo", "-o", tmp_path)
     assert "simulated" in printed and "Stride length (m)" in printed and printed.isascii()
     events, strides = read_csv(tmp_path / "events.csv"), read_csv(tmp_path / "strides.csv")
-    assert list(events[0])[11:14] == list(strides[0])[-5:-2] == ["person", "visit", "condition"]
+    assert list(events[0])[11:14] == list(strides[0])[43:46] == ["person", "visit", "condition"]
     assert all(abs(int(row["frame"]) - 1 - 100 * float(row["time_s"])) <= 0.501 for row in events)
     assert sum(int(row["count"]) for row in read_csv(tmp_path / "summary.csv")) == len(strides)
     run = json.loads((tmp_path / "run.json").read_text())

@@ -8,6 +8,7 @@ import pytest
 from by_hand import Stance, events, hidden, motion_of, pelvis, stepping, through
 from gaitmark.gait.bouts import Bout
 from gaitmark.gait.gait_cycles import find_cycles
+from gaitmark.gait.key_angles import KEY_ANGLES
 from gaitmark.gait.shape import stride_shapes
 from gaitmark.gait.strides import measure_strides
 from one_stride import LEFT, MARKERS, RIGHT, RIGHT_ONLY, RUN, WALK, cycle_of, cycles, lengths, stride, values, walked
@@ -28,7 +29,7 @@ def test_every_parameter_of_a_walking_stride():
         "speed_hof": 1.2 / 2.943, "cadence_hof": 0.48, "foot_progression_deg": 0, "min_toe_clearance_m": 0,
         "walk_ratio_mm_per_step_min": 700 / 96, "contact_time_s": None, "flight_time_s": None, "duty_factor": None,
     }  # fmt: skip
-    assert values(measured) == pytest.approx(expected)
+    assert values(measured) == pytest.approx(expected | dict.fromkeys(KEY_ANGLES))
     assert (measured.side, measured.start_s, measured.end_s, measured.flags) == ("left", 0.5, 1.75, ())
     assert (measured.foot_strike, measured.counted, stride().speed_hof) == (None, True, None)
 

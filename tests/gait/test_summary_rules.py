@@ -44,12 +44,14 @@ def test_nexus_gets_the_first_complete_cycle_or_else_what_is_known_of_the_first(
 def test_a_spread_of_values():
     spread = Spread()
     assert (spread.count, spread.mean, spread.sd, spread.cv_pct) == (0, None, None, None)
-    spread.add(-2)
-    assert (spread.mean, spread.sd, spread.cv_pct) == (-2, None, None)
-    spread.add(-6)
+    spread.add(2)
+    assert (spread.mean, spread.sd, spread.cv_pct) == (2, None, None)
+    spread.add(6)
     assert spread.sd == pytest.approx(8**0.5)
-    spread.add(-4)
-    assert (spread.count, spread.mean, spread.sd, spread.cv_pct) == (3, -4, 2, 50)
+    spread.add(4)
+    assert (spread.count, spread.mean, spread.sd, spread.cv_pct) == (3, 4, 2, 50)
+    spread.add(-1)
+    assert spread.cv_pct is None
     spread.add(12)
     assert (spread.mean, spread.cv_pct) == (0, None)
 
@@ -69,9 +71,9 @@ def test_a_summary_keeps_sides_and_contexts_apart_and_counts_what_it_leaves_out(
 
 
 @pytest.mark.parametrize(
-    ("left", "right", "index"), [(-0.1, -0.3, 100), (0, 0.2, -200), (0.1, -0.1, None), (0, 0, None)]
+    ("left", "right", "index"), [(-0.1, -0.3, None), (0.3, 0.1, 100), (0, 0.2, -200), (0.1, -0.1, None), (0, 0, None)]
 )
-def test_symmetry_needs_values_of_one_sign(left, right, index):
+def test_symmetry_needs_values_that_are_not_negative(left, right, index):
     strides = replace(stride(), stride_width_m=left), replace(stride(), side="right", stride_width_m=right)
     assert summarise(strides).symmetry_pct("stride_width_m") == pytest.approx(index)
 

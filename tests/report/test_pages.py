@@ -107,9 +107,9 @@ def visits(tmp_path_factory):
 
 def test_a_page_opens_with_the_change_since_the_earlier_visit(visits):
     ann, bo = (part.partition("<article")[0] for part in visits.read_text("utf-8").split('class="person"')[1:])
-    assert re.search(r"<b>a 2025-02-01</b> with <b>z 2024-01-31</b>.*Speed is 0\.(29|30|31) m/s higher", ann, re.DOTALL)
-    assert "Schwartz" in ann and "speed is low" in ann and "leg length is not given" not in ann
-    assert "None. The age is not known" in bo and "leg length is not given" in bo
+    assert re.search(r"<b>Since z 2024-01-31.</b>.*Speed is 0\.(29|30|31) m/s higher", ann, re.DOTALL)
+    assert "Schwartz" in ann and "The walking is slow" in ann and "leg length is not given" not in ann
+    assert "None. The age is not known" in bo and "m (estimated)" in bo
 
 
 @pytest.mark.slow

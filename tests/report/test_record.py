@@ -9,13 +9,11 @@ from itertools import product
 import pytest
 
 import gaitmark
-from gaitmark.events import SIDES
 from gaitmark.report.record import record_id
 from gaitmark.simulation.angles import with_joint_angles
-from gaitmark.study.compare import TrialGroup
-from gaitmark.visit.findings import changed
-from gaitmark.visit.parameters import Parameter
-from helpers import record, run_here, walk
+from gaitmark.study.norms import NormGroup, Norms, TypicalCurve
+from gaitmark.study.profile_score import SCORED
+from helpers import SHARED, needs_data, read_csv, record, run_here, walk
 from review_helpers import browser_tabs, needs_browser
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on the PATH")
@@ -62,7 +60,8 @@ def test_the_fullest_record_takes_two_pages_in_a_clinicians_words(fullest, tmp_p
     assert len(pages) == 2 and "Bo" not in text.split()
     for part in (
         "Main findings",
-        "speed is low",
+        "The walking is slow",
+        "Hip, knee and ankle",
         "Change since the last visit",
         "Over time",
         "Other tasks",
@@ -85,17 +84,39 @@ def test_the_reader_ticks_the_appendices(fullest, tmp_path):
             tab.uncheck(f"#print-{name}")
 
 
-@pytest.mark.parametrize(
-    ("name", "left", "right", "sentence"),
-    [
-        ("foot_off_pct", 2.0, 2.0, "It is 2.0 percentage points later on both sides."),
-        ("foot_off_pct", -2.0, 0.1, "It is 2.0 percentage points earlier on the left."),
-        ("double_support_pct", 2.0, 3.0, "It is 2.5 percentage points longer."),
-        ("double_support_pct", 0.1, 0.1, ""),
-    ],
-)
-def test_a_clear_difference_is_put_in_its_parameters_own_words(name, left, right, sentence):
-    stride, groups = gaitmark.analyse(walk().trial).strides[4], (TrialGroup(), TrialGroup())
-    for (group, shifts), scatter in product(zip(groups, ((0, 0), (left, right))), (-0.3, 0, 0.3)):
-        group.add([replace(stride, side=side, **{name: 50 + by + scatter}) for side, by in zip(SIDES, shifts)])
-    assert changed(Parameter(name, "It", "% cycle", 1), *groups, "straight") == sentence
+@pytest.mark.slow
+@needs_browser
+@pytest.mark.parametrize(("conditions", "with_norms"), [(1, True), (2, True), (3, True), (5, False)])
+def test_a_record_with_more_findings_than_room_keeps_to_two_pages_and_loses_none(tmp_path, conditions, with_norms):
+    trials = {}
+    for seed, (year, at, number) in enumerate(product((2025, 2026), range(conditions), range(3))):
+        simulated = walk(pattern="forefoot", steps=6, speed_m_s=0.4 + 0.1 * at + 0.2 * (year - 2025), seed=seed)
+        name = f"Simulated/{year}-01-10/{(*CONDITIONS, 'socks', 'cane')[at]} {number}.c3d"
+        trials[name] = with_joint_angles(simulated, on_toes=True, seed=seed)
+    (tmp_path / "t.csv").write_text("file,age_years\n*,10\n")
+    flat = TypicalCurve(people=30, mean=[-20.0] * 51, sd=[2.0] * 51)
+    norms = Norms(format_version=2, everyone=NormGroup(people=30, parameters={}, curves={c.name: flat for c in SCORED}))
+    (tmp_path / "norms.yaml").write_text(norms.model_dump_json())
+    profile = gaitmark.load_profile().model_copy(update={"norms": str(tmp_path / "norms.yaml") if with_norms else None})
+    run_here([record(tmp_path / "in", trials)], tmp_path / "out", trials=tmp_path / "t.csv", profile=profile)
+    with browser_tabs((tmp_path / "out" / "report.html").as_uri()) as (tab,):
+        assert len(printed(tab, tmp_path)) == 2
+        shown = tab.inner_text(".record") + tab.inner_text(".appendix.comparisons")
+    rows = [row for row in read_csv(tmp_path / "out" / "findings.csv") if "2026" in row["visit"]]
+    assert len(rows) > 10 and all(row["text"] in shown for row in rows)
+
+
+@pytest.mark.slow
+@needs_browser
+@needs_data
+def test_in_print_no_number_is_tiny_and_each_page_of_curves_has_its_key_and_caption(tmp_path):
+    run_here([SHARED / "data" / "visits" / "knee-sc"], tmp_path, write="none")
+    smallest_px = """Math.min(...[...document.querySelectorAll("svg text")].filter((each) => each.getClientRects().length)
+        .map((each) => parseFloat(getComputedStyle(each).fontSize) * Math.hypot(each.getScreenCTM().a, each.getScreenCTM().b)))"""  # noqa: E501
+    with browser_tabs((tmp_path / "report.html").as_uri(), size=(695, 900)) as (tab,):
+        tab.check("#print-curves")
+        pages = printed(tab, tmp_path, "A4")[2:]
+        tab.check("#print-trials")
+        tab.emulate_media(media="print")
+        assert 0.75 * tab.evaluate(smallest_px) > 6.5
+    assert len(pages) > 3 and all(page.count("Left is red") == page.count("over the gait cycle") > 0 for page in pages)

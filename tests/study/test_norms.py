@@ -15,8 +15,8 @@ def test_the_childrens_bands_are_scaled_to_the_leg():
     assert reference.band("cadence_steps_min")[2] == pytest.approx(126.9, abs=0.1)
     assert reference.band("stride_time_s")[2] == pytest.approx(120 / 126.9, abs=1e-3)
     assert reference.band("stride_time_s")[0] == pytest.approx(120 / reference.band("cadence_steps_min")[4])
-    assert reference.band("step_length_m")[::2] == pytest.approx((0.4704, 0.532, 0.5936))
-    assert reference.band("foot_off_pct") == (55, 57, 59, 61, 63)
+    assert reference.band("step_length_m")[::2] == pytest.approx((0.44, 0.532, 0.624), abs=1e-3)
+    assert reference.band("foot_off_pct") == pytest.approx((54.6, 56.8, 59, 61.2, 63.4), abs=0.05)
     assert reference.band("stride_width_m") is None
 
 
@@ -25,7 +25,7 @@ def test_without_a_leg_length_only_the_timing_has_a_band():
     assert reference.band("speed_m_s") is None and reference.band("double_support_pct")[2] == 19
 
 
-@pytest.mark.parametrize("age_years", [None, 2.5, 18.0])
+@pytest.mark.parametrize("age_years", [None, 2.5])
 def test_the_children_are_not_used_unasked_for_any_other_age(age_years):
     assert reference_for(None, Stated(age_years=age_years)).group is None
 

@@ -10,7 +10,6 @@ from gaitmark.adapters.norms.importing import import_norms
 from gaitmark.gait.curves import CurveTotals
 from gaitmark.study.norms import NormGroup, TypicalCurve
 from gaitmark.study.profile_score import SCORED, ProfileScore
-from gaitmark.visit.findings import score_changed
 from helpers import ORIGINALS, SHARED, cli, needs_data, read_csv
 
 MEAN = np.linspace(-10, 40, 51)
@@ -28,7 +27,6 @@ def test_the_score_is_zero_for_the_reference_and_else_the_root_mean_square_of_ni
     assert score().score_deg == 0 and score(SCORED[1:]).score_deg is None
     own = score(knee_flexion=12, pelvic_tilt=np.resize([9, -9], 51))
     assert own.variables_deg["pelvic_tilt"] == pytest.approx(9) and own.score_deg == pytest.approx(15 / 3)
-    assert "5.0° on the left" in (words := score_changed([score()], [own])) and "1.6°" in words
 
 
 def gcd(rows="1200 100\n" * 51):

@@ -13,7 +13,7 @@ from gaitmark.typed_values import number_in, yes_or_no
 Action = Literal[
     "add", "move", "remove", "accept", "plate", "include", "person", "visit", "condition", "reviewed", "answer",
     "range", "sign", "patient_number", "date_of_birth", "age_years", "date", "mass_kg", "leg_length_m", "diagnosis",
-    "comment", "compare", "other_patient", "review",
+    "comment", "compare", "other_patient", "review", "affected_side", "baseline",
 ]  # fmt: skip
 EVENT_ACTIONS: Final = ("add", "move", "remove", "accept")
 

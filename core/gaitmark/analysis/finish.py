@@ -20,8 +20,9 @@ from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
 from gaitmark.gait.contact_type import with_contact_types
 from gaitmark.gait.context import with_context
-from gaitmark.gait.curves import curve_sums
+from gaitmark.gait.curves import stride_curves, sums_of
 from gaitmark.gait.gait_cycles import every_cycle
+from gaitmark.gait.key_angles import with_key_angles
 from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
 from gaitmark.gait.turns import find_turns
@@ -65,13 +66,13 @@ def finish_analysis(
     strides = [stride.flagged(grouping.set_aside) for stride in strides] if grouping.set_aside else strides
     sound = [cycle for cycle, stride in zip(cycles, strides) if quality.gives_parameters(stride.flags)]
     of_curves: list[Notice] = []
-    curves = curve_sums(trial, strides, observation.contacts, of_curves, observation.force_shift_ms)
+    curves = stride_curves(trial, strides, observation.contacts, of_curves, observation.force_shift_ms)
     result = Result(
-        curves=curves,
+        curves=sums_of(curves),
         trial=trial,
         motion=motion,
         events=tuple(events),
-        strides=tuple(strides),
+        strides=tuple(with_key_angles(strides, curves)),
         contacts=observation.contacts,
         turns=tuple(turns),
         bouts=bouts,

@@ -63,6 +63,10 @@ def run(
     forces: Annotated[
         str | None, typer.Option(metavar="PATTERN", help="Each TRC file's forces, such as ../forces/{name}_grf.mot.")
     ] = None,
+    keep_column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="With --anonymous, keep this column of the trial table. Repeat it for more."),
+    ] = None,
 ) -> None:
     """Find events and parameters in recordings."""
     from gaitmark.adapters.profiles import load_profile
@@ -92,6 +96,7 @@ def run(
             key=key,
             formats=formats,
             forces=forces,
+            keep_columns=keep_column or (),
             progress=stack.enter_context(progress_bar("Files")),
         )
     files = tally.files

@@ -30,10 +30,22 @@ def curve_sums(
     force_shift_ms: float = 0.0,
 ) -> dict[str, list[list[float]]]:
     """The sums over a trial's counted strides. What was left out or changed is added to `notices`."""
+    return sums_of(stride_curves(trial, strides, contacts, [] if notices is None else notices, force_shift_ms))
+
+
+def stride_curves(
+    trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], notices: list[Notice], force_shift_ms: float
+) -> list[tuple[str, Sequence[Stride], Floats]]:
+    """Each curve's key, with some counted strides and a row for each of them."""
     said: list[Notice] = []
-    found = grouped(_cycles_of(trial, strides, contacts, said, force_shift_ms), lambda each: each[0])
-    if notices is not None:
-        notices += dict.fromkeys(said)
+    found = list(_cycles_of(trial, strides, contacts, said, force_shift_ms))
+    notices += dict.fromkeys(said)
+    return found
+
+
+def sums_of(curves: Iterable[tuple[str, Sequence[Stride], Floats]]) -> dict[str, list[list[float]]]:
+    """The sums over those."""
+    found = grouped(curves, lambda each: each[0])
     return {key: _summed(np.concatenate([cycles for *_, cycles in own])) for key, own in found.items()}
 
 
@@ -60,7 +72,6 @@ def _with_fitting_outputs(trial: Trial, said: list[Notice]) -> Trial:
 def _cycles_of(
     trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], said: list[Notice], force_shift_ms: float
 ) -> Iterator[tuple[str, Sequence[Stride], Floats]]:
-    """Each curve's key, with some strides and a row for each of them."""
     # A gap that is stored as zeros would turn the direction of walking.
     trial = replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
     trial, (shown, ending) = _with_fitting_outputs(trial, said), cycles_shown(strides)

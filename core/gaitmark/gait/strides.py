@@ -67,6 +67,21 @@ class Stride:
     foot_strike: FootStrike | None = None
     pauses_s: tuple[float, ...] = ()
     """The length of each pause within it. A pause is listed once, with the first stride that holds it."""
+    hip_flexion_at_contact_deg: float | None = None
+    hip_flexion_stance_min_deg: float | None = None
+    hip_flexion_stance_max_deg: float | None = None
+    hip_flexion_swing_max_deg: float | None = None
+    hip_flexion_range_deg: float | None = None
+    knee_flexion_at_contact_deg: float | None = None
+    knee_flexion_stance_min_deg: float | None = None
+    knee_flexion_stance_max_deg: float | None = None
+    knee_flexion_swing_max_deg: float | None = None
+    knee_flexion_range_deg: float | None = None
+    ankle_dorsiflexion_at_contact_deg: float | None = None
+    ankle_dorsiflexion_stance_min_deg: float | None = None
+    ankle_dorsiflexion_stance_max_deg: float | None = None
+    ankle_dorsiflexion_swing_max_deg: float | None = None
+    ankle_dorsiflexion_range_deg: float | None = None
 
     @property
     def end_s(self) -> float:
@@ -85,6 +100,10 @@ class Stride:
 
 _NO_PARAMETERS: Final = ("side", "start_s", "context", "flags", "foot_strike", "pauses_s")
 PARAMETERS: Final = tuple(field.name for field in fields(Stride) if field.name not in _NO_PARAMETERS)
+SIGNED: Final = frozenset(
+    name for name in PARAMETERS if name == "min_toe_clearance_m" or (name.endswith("_deg") and "_range" not in name)
+)
+"""These lie on either side of a zero that is only a convention, so a share of their mean says nothing."""
 
 
 def measure_strides(cycles: Sequence[GaitCycle], motion: Motion) -> list[Stride]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from gaitmark import quality
 from gaitmark.events import CONTEXTS, SIDES, Context, Side
-from gaitmark.gait.strides import PARAMETERS, Stride
+from gaitmark.gait.strides import PARAMETERS, SIGNED, Stride
 
 
 @dataclass
@@ -16,10 +16,13 @@ class Spread:
     count: int = 0
     _mean: float = 0.0
     _squares: float = 0.0
+    is_signed: bool = False
+    """Whether its values can be negative, as an angle's, or have been, as the width's in a cross-over."""
 
     def add(self, value: float) -> None:
         """Take one more value."""
         self.count += 1
+        self.is_signed = self.is_signed or value < 0
         step = value - self._mean
         self._mean += step / self.count
         self._squares += step * (value - self._mean)
@@ -36,8 +39,8 @@ class Spread:
 
     @property
     def cv_pct(self) -> float | None:
-        """The coefficient of variation."""
-        return 100 * self.sd / abs(self._mean) if self.sd is not None and self._mean else None
+        """The coefficient of variation. A signed quantity has none."""
+        return 100 * self.sd / self._mean if self.sd is not None and self._mean and not self.is_signed else None
 
 
 @dataclass
@@ -48,7 +51,9 @@ class SideSummary:
     flagged: int = 0
     """How many of those counted carry a flag."""
     left_out: int = 0
-    parameters: dict[str, Spread] = field(default_factory=lambda: {name: Spread() for name in PARAMETERS})
+    parameters: dict[str, Spread] = field(
+        default_factory=lambda: {name: Spread(is_signed=name in SIGNED) for name in PARAMETERS}
+    )
 
 
 @dataclass
@@ -87,11 +92,11 @@ class Summary:
         return group.parameters[name] if group else Spread()
 
     def symmetry_pct(self, name: str, context: Context = "straight") -> float | None:
-        """The symmetry index: left less right, as a percentage of their mean. None where their signs differ."""
-        left, right = (self.spread(name, side, context).mean for side in SIDES)
-        if left is None or right is None or left * right < 0 or not (left or right):
+        """The symmetry index: left less right, as a percentage of their mean. A signed quantity has none."""
+        left, right = (self.spread(name, side, context) for side in SIDES)
+        if left.mean is None or right.mean is None or left.is_signed or right.is_signed:
             return None
-        return 200 * (left - right) / (abs(left) + abs(right))
+        return 200 * (left.mean - right.mean) / (left.mean + right.mean) if left.mean or right.mean else None
 
 
 def summarise(strides: Iterable[Stride]) -> Summary:

@@ -28,7 +28,8 @@ def with_true_plates(trial: Trial, motion: Motion) -> tuple[Trial, list[str]]:
     feet = list(motion.feet.values())
     askew = [plate for plate in trial.plates if why_misplaced(plate, feet) == OTHER_AXES]
     # A walkway along an axis also fits its mirror image, so the usual kind of axes is tried first.
-    if turned := askew and next(filter(None, (_turned_to_the_feet(askew, trial, motion, up) for up in (1, -1))), {}):
+    attempts = (_turned_to_the_feet(askew, trial, motion, up) for up in (1, -1) if askew)
+    if turned := next((each for each in attempts if each), None):
         trial = replace(trial, plates=tuple(turned.get(plate.number, plate) for plate in trial.plates))
         warnings.append(notice("plates_turned"))
     plates = []

@@ -11,11 +11,13 @@ from gaitmark.gait.curve_kinds import CURVES, EMG_UNIT, NO_SIDE, POINTS, TURNING
 from gaitmark.gait.curves import CurveTotals, Sums
 from gaitmark.gait.summary import Summary
 from gaitmark.report.drawing import Scale, path
+from gaitmark.signals.emg import HUM
 from gaitmark.study.norms import NormGroup
 from gaitmark.trial import Floats
 
 _X: Final = Scale(0, 100, 40, 230)
 _X_PX: Final = _X.pixels(np.linspace(0, 100, POINTS))
+_OPPOSITE: Final = ("opposite_foot_off_pct", "opposite_contact_pct")
 _APART_FROM: Final = 3
 """From this many conditions on, left and right have their own panels."""
 
@@ -58,11 +60,14 @@ def _panel(
         for side in SIDES
         if (side in sides or curve.unit != EMG_UNIT) and (spread := totals.spread(curve, side))
     ]
-    if not any(side in sides for _, side, *_ in spreads):
+    strides = [own[curve.key(sides[0])] for own in raw if curve.key(sides[0]) in own]
+    # A fault is shown with the signal that has it.
+    fault, signal = max(strides, key=lambda each: (each[0] == HUM, bool(each[0])), default=("", ()))
+    if fault == HUM or not any(side in sides for _, side, *_ in spreads):
         return {}
     factor = float(curve.drawn_sign)
     if curve.unit == EMG_UNIT:
-        factor, y = 100 / max(float(np.nanmax([mean for *_, mean, _ in spreads])), 1e-9), Scale(0, 125, 130, 20)
+        factor, y = 100 / max(float(np.nanmax([mean for *_, mean, _ in spreads])), 1e-9), Scale(0, 125, 114, 6)
     else:
         y = _scale(curve, factor * np.array([mean for *_, mean, _ in spreads]))
     context: Context = "turn" if curve.name.endswith(TURNING) else "straight"
@@ -73,21 +78,27 @@ def _panel(
             "mean": path(_X_PX, y.pixels(factor * mean)),
             "band": _band(y, factor * mean, abs(factor) * sd) if len(groups) == 1 and count > 1 else "",
             "foot_off": _X(summary.spread("foot_off_pct", side, context).mean or 0.0),
+            "opposite": [_X(pct) for name in _OPPOSITE if (pct := summary.spread(name, side, context).mean)],
             "strides": count,
         }
         for at, side, summary, count, mean, sd in spreads
         if side in sides
     ]
     typical = norms.curves.get(curve.name) if norms else None
-    strides = [own[curve.key(sides[0])] for own in raw if curve.key(sides[0]) in own]
     return {
         "title": curve.title if len(sides) > 1 else _title_of_side(curve, sides[0]),
         "curve": curve, "x": _X, "y": y, "lines": lines, "sides": sides,
         "norm": _band(y, factor * np.array(typical.mean), np.array(typical.sd)) if typical else "",
         "widened": curve.unit != EMG_UNIT and (y.low, y.high) != curve.scale,
-        "raw": _raw_line(np.array(strides[0][1])) if strides else "",
-        "fault": next((fault for fault, _ in strides if fault), ""),
+        "raw": _raw_line(np.array(signal)) if signal else "",
+        "fault": fault,
     }  # fmt: skip
+
+
+def title_of_key(key: str) -> str:
+    """What a channel of EMG is called, given its key among the sums."""
+    (curve,), side = curves_among([key]), key.partition(" ")[0]
+    return curve.title.lower() if NO_SIDE in curve.name else f"{side} {curve.title.lower()}"
 
 
 def _title_of_side(curve: Curve, side: Side) -> str:
@@ -96,7 +107,7 @@ def _title_of_side(curve: Curve, side: Side) -> str:
 
 def _raw_line(values: Floats) -> str:
     reach = max(float(np.abs(values).max()), 1e-9)
-    return path(_X.pixels(np.linspace(0, 100, len(values))), Scale(-reach, reach, 130, 20).pixels(values))
+    return path(_X.pixels(np.linspace(0, 100, len(values))), Scale(-reach, reach, 114, 6).pixels(values))
 
 
 def _scale(curve: Curve, means: Floats) -> Scale:
@@ -105,7 +116,7 @@ def _scale(curve: Curve, means: Floats) -> Scale:
     step = 10 if curve.unit == "deg" else 0.5
     low = low if least >= low else step * math.floor(least / step)
     high = high if most <= high else step * math.ceil(most / step)
-    return Scale(low, high, 130, 20)
+    return Scale(low, high, 114, 6)
 
 
 def _band(y: Scale, mean: Floats, sd: Floats) -> str:

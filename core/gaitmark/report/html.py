@@ -8,6 +8,7 @@ from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 from gaitmark.notices import Notice
+from gaitmark.visit.findings.finding import listed
 from gaitmark.visit.parameters import number, shown_parameters
 
 if TYPE_CHECKING:
@@ -17,10 +18,6 @@ if TYPE_CHECKING:
 def _css_text(text: str) -> str:
     """Text for a CSS string, in which nothing can end the string or the style sheet."""
     return "".join(each if each.isalnum() or each == "-" else f"\\{ord(each):06x} " for each in text[:80])
-
-
-def _listed(clauses: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(clauses[:-1]), *clauses[-1:]]))
 
 
 def _by_warning(cards: Iterable[Any]) -> list[tuple[Notice, list[Any]]]:
@@ -56,7 +53,7 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters.update(number=number, css_text=_css_text, by_warning=_by_warning, listed=_listed)
+    environment.filters.update(number=number, css_text=_css_text, by_warning=_by_warning, listed=listed)
     environment.filters["first_upper"] = lambda text: text[:1].upper() + text[1:]
     environment.filters["call"] = lambda value, function: function(value)
     environment.globals.update(shown_parameters=shown_parameters, content_policy=content_policy)

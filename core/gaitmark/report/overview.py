@@ -5,15 +5,17 @@ from functools import cached_property
 from typing import Any, Final
 
 from gaitmark.events import CONTEXTS, SIDES, Context
-from gaitmark.report.angles import curve_panels
+from gaitmark.report.angles import curve_panels, title_of_key
 from gaitmark.report.drawing import Scale
+from gaitmark.signals.emg import HUM
 from gaitmark.study.compare import in_order
 from gaitmark.study.profile_score import SCORED
-from gaitmark.visit.conditions import Comparison, Condition
+from gaitmark.visit.comparison import Comparison
+from gaitmark.visit.conditions import Condition
 from gaitmark.visit.parameters import Parameter, parameters_of
 from gaitmark.visit.visit import Visit
 
-_STRIP_PX: Final = (14, 236)
+_STRIP_PX: Final = (14, 180)
 _LEAST_SPAN: Final = {"foot_progression_deg": 20, "min_toe_clearance_m": 0.03}
 _MIN_STRIDES_FOR_CV: Final = 5
 _WITH_ASYMMETRY: Final = (
@@ -107,7 +109,8 @@ class Overview:
             means = {side: group.summary.spread(parameter.name, side, context).mean for side in SIDES}
             lines.append({
                 "means": {side: mean for side, mean in means.items() if mean is not None},
-                "band": reference.band(parameter.name), "same_speed": reference.same_speed_band(parameter.name),
+                "band": group.usual(parameter.name) if context == "straight" else None,
+                "same_speed": reference.same_speed_band(parameter.name),
             })  # fmt: skip
         values = [
             v for line in lines for v in (*line["means"].values(), *(line["band"] or ()), *(line["same_speed"] or ()))
@@ -131,7 +134,13 @@ class Overview:
         """Those whose asymmetry and variability are shown."""
         return [each for each in self.parameters(context) if each.name in _WITH_ASYMMETRY]
 
+    def humming(self, groups: Sequence[Condition]) -> list[str]:
+        """The EMG channels that have no panel, since they show the mains and not a muscle."""
+        keys = [key for group in groups for key, (fault, _) in group.raw_emg.items() if fault == HUM]
+        return list(dict.fromkeys(title_of_key(key) for key in keys))
+
     def panels(self, groups: Sequence[Condition]) -> list[dict[str, Any]]:
         """The curves of some groups, overlaid on the norms of the latest."""
-        norms, raw = groups[-1].reference.group, [group.raw_emg for group in groups]
+        norms = next((group.reference.group for group in reversed(groups) if not group.pace), None)
+        raw = [group.raw_emg for group in groups]
         return curve_panels([(group.curves, group.summary) for group in groups], None, norms, raw)

@@ -274,6 +274,7 @@ class Review:
             "details": lambda: visit_steps.details(visit, values),
             "move": lambda: visit_steps.moved(visit, chosen, values),
             "confirm": lambda: visit_steps.confirmed(visit, values.get("condition", "")),
+            "baseline": lambda: visit_steps.as_baseline(visit, values.get("condition", "")),
             "answer": lambda: visit_steps.answered(visit, values.get("question", ""), values.get("answer", "")),
             "compare": lambda: visit_steps.compared(visit, values.get("visit", ""), again="again" in values),
             "other_patient": lambda: visit_steps.not_this_patients(visit, values.get("visit", "")),

@@ -68,7 +68,11 @@ def earlier_details(visit: OpenVisit) -> dict[str, Any]:
         return not names.isdisjoint({folded(row["person"]), folded(row["subject"])})
 
     def offered(row: dict[str, str]) -> dict[str, str]:
-        values = {field: row[field] for field in _OFFERED if row[field] and not getattr(facts, field, None)}
+        values = {
+            field: row[field]
+            for field in (*_OFFERED, "affected_side")
+            if row.get(field) and not getattr(facts, field, None)
+        }
         if row["person"] in (person, row["visit"], row["subject"]):
             values.pop("person", None)
         age = values.pop("age_years", "")

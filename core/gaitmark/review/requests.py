@@ -72,6 +72,6 @@ class Step(Member):
     """One step on a visit's screen."""
 
     revision: str
-    do: Literal["details", "move", "confirm", "answer", "compare", "other_patient", "sign", "undo", "redo"]
+    do: Literal["details", "move", "confirm", "baseline", "answer", "compare", "other_patient", "sign", "undo", "redo"]
     values: dict[str, str] = {}
     trials: list[Member] = []

@@ -4,6 +4,7 @@ import datetime
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import Edit
@@ -13,6 +14,7 @@ from gaitmark.report.pages import TRIALS_PER_PAGE
 from gaitmark.review.open_visit import OpenVisit
 from gaitmark.storage.output_folder import OutputFolder, hash_of
 from gaitmark.version import VERSION
+from gaitmark.visit.cohort import own_headings
 from gaitmark.visit.signature import Signature
 from gaitmark.workflows.batch.output import batch_output
 from gaitmark.workflows.shared.failures import Failure
@@ -84,8 +86,9 @@ def _printed(visit: OpenVisit, record: SignedRecord) -> dict[str, bytes]:
     }
     job = replace(run.stored.job, write=run.request.write, report=True)
     with TemporaryDirectory() as private, (folder := OutputFolder(Path(private))).locked():
-        options = {"norms": run.stored.norms, "edits": run.log.of_the_run, "into": folder}
-        with batch_output(job, min(len(inputs), TRIALS_PER_PAGE), **options) as out:  # type: ignore[arg-type]
+        options: dict[str, Any] = {"norms": run.stored.norms, "edits": run.log.of_the_run, "into": folder}
+        options["own_columns"] = own_headings(row.stated for file in inputs for row in file.rows)
+        with batch_output(job, min(len(inputs), TRIALS_PER_PAGE), **options) as out:
             out.around, out.only = lambda *_: around, set(visit.ids)
             # Those about a larger run may name other patients.
             for warning in run.stored.inputs.warnings if len(run.visits) == 1 else ():

@@ -14,6 +14,7 @@ from gaitmark.study.details import DATES, DETAILS, LABELS, checked_detail
 from gaitmark.visit.history import AGAIN, NO_COMPARISON
 
 _NAMES: Final = {"person": "Name", "visit": "Visit", "condition": "Condition"}
+_UNNAMED: Final = "walking"
 _MAX_NAME: Final = 60
 _MAX_LINES: Final = 6
 
@@ -69,16 +70,27 @@ def moved(visit: OpenVisit, chosen: Sequence[TrialId], to: Mapping[str, str]) ->
     if values.get("condition") == "":
         # An empty edit states nothing, so the trials without a condition get a name in order to be joined.
         trials += [each for each in visit.own if not each.condition and each.status == "ok" and each not in trials]
-        edits = [(trial, Edit("condition", value="walking")) for trial in trials]
+        edits = [(trial, Edit("condition", value=_UNNAMED)) for trial in trials]
     elif values.get("condition"):
         # Trials are pooled for certain only if all of them are stated to be.
         joined = [each for each in visit.own if each.condition == values["condition"] and each not in trials]
         edits += [
             (trial, Edit("condition", value=values["condition"])) for trial in joined if _is_guessed(visit, trial.id)
         ]
+    renamed = {each.id for each in visit.own if each.condition == visit.visit.details.baseline and not each.set_aside}
+    if values.get("condition") and renamed and renamed <= set(chosen):
+        edits += [(trial, Edit("baseline", value=values["condition"])) for trial in visit.own]
     takes_all = {each.id for each in visit.own} <= set(chosen)
     behind = [(t, each) for t, edit in edits if not takes_all for each in visit.run.details_left_behind(t, edit)]
     return [(trial.id, _of_the_whole(edit) if takes_all else edit) for trial, edit in (*edits, *behind)]
+
+
+def as_baseline(visit: OpenVisit, condition: str) -> Edits:
+    """The choice of the condition with which the others are compared. One without a name gets one."""
+    if condition not in (each.condition for each in visit.visit.conditions_counted):
+        raise UsageError("That condition has changed or has no counted stride. It is shown as it is now.")
+    chosen: Edits = [(trial.id, Edit("baseline", value=condition or _UNNAMED)) for trial in visit.own]
+    return chosen if condition else [*chosen, *moved(visit, [], {"condition": ""})]
 
 
 def _is_guessed(visit: OpenVisit, trial_id: TrialId) -> bool:

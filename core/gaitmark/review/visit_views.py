@@ -123,6 +123,7 @@ def _conditions(visit: OpenVisit) -> list[dict[str, Any]]:
         {
             "name": name,
             "guessed": name in guessed,
+            "is_baseline": name == visit.visit.baseline,
             "strides": sum(map(counted, own)),
             "trials": [_named(t) | {"strides": counted(t), "set_aside": t.set_aside, "status": t.status} for t in own],
         }

@@ -12,6 +12,7 @@ from gaitmark.trial import Emg, Floats
 
 HIGH_PASS_HZ: Final = 20.0
 ENVELOPE_HZ: Final = 6.0
+HUM: Final = "ridden with mains hum"
 _FAST_SHARE: Final = 0.1
 _CLIPPED_SHARE: Final = 0.005
 _MAINS_SHARE: Final = 0.5
@@ -68,7 +69,7 @@ def fault_of(channel: Emg) -> str:
     fast = hertz > HIGH_PASS_HZ
     hum = max(power[fast & (np.abs((hertz + 1) % mains - 1) <= 1) & (hertz < 3.5 * mains)].sum() for mains in (50, 60))
     if hum > _MAINS_SHARE * power[fast].sum() and hum > _FAST_SHARE * power.sum():
-        return "ridden with mains hum"
+        return HUM
     # An input with nothing attached looks like this, but so may a muscle that never rests. So it is only marked.
     resting, working = np.percentile(envelope_of(channel), [20, 95])
     return "nearly constant" * bool(working < _BURST * resting)

@@ -17,3 +17,6 @@ VALUES: Final = {
     "double_support_pct": ((36, 10), (24, 4), (19, 2), (16, 3), (14, 3)),
 }
 """The mean and SD at each pace."""
+SPEED_SD: Final = 0.068
+"""Of the dimensionless speed that children choose. The free group runs from 0.363 to 0.500, which we take as 1 SD
+to either side. The groups were formed by speed, so their own SDs are narrower than those among children."""

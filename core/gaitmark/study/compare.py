@@ -2,24 +2,26 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Final, TypeVar
 
 import numpy as np
 
-from gaitmark.containers import grouped
+from gaitmark.containers import folded, grouped
 from gaitmark.events import Context, Side
 from gaitmark.gait.curves import CurveTotals, Sums
 from gaitmark.gait.strides import Stride
 from gaitmark.gait.summary import Summary
 from gaitmark.study.recording import Stated
+from gaitmark.study.words import pace_in, words_of
 
 MIN_TRIALS: Final = 3
 """With fewer on either side of a comparison, nobody can tell how much trials vary."""
 _PLAINEST: Final = (
-    "barefoot", "", "socks", "shoes", "normal", "walk", "walking", "gait", "ngait", "free", "comfortable", "preferred",
-    "ssws",
+    "barefoot", "socks", "shoes", "normal", "ngait", "free", "comfortable", "preferred", "usual", "habitual", "self",
+    "selected", "ssws", "baseline", "walk", "walking", "gait",
 )  # fmt: skip
 Group = TypeVar("Group", bound="TrialGroup")
 _BEFORE: Final = re.compile(r"(?<![a-z])(pre|pr[eé]-?op|before|baseline|vor|avant)(?![a-z])")
@@ -39,7 +41,7 @@ class TrialGroup:
     curves: CurveTotals = field(default_factory=CurveTotals)
     raw_emg: dict[str, tuple[str, Sequence[float]]] = field(default_factory=dict)
     """One stride of each channel: a faulty one if there is any, so that it is seen."""
-    _by_trial: dict[tuple[str, Side | None, Context], list[tuple[int, float]]] = field(default_factory=dict)
+    _by_trial: dict[tuple[str, Side | None, Context], dict[int, tuple[int, float]]] = field(default_factory=dict)
 
     def add(self, strides: Sequence[Stride], curves: Sums | None = None) -> None:
         """Take one more trial."""
@@ -55,7 +57,7 @@ class TrialGroup:
                     count, total = pooled.get(key, (0, 0.0))
                     pooled[key] = count + spread.count, total + spread.count * (spread.mean or 0.0)
         for key, (count, total) in pooled.items():
-            self._by_trial.setdefault(key, []).append((count, total / count))
+            self._by_trial.setdefault(key, {})[self.trials] = count, total / count
 
     def add_raw_emg(self, raw: Mapping[str, tuple[str, Sequence[float]]]) -> None:
         """Take one more trial's."""
@@ -63,7 +65,12 @@ class TrialGroup:
 
     def trial_means(self, name: str, side: Side | None, context: Context = "straight") -> list[tuple[int, float]]:
         """Each trial's number of values of a parameter, and their mean. Without a side, of both together."""
-        return self._by_trial.get((name, side, context), [])
+        return list(self._by_trial.get((name, side, context), {}).values())
+
+    def estimate(self, name: str, weights: Mapping[Side, float], context: Context) -> "Estimate | None":
+        """A weighted sum of the sides' means of a parameter, if those sides have it."""
+        sides = [(weight, self._by_trial.get((name, side, context), {})) for side, weight in weights.items()]
+        return Estimate.of(sides) if all(trials for _, trials in sides) else None
 
 
 @dataclass(frozen=True)
@@ -79,35 +86,57 @@ class Difference:
         return self.interval is not None and self.interval[0] * self.interval[1] > 0
 
 
-def difference(base: Sequence[tuple[int, float]], other: Sequence[tuple[int, float]]) -> Difference | None:
-    """The mean over the strides of `other` less that of `base`, each given as its trials' counts and means.
+@dataclass(frozen=True)
+class Estimate:
+    """A mean over strides. Strides of one trial resemble each other, so its variance is from the trials' scatter."""
 
-    Strides of one trial resemble each other, so the uncertainty is taken from the scatter between trials.
-    """
+    value: float
+    variance: float
+    degrees_of_freedom: float
+    trials: int
+
+    @classmethod
+    def of(cls, parts: Sequence[tuple[float, Mapping[int, tuple[int, float]]]]) -> "Estimate":
+        """A weighted sum of means, each given as the count and mean of some trials, by their numbers.
+
+        The variance is cluster-robust (CR2, Bell and McCaffrey 2002).
+        """
+        value, residuals, freedom = 0.0, defaultdict[int, float](float), []
+        for weight, trials in parts:
+            counts, means = np.array(list(trials.values()), dtype=float).T
+            shares = counts / counts.sum()
+            mean = float(shares @ means)
+            value += weight * mean
+            for number, residual in zip(trials, shares * (means - mean) / np.sqrt(np.maximum(1 - shares, 1e-12))):
+                residuals[number] += weight * float(residual)
+            # One long trial among short ones is worth fewer trials than there are.
+            freedom.append(max(1 / float(shares @ shares) - 1, 1.0))
+        return cls(value, sum(each**2 for each in residuals.values()), min(freedom), min(len(own) for _, own in parts))
+
+    def times(self, factor: float) -> "Estimate":
+        """The same in another unit."""
+        return replace(self, value=factor * self.value, variance=factor**2 * self.variance)
+
+    def less(self, base: "Estimate | None" = None) -> Difference:
+        """Its difference from another that shares no trial with it, or else from zero."""
+        from scipy.special import stdtrit
+
+        both = [self, base] if base else [self]
+        value, variance = self.value - (base.value if base else 0.0), sum(each.variance for each in both)
+        # Trials that do not vary at all are copies, and say nothing about the scatter.
+        if min(each.trials for each in both) < MIN_TRIALS or not variance > 1e-20:
+            return Difference(value, None)
+        freedom = variance**2 / sum(each.variance**2 / each.degrees_of_freedom for each in both)
+        reach = float(stdtrit(freedom, 0.975)) * math.sqrt(variance)
+        return Difference(value, (value - reach, value + reach))
+
+
+def difference(base: Sequence[tuple[int, float]], other: Sequence[tuple[int, float]]) -> Difference | None:
+    """The mean over the strides of `other` less that of `base`, each given as its trials' counts and means."""
     if not base or not other:
         return None
-    from scipy.special import stdtrit
-
-    (first, first_variance, first_df), (second, second_variance, second_df) = _estimate(base), _estimate(other)
-    value, variance = second - first, first_variance + second_variance
-    # Trials that do not vary at all are copies, and say nothing about the scatter.
-    if min(len(base), len(other)) < MIN_TRIALS or not variance > 1e-20:
-        return Difference(value, None)
-    df = variance**2 / (first_variance**2 / first_df + second_variance**2 / second_df)
-    reach = float(stdtrit(df, 0.975)) * math.sqrt(variance)
-    return Difference(value, (value - reach, value + reach))
-
-
-def _estimate(trials: Sequence[tuple[int, float]]) -> tuple[float, float, float]:
-    """The mean, its cluster-robust variance (CR2, Bell and McCaffrey 2002), and the degrees of freedom."""
-    counts, means = np.array(trials, dtype=float).T
-    shares = counts / counts.sum()
-    mean = float(shares @ means)
-    if len(trials) < 2:
-        return mean, math.nan, math.nan
-    variance = float(((shares * (means - mean)) ** 2 / (1 - shares)).sum())
-    # One long trial among short ones is worth fewer trials than there are.
-    return mean, variance, max(1 / float(shares @ shares) - 1, 1.0)
+    first, second = (Estimate.of([(1.0, dict(enumerate(each)))]) for each in (base, other))
+    return second.less(first)
 
 
 def _in_natural_order(name: str) -> list[str]:
@@ -145,13 +174,15 @@ def _is_before(name: str) -> bool:
 
 
 def in_order(groups: Sequence[Group]) -> list[Group]:
-    """Visits in order, and in each the plainest condition first, since the others are compared with that."""
+    """Visits in order. In each the baseline comes first: the reviewer's choice, or else the plainest condition."""
     visits = grouped(groups, lambda group: group.visit)
     names = visit_order((group.visit, group.facts.date) for group in groups)
 
-    def plainness(group: TrialGroup) -> tuple[int, int, list[str]]:
-        words = group.condition.casefold().split(", ")
-        rank = next((at for at, word in enumerate(_PLAINEST) if word in words), len(_PLAINEST))
-        return rank, len(words), _in_natural_order(group.condition)
+    def plainness(group: TrialGroup) -> tuple[bool, bool, float, int, list[str]]:
+        words = words_of(group.condition)
+        rank = next((at for at, word in enumerate(_PLAINEST) if word in words), len(_PLAINEST)) if words else 0.5
+        is_chosen = group.facts.baseline is not None and folded(group.facts.baseline) == folded(group.condition)
+        others = sum(word not in _PLAINEST for word in words)
+        return not is_chosen, bool(pace_in(group.condition)), rank, others, _in_natural_order(group.condition)
 
     return [group for name in names for group in sorted(visits[name], key=plainness)]

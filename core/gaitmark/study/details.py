@@ -15,11 +15,19 @@ NUMBERS: Final = {
 DATES: Final = ("date", "date_of_birth")
 TEXTS: Final = {"patient_number": 40, "diagnosis": 200, "comment": 1000}
 """Each with the most characters for which the record has room."""
-DETAILS: Final = (*NUMBERS, *DATES, *TEXTS)
+CHOICES: Final = ("affected_side", "baseline")
+DETAILS: Final = (*NUMBERS, *DATES, *TEXTS, *CHOICES)
 LABELS: Final = {
     "patient_number": "Patient number", "date_of_birth": "Date of birth", "age_years": "Age", "date": "Date",
     "mass_kg": "Mass", "leg_length_m": "Leg length", "diagnosis": "Diagnosis", "comment": "Comment",
+    "affected_side": "Affected side", "baseline": "Baseline condition",
 }  # fmt: skip
+_SIDE_WORDS: Final = {
+    "left": ("l", "lt", "links", "li", "gauche", "izquierda", "izquierdo", "sinistra", "sinistro", "sx"),
+    "right": ("r", "rt", "rechts", "re", "droite", "droit", "derecha", "derecho", "destra", "destro", "dx"),
+    "both": ("b", "bilateral", "beide", "beidseits", "bilatéral"),
+    "none": ("neither", "keine", "aucun"),
+}
 _DAYS_A_YEAR: Final = 365.25
 
 
@@ -43,6 +51,11 @@ def why_unlikely(age_years: float | None, mass_kg: float | None, leg_length_m: f
     return ""
 
 
+def affected_side_in(typed: str) -> str | None:
+    """`left`, `right`, `both` or `none`, if a text says one of those."""
+    return next((side for side, words in _SIDE_WORDS.items() if typed.strip().casefold() in (side, *words)), None)
+
+
 def checked_detail(name: str, typed: str, where: str) -> str:
     """A typed detail in its plain form: a number with a point, or a date with the year first."""
     if name in NUMBERS:
@@ -56,6 +69,10 @@ def checked_detail(name: str, typed: str, where: str) -> str:
         if len(days) != 1 or min(days) < "1900":
             raise UsageError(f"{where}: '{typed[:30]}' is no clear date. Write it as 2024-03-31 or 31 Mar 2024.")
         return days.pop()
-    if len(typed) > TEXTS[name]:
+    if name == "affected_side":
+        if not (side := affected_side_in(typed)):
+            raise UsageError(f"{where}: '{typed[:30]}' is no side. Write left, right, both or none.")
+        return side
+    if name in TEXTS and len(typed) > TEXTS[name]:
         raise UsageError(f"{where}: the record has room for {TEXTS[name]} characters of this, and it has {len(typed)}.")
     return typed

@@ -17,7 +17,7 @@ from gaitmark.study.namesakes import names_apart
 from gaitmark.study.people import Placement, by_feet, find_people
 from gaitmark.study.recording import Recording, Stated
 from gaitmark.study.visit_details import VisitDetails
-from gaitmark.study.words import groups_by_word, is_a_persons_name, plain_condition
+from gaitmark.study.words import groups_by_word, is_a_persons_name, name_by_folder, plain_condition
 
 _OTHER_BELT_SHARE: Final = 0.1
 
@@ -42,6 +42,8 @@ class Grouping:
     """Those of its visit, from the user or else from the files. They are the same for all of a visit's trials."""
     pooled_as: str | None = None
     """If the placing of the markers has parted its condition, the name of the whole."""
+    named_after: str = ""
+    """The folder that the person is called after, if nothing else names them."""
 
     @property
     def key(self) -> ConditionKey:
@@ -92,7 +94,8 @@ def _with_names_of_visits(measures: Sequence[BodyMeasures], recordings: Sequence
 def _why_left_out(recording: Recording) -> Notice | None:
     """The user's word goes before any mark."""
     if recording.stated.include is not None:
-        return None if recording.stated.include else notice("trial_left_out", what="the trial table")
+        what = "the trial table" if recording.typed.include is None else "the reviewer's choice"
+        return None if recording.stated.include else notice("trial_left_out", what=what)
     place, name = recording.circumstances.left_out, recording.circumstances.left_out_by
     if place == "folder":
         return notice("folder_left_out", folder=name)
@@ -136,34 +139,47 @@ class _Study:
         for at, own in enumerate(self.groupings):
             if not own.person:
                 subject = self._measures[at].subject
-                people = {
-                    self.groupings[w].person
+                theirs = {
+                    self.groupings[w].person: self.groupings[w]
                     for w in walkers.get(own.visit, ())
                     if not subject or self._measures[w].subject.casefold() in ("", subject.casefold())
                 }
-                self._change(at, person=people.pop() if len(people) == 1 else "")
+                people = list(theirs.values())
+                if len(people) == 1:
+                    self._change(at, person=people[0].person, named_after=people[0].named_after)
 
     def _named_apart(self, first: int, second: int) -> bool:
         names = {self._measures[at].subject.casefold() for at in (first, second)}
         return len(names - {""}) > 1
 
     def _name_walkers(self, placements: Sequence[Placement]) -> None:
-        """Names follow from the recordings alone, so that what is stated of one trial renames no other."""
+        """Names follow from a person's own recordings and folder, so that no other trial of the run renames them."""
+        by_folder = self._names_by_folder()
         taken: set[str] = set()
         last_number: Counter[str] = Counter()
         for own in grouped(placements, lambda each: each.person).values():
-            base = (
-                next(filter(None, (each.subject for each in own)), self.groupings[own[0].trials[0]].visit) or "Unnamed"
-            )
+            subject = next(filter(None, (each.subject for each in own)), "")
+            base = subject or by_folder[own[0].trials[0]] or "Unnamed"
             names = ((n, base if n == 1 else f"{base} ({n})") for n in count(last_number[base] + 1))
             last_number[base], name = next((n, each) for n, each in names if each.casefold() not in taken)
             taken.add(name.casefold())
             for placement in own:
                 code = "people_guessed" if placement.guessed else "visits_not_joined"
                 for at in (at for at in placement.trials if not self.groupings[at].person):
-                    self._change(at, person=name)
+                    self._change(at, person=name, named_after="" if subject or base == "Unnamed" else base)
                     if placement.guessed or placement.namesake:
                         self._warn(at, "grouping_guessed", notice(code, trials=len(placement.trials)))
+
+    def _names_by_folder(self) -> list[str]:
+        """For each trial. Only two folders that would give the same name need the run to tell them apart."""
+        recordings = self._recordings
+        names = [name_by_folder(each.circumstances.visit_folder) if each.visit else "" for each in recordings]
+        visits = grouped(zip(names, recordings), lambda each: each[0].casefold())
+        shared = {name for name, own in visits.items() if len({each.visit for _, each in own}) > 1}
+        return [
+            name if name and name.casefold() not in shared else own.visit or grouping.visit
+            for name, own, grouping in zip(names, recordings, self.groupings)
+        ]
 
     def set_aside(self) -> None:
         for at, each in enumerate(self._recordings):

@@ -16,7 +16,7 @@ _NAMES: Final = (
 )  # fmt: skip
 SCORED: Final = tuple(curve for curve in CURVES if curve.name in _NAMES)
 SMALLEST_THAT_MATTERS_DEG: Final = 1.6
-"""Baker et al. 2012."""
+"""Baker et al. 2012, from children only."""
 
 
 @dataclass(frozen=True)
@@ -40,3 +40,11 @@ class ProfileScore:
         """The root mean square of all nine. With fewer it would be another score, so there is none."""
         own = list(self.variables_deg.values())
         return float(np.sqrt(np.mean(np.square(own)))) if len(own) == len(SCORED) else None
+
+
+def overall_score_deg(left: ProfileScore, right: ProfileScore) -> float | None:
+    """The score of both sides together. The pelvis counts once, as in the left cycle."""
+    if left.score_deg is None or right.score_deg is None:
+        return None
+    of_right = (value for name, value in right.variables_deg.items() if not name.startswith("pelvic"))
+    return float(np.sqrt(np.mean(np.square([*left.variables_deg.values(), *of_right]))))

@@ -29,10 +29,19 @@ class Stated:
     date_of_birth: str | None = None
     diagnosis: str | None = None
     comment: str | None = None
+    # Signatures of release 0.3.0 hash this class's `repr`, so later fields stay out of it.
+    affected_side: str | None = field(default=None, repr=False)
+    baseline: str | None = field(default=None, repr=False)
+    """The condition with which the visit's others are compared."""
+    own_columns: tuple[tuple[str, str], ...] | None = field(default=None, repr=False)
+    """The heading and the cell of each column that is the trial table's own."""
 
     def over(self, earlier: "Stated") -> "Stated":
         """These values, with those of `earlier` where there is none."""
         own = {name: value for name, value in vars(self).items() if value is not None}
+        if self.own_columns and earlier.own_columns:
+            filled = {heading: cell for heading, cell in self.own_columns if cell}
+            own["own_columns"] = tuple((dict(self.own_columns) | dict(earlier.own_columns) | filled).items())
         return replace(earlier, **own) if own else earlier
 
     @property

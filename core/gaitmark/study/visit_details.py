@@ -43,7 +43,7 @@ class _Decision:
             return bool(round(most - least, 4) > max(_CLEARLY_APART[self.name], _CLEAR_SHARE * self.value))
         if self.name == "date":
             return (datetime.date.fromisoformat(most) - datetime.date.fromisoformat(least)).days > _CLEAR_DAYS
-        return self.name != "comment" and len(set(map(folded, self.values))) > 1
+        return self.name not in ("comment", "baseline") and len(set(map(folded, self.values))) > 1
 
 
 class VisitDetails:

@@ -27,6 +27,17 @@ _MARKER_SET: Final = re.compile(
     r"^(pig|cgm|ofm|hbm|ior|cast|davis|oxford(foot)?)(model|ai|sacr|kad|\d)*$|"
     r"^(new|default|test)?(subject|patient|proband|model|skeleton|unnamed|unknown|anonymous)$"
 )
+_TELLS_NOBODY: Final = re.compile(
+    r"(new)?([a-z]{0,2}|sub(j|ject)?|pat(ient)?|participant|proband|person|child|control|ses(sion)?|visit|day|"
+    r"pre(op)?|post(op)?|baseline|followup)"
+)
+"""Without its digits, a folder's name that any study or patient may have."""
+_MAX_FOLDERS_IN_A_NAME: Final = 3
+_PACES: Final = {
+    "slow": re.compile(r"slow(er|est|ly)?|langsam(er)?|lent[aeo]?|langzaam"),
+    "fast": re.compile(r"fast(er|est)?|quick(ly)?|brisk|max(imal|imum)?|schnell(er)?|rapid[aeo]?|veloce|snel"),
+    "treadmill": re.compile("treadmill"),
+}
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,23 @@ def words_of(text: str) -> tuple[str, ...]:
 def is_a_persons_name(subject: str) -> bool:
     """Labs often leave the subject with the name of the marker set, or with the program's default."""
     return bool(subject) and not _MARKER_SET.search("".join(filter(str.isalnum, subject)).casefold())
+
+
+def name_by_folder(folder: str) -> str:
+    """What to call a person after their folder. A name such as `s19` or `Session 2` comes with the folder above it."""
+    path = PurePath(folder)
+    parts = path.parts[bool(path.anchor) :][-_MAX_FOLDERS_IN_A_NAME:]
+    telling = [
+        at
+        for at, part in enumerate(parts)
+        if not _TELLS_NOBODY.fullmatch("".join(words_of(part))) or (part.isalpha() and len(part) <= 2)
+    ]
+    return "/".join(parts[max(telling, default=0) :])
+
+
+def pace_in(condition: str) -> str:
+    """`slow`, `fast` or `treadmill`, if a condition's name says that the speed was not the person's own choice."""
+    return next((pace for pace, words in _PACES.items() if any(map(words.fullmatch, words_of(condition)))), "")
 
 
 def plain_condition(name: str) -> str:

@@ -1,16 +1,18 @@
-"""One condition of a visit: its means and curves, what they are compared with, and how two conditions differ."""
+"""One condition of a visit: its means and curves, and what they are compared with."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 from statistics import fmean
 
 from gaitmark.events import SIDES, Context, Side
-from gaitmark.study.compare import MIN_TRIALS, Difference, TrialGroup, difference
+from gaitmark.study.body_scale import body_unit
+from gaitmark.study.compare import TrialGroup
 from gaitmark.study.keys import ConditionKey
-from gaitmark.study.norms import Norms, Reference, reference_for
-from gaitmark.study.profile_score import ProfileScore
-from gaitmark.visit import findings
-from gaitmark.visit.parameters import Parameter, parameters_of
+from gaitmark.study.norms import Norms
+from gaitmark.study.profile_score import ProfileScore, overall_score_deg
+from gaitmark.study.reference import Band, Reference, reference_for
+from gaitmark.study.words import pace_in
 from gaitmark.visit.trial_summary import TrialSummary
 
 
@@ -22,6 +24,12 @@ class Condition(TrialGroup):
         super().__init__(self.key.visit, self.key.condition, first.facts)
         self.first_trial, self.subject = first.name, first.subject
         self.flags: tuple[str, ...] = ()
+        self.landings: Counter[str] | None = None
+        """The number of contacts in straight walking, by side and contact type. Release 0.3.0 did not keep it."""
+        self.own_cells: dict[str, list[str]] = {}
+        """What its trials have in each of the trial table's own columns."""
+        self.marker_leg_m: float | None = None
+        """The leg length that the markers show on its visit."""
         self._norms = norms
 
     def add_trial(self, trial: TrialSummary) -> None:
@@ -29,20 +37,46 @@ class Condition(TrialGroup):
         self.add(trial.strides, trial.angles)
         self.add_raw_emg(trial.raw_emg)
         self.flags = tuple(sorted({*self.flags, *trial.grouping.flags}))
+        if trial.landings is not None:
+            self.landings = (self.landings or Counter()) + Counter(trial.landings)
+        for heading, cell in () if trial.grouping.set_aside else trial.grouping.stated.own_columns or ():
+            if cell and cell not in self.own_cells.setdefault(heading, []):
+                self.own_cells[heading].append(cell)
+
+    def side_means(self, name: str, context: Context = "straight") -> dict[Side, float]:
+        """A parameter's mean on each side that has it."""
+        return {side: mean for side in SIDES if (mean := self.summary.spread(name, side, context).mean) is not None}
 
     def mean(self, name: str, context: Context = "straight") -> float | None:
         """A parameter's mean over both sides."""
-        means = [mean for side in SIDES if (mean := self.summary.spread(name, side, context).mean) is not None]
-        return fmean(means) if means else None
+        means = self.side_means(name, context)
+        return fmean(means.values()) if means else None
 
     def has(self, context: Context) -> bool:
         """Whether it has counted strides in a context."""
         return self.mean("stride_time_s", context) is not None
 
+    @property
+    def leg_length_m(self) -> float | None:
+        """The stated leg length, or else the estimate from the markers."""
+        return self.facts.leg_length_m or self.marker_leg_m
+
+    @property
+    def pace(self) -> str:
+        """`slow`, `fast` or `treadmill`, if its speed was not the person's own choice."""
+        return pace_in(self.condition)
+
     @cached_property
     def reference(self) -> Reference:
         """What its straight walking is compared with."""
-        return reference_for(self._norms, self.facts, self.mean("speed_hof"))
+        speed_m_s, leg_m = self.mean("speed_m_s"), self.leg_length_m
+        speed_hof = speed_m_s / body_unit("speed_m_s", leg_m) if speed_m_s and leg_m else None
+        return reference_for(self._norms, replace(self.facts, leg_length_m=leg_m), speed_hof, self.pace)
+
+    def usual(self, name: str) -> Band | None:
+        """Where 19 of 20 typical people would have a parameter, with as many straight strides as this condition."""
+        counts = (self.summary.spread(name, side).count for side in SIDES)
+        return self.reference.usual(name, min(filter(None, counts), default=None))
 
     def reference_in(self, context: Context) -> Reference:
         """The same for any context. Only straight walking has one."""
@@ -50,66 +84,16 @@ class Condition(TrialGroup):
 
     @cached_property
     def scores(self) -> list[ProfileScore]:
-        """The distance of each angle from the reference, left and right."""
-        return [ProfileScore.of(self.curves, side, self.reference.group) for side in SIDES]
+        """The distance of each angle from the reference, left and right. It is a distance at any pace."""
+        group = reference_for(self._norms, self.facts).group
+        return [ProfileScore.of(self.curves, side, group) for side in SIDES]
 
     @property
     def profile_score_deg(self) -> dict[Side, float | None]:
         """Each side's Gait Profile Score, if the recordings and the norms have its nine angles."""
         return {side: score.score_deg for side, score in zip(SIDES, self.scores)}
 
-    def findings_in(self, context: Context) -> "ConditionFindings":
-        """What its means say by themselves."""
-        measured = [each for each in parameters_of(context) if self.mean(each.name, context) is not None]
-        bands = {each: band for each in measured if (band := self.reference_in(context).band(each.name))}
-        outside = list(findings.outside(self, context, bands)) if bands else None
-        return ConditionFindings(self, outside, list(findings.uneven(self, context, measured)))
-
-
-@dataclass(frozen=True)
-class ConditionFindings:
-    """What a condition's means say in one context."""
-
-    condition: Condition
-    outside: list[str] | None
-    """A clause for each parameter that lies beyond 2 SD of the reference. None if there is no reference."""
-    uneven: list[str]
-    """A sentence for each parameter in which left and right clearly differ."""
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """One condition against another, of the same visit or of an earlier one."""
-
-    base: Condition
-    other: Condition
-    context: Context
-    is_across_visits: bool = False
-    """Whether the base is of an earlier visit."""
-
-    least_trials = MIN_TRIALS
-
-    @cached_property
-    def differences(self) -> dict[Parameter, list[Difference | None]]:
-        """For each parameter, the other less the base on the left and on the right."""
-        return {each: [self._difference(each, side) for side in SIDES] for each in parameters_of(self.context)}
-
-    def _difference(self, parameter: Parameter, side: Side) -> Difference | None:
-        base, other = (each.trial_means(parameter.name, side, self.context) for each in (self.base, self.other))
-        return difference(base, other)
-
     @property
-    def has_too_few_trials(self) -> bool:
-        """Whether no difference can be told from chance."""
-        return not any(each and each.interval for sides in self.differences.values() for each in sides)
-
-    @cached_property
-    def in_words(self) -> list[str]:
-        """A sentence for each parameter that clearly differs."""
-        sentences = (findings.changed(each, self.base, self.other, self.context) for each in self.differences)
-        return [each for each in sentences if each]
-
-    @property
-    def score_in_words(self) -> str:
-        """A sentence on the Gait Profile Score; empty unless both have one."""
-        return findings.score_changed(self.base.scores, self.other.scores) if self.context == "straight" else ""
+    def overall_score_deg(self) -> float | None:
+        """The Gait Profile Score of both sides together."""
+        return overall_score_deg(*self.scores)

@@ -12,7 +12,7 @@ import numpy as np
 
 from gaitmark.containers import first_few, grouped
 from gaitmark.events import SIDES
-from gaitmark.study.details import DETAILS, LABELS
+from gaitmark.study.details import CHOICES, DETAILS, LABELS
 from gaitmark.study.fingerprint import digest_of
 from gaitmark.study.recording import Stated
 from gaitmark.visit.parameters import number, parameters_of
@@ -108,7 +108,8 @@ class Content:
         trials = sorted(ascii(replace(each, name="")) for each in self.trials)
         shown = [each and each.conditions for each in (self.compared, *self.earlier)]
         own = (_name(self.brief), self.brief.details, trials, self.by_hand, self.reference, self.settings)
-        return OF_A_RECORD + digest_of(ascii((own, shown)).encode())
+        chosen = [getattr(self.brief.details, name) for name in CHOICES]
+        return OF_A_RECORD + digest_of(ascii((own, chosen, shown)).encode())
 
     def own_differences(self, signed: "Content") -> list[str]:
         """A sentence for each way in which the visit itself is not as it was signed."""

@@ -48,13 +48,14 @@ class VisitBrief:
     """The digests of its walks."""
     body_mm: tuple[float | None, ...] = ()
     conditions: tuple[ConditionMeans, ...] = ()
-    """The plainest first."""
+    """The baseline first."""
     is_named_by_folder: bool = False
     first_signed: str = ""
     """When it was first signed, in universal time. It also ties the visit's signed versions together."""
     folder: str = field(default="", compare=False)
     patient_folder: str = field(default="", compare=False)
     """The folder above its own, if that is known to be one patient's."""
+    marker_leg_m: float | None = field(default=None, compare=False)
 
     @property
     def id(self) -> str:

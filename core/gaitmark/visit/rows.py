@@ -11,7 +11,14 @@ from gaitmark.gait.summary import Summary
 from gaitmark.notice_kinds import TRUE_IF_ASKED
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.keys import ConditionKey
-from gaitmark.visit.columns import FILE_COLUMNS, NOTICE_COLUMNS, SUMMARY_COLUMNS, TRIAL_TABLES, VISIT_COLUMNS
+from gaitmark.visit.columns import (
+    FILE_COLUMNS,
+    FINDING_COLUMNS,
+    NOTICE_COLUMNS,
+    SUMMARY_COLUMNS,
+    TRIAL_TABLES,
+    VISIT_COLUMNS,
+)
 from gaitmark.visit.conditions import Condition
 from gaitmark.visit.notices import VisitNotice
 from gaitmark.visit.trial_summary import TrialSummary
@@ -80,7 +87,14 @@ def condition_rows(folder: str, condition: Condition) -> Iterator[list[Any]]:
     """A condition's rows of the summary."""
     grouping = Grouping(*condition.key, flags=condition.flags, stated=condition.facts)
     scores = condition.profile_score_deg
-    return summary_rows(folder, condition.subject, condition.summary, grouping=grouping, scores=scores)
+    return summary_rows(
+        folder,
+        condition.subject,
+        condition.summary,
+        grouping=grouping,
+        scores=scores,
+        overall_score_deg=condition.overall_score_deg,
+    )
 
 
 def summary_rows(
@@ -91,6 +105,7 @@ def summary_rows(
     mixed: bool = False,
     grouping: Grouping | None = None,
     scores: Mapping[Side, float | None] | None = None,
+    overall_score_deg: float | None = None,
 ) -> Iterator[list[Any]]:
     """A row for each context and side that has strides."""
     grouping = grouping or Grouping(flags=("mixed_markers",) if mixed else ())
@@ -103,6 +118,7 @@ def summary_rows(
             values = of_all | {"side": side, "context": context}
             values |= {"count": strides.count, "flagged": strides.flagged, "left_out": strides.left_out}
             values["gait_profile_score_deg"] = scores.get(side) if scores and context == "straight" else None
+            values["gait_profile_score_both_deg"] = overall_score_deg if context == "straight" else None
             for name, spread in strides.parameters.items():
                 values |= {
                     f"{name}_count": spread.count,
@@ -156,6 +172,11 @@ def notice_row(said: VisitNotice, files_in_visit: int) -> list[Any]:
     return _row(NOTICE_COLUMNS, values)
 
 
+def finding_rows(visit: Visit) -> list[list[Any]]:
+    """A row for each finding on a visit's record."""
+    return [_row(FINDING_COLUMNS, vars(each) | visit.key._asdict()) for each in visit.findings]
+
+
 def count_files(visit: Visit) -> int:
     """How many files a visit's trials are from."""
     return len({trial.name for trial in visit.trials})
@@ -164,6 +185,8 @@ def count_files(visit: Visit) -> int:
 def visit_row(visit: Visit) -> list[Any]:
     """A visit's row. Without a review, as in anonymous results, it says nothing of a signature."""
     values = dict.fromkeys(VISIT_COLUMNS) | vars(visit.details) | visit.key._asdict() | {"subject": visit.subject}
+    values["baseline"] = visit.baseline
+    values["estimated_leg_length_m"] = visit.estimated_leg_length_m
     if review := visit.review:
         values["signature"] = review.status
         values["changed_by_hand"] = " ".join(f"{trial}: {change.text}" for trial, change in review.changes)

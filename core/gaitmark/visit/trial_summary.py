@@ -1,5 +1,7 @@
 """What a visit needs of one trial. It is plain data, so a worker can make it and a batch can keep it."""
 
+from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -10,7 +12,8 @@ from gaitmark.analysis.hand_changes import HandChange
 from gaitmark.analysis.questions import Answers
 from gaitmark.analysis.result import Result
 from gaitmark.containers import grouped
-from gaitmark.events import Kind, Side
+from gaitmark.events import IC, Kind, Side
+from gaitmark.gait.leg_length import leg_length_by_markers
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice, notice
 from gaitmark.study.grouping import Grouping
@@ -68,6 +71,10 @@ class TrialSummary:
     """By side and kind."""
     history_edits: tuple[tuple[str, str], ...] = ()
     """The action and value of each edit about its visit's history. A signature's value is its basis."""
+    landings: dict[str, int] | None = None
+    """The number of contacts in its counted straight strides, by side and contact type."""
+    marker_leg_m: float | None = None
+    """The leg length that its markers show."""
 
     @classmethod
     def of(cls, name: str, result: Result) -> "TrialSummary":
@@ -89,6 +96,8 @@ class TrialSummary:
             answers=dict(result.answers),
             hand_changes=result.hand_changes,
             has_leg_length=bool(result.trial.leg_length_m),
+            landings=_landings_of(result),
+            marker_leg_m=leg_length_by_markers(result.motion) if result.strides else None,
         )
 
     @classmethod
@@ -108,6 +117,20 @@ class TrialSummary:
         doubts += [("doubtful_stride", each) for each in self.stride_doubts]
         of_doubts = (notice(code, what=each.event, frame=each.frame, reason=each.reason) for code, each in doubts)
         return (*map(Notice.of, self.warnings), *of_doubts)
+
+
+def _landings_of(result: Result) -> dict[str, int]:
+    contacts = [each for each in result.events if each.kind == IC]
+    times_s = [each.time_s for each in contacts]
+    counted = {
+        at
+        for stride in result.strides
+        if stride.counted and stride.context == "straight"
+        for at in range(bisect_left(times_s, stride.start_s), bisect_right(times_s, stride.end_s + 1e-6))
+    }
+    with_heel = [side for side, foot in result.motion.feet.items() if foot.has_heel]
+    own = (contacts[at] for at in sorted(counted))
+    return dict(Counter(f"{each.side} {each.contact}" for each in own if each.contact and each.side in with_heel))
 
 
 def history_edits_among(edits: Iterable[Edit]) -> tuple[tuple[str, str], ...]:

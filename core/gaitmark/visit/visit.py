@@ -4,20 +4,26 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from statistics import median
 from typing import Final
 
 from gaitmark.analysis.questions import Answers, WaitingQuestions
+from gaitmark.containers import grouped
 from gaitmark.errors import GaitmarkError
 from gaitmark.events import CONTEXTS, SIDES, Context
 from gaitmark.notices import Notice
 from gaitmark.study.compare import in_order
 from gaitmark.study.keys import VisitKey
 from gaitmark.study.measures import BodyMeasures, mean_row
-from gaitmark.study.norms import Norms, reference_for
+from gaitmark.study.norms import Norms
 from gaitmark.study.recording import Stated
+from gaitmark.study.reference import reference_for
 from gaitmark.study.words import plain_condition
-from gaitmark.visit.conditions import Comparison, Condition, ConditionFindings
+from gaitmark.visit.comparison import Comparison
+from gaitmark.visit.conditions import Condition
 from gaitmark.visit.content import Content, Numbers, TrialContent, rounded
+from gaitmark.visit.findings.finding import Finding
+from gaitmark.visit.findings.of_visit import findings_of
 from gaitmark.visit.history import History, KnownVisit, SignedVersion, Surroundings, history_of
 from gaitmark.visit.notices import VisitNotice, VisitTrial, said_once, with_questions_settled
 from gaitmark.visit.parameters import OF_THE_FOOT, SHOWN_PARAMETERS
@@ -46,14 +52,6 @@ class VisitSettings:
         return WaitingQuestions(of_run=self.answers).settle([notice], {})[0]
 
 
-@dataclass(frozen=True)
-class Findings:
-    """What the means of a visit's main task say."""
-
-    of_conditions: Sequence[ConditionFindings] = ()
-    between_conditions: Sequence[Comparison] = ()
-
-
 class Visit:
     """A person's details, conditions and means on one visit, with its notices, findings and signature."""
 
@@ -73,7 +71,7 @@ class Visit:
         review_settings = self.settings.review_settings
         self.review = None if review_settings is None else VisitReview(review_settings)
         conditions: dict[str, Condition] = {}
-        kept, walks = [], []
+        kept, walks, legs_m = [], [], []
         self._history_edits: tuple[tuple[str, str], ...] = ()
         self._contents: list[TrialContent] = []
         for trial in trials:
@@ -87,10 +85,18 @@ class Visit:
             # A trial that came later has only the later ones.
             self._history_edits = max(self._history_edits, trial.history_edits, key=len)
             walks += [(trial.samples or trial.name, trial.body_mm)] if trial.strides else []
-            self._contents += [TrialContent.of(trial)] if any(each.counted for each in trial.strides) else []
+            if any(each.counted for each in trial.strides):
+                self._contents.append(TrialContent.of(trial))
+                legs_m += [(name, trial.marker_leg_m)] if trial.marker_leg_m else []
         self._walks = walks
         self.history, self.around = History(), Surroundings()
         self.conditions = [conditions[name] for name in sorted(conditions)]
+        # A crouch shortens the estimate, so the condition with the straightest legs gives it.
+        by_condition = grouped(legs_m, lambda each: each[0]).values()
+        self.marker_leg_m = max((median(leg_m for _, leg_m in own) for own in by_condition), default=None)
+        """The leg length that the markers show."""
+        for condition in self.conditions:
+            condition.marker_leg_m = self.marker_leg_m
         self.trials = with_questions_settled(kept, self.settings.answers)
         self.trials_beside = with_questions_settled([*map(VisitTrial.of, beside)], self.settings.answers)
 
@@ -116,6 +122,11 @@ class Visit:
     def details(self) -> Stated:
         """The person's details. `study/visit_details.py` has decided them, since the analysis needs them too."""
         return self.conditions[0].facts if self.conditions else Stated()
+
+    @property
+    def estimated_leg_length_m(self) -> float | None:
+        """The estimate from the markers, if it stands in for a stated leg length."""
+        return None if self.details.leg_length_m else self.marker_leg_m
 
     @property
     def reference_name(self) -> str:
@@ -146,11 +157,11 @@ class Visit:
 
     @cached_property
     def conditions_counted(self) -> list[Condition]:
-        """Those that have counted strides, the plainest first."""
+        """Those that have counted strides, the baseline first."""
         return [each for each in in_order(self.conditions) if each.trials]
 
     def conditions_with(self, context: Context) -> list[Condition]:
-        """Those that have counted strides in a context, the plainest first."""
+        """Those that have counted strides in a context, the baseline first."""
         return [each for each in self.conditions_counted if each.has(context)]
 
     @cached_property
@@ -158,8 +169,13 @@ class Visit:
         """The context that it is mainly about: straight walking, if there is any."""
         return next((each for each in (*TASKS, *CONTEXTS) if self.conditions_with(each)), None)
 
+    @property
+    def baseline(self) -> str | None:
+        """The name of the condition with which the others are compared."""
+        return self.conditions_with(self.task)[0].condition if self.task else None
+
     def comparisons(self, context: Context) -> list[Comparison]:
-        """Each condition against the plainest."""
+        """Each condition against the baseline."""
         conditions = self.conditions_with(context)
         return [Comparison(conditions[0], other, context) for other in conditions[1:]]
 
@@ -183,6 +199,7 @@ class Visit:
             recordings=tuple(sorted({samples for samples, _ in self._walks})),
             body_mm=rounded(mean_row(bodies)) if bodies else (),
             conditions=tuple(means),
+            marker_leg_m=self.marker_leg_m,
             is_named_by_folder=not any(trial.grouping.stated.visit for trial in self.trials),
         )
 
@@ -221,8 +238,8 @@ class Visit:
         if said := (*around.notices, *self.history.notices):
             trials = [replace(each, notices=(*said, *each.notices)) for each in self.trials]
             self.trials = with_questions_settled(trials, self.settings.answers)
-            for name in ("notices", "waiting"):
-                vars(self).pop(name, None)
+        for name in ("notices", "waiting", "last_visit", "changes_since_last_visit", "findings"):
+            vars(self).pop(name, None)
         if self.review:
             self.review.basis = self.content.digest
             if around.versions:
@@ -256,19 +273,24 @@ class Visit:
         return Visit(key, self.history.last_trials, VisitSettings(self.settings.norms))
 
     def since_last_visit(self, context: Context) -> list[Comparison]:
-        """Each condition against the same one of the last visit. If they share none, the plainest of each."""
+        """Each condition against the same one of the last visit. If they share none, the baseline of each."""
         earlier = self.last_visit.conditions_with(context) if self.last_visit else []
         own, by_name = self.conditions_with(context), {plain_condition(each.condition): each for each in earlier}
         pairs = [(base, each) for each in own if (base := by_name.get(plain_condition(each.condition)))]
         return [Comparison(*pair, context, is_across_visits=True) for pair in pairs or zip(earlier[:1], own)]
 
     @cached_property
-    def findings(self) -> Findings:
-        """Those of its main task."""
+    def changes_since_last_visit(self) -> list[Comparison]:
+        """The same for its main task."""
+        return self.since_last_visit(self.task) if self.task else []
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Those of its main task. In each condition and comparison the most important comes first."""
         if self.task is None:
-            return Findings()
-        of_conditions = [each.findings_in(self.task) for each in self.conditions_with(self.task)]
-        return Findings(of_conditions, self.comparisons(self.task))
+            return []
+        comparisons = [*self.comparisons(self.task), *self.changes_since_last_visit]
+        return findings_of(self.conditions_with(self.task), comparisons, self.task)
 
 
 def _sides(condition: Condition, name: str) -> tuple[float | None, float | None]:

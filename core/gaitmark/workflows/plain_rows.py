@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import PurePath
+from os import PathLike
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 
+from gaitmark.adapters.tables.results import read_result_table
 from gaitmark.analysis.result import Result
 from gaitmark.errors import UsageError, suggest
 from gaitmark.gait.summary import Summary
-from gaitmark.visit.columns import SUMMARY_COLUMNS, TRIAL_TABLES, VISIT_TABLES
+from gaitmark.visit.cohort import cohort_rows
+from gaitmark.visit.columns import SUMMARY_COLUMNS, TABLES, TRIAL_TABLES, VISIT_TABLES
 from gaitmark.visit.rows import (
     condition_rows,
     count_files,
+    finding_rows,
     mean_curves,
     notice_row,
     summary_rows,
@@ -21,21 +25,37 @@ from gaitmark.visit.rows import (
     visit_row,
 )
 from gaitmark.visit.visit import Visit
+from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.calibrate.calibration import Calibration
 from gaitmark.workflows.validate.validation import Validation
 from gaitmark.workflows.visits_in_memory import visits_of
 
-Source = Result | Iterable[Result] | Visit | Iterable[Visit] | Summary | Validation | Calibration
+Source = (
+    Result
+    | Iterable[Result]
+    | Visit
+    | Iterable[Visit]
+    | Summary
+    | Validation
+    | Calibration
+    | BatchTotals
+    | str
+    | PathLike[str]
+)
 
 
 def to_rows(source: Source, table: str) -> list[dict[str, Any]]:
     """One table of a result as a list of dictionaries, with the columns of the CSV file of that name.
 
-    `source` is what `analyse`, `analyse_session`, `visits_of`, `summarise`, `validate` or `calibrate` returned.
+    `source` is what `analyse`, `analyse_session`, `visits_of`, `summarise`, `run_batch`, `validate` or `calibrate`
+    returned, or the output folder of a run.
     Every value is a `str`, `int`, `float` or `bool`, or None where it is unknown.
     """
     rows: Sequence[Mapping[str, Any]]
     first: Sequence[str] = ()
+    if isinstance(source, BatchTotals) or (isinstance(source, str | PathLike) and Path(source).is_dir()):
+        _check(table, list(TABLES), "a batch")
+        return read_result_table(Path(source.output or "") if isinstance(source, BatchTotals) else Path(source), table)
     if isinstance(source, Validation):
         _check(table, [*source.tables, "errors"], "a validation")
         rows = source.error_rows() if table == "errors" else source.tables[table]
@@ -64,8 +84,8 @@ def _of_analyses(given: Sequence[Any], table: str) -> Iterator[dict[str, Any]]:
         _check(table, list(VISIT_TABLES), "a visit")
     else:
         raise UsageError(
-            "to_rows takes what analyse, analyse_session, visits_of, summarise, validate or calibrate returned. "
-            "The tables of run_batch are the CSV files in its output folder."
+            "to_rows takes what analyse, analyse_session, visits_of, summarise, run_batch, validate or calibrate "
+            "returned, or the output folder of a run."
         )
     if table in TRIAL_TABLES:
         for result in given:
@@ -84,6 +104,10 @@ def _of_visit(visit: Visit, table: str) -> Iterator[Sequence[Any]]:
     elif table == "notices":
         waiting_first = sorted(visit.notices, key=lambda each: not each.notice.is_waiting)
         yield from (notice_row(each, count_files(visit)) for each in waiting_first)
+    elif table == "findings":
+        yield from finding_rows(visit)
+    elif table == "cohort":
+        yield from cohort_rows(visit, ())
     elif visit.person:
         yield visit_row(visit)
 

@@ -1,5 +1,7 @@
 """The table of `--trials`."""
 
+from dataclasses import replace
+
 import pytest
 
 from gaitmark.adapters.tables.trials import read_trial_table, stated_in
@@ -26,7 +28,10 @@ def stated(tmp_path, text, encoding="utf-8"):
 )
 def test_a_table_as_excel_saves_it(tmp_path, text, encoding):
     expected = Stated(person="-7", include=False, date="2024-03-31", mass_kg=31.5)
-    said = ["t.csv: these columns are not used: remark."] * ("Remark" in text)
+    said = []
+    if "Remark" in text:
+        expected = replace(expected, own_columns=(("Remark", "x"),))
+        said = ["t.csv: these columns are only carried into the table for a study: Remark."]
     assert stated(tmp_path, text, encoding) == ({"Zoë/a[1].c3d": expected}, said)
 
 
@@ -61,7 +66,7 @@ def test_a_mistake_is_named(tmp_path, text, message):
 
 def test_what_cannot_be_used_is_said_and_never_guessed(tmp_path):
     found, warnings = stated(tmp_path, "file,date,conditon\nBo,01-02-24,AFO\nx.c3d,,\n")
-    assert found == {"Bo/b.c3d": Stated()}
+    assert found == {"Bo/b.c3d": Stated(own_columns=(("conditon", "AFO"),))}
     assert [word in each for word, each in zip(("'condition'", "ambiguous", "x.c3d"), warnings, strict=True)] == [
         True
     ] * 3

@@ -171,7 +171,7 @@ def test_theias_folder_for_each_trial_is_one_visit(tmp_path):
     names = {f"P01/barefoot/{n:03}/pose_filt_0.c3d": replace(walk(seed=n).trial, subject="") for n in (1, 2)}
     run_here([record(tmp_path / "in", names)], tmp_path / "out", report=False)
     rows = read_csv(tmp_path / "out/trials.csv")
-    assert {(row["person"], row["visit"], row["condition"]) for row in rows} == {("P01", "P01", "barefoot")}
+    assert {(row["person"], row["visit"], row["condition"]) for row in rows} == {("in/P01", "P01", "barefoot")}
 
 
 def test_an_edits_file_beside_the_recordings_hides_none_of_them(tmp_path):

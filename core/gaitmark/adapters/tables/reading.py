@@ -71,6 +71,14 @@ def read_rows(
         raise UsageError(f"{path}: this is no CSV table ({error}). Save it as CSV.") from error
 
 
+def typed_headings(text: str, path: Path, required: Sequence[str]) -> dict[str, str]:
+    """For each column's name, its heading as it was typed."""
+    lines = text.split("\n", HEADER_LINES)[:HEADER_LINES]
+    skipped, delimiter, header = _find_header(lines, path, required)
+    typed = next(csv.reader([lines[skipped]], delimiter=delimiter, skipinitialspace=True))
+    return {name: _plain(cell) for name, cell in zip(header, typed) if name}
+
+
 def _find_header(lines: Sequence[str], path: Path, required: Sequence[str]) -> tuple[int, str, list[str]]:
     """The first early line that names the required columns, under the delimiter that gives it the most cells."""
     for skipped, line in enumerate(lines):

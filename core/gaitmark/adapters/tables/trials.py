@@ -12,28 +12,33 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters.tables import dates
-from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, read_rows, refuse_formula_errors
+from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, read_rows, refuse_formula_errors, typed_headings
 from gaitmark.adapters.tables.recording_cells import recording_cell, recording_in
 from gaitmark.adapters.tables.spreadsheet import read_table_text
 from gaitmark.adapters.tables.writing import excel_text
 from gaitmark.containers import folded
 from gaitmark.errors import InputError, UsageError
 from gaitmark.notices import Notice, notice
-from gaitmark.study.details import NUMBERS, why_unlikely
+from gaitmark.study.details import NUMBERS, affected_side_in, why_unlikely
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.recording import Stated
 from gaitmark.typed_values import number_in, readings, yes_or_no
+from gaitmark.visit.cohort import own_headings
 
 FILE_NAME: Final = "trials.csv"
 _STATED: Final = ("person", "visit", "condition", "include", "date", *NUMBERS)
-COLUMNS: Final = ("file", *_STATED, "subject", "recording")
+COLUMNS: Final = ("file", *_STATED, "subject", "recording", "affected_side")
 _MEANT: Final = {
     **dict.fromkeys(("patient", "participant", "name"), "person"),
     **dict.fromkeys(("weight", "mass"), "mass_kg"),
     "session": "visit",
     "age": "age_years",
     "leg": "leg_length_m",
+    **dict.fromkeys(("side", "affected", "paretic", "involved"), "affected_side"),
 }
+_MERE_ADDITIONS: Final = frozenset(
+    {"id", "no", "body", "length", "in", "kg", "g", "m", "cm", "mm", "years", "yrs", "y"}
+)
 
 
 @dataclass(frozen=True)
@@ -134,16 +139,20 @@ def read_trial_table(path: Path) -> TrialTable:
     """Read and check the table."""
     warnings: list[str] = []
     try:
-        rows = list(read_rows(read_table_text(path, ["file"], warnings), path, ["file"], list(NUMBERS)))
+        text = read_table_text(path, ["file"], warnings)
+        rows = list(read_rows(text, path, ["file"], list(NUMBERS)))
     except InputError as error:
         raise UsageError(str(error)) from error
     if not rows:
         raise UsageError(f"{path}: it has no rows under its header. Check the file.")
-    if not set(_STATED) & set(rows[0][1]):
+    headings = typed_headings(text, path, ["file"])
+    own = {name: heading for name, heading in headings.items() if name not in COLUMNS}
+    about_columns = list(_about_other_columns(path, own, [name for name in COLUMNS if name not in headings]))
+    if not ({*_STATED, "affected_side"} & set(headings) or any(each.code == "own_columns" for each in about_columns)):
         raise UsageError(f"{path}: besides 'file' it needs one of the columns {', '.join(_STATED)}.")
-    warnings += _about_other_columns(path, [name for name in rows[0][1] if name and name not in COLUMNS])
+    warnings += about_columns
     day_first = dates.is_day_first({cells.get("date", "") for _, cells in rows})
-    checked, about_dates = [], dict[str, str]()
+    checked, about_cells = [], dict[str, str]()
     for line, cells in rows:
         where = f"{path}, line {line}"
         refuse_formula_errors(cells, COLUMNS, where)
@@ -152,7 +161,12 @@ def read_trial_table(path: Path) -> TrialTable:
         values: dict[str, Any] = {name: _value(name, cells[name], where) for name in _STATED if cells.get(name)}
         if "date" in values:
             values["date"], said = _date(cells["date"], day_first, path, line)
-            about_dates = {said.code: said} | about_dates if said else about_dates
+            about_cells = {said.code: said} | about_cells if said else about_cells
+        if side := cells.get("affected_side"):
+            values["affected_side"] = affected_side_in(side)
+            if not values["affected_side"]:
+                about_cells.setdefault("side", notice("side_unclear", file=path.name, cell=side, first_line=line))
+        values["own_columns"] = tuple((heading, cells[name]) for name, heading in own.items()) or None
         age, mass = (cells.get(name, "") for name in ("age_years", "mass_kg"))
         if age.isdigit() and mass.isdigit() and len(mass) == 1 and why_unlikely(int(age), int(mass), None):
             raise UsageError(
@@ -164,7 +178,7 @@ def read_trial_table(path: Path) -> TrialTable:
                 line, file_name(cells["file"]), cells.get("subject", ""), Stated(**values), recording_in(cells, where)
             )
         )
-    return TrialTable(path, _spelled_alike(checked), [*warnings, *about_dates.values()])
+    return TrialTable(path, _spelled_alike(checked), [*warnings, *about_cells.values()])
 
 
 def _date(cell: str, day_first: bool | None, path: Path, line: int) -> tuple[str | None, Notice | None]:
@@ -181,21 +195,24 @@ def _date(cell: str, day_first: bool | None, path: Path, line: int) -> tuple[str
     return day, about("date_by_this_pc", what="day" if here else "month", date=day)
 
 
-def _about_other_columns(path: Path, names: Sequence[str]) -> Iterator[str]:
+def _about_other_columns(path: Path, own: Mapping[str, str], absent: Sequence[str]) -> Iterator[Notice]:
     """A lab may keep columns of its own, but one such as `weight` or `conditon` was meant for us."""
-    own = []
-    for name in names:
-        meant = [_MEANT[word] for word in name.split("_") if word in _MEANT]
-        meant += difflib.get_close_matches(name, COLUMNS, cutoff=0.7) + [each for each in COLUMNS if name in each]
-        if meant:
+    carried = []
+    for name, heading in own.items():
+        words = [word for word in name.split("_") if word not in _MERE_ADDITIONS]
+        meant = [_MEANT[word] for word in words] if all(word in _MEANT for word in words) else []
+        meant += difflib.get_close_matches(name, absent, cutoff=0.8) + [
+            each for each in absent if name in each.split("_")
+        ]
+        if meant := [each for each in meant if each in absent]:
             unit = f", in {NUMBERS[meant[0]][2]}" if meant[0] in NUMBERS else ""
             yield notice(
                 "column_unused", meant[:1], file=path.name, cell=name, hint=f"Did you mean '{meant[0]}'{unit}?"
             )
         else:
-            own.append(name)
-    if own:
-        yield notice("own_columns", file=path.name, cell=", ".join(own))
+            carried.append(heading)
+    if carried:
+        yield notice("own_columns", file=path.name, cell=", ".join(carried))
 
 
 def _value(name: str, cell: str, where: str) -> Any:
@@ -228,7 +245,9 @@ def _spelled_alike(rows: Sequence[TrialRow]) -> list[TrialRow]:
 
 def trial_table_text(trials: Iterable[tuple[str, str, Grouping, str]]) -> str:
     """The table for some files, walkers, groupings and fingerprints."""
-    rows: list[Sequence[Any]] = [COLUMNS]
+    trials = list(trials)
+    own = own_headings(grouping.stated for _, _, grouping, _ in trials)
+    rows: list[Sequence[Any]] = [(*COLUMNS, *own)]
     for name, subject, grouping, recording in trials:
         stated = grouping.stated
         numbers = (None if value is None else f"{value:g}" for value in map(vars(stated).get, NUMBERS))
@@ -237,5 +256,6 @@ def trial_table_text(trials: Iterable[tuple[str, str, Grouping, str]]) -> str:
             each.code == "copy_left_out" for each in grouping.notes
         )
         include = None if is_copy else not grouping.set_aside
-        rows.append((name, *grouping.key, include, stated.date, *numbers, subject, recording_cell(name, recording)))
+        ours = (name, *grouping.key, include, stated.date, *numbers, subject, recording_cell(name, recording))
+        rows.append((*ours, stated.affected_side, *map(dict(stated.own_columns or ()).get, own)))
     return excel_text(rows)

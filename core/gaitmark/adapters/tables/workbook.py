@@ -11,22 +11,24 @@ from tempfile import TemporaryDirectory, TemporaryFile
 from typing import IO, Any, Final
 
 from gaitmark.adapters.tables.writing import CURVE_DECIMALS, DECIMALS
-from gaitmark.visit.columns import CURVE_COLUMNS
+from gaitmark.visit.columns import (
+    COHORT_DETAILS,
+    COHORT_MEANS,
+    COHORT_SIDES,
+    CURVE_COLUMNS,
+    TEXT_COLUMNS,
+    YES_OR_NO_COLUMNS,
+)
 from gaitmark.visit.rows import MeanCurve
 
 MAX_ROWS: Final = 1_048_576
 _SHEETS: Final = (
     "summary", "strides", "events", "curves", "contacts", "turns", "corrections", "files", "notices", "visits",
+    "findings", "cohort",
 )  # fmt: skip
 _HUGE_CELLS: Final = 2**24
 """Only larger tables may use the ZIP format for huge files, since some programs cannot read it."""
-_WIDE_COLUMNS: Final = frozenset({
-    "file", "folder", "subject", "person", "visit", "condition", "side", "event", "source", "contact", "context",
-    "flags", "origin", "counted", "foot_strike", "verdict", "reason", "events_used", "status", "message", "date",
-    "curve", "unit", "statistic", "code", "needs_answer", "answered_by", "text", "patient_number",
-    "date_of_birth", "diagnosis", "comment", "signature", "signed_by", "signed_at", "version", "profile",
-    "changed_by_hand",
-})  # fmt: skip
+_WIDE_COLUMNS: Final = TEXT_COLUMNS | YES_OR_NO_COLUMNS | {"statistic"}
 _UNITS: Final = {
     "mm_per_step_min": "mm per steps/min", "steps_min": "steps/min", "m_s": "m/s", "pct": "% of cycle", "deg": "°",
     "hof": "dimensionless", "years": "years", "kg": "kg", "ms": "ms", "s": "s", "m": "m", "n": "N",
@@ -57,6 +59,19 @@ def _headings(columns: Sequence[str]) -> list[str]:
     """Some parameters come both in seconds and in percent, and their headings must differ."""
     counts = Counter(map(heading, columns))
     return [heading(column, always_with_unit=counts[heading(column)] > 1) for column in columns]
+
+
+def _cohort_headings(columns: Sequence[str]) -> list[str]:
+    """The user's own columns keep their headings."""
+
+    def of_a_mean(column: str) -> str:
+        side = next((each for each in COHORT_SIDES if each and column.endswith(each)), "")
+        return heading(column.removesuffix(side)) + side.replace("_", ", ")
+
+    return [
+        of_a_mean(each) if each in COHORT_MEANS else heading(each) if each in COHORT_DETAILS else each
+        for each in columns
+    ]
 
 
 Cell = str | float | None
@@ -138,7 +153,9 @@ def write_workbook(
         for name in sorted(sheets.columns, key=_SHEETS.index):
             columns, rows = sheets.columns[name], sheets.rows(name)
             sheet = book.add_worksheet(name.capitalize())
-            _write_heading(sheet, 0, _headings(columns), _widths(columns), head)
+            _write_heading(
+                sheet, 0, _cohort_headings(columns) if name == "cohort" else _headings(columns), _widths(columns), head
+            )
             _write_rows(sheet, 0, rows, columns)
             if left_out := sum(1 for _ in rows):
                 remarks.append(
@@ -152,6 +169,11 @@ def write_workbook(
             raise error.args[0] from error
 
 
+def _as_text(cell: str) -> str:
+    """The library takes text of this form for its own markup."""
+    return f"{cell} " if cell.startswith("<r>") else cell
+
+
 def _write_rows(sheet: Any, top: int, rows: Iterable[Sequence[Cell]], columns: Sequence[str]) -> None:
     """Write as many rows below a heading as a sheet takes."""
     at = top
@@ -159,8 +181,7 @@ def _write_rows(sheet: Any, top: int, rows: Iterable[Sequence[Cell]], columns: S
         for column, cell in enumerate(row):
             if isinstance(cell, str):
                 if cell:
-                    # The library takes text of this form for its own markup.
-                    sheet.write_string(at, column, f"{cell} " if cell.startswith("<r>") else cell)
+                    sheet.write_string(at, column, _as_text(cell))
             elif cell is not None:
                 sheet.write_number(at, column, cell)
     sheet.autofilter(top, 0, at, len(columns) - 1)
@@ -212,5 +233,6 @@ def _write_heading(
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width, column_styles[column] if column_styles else None)
     sheet.set_row(top, 62)
-    sheet.write_row(top, 0, titles, style)
+    for column, title in enumerate(titles):
+        sheet.write_string(top, column, _as_text(title), style)
     sheet.freeze_panes(top + 1, 0)

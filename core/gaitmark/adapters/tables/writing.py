@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,7 @@ DECIMALS: Final = 5
 CURVE_DECIMALS: Final = 3
 _FIXED: Final = f".{DECIMALS}f"
 _NEGATIVE_ZERO: Final = format(-0.0, _FIXED)
+_NEGATIVE_NUMBER: Final = re.compile(r"-[0-9]+([.,][0-9]+)?")
 
 
 def cell(value: Any) -> str:
@@ -27,6 +29,8 @@ def cell(value: Any) -> str:
         return text[1:] if text == _NEGATIVE_ZERO else text
     if isinstance(value, str):
         text = value.replace("\0", "")
+        if text[:1] == "-" and _NEGATIVE_NUMBER.fullmatch(text):
+            return text
         return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) or text[:1] in ("\t", "\r") else text
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -40,7 +40,10 @@ function row(condition, step, open) {
   const onchange = () => move(others[join.selectedIndex - 1].name);
   const join = html("select", { "aria-label": "Join with another condition", onchange }, html("option", {}, "Join with…"), others.map((each) => html("option", {}, nameOf(each.name))));
   const confirm = condition.guessed && html("button", { class: "asks", onclick: () => step("confirm", { condition: condition.name }) }, "Confirm");
-  return html("div", { class: "condition" }, all, name, html("span", { class: "row" }, others.length > 0 && join, confirm), chips);
+  const title = "The record compares the other conditions with the baseline.";
+  const choose = html("button", { class: "baseline", title, onclick: () => step("baseline", { condition: condition.name }) }, "Make baseline");
+  const baseline = condition.is_baseline ? html("b", { class: "baseline", title }, "Baseline") : condition.strides > 0 && choose;
+  return html("div", { class: "condition" }, all, name, html("span", { class: "row" }, others.length > 0 && [join, baseline], confirm), chips);
 }
 
 export function drawConditions(step, open) {

@@ -10,7 +10,7 @@ import { showHistory, showScreen, showStanding } from "./standing.js";
 import { state } from "./state.js";
 import { openAt } from "./trial.js";
 
-const OFFERS = { person: "name", patient_number: "number", date_of_birth: "born", age_years: "age", diagnosis: "diagnosis" };
+const OFFERS = { person: "name", patient_number: "number", date_of_birth: "born", age_years: "age", diagnosis: "diagnosis", affected_side: "affected side" };
 const MEASURES = { mass_kg: "kg", leg_length_m: "m" };
 const member = () => ({ file: state.visit.member.file, walker: state.visit.member.walker });
 const fields = () => document.querySelectorAll("[data-detail]");

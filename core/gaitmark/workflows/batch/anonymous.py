@@ -11,10 +11,11 @@ from typing import Any, Final
 
 from gaitmark.adapters.points.emg_channels import is_own_name
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.tables.reading import column_name
 from gaitmark.adapters.tables.writing import excel_text
 from gaitmark.analysis.visit import VisitFindings
-from gaitmark.containers import grouped
-from gaitmark.errors import UsageError
+from gaitmark.containers import folded, grouped
+from gaitmark.errors import UsageError, suggest
 from gaitmark.gait.curve_kinds import EMG
 from gaitmark.notices import Notice
 from gaitmark.profile import Profile
@@ -24,6 +25,7 @@ from gaitmark.study.compare import is_order_known, visit_order
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.keys import VisitKey
 from gaitmark.study.recording import Stated
+from gaitmark.study.words import pace_in
 from gaitmark.visit.columns import TABLES
 from gaitmark.visit.rows import message_of, names_of
 from gaitmark.visit.trial_summary import TrialSummary
@@ -52,9 +54,19 @@ def check_target(folder: OutputFolder, key: Path | None) -> None:
             )
 
 
+def columns_named(names: Sequence[str], own: Sequence[str]) -> list[str]:
+    """Those of the trial table's own columns that the user has named."""
+    known = [column_name(heading) for heading in own]
+    for name in names:
+        if column_name(name) not in known:
+            hint = suggest(name, own) if own else "Give a table that has it with --trials."
+            raise UsageError(f"The trial table has no column '{name}' of its own. {hint}")
+    return [heading for heading in own if column_name(heading) in map(column_name, names)]
+
+
 def public_profile(profile: Profile) -> Profile:
     """The settings that move results, without the texts and paths in which a name may stand."""
-    kept = ("method", "foot_off_method", "offsets_ms", "patient_correction", "plates")
+    kept = ("method", "foot_off_method", "offsets_ms", "patient_correction", "plates", "max_gap_s")
     profile = profile.with_plates(force_file=None)
     return Profile(name="withheld").model_copy(update={name: getattr(profile, name) for name in kept})
 
@@ -62,7 +74,11 @@ def public_profile(profile: Profile) -> Profile:
 class Pseudonyms:
     """Numbers in place of a run's files, people and visits, and of any condition that is not a known word."""
 
-    def __init__(self, inputs: Sequence[Input], visits: Mapping[Input, Sequence[VisitFindings]]) -> None:
+    def __init__(
+        self, inputs: Sequence[Input], visits: Mapping[Input, Sequence[VisitFindings]], keep_columns: Sequence[str] = ()
+    ) -> None:
+        """`keep_columns` are the headings of the trial table's own columns that may stay."""
+        self.keep_columns = keep_columns
         groupings = [visit.grouping for own in visits.values() for visit in own]
         self.files = _numbered("trial", (file.name for file in inputs))
         self._people = _numbered("person", (each.person for each in groupings))
@@ -82,6 +98,8 @@ class Pseudonyms:
                 )
             ),
         )
+        # A pace decides what a condition is compared with, and names nobody.
+        self._conditions = {old: ", ".join(filter(None, [new, pace_in(old)])) for old, new in self._conditions.items()}
         self._subjects: dict[tuple[str, str], str] = {}
 
     def grouping(self, own: Grouping) -> Grouping:
@@ -93,7 +111,20 @@ class Pseudonyms:
             own.flags,
             own.set_aside,
             notes=tuple(map(self.notice, own.notes)),
-            stated=_without_dates(own.stated),
+            stated=self._details(own.stated),
+        )
+
+    def _details(self, facts: Stated) -> Stated:
+        """An exact age would give the date away to someone who knows the birthday."""
+        known = {folded(old): new for old, new in self._conditions.items()}
+        baseline = facts.baseline and known.get(folded(facts.baseline), facts.baseline)
+        return Stated(
+            age_years=None if facts.age_years is None else float(math.floor(facts.age_years)),
+            mass_kg=facts.mass_kg,
+            leg_length_m=facts.leg_length_m,
+            affected_side=facts.affected_side,
+            baseline=baseline,
+            own_columns=tuple(each for each in facts.own_columns or () if each[0] in self.keep_columns) or None,
         )
 
     def notice(self, said: str) -> Notice:
@@ -134,7 +165,7 @@ class Pseudonyms:
             angles={key: own for key, own in card.angles.items() if _is_nameless(key)},
             raw_emg={key: own for key, own in card.raw_emg.items() if _is_nameless(key)},
             signature=None,
-            facts=_without_dates(card.facts),
+            facts=self._details(card.facts),
         )
 
     def write_key(self, path: Path) -> None:
@@ -153,12 +184,6 @@ def _is_nameless(key: str) -> bool:
     """A curve of EMG may be named after its channel's label, which may hold a name."""
     signal = key.split()[1]
     return not signal.startswith(EMG) or is_own_name(signal.removeprefix(EMG))
-
-
-def _without_dates(facts: Stated) -> Stated:
-    """An exact age would give the date away to someone who knows the birthday."""
-    age = None if facts.age_years is None else float(math.floor(facts.age_years))
-    return Stated(age_years=age, mass_kg=facts.mass_kg, leg_length_m=facts.leg_length_m)
 
 
 def _numbered(kind: str, names: Iterable[str]) -> dict[str, str]:

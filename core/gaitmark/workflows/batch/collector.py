@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import Any, Final, NamedTuple, TextIO
 
 from gaitmark.adapters.tables.workbook import Sheets
 from gaitmark.adapters.tables.writing import csv_text, curve_text
@@ -17,13 +17,16 @@ from gaitmark.containers import grouped
 from gaitmark.errors import OutputError
 from gaitmark.notices import Notice
 from gaitmark.quality import Attention
+from gaitmark.report.methods import Used
 from gaitmark.report.pages import ReportPages
 from gaitmark.study.grouping import Grouping
 from gaitmark.study.keys import ConditionKey, VisitKey
 from gaitmark.study.norms import Norms
+from gaitmark.visit.cohort import cohort_rows
+from gaitmark.visit.columns import EVENT_COLUMNS
 from gaitmark.visit.history import Surroundings
 from gaitmark.visit.notices import VisitNotice
-from gaitmark.visit.rows import condition_rows, count_files, file_row, mean_curves, visit_row
+from gaitmark.visit.rows import condition_rows, count_files, file_row, finding_rows, mean_curves, visit_row
 from gaitmark.visit.signature import VisitReview
 from gaitmark.visit.trial_summary import TrialSummary
 from gaitmark.visit.visit import Visit, VisitSettings, place_together, visit_group
@@ -40,6 +43,7 @@ from gaitmark.workflows.shared.visits import stated_of
 
 Walkers = Mapping[str, Sequence[tuple[Owner, Mapping[Any, Edit]]]]
 """Those of each file, with their edits."""
+_SOURCE: Final = EVENT_COLUMNS.index("source")
 
 
 @dataclass
@@ -62,6 +66,8 @@ class BatchTotals:
     waiting: list[str] = field(default_factory=list)
     """The first of the notices that wait for an answer, each with its place. Failed files are in `failures`."""
     waiting_count: int = 0
+    output: Path | None = None
+    """The folder with its tables."""
 
 
 class _Member(NamedTuple):
@@ -103,8 +109,6 @@ class BatchOutput:
         self._members: dict[tuple[VisitKey, str], list[_Member]] = {}
         self._asking_beside: dict[tuple[str, int], TrialSummary] = {}
         """The trials that are nobody's, and may ask something of the visits in their folder."""
-        self.units: set[str] = set()
-        """Those of the curves."""
         self.signed: dict[VisitKey, VisitReview] = {}
         self.pages: dict[str, str] = {}
         self.trials: list[tuple[str, str, Grouping, str]] = []
@@ -115,6 +119,9 @@ class BatchOutput:
         self.marker_sets: set[tuple[tuple[str, str], ...]] = set()
         """The different ways in which the trials' roles are labelled."""
         self.tally = BatchTotals()
+        self.own_columns: Sequence[str] = ()
+        """The trial table's own, which the cohort carries."""
+        self.used = Used()
         self.around: Callable[[Visit, Sequence[ListedTrial]], Surroundings] | None = None
         """Gives the signed records around a visit, given its trials."""
         self.only: Collection[tuple[str, int]] | None = None
@@ -190,11 +197,13 @@ class BatchOutput:
         for condition in visit.conditions:
             folder = next(member.folder for member in members if member.key == condition.key)
             self._write("summary", condition_rows(folder, condition))
-            self.units |= {curve.unit for curve in condition.curves.curves}
             for curve in mean_curves(condition):
                 self._tables["curves"].write(curve_text(curve))
                 if self._sheets:
                     self._sheets.add_curve(curve)
+        self._write("findings", finding_rows(visit))
+        self._write("cohort", cohort_rows(visit, self.own_columns))
+        self.used.add(visit)
         if visit.person:
             self._write("visits", [visit_row(visit)])
             if visit.review and visit.review.signature:
@@ -278,6 +287,7 @@ class BatchOutput:
             self.copies.append(f"{COPIES_FOLDER}/{name}")
         self.marker_sets |= {tuple(labels.items()) for labels in result.labels}
         self.tally.files[result.status] += 1
+        self.used.sources.update(row[_SOURCE] for row in result.rows.get("events", ()))
         if any(card.warnings for card in result.cards):
             self.tally.warned += 1
         for card, corrections in zip(result.cards, result.corrections):

@@ -11,11 +11,12 @@ from gaitmark.adapters.tables.workbook import Sheets, write_workbook
 from gaitmark.adapters.tables.writing import csv_text
 from gaitmark.analysis.edits import Edit
 from gaitmark.gait.curve_kinds import EMG_UNIT
+from gaitmark.report.methods import methods_paragraph
 from gaitmark.report.pages import ReportPages
 from gaitmark.storage.output_folder import OutputFolder
 from gaitmark.study.norms import Norms
 from gaitmark.version import VERSION
-from gaitmark.visit.columns import TABLES
+from gaitmark.visit.columns import TABLES, cohort_columns
 from gaitmark.visit.parameters import OF_THE_FOOT, SHOWN_PARAMETERS
 from gaitmark.visit.signature import NO_LEGAL_SIGNATURE
 from gaitmark.workflows.batch.anonymous import Pseudonyms, public_profile
@@ -24,6 +25,7 @@ from gaitmark.workflows.batch.tasks import BatchJob
 from gaitmark.workflows.shared import records
 
 WORKBOOK: Final = "results.xlsx"
+METHODS_FILE: Final = "methods.txt"
 _MAX_SIGNATURES_SPELLED: Final = 5
 
 
@@ -38,6 +40,7 @@ def batch_output(
     edits: Sequence[Edit] = (),
     commit: bool = True,
     into: OutputFolder | None = None,
+    own_columns: Sequence[str] = (),
 ) -> Iterator[BatchOutput]:
     """Outputs that all appear when the block ends well, and not at all otherwise.
 
@@ -60,7 +63,7 @@ def batch_output(
     with closing(Sheets()) as sheets:
         with ExitStack() as stack:
             tables = {name: stack.enter_context(folder.open_text(f"{name}.csv")) for name in TABLES}
-            for name, columns in TABLES.items():
+            for name, columns in (TABLES | {"cohort": cohort_columns(own_columns)}).items():
                 tables[name].write(csv_text([columns]))
                 if name != "curves":
                     sheets.begin(name, columns)
@@ -68,11 +71,13 @@ def batch_output(
             # The corrections of a whole archive are streamed into the last member.
             run.write(json.dumps(head, indent=1).removesuffix("\n}") + ',\n "patient_corrections": [')
             output = BatchOutput(job, tables, run, report, pseudonyms, edits, norms, sheets)
+            output.own_columns, output.tally.output = own_columns, folder.path
             yield output
             for warning in unused_marker_warnings(job.profile.markers, map(dict, output.marker_sets)):
                 output.add_warning(warning)
             output.add_means()
             run.write("\n ]\n}\n")
+            folder.write_text(METHODS_FILE, methods_paragraph(shown, model, output.used))
             if report:
                 report.close()
                 output.pages = report.pages
@@ -93,9 +98,9 @@ def _remarks(output: BatchOutput) -> Iterator[str]:
         yield f"{', '.join(filter(None, dict.fromkeys(key)))}: {review.statement()} {review.changes_in_brief}"
     if output.signed:
         yield f"{NO_LEGAL_SIGNATURE} The sheet Visits has every signature, and each change by hand."
-    if "deg" in output.units:
+    if "deg" in output.used.units:
         yield "In the sheet Curves alone, foot progression is positive for in-toeing."
-    if EMG_UNIT in output.units:
+    if EMG_UNIT in output.used.units:
         yield "EMG amplitudes are relative: they depend on the electrodes and the amplifier."
     if output.lacks_leg_length:
         yield "Where the leg length is unknown, the dimensionless columns are empty. Type it on the review page."

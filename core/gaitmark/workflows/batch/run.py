@@ -24,11 +24,12 @@ from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.storage import files
 from gaitmark.storage.output_folder import STATE_NAME, OutputFolder
+from gaitmark.visit.cohort import own_headings
 from gaitmark.visit.columns import TABLES
 from gaitmark.visit.history import Surroundings
 from gaitmark.visit.visit import Visit
 from gaitmark.workflows.batch import handover
-from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target
+from gaitmark.workflows.batch.anonymous import Pseudonyms, check_target, columns_named
 from gaitmark.workflows.batch.collector import BatchTotals
 from gaitmark.workflows.batch.earlier import EarlierRun, Needs, WhatIsKept, wrote_in_place_unrecorded
 from gaitmark.workflows.batch.edits import RunEdits
@@ -76,16 +77,18 @@ def run_batch(
     key: str | PathLike[str] | None = None,
     formats: str | Sequence[str] = "c3d",
     forces: str | None = None,
+    keep_columns: str | Sequence[str] = (),
 ) -> BatchTotals:
     """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
 
     `trials` is a table that states the trials' people, visits and conditions. `edits` is a file of
     corrections to apply in place of the output folder's own `edits.csv` and of the reviews that lie with the
     recordings. Without a `profile`, that of those reviews is used. With `anonymous`, the results
-    carry pseudonyms, and `key` is a file elsewhere that says what each stands for.
+    carry pseudonyms, and `key` is a file elsewhere that says what each stands for. Of the trial table's own columns,
+    they have only the `keep_columns`.
     `formats` says what to take from folders, such as `c3d,trc,csv`. `forces` names each TRC file's force file.
     """
-    _check_options(write, anonymous=anonymous, has_key=bool(key))
+    _check_options(write, anonymous=anonymous, has_key=bool(key), keeps_columns=bool(keep_columns))
     given = tuple(os.fspath(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths))
     tables = (os.fspath(each) if each else None for each in (trials, edits))
     options = (write, keep_existing, subject, report, ",".join(check_formats(formats)))
@@ -98,6 +101,8 @@ def run_batch(
     run = _Run.planned(request, folder, resume=resume)
     run = run.with_profile_of_reviews() if is_free else run
     if anonymous:
+        named = [keep_columns] if isinstance(keep_columns, str) else keep_columns
+        run = replace(run, keep_columns=tuple(named))
         check_target(folder, Path(key) if key else None)
     with folder.locked(), ExitStack() as stack:
         if anonymous:
@@ -136,13 +141,17 @@ def run_again(output: Path, runner: Runner, progress: Progress | None = None, **
         return _Run.planned(replace(request, **instead), folder, resume=True).carry_out(runner, progress)
 
 
-def _check_options(write: str, *, anonymous: bool, has_key: bool) -> None:
+def _check_options(write: str, *, anonymous: bool, has_key: bool, keeps_columns: bool) -> None:
     if write not in get_args(WriteMode):
         raise UsageError(f"'{write}' is no way to write. {suggest(write, get_args(WriteMode))}")
     if anonymous and write == "in-place":
         raise UsageError("An anonymous run writes no C3D files. Leave out --write in-place, or make two runs.")
     if has_key and not anonymous:
         raise UsageError("A key belongs to an anonymous run. Add --anonymous, or leave out --key.")
+    if keeps_columns and not anonymous:
+        raise UsageError(
+            "Only an anonymous run leaves out your own columns. Add --anonymous, or leave out --keep-column."
+        )
 
 
 def _job_for(request: RunRequest, folder: OutputFolder, *, resume: bool) -> BatchJob:
@@ -164,6 +173,7 @@ class _Run:
     users_table: str | None
     """A trial table that the user has written or corrected."""
     needs: Needs = "none"
+    keep_columns: tuple[str, ...] = ()
 
     @classmethod
     def planned(cls, request: RunRequest, folder: OutputFolder, *, resume: bool) -> "_Run":
@@ -244,10 +254,13 @@ class _Run:
         owners = passes.survey()
         kept = earlier.give_way(folder, self.inputs, owners, self.needs)
         given, shared = self._with_reviews(edits, owners)
+        own_columns = own_headings(row.stated for file in given.files for row in file.rows)
+        if job.output != folder.path:
+            own_columns = columns_named(self.keep_columns, own_columns)
         passes.restate(given.files)
         visits = passes.judge([tuple(own.values()) for own in shared.shares])
         passes.finish(visits)
-        hidden = (folder, Pseudonyms(given.files, visits)) if job.output != folder.path else None
+        hidden = (folder, Pseudonyms(given.files, visits, own_columns)) if job.output != folder.path else None
         reviews = {owner.file: own for owner, own in zip(owners, shared.reviews)}
         past, by_name = PastVisits(job, self.request.edits), {file.name: file for file in given.files}
 
@@ -265,6 +278,7 @@ class _Run:
             anonymous=hidden,
             edits=edits.of_the_run(shared.of_own_file),
             commit=False,
+            own_columns=own_columns,
         ) as out:
             out.around = around
             for warning in [*given.warnings, *shared.remarks, *edits.unused(owners, shared.of_own_file)]:

@@ -26,7 +26,7 @@ from gaitmark.version import VERSION
 
 Record = TypeVar("Record")
 
-FORM: Final = 3
+FORM: Final = 4
 """Rises whenever stored passes lack something that is now needed, so that their work is done again."""
 
 _SAMPLE_BYTES = 2**14

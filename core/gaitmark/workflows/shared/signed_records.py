@@ -103,6 +103,7 @@ class StoredTrials:
                 TrialSummary(
                     each.name, each.subject, each.events, (), (), each.strides, angles=each.angles, facts=each.facts,
                     grouping=replace(each.grouping, warnings=(), notes=()), samples=each.samples, body_mm=each.body_mm,
+                    landings=each.landings, marker_leg_m=each.marker_leg_m,
                 )
                 for each in trials
             )
