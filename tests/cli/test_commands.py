@@ -19,7 +19,7 @@ def test_demo_prints_a_table_and_writes_every_output(tmp_path):
     run = json.loads((tmp_path / "run.json").read_text())
     assert (run["version"], len(run["model_sha256"]), run["profile"]["method"]) == (gaitmark.__version__, 64, "auto")
     assert run["patient_corrections"][0]["corrections"][0]["hits"] == 12
-    assert "<b>orthosis</b> with <b>barefoot</b>" in (tmp_path / "report.html").read_text("utf-8")
+    assert "<b>Orthosis, compared with barefoot.</b>" in (tmp_path / "report.html").read_text("utf-8")
     assert (tmp_path / "simulated-walk.c3d").exists() and (tmp_path / "c3d" / "simulated-walk.c3d").exists()
 
 

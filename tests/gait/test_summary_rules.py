@@ -50,10 +50,8 @@ def test_a_spread_of_values():
     assert spread.sd == pytest.approx(8**0.5)
     spread.add(4)
     assert (spread.count, spread.mean, spread.sd, spread.cv_pct) == (3, 4, 2, 50)
-    spread.add(-1)
-    assert spread.cv_pct is None
-    spread.add(12)
-    assert (spread.mean, spread.cv_pct) == (0, None)
+    spread.add(-2)
+    assert (spread.mean, spread.cv_pct) == (2.5, None)
 
 
 def test_a_summary_keeps_sides_and_contexts_apart_and_counts_what_it_leaves_out():

@@ -32,11 +32,18 @@ from review_helpers import page_without_runs
 pytestmark = pytest.mark.slow
 
 VISITS = ("knee-sc", "leeds", "mobility-a04", "mobility-c12", "qualisys-type5", "rehazenter-3")
-CORRECTED = dict.fromkeys(("strides.csv", "summary.csv"), "min_toe_clearance_m") | {
-    "files.csv": "message",
-    "notices.csv": "",
-}
-"""Toe clearance is measured from the floor that the footfalls show, and a cause is asked about once."""
+CORRECTED = ("min_toe_clearance_m", "message", "foot_progression_deg_cv", "foot_progression_deg_sym", "stride_width")
+"""Toe clearance is measured from the footfalls' floor, a cause is asked about once, and signed values have no CV."""
+TABLES = ("events", "strides", "contacts", "turns", "corrections", "files", "summary", "curves", "visits", "trials")
+
+
+def assert_same_tables(now, then, tables=TABLES):
+    """The released columns are as they were."""
+    for name in tables:
+        old, new = (read_csv(each / f"{name}.csv") for each in (then, now))
+        columns = [key for key in (old[0] if old else ()) if not key.startswith(CORRECTED)]
+        columns += [key for key in (old[0] if old else ()) if key in ("stride_width_m", "stride_width_m_mean")]
+        assert [[row[key] for key in columns] for row in new] == [[row[key] for key in columns] for row in old], name
 
 
 @needs_data
@@ -46,17 +53,9 @@ def test_a_real_visit_gives_the_outputs_of_the_release(third_release, tmp_path, 
     assert third_release("run", recordings, "-o", tmp_path / "then", "--jobs", 1).returncode == 0
     run_here([recordings], tmp_path / "now")
     then, now = outputs(tmp_path / "then"), outputs(tmp_path / "now")
-    assert list(now) == list(then)
-    assert {name for name in now if now[name] != then[name]} <= {*CORRECTED, "report.html", "results.xlsx", "run.json"}
-    for name, column_start in CORRECTED.items():
-        old, new = (
-            [
-                {key: cell for key, cell in row.items() if not key.startswith(column_start)}
-                for row in read_csv(each / name)
-            ]
-            for each in (tmp_path / "then", tmp_path / "now")
-        )
-        assert old == new or name == "notices.csv"
+    assert set(now) - set(then) == {"cohort.csv", "findings.csv", "methods.txt"}
+    assert all(now[name] == then[name] for name in then if name.endswith(".c3d"))
+    assert_same_tables(tmp_path / "now", tmp_path / "then")
 
 
 @pytest.fixture(scope="module")
@@ -99,9 +98,8 @@ def test_it_opens_as_signed_and_asks_nothing(signed):
 
 
 def test_its_answers_and_its_signature_hold_when_it_is_run_again(signed):
-    before = outputs(signed)
     update_here(signed)
-    assert {name: content for name, content in outputs(signed).items() if not name.startswith("signed/")} == before
+    assert_same_tables(signed, signed.parent / "as signed", (*TABLES, "notices"))
 
 
 def test_its_report_is_its_first_permanent_record(signed):
@@ -156,8 +154,7 @@ def test_the_next_visit_finds_what_it_signed_and_takes_none_of_its_details(old_c
 
 def test_they_hold_for_a_new_run_with_its_edits(signed, tmp_path):
     run_here([signed.parent / "in"], tmp_path / "out", edits=signed / "edits.csv")
-    for table in ("notices.csv", "visits.csv", "summary.csv"):
-        assert read_csv(tmp_path / "out" / table) == read_csv(signed / table)
+    assert_same_tables(tmp_path / "out", signed, ("notices", "visits", "summary"))
 
 
 def test_its_questions_can_be_answered_on_the_page(third_release, tmp_path):

@@ -34,7 +34,7 @@ def test_the_record_has_the_change_from_the_signed_numbers_and_asks_nothing(anna
     second = Desk.pressed(capture(anna, (4, 5, 6), 1.2, date=dates[1], subject=subject))
     earlier, change = change_in_speed(second.record)
     assert earlier == as_signed and float(change) == pytest.approx(0.2, abs=0.03)
-    assert "with Spring" in second.record
+    assert "Change since the last visit" in second.record and "Spring" in second.record
     assert "those that Kim signed" in second.record and second.visit["questions"] == []
     assert second.review.earlier(requests.Member(file=second.file))["values"]["person"] == "Anna Berg"
     assert change_in_speed(words((second.folder / "report.html").read_bytes())) == (earlier, change)

@@ -172,6 +172,8 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
             step(tab, tab.locator("button.asks").first.click)
             tab.wait_for_selector("#waiting:has-text('No question waits')")
 
+        step(tab, tab.locator("button.baseline").first.click)
+        tab.wait_for_selector("#undo-step[title*='baseline condition']")
         tab.select_option("#plot-condition", "barefoot")
         tab.locator("circle.stride.left", has_text="stride of 2").first.dispatch_event("click")
         tab.wait_for_selector("#title:has-text('Anna/2.c3d')")
@@ -188,6 +190,7 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
         page = tab.request.get(server.address.partition("/?")[0] + tab.get_attribute("#record", "href")).text()
         assert "signed by Dr. Ødegård" in page and "was left out: a stumble" in page and "Schwartz" in page
         assert "<b>Anna" not in page
+        tab.wait_for_selector("#saved:has-text('up to date')")
         tab.click("[data-command=nextPatient]")
         tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Bo')")
         assert tab.input_value("[data-detail=age_years]") == ""
