@@ -1,7 +1,7 @@
 """Started by a Nexus pipeline, in Nexus's own Python 2.7 or 3, which has the SDK but not gaitmark.
 
 It starts gaitmark in the Python that it was installed in, and makes the SDK calls that gaitmark asks
-for over that process's pipes. The argument is detect, redetect, parameters, review, check or restore.
+for over that process's pipes. The argument is detect, redetect, parameters, review, reviewed, check or restore.
 """
 
 import json

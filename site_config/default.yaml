@@ -108,6 +108,7 @@ study:
       dual task: [dual task, dualtask, doppelaufgabe, double tâche, doble tarea, doppio compito, dubbeltaak]
       on toes: [on toes, tiptoe, tiptoes, zehengang]
       on heels: [on heels, fersengang]
+  condition_columns: []  # further Eclipse columns or C3D parameters that name a condition
   leave_out: [do not use, don't use, dont use, donotuse, not to be used, unusable, exclude, excluded, discard,
     bad trial, nicht verwenden, nicht benutzen, unbrauchbar, ne pas utiliser, inutilisable, no usar, no utilizar,
     non usare, non utilizzare, não usar, niet gebruiken]

@@ -92,7 +92,7 @@ def a_button_press_through_the_relay(work: Path) -> None:
     start("Install Nexus buttons.cmd", work, work / "läb.yaml")
     start("Install Nexus buttons.cmd", work, "--dir", work / "ailleurs", "--older-form")
     start("Install Nexus buttons.cmd", work, work / "läb.yaml", "--dir", work / "encore")
-    assert [len(list((work / name).glob("*.Pipeline"))) for name in ("ailleurs", "encore")] == [4, 4]
+    assert [len(list((work / name).glob("*.Pipeline"))) for name in ("ailleurs", "encore")] == [5, 5]
     pipeline = ElementTree.parse(next((work / "Documents").rglob("gaitmark redetect.Pipeline")))
     step = {param.get("name"): param.get("value", "") for param in pipeline.iter("Param")}
     walk, trial = simulate(plates=2), work / "Zoë" / "marche.c3d"

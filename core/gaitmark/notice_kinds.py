@@ -142,6 +142,14 @@ _OF_STRIDES: Final = {
         "trial", "A clean plate hit shows the {what}, but {reason}.", "Check that edit.",
         "Undo that, or overrule the plate if the hit is not clean.",
     ),
+    "changed_in_both": _question(
+        "trial", "The {what} was changed twice: it was {in_nexus} in Nexus, and {on_page} in the review.",
+        "Say on the review page which holds.", "Say which holds.",
+    ),
+    "differs_from_review": _remark(
+        "trial", "The time bar differs from the visit's review.",
+        "The pipeline 'gaitmark use reviewed events' puts the reviewed events there.",
+    ),
     "edit_unfit": _question(
         "trial", "The edit '{what}' is not applied, because {reason}.", "It stays in edits.csv.", "Undo it, or redo it."
     ),
@@ -361,6 +369,9 @@ _OF_RUNS: Final = {
     "rows_unused": _question("run", "{file}: {count} row(s) fit no trial; the first is '{cell}' in line {first_line}."),
     "column_unused": _question("run", "{file}: the column '{cell}' is not used. {hint}"),
     "own_columns": _remark("run", "{file}: these columns are only carried into the table for a study: {cell}."),
+    "detail_unread": _remark(
+        "visit", "The {what} in {file} is not clear, so it is not used.", "Type it on the review page."
+    ),
     "side_unclear": _question(
         "run", "{file}: the affected side '{cell}' in line {first_line} is not understood, so it is not used.",
         "Write left, right, both or none.",

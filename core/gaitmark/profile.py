@@ -103,6 +103,8 @@ class StudySettings(Settings):
     """For each topic, such as footwear, its conditions and their words."""
     leave_out: Labels = ()
     negations: Labels = ()
+    condition_columns: Labels = ()
+    """The lab's own Eclipse columns or C3D parameters that name a condition."""
 
 
 class NexusSettings(Settings):

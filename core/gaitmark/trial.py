@@ -79,6 +79,20 @@ class Circumstances:
     """The words of its file name that have no known meaning, and so may name a condition."""
     left_out_by: str = ""
     """The name of that folder, or of the program that marked the recording."""
+    columns: tuple[tuple[str, str], ...] = ()
+    """The name and value of each field that may tell its condition from another, in words of no known meaning."""
+    patient: tuple[tuple[str, str], ...] = ()
+    """The details that the lab's database has of the patient, by their names."""
+
+
+@dataclass(frozen=True)
+class ButtonEvents:
+    """What has become of the events that the Nexus button wrote into a recording."""
+
+    unchanged: tuple[Event, ...] = ()
+    """They are gaitmark's and not the lab's, so each analysis finds them afresh."""
+    removed: tuple[Event, ...] = ()
+    """Someone has deleted these."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +134,7 @@ class Trial:
     """False for a side view from one camera, which shows nothing across the walkway."""
     has_scale: bool = True
     """False for pixels. Its tracks are then scaled to a usual foot, and give no lengths."""
+    from_button: ButtonEvents = ButtonEvents()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate_hz", float(self.rate_hz))

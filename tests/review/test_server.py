@@ -66,6 +66,7 @@ def test_only_the_own_page_with_its_token_gets_anything(out):
 def test_every_route_is_behind_the_guard_and_refuses_other_bodies(out):
     routes = [route.path for route in build_app(Review(out, print), "token", 1)._app.routes if "/api/" in route.path]
     assert {"/api/step", "/api/visit", "/api/consistency", "/api/earlier", "/api/pulse"} <= set(routes)
+    assert {"/api/lab", "/api/lab-step", "/api/lab-job", "/api/points", "/api/markers"} <= set(routes)
     with serving(out) as server:
         own = {"x-gaitmark-token": server.token}
         for path in routes:

@@ -15,6 +15,7 @@ from gaitmark.adapters.opensim.reader import trials_of_trc
 from gaitmark.adapters.opensim.trc import TrcFile, is_trc, parse_trc
 from gaitmark.adapters.points.event_labels import Mark
 from gaitmark.adapters.points.text_numbers import read_lines
+from gaitmark.adapters.points.walkers import Points
 from gaitmark.trial import Trial
 
 
@@ -29,7 +30,7 @@ class Format:
     """Gives a `file_type` for a path, and the name by which messages call it."""
     trials: Callable[..., list[Trial]]
     """Is given the open file, a profile, the path and `with_plates`."""
-    labels: Callable[[Any], Sequence[str]]
+    points: Callable[[Any], Points]
     marks: Callable[[Any], Sequence[Mark]] | None = None
     begins_like_it: Callable[[str], bool] | None = None
     """For a text format, whether the start of a file is of this format."""
@@ -45,7 +46,7 @@ FORMATS: Final = {
         C3dFile,
         open=C3dFile.open,
         trials=trials_of,
-        labels=lambda file: points_in(file).labels,
+        points=points_in,
         marks=read_marks,
     ),
     "trc": Format(
@@ -53,7 +54,7 @@ FORMATS: Final = {
         TrcFile,
         open=lambda path, name: parse_trc(read_lines(path), name),
         trials=trials_of_trc,
-        labels=lambda file: file.points.labels,
+        points=lambda file: file.points,
         begins_like_it=is_trc,
         companions=force_files,
     ),
@@ -62,7 +63,7 @@ FORMATS: Final = {
         NexusExport,
         open=lambda path, name: NexusExport(name, split_blocks(read_lines(path), name)),
         trials=trials_of_export,
-        labels=lambda file: file.points.labels,
+        points=lambda file: file.points,
         marks=lambda file: file.marks,
         begins_like_it=is_nexus_export,
         shares_its_ending=True,

@@ -13,6 +13,7 @@ from gaitmark.adapters.c3d.poses import MARKERLESS
 from gaitmark.adapters.c3d.reader import only_walker
 from gaitmark.adapters.formats import FORMATS, Format, format_of
 from gaitmark.adapters.opensim.force_names import FORCE_SUFFIXES, says_forces
+from gaitmark.adapters.points.walkers import Points
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.errors import InputError, UsageError, suggest
 from gaitmark.notices import notice
@@ -70,6 +71,12 @@ def open_file(path: Path, name: str) -> Any:
 def trials_in(file: object, profile: Profile, path: Path, *, with_plates: bool = True) -> list[Trial]:
     """The walkers in an open recording. `path` is where to look for the files that go with it."""
     return format_of(file).trials(file, profile, path, with_plates=with_plates)
+
+
+def points_of_recording(path: Path, name: str) -> Points:
+    """All of a recording's points, also where no walker is found among them."""
+    file = open_file(path, name)
+    return format_of(file).points(file)
 
 
 def _ending(path: Path) -> str:

@@ -157,6 +157,8 @@ class Editor:
     removed: list[Event] = field(default_factory=list)
     changed: list[tuple[Event | None, Event | None]] = field(default_factory=list)
     """Each event as it was before the first edit of it, and as it is after the last."""
+    first_edits: dict[Event, Edit] = field(default_factory=dict)
+    """The edit that first touched each event of the recording."""
     overruled: dict[int, Contact] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
     """The reason for each stride that was left out, by its place."""
@@ -221,6 +223,7 @@ class Editor:
             if old:
                 own.remove(old)
                 self.removed.append(old)
+                self.first_edits.setdefault(old, edit)
             elif edit.action != "add" and not edit.anchor:
                 self._report(edit, "there is no such event there")
                 continue

@@ -8,14 +8,14 @@ from gaitmark import quality
 from gaitmark.analysis import stored
 from gaitmark.analysis.edits import Editor
 from gaitmark.analysis.first_pass import Observation
-from gaitmark.analysis.hand_changes import against_plates, hand_changes
+from gaitmark.analysis.hand_changes import against_plates, changed_in_both, hand_changes
 from gaitmark.analysis.questions import answers_in
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.traits import said_of
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, apply_corrections, warnings_about
 from gaitmark.containers import first_few
-from gaitmark.events import PLATE, SAME_EVENT_S, SHORT_NAME, SIDES, Event
+from gaitmark.events import MANUAL, PLATE, SAME_EVENT_S, SHORT_NAME, SIDES, Event
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
 from gaitmark.gait.contact_type import with_contact_types
@@ -84,13 +84,14 @@ def finish_analysis(
             *visit.plates.warnings,
             *warnings_about(applied),
             *editor.unfit,
+            *changed_in_both(editor, trial),
             *against_plates(editor, observation.contacts),
         ),
         grouping=grouping,
         notes=(*grouping.notes, *of_curves, *said_of(visit.traits, events)),
         traits=visit.traits,
-        removals=tuple(editor.removed),
-        hand_changes=tuple(hand_changes(editor, events, strides)),
+        removals=(*editor.removed, *(each for each in trial.from_button.unchanged if each.source == MANUAL)),
+        hand_changes=tuple(hand_changes(editor, events, strides, trial.from_button.removed)),
         answers=answers_in(visit.edits),
         force_shift_ms=observation.force_shift_ms,
     )
@@ -105,7 +106,10 @@ def _joined(
     trial: Trial, motion: Motion, seen: Observation, corrections: Sequence[Correction], *, keep_existing: bool
 ) -> list[Event]:
     """Stored events where they are kept, then plate events, then marker events."""
-    kept = seen.stored_events if keep_existing or not seen.detected else stored.moved_by_hand(seen.stored_events)
+    kept = list(seen.stored_events)
+    if seen.detected:
+        kept = stored.without_the_buttons(kept, trial, motion, seen.bouts)
+        kept = kept if keep_existing else stored.moved_by_hand(kept)
     checks = apply_corrections(seen.check_events, corrections)
     measured = sequence.plate_events_of(seen.contacts)
     kept = stored.with_checks(kept, measured, checks, motion, seen.bouts) if kept else []
@@ -117,7 +121,8 @@ def _joined(
         if trial.start_s <= event.time_s <= trial.end_s
         and (event.source != PLATE or bout_at(seen.bouts, event.time_s) is not None)
     ]
-    return sequence.fill_in(kept, found)
+    deleted = sequence.EventIndex(trial.from_button.removed)
+    return sequence.fill_in(kept, [event for event in found if not deleted.twin_of(event)])
 
 
 def _with_disagreement_flags(events: Sequence[Event], ruling: PlateRuling) -> list[Event]:

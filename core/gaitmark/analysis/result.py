@@ -1,6 +1,6 @@
 """Everything found in one trial."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from gaitmark.analysis.hand_changes import HandChange
 from gaitmark.analysis.lost_feet import lost_strides, said_of_feet
 from gaitmark.analysis.questions import Answers, WaitingQuestions
 from gaitmark.analysis.stakes import TrialStakes, lost_foot, means_at_stake, stakes_of
-from gaitmark.analysis.stored import is_visible
+from gaitmark.analysis.stored import is_at_the_time_of, is_visible
 from gaitmark.analysis.traits import Trait, usual_doubts
 from gaitmark.calibration.patient import Correction
 from gaitmark.events import SAME_EVENT_S, SHORT_NAME, STORED, Contact, Event, Side, nearest_frame
@@ -145,6 +145,21 @@ class Result:
         if twin := self._index.twin_of(stored, 2 * SAME_EVENT_S):
             return twin.key != stored.key or not (twin.source == STORED or twin.origin)
         return self.was_removed(stored) or is_visible(stored, self.motion, self.bouts)
+
+    def differs_from(self, stored: Sequence[Event]) -> bool:
+        """Whether a recording with these events lacks one of the result's, or has one that must leave."""
+
+        def is_in(index: EventIndex, event: Event, *, is_stored: bool) -> bool:
+            twin = index.twin_of(event)
+            return twin is not None and is_at_the_time_of(
+                *((event, twin) if is_stored else (twin, event)), self.trial.rate_hz
+            )
+
+        there = EventIndex(stored)
+        is_missing = any(not is_in(there, each, is_stored=False) for each in self.events)
+        return is_missing or any(
+            not is_in(self._index, each, is_stored=True) and self.replaces(each) for each in stored
+        )
 
     def was_removed(self, event: Event) -> bool:
         """Whether a reviewer took this step's event away."""

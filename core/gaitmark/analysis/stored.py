@@ -19,6 +19,8 @@ _USUAL_STRIDE_S: Final = 1.2
 _SHUFFLE_M: Final = 0.4
 _SHORTEST_SHUFFLE_M: Final = 0.25
 _UNSURE_FACTOR: Final = 3.0
+_SAME_INSTANT_S: Final = 0.0015
+"""Nexus and its saved file may differ by one sample of the force."""
 
 
 def is_at_an_end(event: Event, trial: Trial) -> bool:
@@ -72,3 +74,23 @@ def with_checks(
 def moved_by_hand(stored: Iterable[Event]) -> list[Event]:
     """The events that someone has corrected. They stay whatever the options."""
     return [event for event in stored if event.source == MANUAL]
+
+
+def without_the_buttons(stored: Iterable[Event], trial: Trial, motion: Motion, bouts: Sequence[Bout]) -> list[Event]:
+    """Stored events without those that the button wrote, unless a crop has since hidden their step.
+
+    An early press knew few of the visit's plate hits, and an event that the page set may have been undone.
+    """
+    ours = {each.key for each in trial.from_button.unchanged}
+    return [
+        each
+        for each in stored
+        if each.key not in ours or not (each.source == MANUAL or is_visible(each, motion, bouts))
+    ]
+
+
+def is_at_the_time_of(stored: Event, event: Event, rate_hz: float) -> bool:
+    """Whether a stored event is another, as well as a program can hold it. Some keep only whole frames."""
+    frames = stored.time_s * rate_hz
+    within_s = _SAME_INSTANT_S + (0.5 / rate_hz if abs(frames - round(frames)) < 0.01 else 0.0)
+    return abs(stored.time_s - event.time_s) <= within_s

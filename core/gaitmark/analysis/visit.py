@@ -69,7 +69,7 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
         rulings = {
             at: PlateRuling.out_of_time(why) if (why := untimed[at]) else ruling for at, ruling in zip(own, ruled)
         }
-        corrections = estimate(hit for at, ruling in rulings.items() for hit in _sound_hits(trials[at], ruling))
+        corrections = estimate(hit for at, ruling in rulings.items() for hit in sound_hits(trials[at], ruling))
         traits = traits_among(trials[at].confidences for at in own)
         findings |= {
             at: VisitFindings(groupings[at], corrections, ruling, traits=traits) for at, ruling in rulings.items()
@@ -77,7 +77,8 @@ def judge_visits(trials: Sequence[PlateHits]) -> list[VisitFindings]:
     return [findings[at] for at in everyone]
 
 
-def _sound_hits(trial: PlateHits, ruling: PlateRuling) -> list[Hit]:
+def sound_hits(trial: PlateHits, ruling: PlateRuling) -> list[Hit]:
+    """Those of a trial's hits that its visit has not refused."""
     refused = {(check.kind, check.time_s) for check in ruling.refused}
     return [] if ruling.untimed else [hit for hit in trial.hits if (hit.kind, hit.time_s) not in refused]
 

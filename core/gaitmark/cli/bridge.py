@@ -13,12 +13,13 @@ def main() -> int:
     from gaitmark.adapters.nexus.bridge import RemoteNexus
     from gaitmark.adapters.nexus.sdk import disconnect
     from gaitmark.cli.button import run_action
+    from gaitmark.workflows.shared.lab_setup import site_for_buttons
 
     site, *arguments = json.loads(sys.argv[1])
     action = arguments[0] if arguments else "detect"
     backup = Path(arguments[1]) if len(arguments) > 1 else None
     nexus = RemoteNexus(sys.stdout, sys.stdin)
-    status = run_action(lambda: nexus, action, site, backup=backup)
+    status = run_action(lambda: nexus, action, site_for_buttons(site), backup=backup)
     # The script that release 0.1.0 installed does not disconnect by itself.
     disconnect(nexus)
     return status

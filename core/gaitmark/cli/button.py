@@ -9,7 +9,6 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import Any, Final, cast, get_args
 
-from gaitmark.adapters.profiles import load_profile
 from gaitmark.analysis.result import Result
 from gaitmark.errors import GaitmarkError, UsageError, suggest
 from gaitmark.events import SHORT_NAME
@@ -20,6 +19,7 @@ from gaitmark.visit.notices import VisitTrial
 from gaitmark.visit.session import visits_among
 from gaitmark.workflows.button.press import Action, ButtonResult, press_button, restore_events
 from gaitmark.workflows.button.rewriting import Tell
+from gaitmark.workflows.shared.lab_setup import lab_profile
 
 ACTIONS: Final = (*get_args(Action), "check", "restore", "review")
 _MAX_DOUBTS: Final = 15
@@ -72,7 +72,7 @@ def _lines(
 ) -> Iterable[str]:
     if action not in ACTIONS:
         raise UsageError(f"'{action}' is no action. {suggest(action, ACTIONS)}")
-    profile = load_profile(site)
+    profile = lab_profile(site)
     if action == "check":
         from gaitmark.workflows.inspect.describe import inspect_nexus
 

@@ -16,6 +16,7 @@ class Mode(str, Enum):
     detect = "detect"
     redetect = "redetect"
     parameters = "parameters"
+    reviewed = "reviewed"
 
 
 def install(
@@ -28,13 +29,14 @@ def install(
         bool, typer.Option("--older-form", help="For a Nexus whose Python operation has no Environment activation.")
     ] = False,
 ) -> None:
-    """Add the four pipelines to Nexus."""
+    """Add the five pipelines to Nexus."""
     from gaitmark.adapters.nexus.install import install as write_pipelines
     from gaitmark.adapters.nexus.install import one_login_warnings, script_in
-    from gaitmark.adapters.profiles import load_profile
+    from gaitmark.workflows.shared.lab_setup import lab_profile, note_installation
 
-    profile = load_profile(site)
+    profile = lab_profile(site)
     written = write_pipelines(folder, site, older_form=older_form)
+    note_installation(written[0].parent, site)
     for path in written:
         print(f"Wrote {path}")
     print(f"They use the profile '{profile.name}'. In Nexus's Pipeline pane, choose Refresh List.")
@@ -58,7 +60,7 @@ def _act(action: str, site: str | None, subject: str | None = None, backup: Path
 
 def run(
     mode: Annotated[
-        Mode, typer.Option(help="Add missing events, replace gait events, or only renew parameters.")
+        Mode, typer.Option(help="Add missing events, replace them, only renew parameters, or use the review's.")
     ] = Mode.detect,
     site: Site = None,
     subject: Annotated[str | None, typer.Option(metavar="NAME", help="Only this subject.")] = None,

@@ -20,10 +20,12 @@ from gaitmark.review.earlier_details import earlier_details
 from gaitmark.review.edit_log import ConflictError
 from gaitmark.review.folders import typed_path
 from gaitmark.review.history_views import records_view, signed_page
+from gaitmark.review.lab_page import LabPage, add_markers, choice_from, choose, in_use, lab_view, with_markers
+from gaitmark.review.marker_picking import check_picked, points_view
 from gaitmark.review.open_run import OpenRun
 from gaitmark.review.open_visit import Edits, OpenVisit
 from gaitmark.review.report_pages import page_named, signed_report
-from gaitmark.review.signing import sign
+from gaitmark.review.signing import sign, would_calibrating_help
 from gaitmark.review.starting import Start
 from gaitmark.review.stored_run import again_if_the_run_changes
 from gaitmark.review.visit_views import consistency_view, visit_view
@@ -34,6 +36,7 @@ from gaitmark.workflows.batch.reworking import rework
 from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.batch.signed_earlier import records_of_third_release
 from gaitmark.workflows.shared.lab_answers import change_lab_answers
+from gaitmark.workflows.shared.lab_setup import LabChoice, chosen_profile, lab_profile, setup_or_new
 from gaitmark.workflows.shared.review_folders import ReviewFolder, can_write_in, remember_details, visit_folder_of
 from gaitmark.workflows.shared.runner import Progress, Runner
 from gaitmark.workflows.shared.signed_records import SIGNED_FOLDER, SignedRecord, records_in
@@ -41,6 +44,12 @@ from gaitmark.workflows.shared.signed_records import SIGNED_FOLDER, SignedRecord
 _MAX_OPEN_RUNS = 5
 _EDITED_EARLIER = "The edits were changed while the results were closed. Choose Update results."
 _NOT_FROM_THE_PAGE = ("anchor", "recording", "step")
+
+
+def _is_the_labs(profile: Profile) -> bool:
+    with suppress(GaitmarkError):
+        return profile.model_dump() == lab_profile().model_dump()
+    return False
 
 
 class Review:
@@ -51,6 +60,7 @@ class Review:
         self._runs: dict[str, OpenRun] = {}
         """Those that tabs may show, with the latest last."""
         self._stop, self._background = stop, BackgroundRun()
+        self.lab = LabPage(self._background)
         self._first_file = ""
         """The recording whose visit the page was started for."""
         self._start_page: dict[str, Any] = {}
@@ -74,13 +84,20 @@ class Review:
     def overview(self, asked: requests.Asked) -> dict[str, Any]:
         """The run's trials, or what the start page needs."""
         profiles: dict[str, Any] = {"profiles": list(shipped_profiles()), "first_file": self._first_file}
+        profiles["lab"] = lab_view()
         if self.run is None:
             is_starting = bool(self._first_file) and "problem" not in self._start_page
             signed = records_view((each.visit for each in self._records), with_names=True)
             return profiles | self._start_page | {"is_starting": is_starting, "signed": signed}
         run = self._run_of(asked)
+        run.look_again()
         run.stored.look_for_new_recordings()
-        about = {"run": run.id, "folder": str(run.folder), "has_report": (run.folder / "report.html").exists()}
+        about: dict[str, Any] = {
+            "run": run.id,
+            "folder": str(run.folder),
+            "has_report": (run.folder / "report.html").exists(),
+        }
+        about["in_use"] = in_use(run.request.profile) | {"is_the_labs": _is_the_labs(run.request.profile)}
         return profiles | about | {"trials": run.lines()} | self._freshness(run)
 
     def pulse(self, asked: requests.Asked) -> dict[str, Any]:
@@ -146,7 +163,13 @@ class Review:
             keep_existing=asked.keep_existing,
             formats={None: None, True: "all", False: "c3d"}[asked.other_formats],
         )
+        if not (profile or start.earlier):
+            start = replace(start, profile=chosen_profile())
         self._begin(start)
+        # The first that a lab names are its own. Any later ones are for this run alone.
+        if not setup_or_new().choices and (site or norms):
+            with suppress(GaitmarkError):
+                choose(choice_from({"profile": site, "norms": norms}, LabChoice()))
 
     def _visit_folder_of(self, recording: Path, profile: Profile | None) -> Path:
         """The folder that is reviewed for a recording. The page will open on that recording's visit."""
@@ -170,7 +193,7 @@ class Review:
         """Open the review of a recording's visit, once it is up to date. One that is signed is only opened."""
         if not recording.is_file():
             raise UsageError(f"{recording}: there is no such recording. Check the path.")
-        profile = load_profile(site) if site else None
+        profile = load_profile(site) if site else chosen_profile()
         folder = self._visit_folder_of(recording, profile)
         start = Start(folder, folder / REVIEW_FOLDER, profile)
         if earlier := start.earlier:
@@ -201,7 +224,25 @@ class Review:
     def update(self, asked: requests.Asked) -> None:
         """Run again as before, with the recordings that are there now."""
         run = self._run_of(asked)
-        self._background.start(partial(update_run, run.folder, Runner(), **run.wanted), run.wanted.clear)
+        is_for_the_labs = isinstance(asked, requests.Update) and asked.with_labs_profile
+        self._update(run, run.wanted | {"profile": lab_profile()} if is_for_the_labs else run.wanted)
+
+    def _update(self, run: OpenRun, instead: dict[str, Any]) -> None:
+        self._background.start(partial(update_run, run.folder, Runner(), **instead), run.wanted.clear)
+
+    def points(self, asked: requests.Member) -> dict[str, Any]:
+        """The points of a trial's recording, from which its markers can be picked."""
+        run = self._run_of(asked)
+        return points_view(Path(run.stored.input_of(run.listed(asked.id)).path), asked.file)
+
+    def markers(self, asked: requests.Markers) -> None:
+        """Put the markers that were picked into the lab's profile, and run again with them."""
+        run = self._run_of(asked)
+        profile = with_markers(run.request.profile, asked.markers)
+        check_picked(Path(run.stored.input_of(run.listed(asked.id)).path), asked.file, asked.markers, profile)
+        was_the_labs = _is_the_labs(run.request.profile)
+        add_markers(asked.markers)
+        self._update(run, {"profile": lab_profile() if was_the_labs else profile})
 
     def rework(self, asked: requests.Rework) -> None:
         """Work an earlier visit out again with this run's version and profile."""
@@ -296,7 +337,10 @@ class Review:
         # The screen stays with the trials that were not moved away.
         stays = next((each.id for each in visit.own if each.id not in chosen), asked.id)
         member = requests.Member(run=visit.run.id, file=stays[0], walker=stays[1])
-        return self._saving(visit.run, save, lambda: self.visit(member))
+        answer = self._saving(visit.run, save, lambda: self.visit(member))
+        if asked.do == "sign" and "conflict" not in answer:
+            answer["suggests_calibration"] = would_calibrating_help(visit)
+        return answer
 
     def quit(self, _: requests.Asked) -> None:
         """Stop the server."""

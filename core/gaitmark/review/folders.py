@@ -11,6 +11,7 @@ from gaitmark.storage.output_folder import STATE_FOLDER
 from gaitmark.workflows.shared.review_folders import ReviewFolder
 
 _MAX_LISTED: Final = 2000
+_NORMS: Final = (".gcd", ".json", ".xlsx")
 
 
 def folder_listing(path: str) -> dict[str, Any]:
@@ -29,6 +30,7 @@ def folder_listing(path: str) -> dict[str, Any]:
         "above": drives if folder.parent == folder else [str(folder.parent)],
         "folders": [[entry.name, entry.path] for entry in shown if _is_folder(entry)][:_MAX_LISTED],
         "profiles": [[e.name, e.path] for e in shown if e.name.lower().endswith((".yaml", ".yml"))][:_MAX_LISTED],
+        "norms": [[e.name, e.path] for e in shown if e.name.lower().endswith(_NORMS)][:_MAX_LISTED],
         "recordings": sum(entry.name.lower().endswith(".c3d") for entry in shown),
         "is_run": {STATE_FOLDER, "run.json"} <= {entry.name for entry in entries} or ReviewFolder.within(folder).exists,
     }

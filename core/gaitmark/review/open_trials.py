@@ -9,7 +9,8 @@ from typing import Final
 from gaitmark.analysis.edits import Edit, anchor_at, stated_by
 from gaitmark.analysis.questions import answers_in
 from gaitmark.analysis.result import Result
-from gaitmark.analysis.visit import VisitFindings
+from gaitmark.analysis.visit import VisitFindings, sound_hits, with_edits
+from gaitmark.calibration.patient import Hit
 from gaitmark.containers import grouped
 from gaitmark.errors import InputError
 from gaitmark.gait.curves import Sums
@@ -25,6 +26,7 @@ from gaitmark.workflows.batch.request import ListedTrial, by_visit
 from gaitmark.workflows.batch.second_release import with_fingerprint
 from gaitmark.workflows.batch.third_release import with_samples
 from gaitmark.workflows.shared import records
+from gaitmark.workflows.shared.failures import Failure
 from gaitmark.workflows.shared.visits import stated_of
 
 _MOST_TRIALS_READ_AHEAD: Final = 1000
@@ -150,6 +152,14 @@ class OpenTrials:
         """The curves of each of some of a trial's strides."""
         file = self._finished(trial_id)
         return [file.curves_of(trial_id[1], stride.side, stride.start_s) for stride in strides]
+
+    def hits_of(self, trial_id: TrialId) -> list[Hit]:
+        """The plate hits of a level walk that correct its visit's events."""
+        walkers = self.stored.job.recall_survey(self.stored.input_of(self.log.trials[trial_id]), anywhere=True)
+        if isinstance(walkers, Failure) or trial_id[1] >= len(walkers) or walkers[trial_id[1]].running:
+            return []
+        ruling = self._findings_in(trial_id[0])[trial_id[1]].plates
+        return sound_hits(with_edits(walkers[trial_id[1]], self.log.of(trial_id)), ruling)
 
     def _findings_in(self, file: str) -> tuple[VisitFindings, ...]:
         """Those of each of a file's walkers. Unless they are judged anew, they are those of the last run."""

@@ -124,6 +124,10 @@ class OpenVisit:
         ]
 
     def _about_trials(self, said: VisitNotice) -> Question:
+        if said.notice.code == "changed_in_both":
+            undoing: Edits = [(self._listed[each.trial].id, _as_in_nexus(each.notice)) for each in said.mentions]
+            answers = {"The review's holds": self._checked(said), "Nexus's holds": undoing}
+            return Question(said.notice, list(dict.fromkeys(self._trials_of(said))), answers, said=said)
         if len(said.mentions) == 1:
             return _about_one(self._listed[said.mentions[0].trial], said.mentions[0])
         trials, places = list(dict.fromkeys(self._trials_of(said))), {t: at for at, t in enumerate(self._listed)}
@@ -189,6 +193,15 @@ class OpenVisit:
 
 def _answer_to(notice: Notice) -> Edit:
     return Edit("answer", value=notice.code, anchor=anchor_of([notice]))
+
+
+def _as_in_nexus(notice: Notice) -> Edit:
+    """The edit that gives an event what Nexus has."""
+    values: Any = notice.values
+    side, event, nexus_s, page_s = (values[name] for name in ("side", "event", "nexus_s", "page_s"))
+    if nexus_s == "":
+        return Edit("remove", side, event, page_s)
+    return Edit("add", side, event, nexus_s) if page_s == "" else Edit("move", side, event, nexus_s, page_s)
 
 
 def _about_one(trial: ListedTrial, mention: Mention) -> Question:

@@ -30,6 +30,28 @@ class Start(Asked):
     other_formats: bool | None = None
 
 
+class Update(Asked):
+    """A run as before, with the recordings that are there now."""
+
+    with_labs_profile: bool = False
+
+
+class LabStep(Asked):
+    """One choice in the lab's set-up."""
+
+    do: Literal["choose", "use", "take_back", "install"]
+    values: dict[str, str] = {}
+
+
+class LabJob(Asked):
+    """One of its longer jobs."""
+
+    do: Literal["calibrate", "check", "norms"]
+    path: str = ""
+    condition: str = ""
+    of_signed_visits: bool = False
+
+
 class Member(Asked):
     """A trial, or the visit that it belongs to."""
 
@@ -53,6 +75,12 @@ class Change(Trial):
 
     revision: str
     edit: dict[str, str | FiniteFloat] | Literal["undo", "redo"]
+
+
+class Markers(Member):
+    """The labels that were picked in a trial, by their roles."""
+
+    markers: dict[str, str]
 
 
 class Consistency(Member):

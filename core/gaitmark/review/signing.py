@@ -1,6 +1,7 @@
 """Signing a visit on the page: its permanent record is printed and saved, and then its edits say that it is signed."""
 
 import datetime
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,7 +10,7 @@ from typing import Any
 from gaitmark.adapters.tables import edits as edit_table
 from gaitmark.analysis.edits import Edit
 from gaitmark.containers import grouped
-from gaitmark.errors import UsageError
+from gaitmark.errors import GaitmarkError, UsageError
 from gaitmark.report.pages import TRIALS_PER_PAGE
 from gaitmark.review.open_visit import OpenVisit
 from gaitmark.storage.output_folder import OutputFolder, hash_of
@@ -17,9 +18,18 @@ from gaitmark.version import VERSION
 from gaitmark.visit.cohort import own_headings
 from gaitmark.visit.signature import Signature
 from gaitmark.workflows.batch.output import batch_output
+from gaitmark.workflows.calibrate.signed_hits import note_signed_hits
 from gaitmark.workflows.shared.failures import Failure
-from gaitmark.workflows.shared.review_folders import remember_signing
-from gaitmark.workflows.shared.signed_records import Provenance, RecordHead, SignedRecord, SignedRecording, path_from
+from gaitmark.workflows.shared.lab_setup import lab_profile
+from gaitmark.workflows.shared.review_folders import marks_of, remember_signing
+from gaitmark.workflows.shared.signed_records import (
+    Provenance,
+    RecordHead,
+    SignedRecord,
+    SignedRecording,
+    method_of,
+    path_from,
+)
 
 _HAS_CHANGED = "The results have changed or are still being updated. Look at them again, and then sign."
 
@@ -54,6 +64,18 @@ def sign(visit: OpenVisit, name: str, basis: str, revision: str) -> None:
         remember_signing(review, record.head.brief)
 
     visit.save([(trial.id, edit) for trial in visit.own], revision, first=save_record)
+
+
+def would_calibrating_help(visit: OpenVisit) -> bool:
+    """Note a signed visit's plate hits. Says whether the lab should now be told that calibrating would help."""
+    run, brief = visit.run, visit.visit.brief
+    method = method_of(run.request.profile)
+    hits = [hit for trial in visit.own if not trial.set_aside for hit in run.hits_of(trial.id)]
+    person = min(marks_of(brief), default=brief.id[:3])
+    with suppress(GaitmarkError):
+        if method == method_of(lab_profile()):
+            return note_signed_hits(brief.id, visit.visit.around.folder, person, method, hits)
+    return False
 
 
 def _record_of(visit: OpenVisit, signature: Signature, review: Path) -> SignedRecord:

@@ -1,9 +1,11 @@
 """What the page draws of a visit, as plain values."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Final
 
 from gaitmark import quality
+from gaitmark.adapters.surroundings.written_events import is_a_nexus_trial
 from gaitmark.containers import first_few, grouped
 from gaitmark.events import CONTEXTS
 from gaitmark.gait.curve_kinds import NO_SIDE, curves_among
@@ -93,9 +95,22 @@ def visit_view(visit: OpenVisit) -> dict[str, Any]:
             "caution": NO_LEGAL_SIGNATURE,
         },
         "history": history_view(visit),
+        "not_in_nexus": _not_in_nexus(visit),
         "record": _record_link(visit),
         "lines": [run.line(each) for each in visit.ids],
     }
+
+
+def _not_in_nexus(visit: OpenVisit) -> list[str]:
+    """The saved trials of Nexus that lack the reviewed events. Of a file that has changed since, that is not known."""
+    if visit.run.request.write == "in-place":
+        return []
+    differing = (each for each in visit.own if visit.summaries[each.id].differs_from_recording and not each.set_aside)
+    return [
+        short_name(each)
+        for each in differing
+        if each.file not in visit.changed_files and is_a_nexus_trial(Path(visit.run.stored.input_of(each).path))
+    ]
 
 
 def _record_link(visit: OpenVisit) -> str:

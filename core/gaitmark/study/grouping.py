@@ -246,7 +246,7 @@ class _Study:
 
     def _words(self, trials: Sequence[int]) -> dict[int, tuple[str, ...]]:
         """Each trial's known conditions, and the words by which the file names of the walks form groups."""
-        known = {at: self._recordings[at].circumstances.conditions for at in trials}
+        known = self._with_columns_that_differ(trials)
         walks = [at for at in trials if self._recordings[at].has_gait and at not in self._copies]
 
         def parting(own: Sequence[int]) -> dict[int, tuple[str, ...]]:
@@ -262,6 +262,21 @@ class _Study:
                     at: within or (() if conditions else among_all[at][:1]) for at, within in parting(own).items()
                 }
         return {at: (*known[at], *words.get(self._copies.get(at, at), ())) for at in trials}
+
+    def _with_columns_that_differ(self, trials: Sequence[int]) -> dict[int, tuple[str, ...]]:
+        """Each trial's known conditions, and the value of each column that parts the walks further."""
+        known = {at: self._recordings[at].circumstances.conditions for at in trials}
+        columns = {at: dict(self._recordings[at].circumstances.columns) for at in trials}
+        for name in sorted(
+            {name for own in columns.values() for name in own}, key=lambda each: (each.casefold().endswith("id"), each)
+        ):
+            for own in grouped(trials, known.__getitem__).values():
+                walks = (at for at in own if self._recordings[at].has_gait)
+                values = {columns[at].get(name, "").casefold() for at in walks}
+                # A condition's number that was not typed is no other condition.
+                if len(values - {""} if name.casefold().endswith("id") else values) > 1:
+                    known |= {at: (*known[at], columns[at][name]) for at in own if name in columns[at]}
+        return known
 
     def _surfaces(self, trials: Sequence[int]) -> Iterator[tuple[int, list[str]]]:
         """Nothing for the floor. On a treadmill, clearly different belt speeds are different conditions."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 
@@ -55,12 +56,13 @@ class Stated:
     def in_file_of(cls, trial: Trial) -> "Stated":
         """The details that a recording gives by itself."""
         legs_m = trial.leg_length_m.values()
+        of_database: dict[str, Any] = dict(trial.circumstances.patient)
         return cls(
             date=trial.circumstances.date or None,
             mass_kg=trial.body_mass_kg,
             leg_length_m=fmean(legs_m) if legs_m else None,
             patient_number=trial.circumstances.patient_number or None,
-        )
+        ).over(cls(**of_database))
 
     def applied_to(self, trial: Trial) -> Trial:
         """A trial with the stated mass and leg length in place of the file's."""

@@ -117,10 +117,15 @@ class ConditionWords:
         self._meanings = {words_of(phrase): (topic, name) for topic, name, phrases in listed for phrase in phrases}
         self._longest = max(map(len, self._meanings), default=0)
 
-    def circumstances(self, path: PurePath, notes: str = "", subject: str = "") -> Circumstances:
-        """What a trial's notes, file name and folders say. The subject's own name is no condition: some are Walker."""
+    def knows(self, text: str) -> bool:
+        """Whether a text has a word of known meaning."""
+        return bool(self._find(text, ""))
+
+    def circumstances(self, path: PurePath, notes: str = "", subject: str = "", columns: str = "") -> Circumstances:
+        """What a trial's columns, notes, name and folders say. The subject's name is no condition: some are Walker."""
         in_file_name = self._find(path.stem, subject)
-        found = {("notes", ""): self._find(notes, subject), ("file_name", ""): in_file_name}
+        found = {("notes", "columns"): self._find(columns, ""), ("notes", ""): self._find(notes, subject)}
+        found["file_name", ""] = in_file_name
         folder = path.parent
         while folder.name and (phrases := self._find(folder.name, subject)):
             rest = _without(folder.name, phrases)

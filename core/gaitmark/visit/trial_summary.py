@@ -75,6 +75,8 @@ class TrialSummary:
     """The number of contacts in its counted straight strides, by side and contact type."""
     marker_leg_m: float | None = None
     """The leg length that its markers show."""
+    differs_from_recording: bool = False
+    """Whether its recording has other gait events than these."""
 
     @classmethod
     def of(cls, name: str, result: Result) -> "TrialSummary":
@@ -97,6 +99,7 @@ class TrialSummary:
             hand_changes=result.hand_changes,
             has_leg_length=bool(result.trial.leg_length_m),
             landings=_landings_of(result),
+            differs_from_recording=result.differs_from(result.trial.events_in_range),
             marker_leg_m=leg_length_by_markers(result.motion) if result.strides else None,
         )
 

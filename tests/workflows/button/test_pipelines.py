@@ -110,16 +110,16 @@ def test_a_moved_gaitmark_is_explained_and_nexus_is_let_go(lab, version):
 def test_the_pipelines_have_the_form_that_is_asked_for(lab, options, version, flag, further):
     cli("nexus", "install", "--dir", lab.folder, *options)
     lists = [ElementTree.parse(path).find("Entry/ParamList") for path in sorted(lab.folder.glob("*.Pipeline"))]
-    assert [each.get("version") for each in lists] == [version] * 4
+    assert [each.get("version") for each in lists] == [version] * 5
     assert [{param.get("name"): param.get("value") for param in each} for each in lists] == [
         {"Script": str(lab.folder / "gaitmark-button" / "gaitmark_button.py"), "ScriptArgs": action, **further}
         | {"LaunchPython": flag, "UseNexusPython": flag}
-        for action in ("detect", "parameters", "redetect", "review")
+        for action in ("detect", "parameters", "redetect", "review", "reviewed")
     ]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release", ["released_gaitmark", "second_release"])
+@pytest.mark.parametrize("release", ["released_gaitmark", "second_release", "third_release"])
 def test_pipelines_that_a_release_installed_still_work(lab, release, request):
     assert request.getfixturevalue(release)("nexus", "install", "--dir", lab.folder, "--site", lab.site).returncode == 0
     printed, state = lab.press(sys.executable, "detect events")

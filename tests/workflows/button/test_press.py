@@ -18,7 +18,7 @@ from gaitmark.adapters.nexus.sdk import NexusError
 from gaitmark.adapters.points.event_labels import Mark, standard_event
 from gaitmark.cli.button import log_path, run_action
 from gaitmark.errors import GaitmarkError
-from gaitmark.workflows.button import press, session_hits
+from gaitmark.workflows.button import open_trial, session_hits
 from gaitmark.workflows.button.press import press_button, restore_events
 from helpers import EXPECTED, ORIGINALS, assert_same_events, cli, needs_data, read_csv, walk, with_late_plates
 
@@ -199,7 +199,7 @@ def test_without_nexus_it_says_so_in_one_line():
 def test_a_first_press_leaves_most_of_a_large_session_to_the_background(tmp_path, monkeypatch, capsys):
     for seed in range(4):
         create_c3d(tmp_path / f"é {seed}.c3d", walk(plates=2, seed=seed).trial)
-    monkeypatch.setattr(press, "WHILE_WAITING", 1)
+    monkeypatch.setattr(open_trial, "WHILE_WAITING", 1)
     started, start = [], subprocess.Popen
     monkeypatch.setattr(subprocess, "Popen", lambda *args, **named: started.append(start(*args, **named)) or started[0])
     nexus = MockNexus.open(tmp_path / "é 0.c3d")

@@ -3,11 +3,9 @@
 import copy
 import itertools
 import json
-import math
 import os
 import shutil
-from dataclasses import fields, replace
-from typing import get_args
+from dataclasses import replace
 
 import pytest
 
@@ -22,6 +20,7 @@ from gaitmark.adapters.points.event_labels import Mark
 from gaitmark.workflows.button.press import press_button, restore_events
 from gaitmark.workflows.button.rewriting import Rewriting
 from helpers import ORIGINALS, needs_data, walk
+from nexus_switches import CHOICES, ONE_SWITCH
 
 AT_RISK = {
     "outside": ("Simulated", "Right", "Foot Off", 4, 0.0),
@@ -31,16 +30,6 @@ AT_RISK = {
     "nameless": ("", "General", "General", 150, 0.0),
 }
 CLICKED = [("Simulated", "Left", "Foot Strike", 35, 0.0), ("Simulated", "Right", "Foot Off", 47, 0.0)]
-CHOICES = {
-    field.name: get_args(field.type) or ((False, True) if field.type is bool else (field.default,))
-    for field in fields(Behaviour)
-} | {
-    "error_wording": (Behaviour.error_wording, ""),
-    "failed_number": (0.0, math.nan),
-    "force_output": ("Force", "Kraft"),
-    "force_unit": ("newton", "N", "kN"),
-}
-ONE_SWITCH = [{name: value} for name, values in CHOICES.items() for value in values[1:]]
 RULES = gaitmark.Profile(method="zeni")
 
 

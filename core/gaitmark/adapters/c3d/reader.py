@@ -15,9 +15,10 @@ from gaitmark.adapters.points.assemble import plausible_legs, plausible_mass, st
 from gaitmark.adapters.points.event_labels import gait_events
 from gaitmark.adapters.points.walkers import Points, find_walkers
 from gaitmark.adapters.profiles import default_profile
+from gaitmark.adapters.surroundings.changed_in_nexus import with_changes_by_hand
 from gaitmark.adapters.surroundings.circumstances import with_circumstances
 from gaitmark.adapters.surroundings.enf import read_plate_marks
-from gaitmark.adapters.surroundings.written_events import load_written, with_notes
+from gaitmark.adapters.surroundings.written_events import WrittenList, load_list, with_notes
 from gaitmark.errors import InputError
 from gaitmark.events import SIDES
 from gaitmark.notices import notice
@@ -83,7 +84,8 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
     plates, warnings = _marked_plates(file, path) if with_plates else ([], [])
     if file.damaged_tail:
         warnings.append(notice("damaged_parameters"))
-    marks = with_notes(read_marks(file), load_written(path) if path else ())
+    in_file, written = read_marks(file), load_list(path) if path else WrittenList()
+    marks = with_notes(in_file, written.events)
     alone = len(walkers) == 1
     header_marks = read_header_marks(file) if alone else ()
     trials = []
@@ -106,10 +108,10 @@ def trials_of(file: C3dFile, profile: Profile, path: Path | None = None, *, with
             labels=walker.labels,
             derived=walker.derived,
             alone=alone,
-            circumstances=circumstances_in(file, alone=alone),
+            circumstances=circumstances_in(file, alone=alone, columns=profile.study.condition_columns),
             warnings=(*warnings, *walker.warnings),
         )
-        raw = with_curves(raw, file, walker.points, profile)
+        raw = with_curves(with_changes_by_hand(raw, in_file, written), file, walker.points, profile)
         trials.append(standardise(raw, points.unit, profile, walker.vertical_axis or file.text("POINT:Y_SCREEN")))
     return [with_circumstances(trial, path, profile) for trial in trials] if path else trials
 

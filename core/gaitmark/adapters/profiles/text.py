@@ -7,6 +7,9 @@ from typing import Any
 
 import yaml
 
+from gaitmark.adapters.profiles.loading import default_profile
+from gaitmark.profile import Profile
+
 
 def to_yaml(values: Mapping[str, Any]) -> str:
     """Values as YAML, with lists on one line."""
@@ -36,3 +39,15 @@ def starter_text(shipped: str, name: str) -> str:
         "# A gaitmark profile. Settings left out here keep their defaults; `gaitmark site show` prints them all.\n"
         + named
     )
+
+
+def profile_text(profile: Profile, comment: str) -> str:
+    """A profile as YAML, with only what it sets otherwise than the default."""
+
+    def own(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+        differing = {key: value for key, value in values.items() if value != defaults.get(key)}
+        groups = (key for key, value in differing.items() if isinstance(value, dict) and defaults.get(key))
+        return differing | {key: own(values[key], defaults[key]) for key in groups}
+
+    values = own(profile.model_dump(mode="json"), default_profile().model_dump(mode="json"))
+    return commented_yaml([([comment], {"format_version": profile.format_version, **values})])

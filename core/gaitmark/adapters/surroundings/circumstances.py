@@ -2,13 +2,13 @@
 
 import os
 import re
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 from gaitmark.adapters.profiles import default_profile
-from gaitmark.adapters.surroundings.enf import read_date, read_notes
+from gaitmark.adapters.surroundings.database_fields import Fields, is_always_named
+from gaitmark.adapters.surroundings.enf import patient_enf_in, read_columns, read_date, read_notes, read_patient
 from gaitmark.profile import Profile, StudySettings
 from gaitmark.study.words import ConditionWords, is_a_persons_name
 from gaitmark.trial import Circumstances, Trial
@@ -19,7 +19,7 @@ _THEIA_NAME = re.compile(r"pose(_filt)?_\d+", re.IGNORECASE)
 
 def with_circumstances(trial: Trial, path: Path, profile: Profile) -> Trial:
     """A trial with its visit, date and condition, as far as its notes, name and folders give them."""
-    found, warnings = circumstances_around(path, profile, trial.subject)
+    found, warnings = circumstances_around(path, profile, trial.subject, trial.circumstances.columns)
     in_file = trial.circumstances
     marked = found if found.left_out else in_file
     found = replace(
@@ -28,20 +28,34 @@ def with_circumstances(trial: Trial, path: Path, profile: Profile) -> Trial:
         left_out_by=marked.left_out_by,
         date=found.date or in_file.date or _date_in(Path(found.visit_folder).name),
         patient_number=in_file.patient_number,
+        # A second walker may be a therapist.
+        patient=found.patient if trial.alone else (),
     )
     return replace(trial, circumstances=found, warnings=(*trial.warnings, *warnings))
 
 
-def circumstances_around(path: Path, profile: Profile, subject: str = "") -> tuple[Circumstances, list[str]]:
-    """What can be known of a recording without opening it, and warnings."""
+def circumstances_around(
+    path: Path, profile: Profile, subject: str = "", in_file: Fields = ()
+) -> tuple[Circumstances, list[str]]:
+    """What can be known of a recording without opening it, and warnings. `in_file` are an open one's own fields."""
     settings = profile.study if profile.study.model_fields_set else default_profile().study
     notes, warnings = read_notes(path)
     path = Path(os.path.abspath(path))  # noqa: PTH100  A link's own name counts, not its target's.
     # Theia names every file alike, and gives each trial a folder. That folder is then the trial, and no visit.
     named = Path(f"{path.parent}{path.suffix}") if _THEIA_NAME.fullmatch(path.stem) else path
-    found = _words(settings.model_dump_json()).circumstances(named, notes, subject)
-    patient_folder = _patient_folder(Path(found.visit_folder), subject)
-    return replace(found, patient_folder=patient_folder, date=read_date(path)), warnings
+    words, columns = _words(settings.model_dump_json()), read_columns(path, profile.study.condition_columns) or in_file
+    found = words.circumstances(named, notes, subject, "\n".join(value for _, value in columns))
+    unknown = [(name, value) for name, value in columns if not words.knows(value)]
+    patient, remarks = read_patient(path)
+    found = replace(
+        found,
+        conditions=(*found.conditions, *(value for name, value in unknown if is_always_named(name))),
+        columns=tuple((name, value) for name, value in unknown if not is_always_named(name)),
+        patient=tuple(patient),
+        patient_folder=_patient_folder(Path(found.visit_folder), subject),
+        date=read_date(path),
+    )
+    return found, [*warnings, *remarks]
 
 
 def _date_in(name: str) -> str:
@@ -66,11 +80,4 @@ def _patient_folder(visit: Path, subject: str) -> str:
         and any(named.search(each.name) for each in (visit, visit.parent))
     ):
         return str(visit.parent)
-    with suppress(OSError):
-        return str(visit.parent) * _has_patient_enf(visit.parent, visit.parent.stat().st_mtime_ns)
-    return ""
-
-
-@lru_cache(maxsize=16)
-def _has_patient_enf(folder: Path, _version: int) -> bool:
-    return any(entry.name.lower().endswith(".patient.enf") for entry in os.scandir(folder))
+    return str(visit.parent) if patient_enf_in(visit.parent) else ""

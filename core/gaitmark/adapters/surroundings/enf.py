@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -13,8 +13,9 @@ from typing import Final, Literal
 from pydantic import BaseModel, ValidationError
 
 from gaitmark import limits
+from gaitmark.adapters.surroundings.database_fields import condition_fields, patient_details
 from gaitmark.errors import InputError
-from gaitmark.notices import notice
+from gaitmark.notices import Notice, notice
 from gaitmark.storage.files import read_text, write_text
 from gaitmark.trial import PlateMark
 
@@ -24,6 +25,7 @@ _LISTING_HOLDS_NS: Final = 2 * 10**9
 _NOTES_LINE: Final = re.compile(r"(?:DESCRIPTION|NOTES)\s*=(.*)", re.IGNORECASE)
 _PLATE_LINE: Final = re.compile(r"FP(\d{1,3})\s*=\s*(.*)", re.IGNORECASE)
 _SESSION_NAME: Final = re.compile(r"(?:.*\.)?session\d*\.enf", re.IGNORECASE)
+_PATIENT_NAME: Final = re.compile(r".*\.patient\d*\.enf", re.IGNORECASE)
 _SESSION: Final = "/"
 """Stands for the session in a folder's listing, since no trial can have this name."""
 _DATE_LINE: Final = re.compile(
@@ -73,13 +75,13 @@ def plate_entry(line: str) -> tuple[int, str] | None:
     return (int(match[1]), re.split("[;#]", match[2])[0].strip().strip("\"'").lower()) if match else None
 
 
-def _trial_info(text: str) -> Iterator[str]:
-    """The lines of the trial's own section. Real files break strict INI parsers."""
+def _trial_info(text: str, wanted: Collection[str] = ("TRIAL_INFO",)) -> Iterator[str]:
+    """The lines of the trial's own section, or of some others. Real files break strict INI parsers."""
     section = ""
     for line in map(str.strip, text.split("\n")):
         if (opened := section_of(line)) is not None:
             section = opened
-        elif section == "TRIAL_INFO":
+        elif section in wanted:
             yield line
 
 
@@ -105,6 +107,36 @@ def read_notes(c3d_path: Path) -> tuple[str, list[str]]:
             notice("operator_unread", ["notes"], what="The trial's description and notes are", error=str(error))
         ]
     return "\n".join(match[1] for line in lines if (match := _NOTES_LINE.fullmatch(line))), []
+
+
+def _fields_in(enf: Path | None, sections: Collection[str]) -> list[tuple[str, str]]:
+    with suppress(InputError):
+        lines = _trial_info(read_text(enf, limits.MAX_ENF_BYTES), sections) if enf else ()
+        return [(name.strip(), value.strip()) for name, _, value in (line.partition("=") for line in lines)]
+    return []
+
+
+def read_columns(c3d_path: Path, own: Iterable[str] = ()) -> list[tuple[str, str]]:
+    """What a trial's Eclipse columns say of its condition. `own` are the further ones that a profile names."""
+    return condition_fields(_fields_in(find_enf(c3d_path), ["TRIAL_INFO"]), own)
+
+
+def patient_enf_in(folder: Path) -> Path | None:
+    """The file by which Nexus marks a folder as a patient's."""
+    with suppress(OSError):
+        return _patient_enf_in(folder, folder.stat().st_mtime_ns)
+    return None
+
+
+@lru_cache(maxsize=16)
+def _patient_enf_in(folder: Path, _version: int) -> Path | None:
+    return min((Path(each.path) for each in os.scandir(folder) if _PATIENT_NAME.fullmatch(each.name)), default=None)
+
+
+def read_patient(c3d_path: Path) -> tuple[list[tuple[str, str]], list[Notice]]:
+    """The details of the patient in whose session a trial lies, and remarks."""
+    enf = patient_enf_in(c3d_path.parent.parent)
+    return patient_details(_fields_in(enf, ["SUBJECT_INFO", "PATIENT_INFO"]), enf.name) if enf else ([], [])
 
 
 def read_plate_marks(c3d_path: Path) -> tuple[dict[int, PlateMark], list[str]]:
@@ -163,4 +195,6 @@ def read_date(c3d_path: Path) -> str:
 
 def operators_entries(c3d_path: Path) -> object:
     """All that an analysis takes from the `.enf` files, as plain values. gaitmark's own plate marks do not alter it."""
-    return read_plate_marks(c3d_path), read_notes(c3d_path), read_date(c3d_path)
+    # What earlier releases did not read is added only if it is there, so that their hashes still hold.
+    later = filter(None, (read_columns(c3d_path), read_patient(c3d_path)[0]))
+    return read_plate_marks(c3d_path), read_notes(c3d_path), read_date(c3d_path), *later

@@ -7,7 +7,7 @@ keeps only whole frames.
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Final, Literal
 
@@ -16,6 +16,7 @@ from pydantic import BaseModel, FiniteFloat, ValidationError
 from gaitmark import limits
 from gaitmark.adapters.points.event_labels import Mark
 from gaitmark.adapters.points.origin import is_in_place, with_time
+from gaitmark.adapters.surroundings.enf import find_enf
 from gaitmark.containers import grouped
 from gaitmark.errors import InputError
 from gaitmark.events import SAME_EVENT_S
@@ -35,21 +36,56 @@ class _Event(BaseModel, defer_build=True):
 class _Written(BaseModel, defer_build=True):
     format_version: Literal[1]
     events: list[_Event]
+    labs: list[_Event] | None = None
+    removed: list[_Event] = []
+    saved: list[_Event] | None = None
+    taken_off: list[_Event] = []
+
+
+@dataclass(frozen=True)
+class WrittenList:
+    """A trial's list. Releases up to 0.3.0 kept only `events`."""
+
+    events: Sequence[Mark] = ()
+    labs: Sequence[Mark] | None = None
+    """The gait events that were there before the button wrote its own."""
+    removed: Sequence[Mark] = ()
+    """Those that it wrote, and that someone had deleted by its last press."""
+    saved: Sequence[Mark] | None = None
+    """The saved trial's gait events at that press. While they are still so, the press has not been saved."""
+    taken_off: Sequence[Mark] = ()
+    """Those of `events` that it took off the time bar. The saved trial may still have them."""
+
+    @property
+    def on_time_bar(self) -> list[Mark]:
+        """The button's events as its last press left them."""
+        return [mark for mark in self.events if mark not in self.taken_off]
+
+
+def load_list(recording: Path) -> WrittenList:
+    """A trial's list; an empty one if it is absent or damaged."""
+    with suppress(InputError, ValidationError):
+        stored = _Written.model_validate_json(files.read_text(recording.with_suffix(SUFFIX), limits.MAX_TABLE_BYTES))
+        parts = stored.model_dump(exclude={"format_version"}, exclude_none=True)
+        return WrittenList(**{name: [Mark(**each) for each in marks] for name, marks in parts.items()})
+    return WrittenList()
+
+
+def save_list(recording: Path, written: WrittenList) -> None:
+    """Replace a trial's list."""
+    parts = {name: [vars(mark) for mark in marks] for name, marks in vars(written).items() if marks is not None}
+    files.write_text(recording.with_suffix(SUFFIX), json.dumps({"format_version": 1, **parts}, indent=1))
 
 
 def load_written(recording: Path) -> list[Mark]:
     """The events that the button wrote into a trial, with their notes."""
-    path = recording.with_suffix(SUFFIX)
-    with suppress(InputError, ValidationError):
-        written = _Written.model_validate_json(files.read_text(path, limits.MAX_TABLE_BYTES))
-        return [Mark(**event.model_dump()) for event in written.events]
-    return []
+    return list(load_list(recording).events)
 
 
-def save_written(recording: Path, marks: Sequence[Mark]) -> None:
-    """Replace a trial's list."""
-    content = {"format_version": 1, "events": [vars(mark) for mark in marks]}
-    files.write_text(recording.with_suffix(SUFFIX), json.dumps(content, indent=1))
+def is_a_nexus_trial(recording: Path) -> bool:
+    """Whether Nexus, or the button, has left its files beside a C3D file."""
+    has_files = any(recording.with_suffix(each).exists() for each in (SUFFIX, ".x2d")) or find_enf(recording)
+    return recording.suffix.lower() == ".c3d" and bool(has_files)
 
 
 def with_notes(marks: Sequence[Mark], written: Sequence[Mark]) -> list[Mark]:

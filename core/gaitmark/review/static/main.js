@@ -3,7 +3,9 @@
 import { ask, followRun, inTurn, runToItsEnd } from "./api.js";
 import { $, html, say } from "./dom.js";
 import { drawList, listenToList, nextVisit, setTrials } from "./list.js";
-import { showStanding } from "./standing.js";
+import { pickMarkers } from "./markers.js";
+import { calibrateOnSigned, listenToSetup, openSetup } from "./setup.js";
+import { isReviewing, showInUse, showScreen, showStanding } from "./standing.js";
 import { showStart } from "./start.js";
 import { chosen, isSame, keyOf, lastFrame, needsLook, state, timeOf } from "./state.js";
 import { drawTimeline, listenToTimeline } from "./timeline.js";
@@ -12,7 +14,7 @@ import { listenToVisit, nextQuestion, openVisit, step as visitStep } from "./vis
 
 const [BUSY_MS, IDLE_MS] = [100, 2000];
 let [profiles, generation, askedAt, hasStopped] = [[], "", 0, false];
-let playing = null;
+let [playing, beforeSetup] = [null, "start"];
 
 function play(on = !playing) {
   playing = on ? { frame: state.cursor >= lastFrame() ? state.signals.first_frame : state.cursor, at: performance.now() } : null;
@@ -50,9 +52,9 @@ async function reviewed() {
   await (left.length ? open(left.find(needsLook) ?? left[0]) : openVisit());
 }
 
-async function update() {
+async function update(options = {}) {
   $("#update").disabled = true;
-  if (await runToItsEnd("update")) await inTurn(() => load(false));
+  if (await runToItsEnd("update", options)) await inTurn(() => load(false));
   $("#update").disabled = false;
 }
 
@@ -68,6 +70,21 @@ const nextPatient = () => {
   const next = nextVisit();
   return next ? openVisit(next) : start();
 };
+function enterSetup() {
+  $("#suggestion").hidden = true;
+  if (state.screen !== "setup") beforeSetup = state.screen;
+  return openSetup();
+}
+async function leaveSetup() {
+  showScreen(beforeSetup);
+  if (isReviewing()) await load(false);
+}
+async function afterPicking() {
+  const { file } = state.trial;
+  await load(false);
+  const trial = state.trials.find((each) => each.file === file);
+  if (trial) await open(trial);
+}
 const limit = (end) => () => {
   const range = [...(state.findings.range ?? state.signals.trial_s)];
   range[end] = timeOf(state.cursor);
@@ -124,6 +141,12 @@ const COMMANDS = {
   wholeTrial: [[], "", () => change({ action: "range" })],
   nextPatient: [[], "", nextPatient, true],
   update: [["s"], "Update the results with the recordings that are in the folder now", () => void update(), true],
+  useLabs: [[], "", () => void update({ with_labs_profile: true }), true],
+  pickMarkers: [[], "", () => pickMarkers(state.trial, () => inTurn(afterPicking)), true],
+  setup: [[], "", enterSetup, true],
+  leaveSetup: [[], "", leaveSetup, true],
+  calibrateOnSigned: [[], "", () => enterSetup().then(() => void calibrateOnSigned()), true],
+  notNow: [[], "", () => ($("#suggestion").hidden = true), true],
   help: [["?"], "Show these keys", () => $("#help").showModal(), true],
   dismiss: [["Escape"], "Close a message", () => say(""), true],
   quit: [[], "", quit, true],
@@ -153,7 +176,7 @@ function onKey(press) {
 async function load(isNewRun) {
   const overview = await ask("overview", isNewRun ? { run: "" } : {});
   if (!overview) return;
-  profiles = overview.profiles;
+  [profiles, state.lab, state.inUse] = [overview.profiles, overview.lab, overview.in_use];
   if (!overview.trials) {
     start(overview);
     if (!overview.is_starting) return;
@@ -164,6 +187,7 @@ async function load(isNewRun) {
   }
   [state.run, generation] = [overview.run, overview.generation];
   $("#folder").textContent = overview.folder;
+  showInUse();
   // A screen says that the results are up to date only as it draws them.
   if (isNewRun) showStanding(overview);
   if (isNewRun) state.visit = state.trial = state.findings = null;
@@ -178,7 +202,7 @@ async function load(isNewRun) {
 // Notices when the results have followed an edit, and when a run or another tab has changed them.
 async function pulse() {
   const isBusy = state.standing.outdated && !state.standing.trouble;
-  if (state.screen === "start" || hasStopped || (!isBusy && performance.now() - askedAt < IDLE_MS)) return;
+  if (!isReviewing() || hasStopped || (!isBusy && performance.now() - askedAt < IDLE_MS)) return;
   askedAt = performance.now();
   const answer = await ask("pulse");
   if (!answer) return void (state.standing = {});
@@ -217,6 +241,7 @@ listenToList(
   (trial) => inTurn(() => openVisit(trial)),
 );
 listenToVisit();
+listenToSetup();
 $("#part").onchange = ({ target: { valueAsNumber } }) => inTurn(() => goTo(valueAsNumber));
 listenToTimeline({
   seek: (frame) => (play(false), seek(frame)),

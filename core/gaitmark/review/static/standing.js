@@ -3,10 +3,20 @@
 import { $ } from "./dom.js";
 import { state } from "./state.js";
 
+export const isReviewing = () => ["visit", "trial"].includes(state.screen);
+
+export function showInUse() {
+  const { profile, norms, problem, is_the_labs: isTheLabs = true } = isReviewing() ? state.inUse : state.lab;
+  Object.assign($("#in-use"), { textContent: `Profile: ${profile} · Norms: ${norms}`, title: problem ?? "", className: problem ? "warning" : "soft" });
+  Object.assign($("#use-labs"), { hidden: isTheLabs, title: `Update these results with the lab's profile '${state.lab.profile}'. Signed records stay as they are.` });
+}
+
 export function showScreen(name) {
   state.screen = name;
   $("#start").hidden = name !== "start";
-  $("#review").hidden = $("#update").hidden = $("#saved").hidden = $("#folder").hidden = name === "start";
+  $("#review").hidden = $("#update").hidden = $("#saved").hidden = $("#folder").hidden = !isReviewing();
+  $("#setup").hidden = name !== "setup";
+  showInUse();
   $("#back").hidden = !state.trials.length;
   for (const part of document.querySelectorAll("[data-screen]")) part.hidden = part.dataset.screen !== name;
 }

@@ -1,48 +1,10 @@
 // The start page: choosing recordings, a profile and an output folder.
 
 import { ask, runToItsEnd } from "./api.js";
+import { browse } from "./browse.js";
 import { $, html, say } from "./dom.js";
 import { drawRecords } from "./history.js";
 import { showScreen } from "./standing.js";
-
-const TITLES = {
-  recordings: "Choose the folder of recordings",
-  profile: "Choose a profile",
-  norms: "Choose a file of norms",
-  output: "Choose the folder for the results",
-  run: "Choose a folder of earlier results",
-};
-
-// Gives the chosen path, or null.
-function browse(purpose, from) {
-  const [dialog, isFile] = [$("#browser"), ["profile", "norms"].includes(purpose)];
-  return new Promise((answer) => {
-    const finish = (path) => {
-      answer(path);
-      dialog.close();
-    };
-    async function show(path) {
-      const folder = await ask("folder", { path });
-      if (!folder) return false;
-      const entry = (text, act) => html("button", { class: "entry", onclick: act }, text);
-      $("#browser-path").textContent = folder.path + (folder.recordings ? ` (${folder.recordings} C3D files)` : "");
-      $("#browser-entries").replaceChildren(
-        ...folder.above.map((above) => entry(`↑ ${above}`, () => show(above))),
-        ...folder.folders.map(([name, below]) => entry(`${name}/`, () => show(below))),
-        ...(isFile ? folder.profiles : []).map(([name, file]) => entry(name, () => finish(file))),
-      );
-      $("#browser-choose").disabled = isFile || (purpose === "run" && !folder.is_run);
-      $("#browser-choose").onclick = () => finish(folder.path);
-      $("#browser-entries button")?.focus();
-      return true;
-    }
-    dialog.querySelector("h2").textContent = TITLES[purpose];
-    dialog.onclose = () => answer(null);
-    $("#browser-cancel").onclick = () => dialog.close();
-    dialog.showModal();
-    show(from).then((shown) => shown || show(""));
-  });
-}
 
 // A box that nobody has touched leaves a review's own setting as it is.
 const ticked = (box) => box.checked || (box.dataset.chosen ? false : null);
@@ -67,7 +29,7 @@ export function showStart(profiles, opened, given = {}) {
   $("#output").oninput = () => ($("#output").dataset.chosen = "yes");
   $(given.recordings ? "#output" : "#recordings").focus();
   for (const box of ["#keep", "#formats"]) $(box).onchange = () => ($(box).dataset.chosen = "yes");
-  for (const button of document.querySelectorAll("[data-browse]")) {
+  for (const button of document.querySelectorAll("#start [data-browse]")) {
     button.onclick = async () => {
       const purpose = button.dataset.browse;
       const path = await browse(purpose, $("#recordings").value);

@@ -1,7 +1,9 @@
 // What the page shows now, and the clock that goes with it.
 
 export const state = {
-  screen: "start", // Or visit, or trial.
+  screen: "start", // Or setup, visit, or trial.
+  lab: { profile: "", norms: "", problem: "" }, // What this PC remembers.
+  inUse: null, // The profile and norms of the run that this tab shows.
   run: "", // The run that this tab shows.
   standing: {}, // Whether the results follow the edits.
   visit: null,

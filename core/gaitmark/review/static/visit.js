@@ -75,6 +75,12 @@ function drawQuestions({ questions, waiting, remarks }) {
   $("#remarks div").replaceChildren(...remarks.map((each) => html("p", { class: "soft" }, where(each.where), each.text)));
 }
 
+function drawNotInNexus({ not_in_nexus: trials }) {
+  const how = "In Nexus, mark the visit's trials, and run the pipeline 'gaitmark use reviewed events' with a step that saves, by batch processing. Then choose Update results.";
+  $("#not-in-nexus").hidden = !trials.length;
+  $("#not-in-nexus").replaceChildren(html("b", {}, "Nexus does not have the reviewed events yet"), ` in ${trials.join(", ")}. ${how}`);
+}
+
 function drawSignature({ signature, record }) {
   const isSigned = signature.status === "signed";
   Object.assign($("#statement"), { textContent: signature.statement, className: isSigned ? "good" : signature.status === "not signed" ? "soft" : "warning" });
@@ -109,6 +115,7 @@ function take(answer) {
   ifChanged("conditions", visit.conditions, () => drawConditions(stepInTurn, (trial) => inTurn(() => openAt(trial))));
   ifChanged("questions", [visit.questions, visit.remarks], () => drawQuestions(visit));
   drawSignature(visit);
+  drawNotInNexus(visit);
   ifChanged("history", [visit.history, state.run], () => drawHistory(visit.history, stepInTurn, rework));
   showHistory("#undo-step", "#redo-step", visit);
 }
@@ -151,6 +158,7 @@ export async function step(what, values = {}, trials = []) {
   if (answer) {
     say(answer.conflict ?? "");
     take(answer);
+    if (answer.suggests_calibration) $("#suggestion").hidden = false;
     if (what === "details") offer();
     else plot();
   }

@@ -22,7 +22,7 @@ from gaitmark.signals.motion import Motion
 from gaitmark.signals.scale import Scale
 from gaitmark.signals.swings import Swing
 from gaitmark.storage import files
-from gaitmark.trial import Circumstances, Emg, Plate, Trial
+from gaitmark.trial import ButtonEvents, Circumstances, Emg, Plate, Trial
 
 SUFFIX: Final = ".prepared"
 _SPARE_BYTES: Final = 2 * 2**30
@@ -39,7 +39,7 @@ class Prepared:
     walkers: tuple[tuple[Trial, Motion], ...]
 
 
-_STORED: Final = (Prepared, Trial, Motion, Foot, Footfall, Scale, Swing, Plate, Event, Circumstances, Emg)
+_STORED: Final = (Prepared, Trial, Motion, Foot, Footfall, Scale, Swing, Plate, Event, Circumstances, Emg, ButtonEvents)
 _CLASSES: Final = {each.__name__: each for each in _STORED}
 _PLAIN: Final = frozenset({str, int, float, bool, type(None)})
 _COLLECTIONS: Final = {each.__name__: each for each in (tuple, list, frozenset)}

@@ -199,7 +199,10 @@ class BatchJob:
         labs = c3d and as_the_lab_left_it(c3d, Path(file.path), self.output, note_names, try_backup=try_backup)
         if labs and labs is not c3d:
             own = self._chosen(trials_of(labs, self.profile, Path(file.path), with_plates=False))
-            walkers = [(replace(trial, events=each.events), motion) for (trial, motion), each in zip(walkers, own)]
+            walkers = [
+                (replace(trial, events=each.events, from_button=each.from_button), motion)
+                for (trial, motion), each in zip(walkers, own)
+            ]
         seen = (replace(o, stored_events=tuple(t.events_in_range)) for (t, _), o in zip(walkers, first.observations))
         return Opened(c3d, labs, [(*walker, observation) for walker, observation in zip(walkers, seen)])
 

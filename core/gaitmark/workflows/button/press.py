@@ -1,11 +1,10 @@
 """What the Nexus pipelines do to the open trial."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import repeat
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Final, Literal
 
 from gaitmark.adapters.nexus import backup
 from gaitmark.adapters.nexus.backup import SavedTrial
@@ -13,33 +12,34 @@ from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.own_parameters import outdated_parameters
 from gaitmark.adapters.nexus.parameters import write_parameters
 from gaitmark.adapters.nexus.plate_marks import PlateVerdict, plate_verdicts, write_plate_marks
-from gaitmark.adapters.nexus.reader import only_walker, read_trials
+from gaitmark.adapters.nexus.reader import only_walker
 from gaitmark.adapters.nexus.risks import listed, unlisted_marks
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.nexus.time_bar import SAME_TIME_S, TimeBar, on_whole_frame, pair_up
 from gaitmark.adapters.norms.yaml_file import norms_of
 from gaitmark.adapters.points.event_labels import NEXUS_CONTEXT, NEXUS_LABEL, Mark, standard_event
 from gaitmark.adapters.points.origin import note_for
-from gaitmark.adapters.profiles import default_profile
 from gaitmark.analysis.finish import finish_analysis
-from gaitmark.analysis.first_pass import Observation, observe
+from gaitmark.analysis.first_pass import Observation
 from gaitmark.analysis.result import Result
 from gaitmark.analysis.visit import VisitFindings
-from gaitmark.calibration.patient import PlateHits
 from gaitmark.detectors import STORED, check_ready
 from gaitmark.errors import GaitmarkError
 from gaitmark.events import Event
 from gaitmark.notices import Notice, notice
 from gaitmark.profile import Profile
-from gaitmark.signals.motion import prepare
 from gaitmark.visit.session import visits_among, weighed_together
+from gaitmark.workflows.button.open_trial import OpenTrialAnalysis, for_missing_steps, review_of
 from gaitmark.workflows.button.own_events import OwnEvents
 from gaitmark.workflows.button.rewriting import Rewriting, Tell
-from gaitmark.workflows.button.session_hits import WHILE_WAITING, SessionHits, judge_session
 from gaitmark.workflows.shared import records
-from gaitmark.workflows.shared.visits import Masses
+from gaitmark.workflows.shared.lab_setup import lab_profile
 
-Action = Literal["detect", "redetect", "parameters"]
+if TYPE_CHECKING:
+    from gaitmark.workflows.button.session_review import SessionReview
+
+Action = Literal["detect", "redetect", "parameters", "reviewed"]
+_REPLACING: Final = ("redetect", "reviewed")
 
 
 @dataclass
@@ -80,40 +80,47 @@ def press_button(
 ) -> ButtonResult:
     """Analyse the trial that is open in a `ViconNexus` or the mock, and only then write to it.
 
-    `tell` is given what the operator must know before the time bar is cleared. Without `wait_for_session`, only a
-    few of the session's new trials are read now, and the rest by a process in the background.
+    Without a `profile`, it uses the one that this PC remembers. `tell` is given what the operator must know before
+    the time bar is cleared. Without `wait_for_session`, only a few of the session's new trials are read now,
+    and the rest by a process in the background.
     """
-    profile = (profile or default_profile()).with_method(STORED if action == "parameters" else None)
-    check_ready(profile)
-    sdk = Sdk(nexus)
+    sdk, asked = Sdk(nexus), profile or lab_profile()
     press = ButtonResult(OpenTrial.of(sdk))
+    review = review_of(press.trial.folder)
+    profile = _profile_for(action, asked, review, press.trial)
+    check_ready(profile)
     saved = SavedTrial.of(press.trial)
     bar = _time_bar(sdk, press.trial, profile, saved)
     present = bar.read()
-    present += _taken_from_the_saved_trial(press, sdk, profile, bar, saved, present, warn=action != "redetect")
-    trials = read_trials(sdk, press.trial, profile, present, subject)
-    bar.only_walker = trials[0].subject if trials[0].alone else ""
-    motions = [prepare(trial, profile) for trial in trials]
-    observations = [observe(trial, motion, profile) for trial, motion in zip(trials, motions)]
-
-    def observe_again(masses: Masses) -> list[PlateHits]:
-        observations[:] = map(observe, trials, motions, repeat(profile), masses)
-        return [each.evidence for each in observations]
-
-    visits, session = _judge_session(press, profile, observations, observe_again, wait=wait_for_session)
-    results = [
-        finish_analysis(trial, motion, seen, keep_existing=action == "detect", visit=visit)
-        for trial, motion, seen, visit in zip(trials, motions, observations, visits)
-    ]
+    present += _taken_from_the_saved_trial(press, sdk, profile, bar, saved, present, warn=action not in _REPLACING)
+    analysis = OpenTrialAnalysis.read(sdk, press.trial, profile, present, subject)
+    bar.only_walker = analysis.trials[0].subject if analysis.trials[0].alone else ""
+    analysis.read_session(wait=wait_for_session or action == "reviewed")
+    results, visits = _results_for(action, analysis, review)
     press.results = weighed_together(results, profile)
+    press.warnings += [*analysis.warnings, *(review.notices if review else ())]
+    if action in _REPLACING:
+        _refuse_open_questions(press, review.notices if review and action == "reviewed" else ())
+    session = analysis.session
+    if session and session.unread:
+        press.notes.append(notice("hits_unread", count=session.unread))
 
-    rewriting = Rewriting(sdk, press.trial, bar, saved, tell)
-    after = _write_events(press, rewriting, present, action, profile)
-    for at, (seen, visit) in enumerate(zip(observations, visits)):
-        own = [mark for mark in bar.owned(after) if mark.subject == trials[at].subject]
+    # What the review has is worked out before anything is written, as all analysis is.
+    reviewed: list[Result] = []
+    if review and action not in _REPLACING and review.has(press.trial.name):
+        of_review = analysis.with_profile(review.profile or asked, sdk, subject)
+        of_review.read_session(wait=wait_for_session)
+        reviewed = of_review.as_reviewed(review)[0]
+
+    after = _write_events(press, Rewriting(sdk, press.trial, bar, saved, tell), present, action, profile)
+    for at, (seen, visit) in enumerate(zip(analysis.observations, visits)):
+        own = [mark for mark in bar.owned(after) if mark.subject == analysis.trials[at].subject]
+        on_time_bar = list(filter(None, map(standard_event, own)))
         press.results[at] = result = _with_parameters_as_written(press.results[at], own, seen, visit)
         press.warnings += write_parameters(sdk, result)
-        press.warnings += outdated_parameters(sdk, result, list(filter(None, map(standard_event, own))), saved.file)
+        press.warnings += outdated_parameters(sdk, result, on_time_bar, saved.file)
+        if any(each.trial.subject == result.trial.subject and each.differs_from(on_time_bar) for each in reviewed):
+            press.warnings.append(notice("differs_from_review"))
     press.plates = plate_verdicts(press.results)
     if profile.plates.write_enf:
         press.warnings += write_plate_marks(press.trial.beside(".c3d"), press.results)
@@ -124,6 +131,41 @@ def press_button(
         if session.unread:
             session.read_the_rest_in_background(press.trial.name)
     return press
+
+
+def _profile_for(action: Action, asked: Profile, review: "SessionReview | None", trial: OpenTrial) -> Profile:
+    """The reviewed events are those of the review's own profile, whatever the lab uses now."""
+    if action != "reviewed":
+        return asked.with_method(STORED if action == "parameters" else None)
+    if not (review and review.has(trial.name)):
+        raise NexusError(
+            f"{trial.name}: no review has this trial, so nothing was changed. Save it, and run 'gaitmark review visit'."
+        )
+    # How events are written is no part of the review.
+    return (review.profile or asked).model_copy(update={"nexus": asked.nexus})
+
+
+def _results_for(
+    action: Action, analysis: OpenTrialAnalysis, review: "SessionReview | None"
+) -> tuple[list[Result], Sequence[VisitFindings]]:
+    if review and action == "reviewed":
+        return analysis.as_reviewed(review)
+    visits = analysis.judge(review)
+    if action != "redetect":
+        pairs = zip(visits, analysis.trials)
+        visits = tuple(for_missing_steps(visit, trial, adds_events=action == "detect") for visit, trial in pairs)
+    return analysis.results(visits, keep_existing=action == "detect"), visits
+
+
+def _refuse_open_questions(press: ButtonResult, of_review: Sequence[Notice]) -> None:
+    """Replacing the events would settle these without anyone having chosen."""
+    waiting = (each for result in press.results for each in result.notices if each.is_waiting)
+    if open_questions := [*of_review, *(each for each in waiting if each.code == "changed_in_both")]:
+        said = " ".join(each.worded("report") for each in open_questions[:3])
+        raise NexusError(
+            f"{press.trial.name}: nothing was changed. {said} Save the trial, run 'gaitmark review visit', and settle "
+            "that there."
+        )
 
 
 def _taken_from_the_saved_trial(
@@ -144,30 +186,6 @@ def _taken_from_the_saved_trial(
     if warn:
         press.warnings.append(notice("events_without_subject", count=len(unlisted), subject=walker))
     return [replace(mark, subject=walker) for mark in unlisted]
-
-
-def _judge_session(
-    press: ButtonResult,
-    profile: Profile,
-    observations: Sequence[Observation],
-    observe_again: Callable[[Masses], Sequence[PlateHits]],
-    *,
-    wait: bool,
-) -> tuple[tuple[VisitFindings, ...], SessionHits | None]:
-    folder, name, evidence = press.trial.folder, press.trial.name, [each.evidence for each in observations]
-    session = None
-    if profile.patient_correction and profile.plates.use and profile.method != STORED:
-        session = SessionHits(folder, profile)
-        session.with_open_trial(name, evidence, None if wait else WHILE_WAITING)
-    visits, warnings = (
-        session.findings_for(name, observe_again)
-        if session
-        else judge_session(folder, {name: evidence}, name, lambda _, masses: observe_again(masses))
-    )
-    press.warnings += warnings
-    if session and session.unread:
-        press.notes.append(notice("hits_unread", count=session.unread))
-    return visits, session
 
 
 def _mark_of(event: Event, subject: str) -> Mark:
@@ -195,7 +213,11 @@ def _write_events(
         if (event.source != STORED and not event.origin) or ("custom_label" in event.flags and action == "detect")
     ]
     new = own.as_they_were_written(new, present)
-    replacing = action == "redetect" and profile.method != STORED
+    removed = [
+        _mark_of(event, result.trial.subject) for result in press.results for event in result.trial.from_button.removed
+    ]
+    own.begin(present, removed, keeps_added=action != "redetect")
+    replacing = action == "reviewed" or (action == "redetect" and profile.method != STORED)
     staying = [mark for mark in present if not (replacing and is_replaced(mark))]
     try:
         if bar.absent([*staying, *new], present):
@@ -237,7 +259,7 @@ def restore_events(
     nexus: Any, profile: Profile | None = None, path: Path | None = None, *, tell: Tell | None = None
 ) -> ButtonResult:
     """Put back a backup, by default the latest. Other events than gait events that came since stay."""
-    sdk, profile = Sdk(nexus), profile or default_profile()
+    sdk, profile = Sdk(nexus), profile or lab_profile()
     press = ButtonResult(OpenTrial.of(sdk))
     path = path or next(reversed(backup.backups_of(press.trial).values()), None)
     if path is None:

@@ -30,5 +30,5 @@ def open_review_page(nexus: Any, site: str | None) -> list[str]:
     threading.Thread(target=process.wait, daemon=True).start()
     return [
         f"gaitmark: the review page for the visit of {trial.name} opens in your browser.",
-        "It shows the trials as they were last saved. Edits on the page do not change the trials in Nexus.",
+        "It shows the trials as they were last saved. 'gaitmark use reviewed events' brings its edits back to Nexus.",
     ]

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, repeat
 from pathlib import Path
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from gaitmark.adapters.c3d.reader import read_c3d_subjects
 from gaitmark.adapters.tables.trials import read_trial_table
@@ -23,6 +23,9 @@ from gaitmark.signals.motion import prepare
 from gaitmark.workflows.shared import records
 from gaitmark.workflows.shared.inputs import Input, with_table_rows
 from gaitmark.workflows.shared.visits import Masses, judge_files
+
+if TYPE_CHECKING:
+    from gaitmark.workflows.button.session_review import SessionReview
 
 FILE_NAME: Final = "gaitmark-session.json"
 TABLE_NAME: Final = "gaitmark-trials.csv"
@@ -51,17 +54,24 @@ class _Session:
 
 
 def judge_session(
-    folder: Path, trials: Mapping[str, Sequence[PlateHits]], name: str, observe_again: ObserveTrial
+    folder: Path,
+    trials: Mapping[str, Sequence[PlateHits]],
+    name: str,
+    observe_again: ObserveTrial,
+    review: "SessionReview | None" = None,
 ) -> tuple[tuple[VisitFindings, ...], list[str]]:
-    """Group a folder's trials as `run` would, by the trial table in the folder if there is one."""
+    """Group a folder's trials as `run` would, by its review and by the trial table in the folder, if it has those."""
     tables = [path for path in (folder / TABLE_NAME, (folder / TABLE_NAME).with_suffix(".xlsx")) if path.is_file()]
     table = read_trial_table(max(tables, key=lambda path: path.stat().st_mtime_ns)) if tables else None
     names = sorted(trials)
     inputs = [Input(str(folder / f"{trial}.c3d"), f"{trial}.c3d") for trial in names]
-    name_of = dict(zip(with_table_rows(inputs, table, complete=False), names))
+    inputs = with_table_rows(inputs, table, complete=False)
+    name_of = dict(zip(review.with_its_rows(inputs) if review else inputs, names))
+    walkers = {file: trials[trial] for file, trial in name_of.items()}
     findings = judge_files(
-        {file: trials[trial] for file, trial in name_of.items()},
-        observe_again=lambda masses: ((file, observe_again(name_of[file], own)) for file, own in masses.items()),
+        walkers,
+        review.edits_of(walkers) if review else (),
+        lambda masses: ((file, observe_again(name_of[file], own)) for file, own in masses.items()),
     )
     return findings[list(name_of)[names.index(name)]], table.warnings if table else []
 
@@ -111,7 +121,12 @@ class SessionHits:
             self._trials[path.stem] = _Remembered(stamp, self._observe(path))
 
     def findings_for(
-        self, name: str, observe_open_trial: Callable[[Masses], Sequence[PlateHits]]
+        self,
+        name: str,
+        observe_open_trial: Callable[[Masses], Sequence[PlateHits]],
+        review: "SessionReview | None" = None,
+        *,
+        only_reviewed: bool = False,
     ) -> tuple[tuple[VisitFindings, ...], list[str]]:
         """What the session shows of the walkers in its open trial, and warnings about its trial table."""
 
@@ -121,7 +136,10 @@ class SessionHits:
             self._trials[trial] = replace(self._trials[trial], evidence=evidence or self._trials[trial].evidence)
             return evidence
 
-        return judge_session(self._folder, {trial: own.evidence for trial, own in self._trials.items()}, name, again)
+        trials = {trial: own.evidence for trial, own in self._trials.items()}
+        if review and only_reviewed:
+            trials = {trial: own for trial, own in trials.items() if trial == name or review.has(trial)}
+        return judge_session(self._folder, trials, name, again, review)
 
     def _observe(self, path: Path, masses: Masses = ()) -> tuple[PlateHits, ...]:
         try:

@@ -35,7 +35,7 @@ def inspect_file(path: Path, profile: Profile) -> Iterator[str]:
     """Every label, then each walker's markers by role, the plates' verdicts and the stored events."""
     file = open_file(path, str(path))
     file_format = format_of(file)
-    labels, marks = file_format.labels(file), file_format.marks(file) if file_format.marks else ()
+    labels, marks = file_format.points(file).labels, file_format.marks(file) if file_format.marks else ()
     if isinstance(file, C3dFile):
         yield f"{path.name}: {file.point_count} points, {file.analog_count} analog channels"
         yield from _listed("Segment poses", segment_labels(file))

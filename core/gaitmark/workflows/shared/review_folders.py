@@ -115,7 +115,7 @@ def _signed_here() -> Path:
     return files.user_folder() / "signed-here.json"
 
 
-def _marks_of(patient: VisitBrief) -> set[str]:
+def marks_of(patient: VisitBrief) -> set[str]:
     """So short that hundreds of names share each. The list must not say who the lab's patients are."""
     return {records.digest(each)[:3] for each in (*patient.names, plain_number(patient.details)) if each}
 
@@ -131,14 +131,14 @@ def remember_signing(review: Path, patient: VisitBrief) -> None:
     """Note on this PC where a patient's visit was signed."""
     with suppress(GaitmarkError, RuntimeError):
         known = dict(_remembered(_signed_here(), records.file_stamp(_signed_here())))
-        marks = sorted({*known.pop(str(review), ()), *_marks_of(patient)})
+        marks = sorted({*known.pop(str(review), ()), *marks_of(patient)})
         reviews = dict([*known.items(), (str(review), marks)][-_MAX_REMEMBERED:])
         files.write_text(_signed_here(), json.dumps({"format_version": 1, "reviews": reviews}))
 
 
 def where_this_pc_has_signed(patient: VisitBrief) -> list[Path]:
     """The reviews in which this PC may have signed a visit of a patient."""
-    marks = _marks_of(patient)
+    marks = marks_of(patient)
     with suppress(RuntimeError):
         known = _remembered(_signed_here(), records.file_stamp(_signed_here())) if marks else {}
         return [Path(folder) for folder, own in known.items() if not marks.isdisjoint(own)]
