@@ -111,6 +111,20 @@ class Contact:
     """The ends that the markers contradict."""
     cause: Cause = ""
     """Whether the verdict rests only on the load and the foot not keeping time, or on the operator's mark."""
+    neighbour: int | None = None
+    """A second plate, whose force is added."""
+    whole_force: bool | None = None
+    """Whether its force is all of one foot's and nothing else. None leaves that to the verdict."""
+
+    @property
+    def has_whole_force(self) -> bool:
+        """Whether its force can be drawn. A filtered force can, though it gives no events."""
+        return not self.refused and (self.verdict == "clean" if self.whole_force is None else self.whole_force)
+
+    def given_to(self, side: Side, reason: str) -> "Contact":
+        """This contact with both ends in use on somebody's word. That makes its force no more whole than it was."""
+        is_whole = self.has_whole_force and side == self.side
+        return replace(self, side=side, verdict="clean", reason=reason, refused=(), whole_force=is_whole)
 
     def events(self) -> list[Event]:
         """The event at each end that can be used. A clean contact has both."""
@@ -122,7 +136,7 @@ class Contact:
 
     def without_events(self, verdict: Verdict, reason: str) -> "Contact":
         """This contact with another verdict, and neither end in use."""
-        return replace(self, verdict=verdict, reason=reason, landing=None, lifting=None, cause="")
+        return replace(self, verdict=verdict, reason=reason, landing=None, lifting=None, cause="", whole_force=None)
 
     @property
     def with_ends_unused(self) -> "Contact":

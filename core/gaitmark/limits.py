@@ -18,4 +18,8 @@ MAX_PROFILE_DEPTH = 12
 MAX_PROFILE_VALUES = 50_000
 MAX_ENF_BYTES = 2**20
 MAX_TABLE_BYTES = 512 * 2**20
+# A review holds each edit several times over. A file at these limits stays within 2 GB of memory.
+MAX_EDITS_BYTES = 48 * 2**20
+MAX_EDITS = 200_000
+MAX_EDIT_CELLS = 20 * MAX_EDITS
 MAX_MODEL_BYTES = 2**30

@@ -325,22 +325,52 @@ _OF_CURVES: Final = {
         "trial", "Some strides do not run along the axis against which the pelvis and the foot's progression were "
         "measured, so they are not in those curves.",
     ),
+    "angles_impossible": _remark(
+        "visit", "These curves are left out, since no joint can stay at such angles: {what}.",
+        "The model may count from another zero. Have it give the angles from the neutral position.",
+    ),
+    "angles_of_turns": _remark(
+        "trial", "It has no straight stride, so its joint angles, moments and powers are not shown."
+    ),
     "plate_not_modelled": _remark(
-        "trial", "A clean plate hit gives no moments or powers, because the model did not use the plate for it, or did "
-        "not divide by the body mass.",
+        "trial", "A clean plate hit gives no moments or powers, because the model did not use the plate for it."
+    ),
+    "moments_misfit": _remark(
+        "trial", "Its moments and powers are left out, since their size or sign does not fit the ground force.",
+        "Check the model's body mass and units, and that it gives moments in the segments' axes.",
+    ),
+    "force_not_whole": _remark(
+        "trial", "The hit on plate {plate} gives events but no force curve, since the whole foot's force is not known."
+    ),
+    "leg_differs": _question(
+        "visit", "The markers do not fit the leg length of {leg_length_m:g} m that is given, and all dimensionless "
+        "values rest on it.", "Give the right one in the trial table.", "Correct it among the person's details.",
     ),
     "forces_need_mass": _remark(
         "trial", "Its ground forces are not shown, because the body mass is not given and the plates cannot weigh it.",
     ),
     "mass_weighed": _remark("visit", "No body mass is given, so the forces are per kilogram as the plates weigh it."),
-    "mass_differs": _remark(
-        "visit", "The plates show a body mass that is far from the {mass_kg:g} kg given. Either is wrong, or an aid "
-        "carries much weight, so read the size of the forces and moments with care.",
+    "mass_differs": _question(
+        "visit", "The plates do not fit the body mass of {mass_kg:g} kg that is given. Either is wrong, or an aid "
+        "carries much weight, so read the size of the forces with care.",
+        "If the mass is wrong, give the right one in the trial table.", "If the mass is wrong, correct it.",
     ),
     "shear_unsure": _remark(
         "plate", "Some forward or sideways forces of plate {plate} are left out, since their direction is not certain."
     ),
     "emg_faulty": _remark("trial", "The EMG of {labels} is {what}."),
+    "emg_unnamed": _remark(
+        "visit", "These channels look like EMG, but are not shown, since their muscles are not known: {labels}.",
+        "Name them under 'emg' in your profile.",
+    ),
+    "emg_unfit": _remark(
+        "visit", "These EMG channels are left out, since they hold no voltage or are sampled too slowly: {labels}.",
+        "To use them all the same, name them under 'emg' in your profile.",
+    ),
+    "emg_of_several": _remark("trial", "Its EMG is not shown, since nothing says which walker it belongs to."),
+    "emg_slow": _remark(
+        "visit", "The raw EMG has only {rate_hz:g} samples a second, so much of it is lost. Read only its timing."
+    ),
     "emg_without_side": _remark(
         "visit", "Some EMG channels name no side, so each is laid over the cycles of both feet. Only one of the two "
         "curves is that muscle's own.", "Give the sides under 'emg' in your profile.",
@@ -368,6 +398,15 @@ _OF_RUNS: Final = {
     "formats_passed_over": _remark("run", "{what} passed over.", "To read {them}, add --formats {formats}."),
     "rows_unused": _question("run", "{file}: {count} row(s) fit no trial; the first is '{cell}' in line {first_line}."),
     "column_unused": _question("run", "{file}: the column '{cell}' is not used. {hint}"),
+    "table_unused": _question("run", "{file} is not used, because {cell} is newer.", "Keep only one trial table."),
+    "age_or_mass": _question(
+        "run", "{file}: '{cell}' in line {first_line} is read as an age and a mass, but may be one age.",
+        "Write a decimal point in the age or in the mass, as in 9.25 or 25.0.",
+    ),
+    "code_page": _question(
+        "run", "{file} is not saved as Unicode, so line {first_line} was read with this PC's own letters, as '{cell}'.",
+        "If that is wrong, save the table as 'CSV UTF-8' or as a workbook.",
+    ),
     "own_columns": _remark("run", "{file}: these columns are only carried into the table for a study: {cell}."),
     "detail_unread": _remark(
         "visit", "The {what} in {file} is not clear, so it is not used.", "Type it on the review page."

@@ -51,7 +51,7 @@ class Emg:
     """A muscle's channel. Its first sample falls on the trial's first frame."""
 
     name: str
-    """The muscle's, or else the channel's, in lower case with underscores."""
+    """The muscle's, or else the channel's, in lower case with underscores. Empty if its label does not say EMG."""
     side: Side | None
     label: str
     rate_hz: float

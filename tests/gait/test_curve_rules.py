@@ -77,9 +77,9 @@ def test_a_power_needs_a_clean_hit_at_the_start_of_its_stride(change, used):
 
 @pytest.mark.parametrize(
     ("stance", "swing", "used"),
-    [(0.14, 0.12, False), (0.08, 0.005, True), (-0.5, 0.1, True), (5.9, 0, True), (6.1, 0, False), (1, np.nan, True)],
+    [(0.14, 0.12, False), (0.25, 0.1, True), (-0.5, 0.1, False), (1.9, 0, True), (2.1, 0, False), (1, np.nan, True)],
 )
-def test_a_moment_must_stand_out_from_the_swings_and_be_per_kilogram(stance, swing, used):
+def test_a_moment_must_stand_out_from_the_swings_and_fit_the_weight(stance, swing, used):
     moments = {("left", "ankle"): np.outer(np.where(FRAME <= 165, stance, swing), [1, 0, 0])}
     assert list(sums(contacts=[HIT], moments_nm_kg=moments)) == ["left ankle_moment 0"] * used
 

@@ -8,9 +8,7 @@ import pytest
 from scipy.signal import butter, filtfilt
 
 import gaitmark
-from gaitmark.adapters.points.emg_channels import AnalogChannel, find_emg
 from gaitmark.gait.curves import curve_sums, sums_of_each
-from gaitmark.profile import EmgSettings
 from gaitmark.signals.emg import fault_of
 from gaitmark.trial import Emg
 from helpers import SHARED, needs_data, original, walk
@@ -87,39 +85,16 @@ def test_both_feet_carry_the_weight_and_one_foot_alone_weighs_it():
     assert "mass_weighed" in [each.code for each in said]
 
 
-def channel(label, signal=NOISE, unit="V"):
-    return AnalogChannel(label, "", unit, 1000.0, lambda: signal)
-
-
-@pytest.mark.parametrize(
-    ("given", "found"),
-    [
-        (channel("Voltage.L Tib Ant"), [("tibialis_anterior", "left")]),
-        (channel("EMG03_r_rect_fem"), [("rectus_femoris", "right")]),
-        (channel("EMG 7"), [("channel_7", None)]),
-        (channel("EMG 7 ACC X"), []),
-        (channel("Left soleus", unit="g"), []),
-        (channel("Fz1"), []),
-        (channel("EMG 8", 5.0 * (TIME_S % 1 < 0.6) + NOISE), []),
-        (channel("EMG 9", np.sin(6 * TIME_S)), []),
-    ],
-)
-def test_only_a_muscles_label_unit_and_signal_make_emg(given, found):
-    assert [(each.name, each.side) for each in find_emg([given], EmgSettings())] == found
-
-
-def test_the_profile_names_and_drops_channels():
-    settings = EmgSettings(channels={"A1": "right soleus", "EMG2": "none"}, side="left")
-    found = find_emg(map(channel, ("A1", "EMG2", "EMG3")), settings)
-    assert [(each.name, each.side) for each in found] == [("soleus", "right"), ("channel_3", "left")]
-
-
 @pytest.mark.parametrize(
     ("signal", "fault"),
     [
         (NOISE * (1 + 4 * (TIME_S % 1 < 0.3)), ""),
         (NOISE, "nearly constant"),
         (0 * NOISE, "flat"),
+        (5.0 * (TIME_S % 1 < 0.6) + NOISE, "like a switch"),
+        (np.sin(6 * TIME_S), "too slow to be a muscle's"),
+        (NOISE + 5e-4 * np.sin(314.16 * TIME_S) + 0.02 * np.sin(6 * TIME_S), "ridden with mains hum"),
+        (1 + NOISE.clip(-2e-4, 2e-4), "clipped"),
         (np.r_[1, 1e-4 * np.sign(NOISE)], "flat"),
         (NOISE.clip(-2e-4, 2e-4), "clipped"),
         *((NOISE + 5e-4 * np.sin(2 * np.pi * hertz * TIME_S), "ridden with mains hum") for hertz in (50, 60)),

@@ -78,6 +78,9 @@ def test_no_detail_reason_or_signature_is_in_anonymous_results(out, page_of, tmp
     stride = page.review.run.result(("1.c3d", 0)).strides[2]
     change(out, "1.c3d", Edit("remove", stride.side, "stride", stride.start_s, value="Quixby sneezed"))
     update_here(out)
+    while questions := page.visit["questions"]:
+        page.step("answer", question=questions[0]["id"], answer=questions[0]["answers"][0])
+        update_here(out)
     page.sign("Dr. Yggdrasil")
     run_here([tmp_path / "out-in"], shared := tmp_path / "shared", anonymous=True, edits=out / "edits.csv")
     book = zipfile.ZipFile(shared / "results.xlsx")

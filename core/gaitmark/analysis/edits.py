@@ -192,10 +192,9 @@ class Editor:
             if not own:
                 self._report(edit, "the plate has no contact there")
             for at in own[-1:]:
-                contact = judged[at].without_events("marked_invalid", "the reviewer marked it invalid")
+                contact = contacts[at].without_events("marked_invalid", "the reviewer marked it invalid")
                 if edit.side:
-                    reason = f"the reviewer gave it to the {edit.side} foot"
-                    contact = replace(contact, verdict="clean", reason=reason, side=edit.side, refused=())
+                    contact = contacts[at].given_to(edit.side, f"the reviewer gave it to the {edit.side} foot")
                 judged[at] = self.overruled[at] = contact
         return tuple(judged)
 

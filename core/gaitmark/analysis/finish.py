@@ -23,6 +23,7 @@ from gaitmark.gait.context import with_context
 from gaitmark.gait.curves import stride_curves, sums_of
 from gaitmark.gait.gait_cycles import every_cycle
 from gaitmark.gait.key_angles import with_key_angles
+from gaitmark.gait.leg_length import fits_the_markers
 from gaitmark.gait.nexus_parameters import nexus_parameters
 from gaitmark.gait.strides import measure_strides
 from gaitmark.gait.turns import find_turns
@@ -96,6 +97,7 @@ def finish_analysis(
         force_shift_ms=observation.force_shift_ms,
     )
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
+    warnings = (*warnings, *_leg_warnings(result))
     legs_m = max(trial.leg_length_m.values(), default=None)
     if unlikely := why_unlikely(grouping.stated.with_age.age_years, trial.body_mass_kg, legs_m):
         warnings = (*warnings, notice("details_unlikely", [trial.body_mass_kg, legs_m], reason=unlikely))
@@ -144,6 +146,13 @@ def _remarks(result: Result) -> Iterator[str]:
         if heels_m * toes_m < 0 and abs(heels_m - toes_m) > _CLEAR_LENGTH_M:
             longer, shorter = SIDES if heels_m > 0 else SIDES[::-1]
             yield notice("longer_step", side=longer, other_side=shorter)
+
+
+def _leg_warnings(result: Result) -> Iterator[str]:
+    stated_m = max(result.trial.leg_length_m.values(), default=None)
+    walks = any(each.counted and each.context == "straight" for each in result.strides)
+    if stated_m and walks and not fits_the_markers(stated_m, result.motion):
+        yield notice("leg_differs", leg_length_m=round(stated_m, 3))
 
 
 def _stride_warnings(result: Result, seen: Observation) -> Iterator[str]:

@@ -9,7 +9,7 @@ import typer
 def norms(
     folders: Annotated[
         list[Path],
-        typer.Argument(metavar="DIR...|FILE", help="Output folders of `run` on controls, or one GCD or pyCGM2 file."),
+        typer.Argument(metavar="DIR...|FILE", help="Output folders of `run` on controls, or one file of norms."),
     ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The YAML file to write.")],
     condition: Annotated[str | None, typer.Option(metavar="NAME", help="Use only this condition or group.")] = None,
@@ -19,7 +19,7 @@ def norms(
     from gaitmark.adapters.norms.yaml_file import write_norms
     from gaitmark.workflows.norms.run import build_norms
 
-    is_import = len(folders) == 1 and (folders[0].is_file() or folders[0].suffix.lower() in (".gcd", ".json"))
+    is_import = len(folders) == 1 and (folders[0].is_file() or folders[0].suffix.lower() in (".gcd", ".json", ".xlsx"))
     built, warnings = import_norms(folders[0], condition) if is_import else build_norms(folders, condition)
     write_norms(output, built)
     everyone = built.everyone

@@ -8,9 +8,11 @@ import numpy as np
 from gaitmark.containers import grouped
 from gaitmark.events import Contact, Side
 from gaitmark.gait.curve_kinds import CURVES, EMG, Curve, curves_among, cycles_shown
+from gaitmark.gait.ground_forces import ground_forces, mass_for_forces
 from gaitmark.gait.joint_angles import JointAngles
-from gaitmark.gait.kinetics import clean_hits, ground_forces, model_kinetics
+from gaitmark.gait.kinetics import model_kinetics
 from gaitmark.gait.muscles import envelopes
+from gaitmark.gait.plate_forces import PlateForces, hits_among
 from gaitmark.gait.strides import Stride
 from gaitmark.notices import Notice, notice
 from gaitmark.signals.repair import blank_invalid
@@ -75,19 +77,44 @@ def _cycles_of(
     # A gap that is stored as zeros would turn the direction of walking.
     trial = replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
     trial, (shown, ending) = _with_fitting_outputs(trial, said), cycles_shown(strides)
-    angles, hits = JointAngles.of(trial, [] if ending else shown), clean_hits(shown, contacts)
-    said += angles.notices
+    angles = JointAngles.of(trial, [] if ending else shown)
+    said += [notice("angles_of_turns")] if ending and trial.angles_deg else angles.notices
     for (curve, side), cycles in angles.cycles.items():
         yield curve.key(side), angles.strides[curve, side], cycles
     for signal, own, cycles in (
-        *model_kinetics(trial, [] if ending else hits, said, are_standard=angles.are_standard),
-        *ground_forces(trial, hits, contacts, said, force_shift_ms / 1000),
+        *_kinetics(trial, shown, contacts, said, force_shift_ms, are_standard=angles.are_standard),
         *envelopes(trial, shown, said),
     ):
         for plane in range(cycles.shape[2]):
             # A model that does not work out a plane leaves zeros in it.
             if ((signal, plane) in _SHOWN or signal.startswith(EMG)) and np.nan_to_num(cycles[..., plane]).any():
                 yield f"{own[0].side} {signal}{ending} {plane}", own, cycles[..., plane]
+
+
+def _kinetics(
+    trial: Trial,
+    strides: Sequence[Stride],
+    contacts: Sequence[Contact],
+    said: list[Notice],
+    force_shift_ms: float,
+    *,
+    are_standard: bool,
+) -> Iterator[tuple[str, list[Stride], Floats]]:
+    hits = hits_among(strides, [each for each in contacts if each.has_whole_force])
+    allowed = hits_among(strides, [each for each in contacts if each.verdict == "clean" and each.whole_force is False])
+    said += [notice("force_not_whole", plate=contact.plate) for _, contact in allowed]
+    plates = PlateForces(trial, contacts, force_shift_ms / 1000)
+    measured = [hit for hit in hits if hit[1] in plates.forces]
+    mass_kg = mass_for_forces(trial, plates, measured, said)
+    forces_n = dict(ground_forces(trial, plates, measured, said)) if mass_kg else {}
+    # The model may have had the right mass where the stated one is wrong.
+    borne_kg = plates.weighed_kg(measured) or mass_kg
+    upwards_n_kg = {stride: force_n[:, 0] / borne_kg for stride, force_n in forces_n.items()}
+    # Nothing says that the model added up two plates.
+    on_one_plate = [stride for stride, contact in hits if stride.context == "straight" and not contact.neighbour]
+    yield from model_kinetics(trial, on_one_plate, upwards_n_kg, said, are_standard=are_standard)
+    for stride, force_n in forces_n.items():
+        yield "ground_force", [stride], force_n[None] / mass_kg
 
 
 def _summed(cycles: Floats) -> list[list[float]]:

@@ -20,6 +20,12 @@ _ALONG_AN_AXIS_DEG: Final = 12.0
 _CLEAR_DEG: Final = 8.0
 _ALIKE: Final = 0.75
 _ANGLES: Final = tuple(each for each in CURVES if each.unit == "deg")
+_POSSIBLE_MEAN_DEG: Final = {
+    "pelvic_tilt": (-35, 55), "pelvic_obliquity": (-35, 35), "hip_flexion": (-30, 85), "hip_adduction": (-45, 45),
+    "knee_flexion": (-25, 100), "knee_varus": (-50, 50), "ankle_dorsiflexion": (-55, 35), "ankle_frontal": (-50, 50),
+}  # fmt: skip
+"""Over a whole cycle, in any gait. A level beyond these is a model's own zero, as with an ankle that stands at 72."""
+_POSSIBLE_ROTATION_DEG: Final = (-80, 80)
 
 
 def swing_directions(trial: Trial, strides: Sequence[Stride]) -> Floats:
@@ -66,7 +72,18 @@ class JointAngles:
         made.are_standard = not (trial.has_foreign_angles or is_contradicted)
         if not made.are_standard:
             made._keep_certain(evidence)
+        made._keep_possible()
         return made
+
+    def _keep_possible(self) -> None:
+        """A model's zero is the same for both sides, though a deformity may bring one of them back into range."""
+        impossible = {}
+        for (curve, _), cycles in self.cycles.items():
+            low, high = _POSSIBLE_MEAN_DEG.get(curve.name, _POSSIBLE_ROTATION_DEG)
+            if not low <= cycles.mean() <= high:
+                impossible[curve] = curve.title.lower().replace(",", "")
+        self.cycles = {key: cycles for key, cycles in self.cycles.items() if key[0] not in impossible}
+        self.notices += [notice("angles_impossible", what=", ".join(impossible.values()))] if impossible else []
 
     def _along_the_walk(
         self, trial: Trial, strides: Sequence[Stride], directions: Floats

@@ -14,6 +14,14 @@ _REACH_IN_LEGS: Final = {"heel": 1.07, "ankle": 1.02}
 _STRAIGHTEST: Final = 0.9
 _MISLABELLED_SHARE: Final = 0.1
 _POSSIBLE_M: Final = (0.2, 1.4)
+_STATED_OVER_SEEN: Final = (0.85, 1.17)
+"""Real recordings have 0.91 to 1.05. A knee that never straightens beyond 60 degrees gives 1.15."""
+
+
+def fits_the_markers(stated_m: float, motion: Motion) -> bool:
+    """Whether the markers have nothing against a stated leg length."""
+    seen_m = leg_length_by_markers(motion)
+    return not seen_m or _STATED_OVER_SEEN[0] < stated_m / seen_m < _STATED_OVER_SEEN[1]
 
 
 def leg_length_by_markers(motion: Motion) -> float | None:

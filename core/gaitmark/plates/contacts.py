@@ -99,13 +99,22 @@ def find_contacts(trial: Trial, motion: Motion, settings: PlateSettings) -> Plat
     if motion.belt_speed_m_s and (spoilt or (silent and one_sided)):
         # Plate events on one belt and marker events on the other would show as a limp.
         reason = "another plate of the treadmill gives no events, so both feet keep to the markers"
-        contacts = list(without_timing(contacts, reason))
+        contacts = list(without_timing(contacts, reason, keeps_forces=True))
     return PlateFindings(tuple(with_shared_steps(contacts, sound, motion, periods_of)), tuple(warnings), tuple(noise))
 
 
-def without_timing(contacts: Sequence[Contact], reason: str) -> tuple[Contact, ...]:
-    """Contacts that give no events, since their forces' times cannot be trusted. The feet may be well placed."""
-    return tuple(c.without_events("untimed", reason) if c.verdict == "clean" else c.with_ends_unused for c in contacts)
+def without_timing(contacts: Sequence[Contact], reason: str, *, keeps_forces: bool = False) -> tuple[Contact, ...]:
+    """Contacts that give no events, since their forces' times cannot be trusted. The feet may be well placed.
+
+    With `keeps_forces`, the forces are still fit to be drawn.
+    """
+    return tuple(
+        replace(
+            each.without_events("untimed", reason) if each.verdict == "clean" else each.with_ends_unused,
+            whole_force=keeps_forces and each.has_whole_force,
+        )
+        for each in contacts
+    )
 
 
 def _contacts_of(
@@ -124,7 +133,7 @@ def _contacts_of(
         return judged, _Fault("noise", noisy[0].reason)
     used = [period for period, contact in zip(periods, judged) if contact.events() or load.plate.mark]
     if fault := why_untimed(used, load):
-        return list(without_timing(judged, fault)), _Fault("timing", fault)
+        return list(without_timing(judged, fault, keeps_forces=fault in (FILTERED, ZEROED))), _Fault("timing", fault)
     return judged, None
 
 
@@ -162,10 +171,10 @@ def _take_operators_word(contacts: list[Contact], mark: PlateMark) -> tuple[list
     judged, vouched = [], set(meant)
     for contact in contacts:
         if contact in vouched:
-            contact = replace(
-                contact, side=mark, verdict="clean", reason=said, cause="operator", landing=mark, lifting=mark
-            )
-        elif contact.verdict == "clean":
+            # Where the markers show no foot, they have nothing against the operator's word.
+            contact = replace(contact, side=mark, whole_force=True) if contact.verdict == "no_foot" else contact
+            contact = replace(contact.given_to(mark, said), cause="operator", landing=mark, lifting=mark)
+        elif contact.verdict == "clean" or (contact.has_whole_force and contact.side != mark):
             contact = contact.without_events("marked_invalid", said)
         judged.append(contact)
     return judged, remarks

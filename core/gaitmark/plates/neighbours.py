@@ -23,7 +23,8 @@ def with_shared_steps(
         parts = [
             c for c in contacts[max(0, at - 8) : at + 9] if c.verdict == "partly_off" and _is_same_step(contact, c)
         ]
-        if contact.reason == WHOLE_FOOT and (part := next((c for c in parts if c.peak_n < 0.8 * contact.peak_n), None)):
+        is_whole = contact.reason == WHOLE_FOOT or (contact.verdict == "untimed" and contact.has_whole_force)
+        if is_whole and (part := next((c for c in parts if c.peak_n < 0.8 * contact.peak_n), None)):
             reason = f"foot partly off the plate: plate {part.plate} bears part of it"
             judged[at] = contact = contact.without_events("partly_off", reason)
         # A treadmill's neighbouring belt always carries the other foot.
@@ -35,6 +36,11 @@ def with_shared_steps(
         if contact.verdict == "partly_off" and any(_is_same_step(contact, each) for each in sums):
             judged[at] = contact.with_ends_unused
     return sorted([*judged, *sums], key=lambda contact: (contact.start_s, contact.plate))
+
+
+def is_part_of_a_sum(contact: Contact, contacts: Sequence[Contact]) -> bool:
+    """Whether another contact stands for this one's step."""
+    return contact.verdict == "partly_off" and any(each.neighbour and _is_same_step(contact, each) for each in contacts)
 
 
 def _is_same_step(first: Contact, second: Contact) -> bool:
@@ -60,6 +66,6 @@ def _sums(contact: Contact, loads: Sequence[Load], motion: Motion, periods_of: P
                 landing, lifting = (side if foot == side else None for foot in (judged.landing, judged.lifting))
                 if bool(landing) + bool(lifting) > len(contact.events()):
                     reason = f"one foot on plates {contact.plate} and {load.plate.number}, whose forces are added"
-                    yield replace(
-                        judged, side=side, verdict="summed", reason=reason, cause="", landing=landing, lifting=lifting
-                    )
+                    summed = replace(judged, side=side, verdict="summed", reason=reason, neighbour=load.plate.number)
+                    is_whole = judged.has_whole_force and judged.side == side
+                    yield replace(summed, cause="", landing=landing, lifting=lifting, whole_force=is_whole)

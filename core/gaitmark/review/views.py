@@ -12,6 +12,7 @@ from gaitmark.analysis.edits import Edit, span_of
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES, Event, nearest_frame
 from gaitmark.plates.load import load_of
+from gaitmark.plates.neighbours import is_part_of_a_sum
 from gaitmark.plates.placement import why_misplaced
 from gaitmark.profile import PlateSettings
 from gaitmark.report.timeline import gaps_of, stances_of
@@ -136,6 +137,8 @@ def findings_view(result: Result, window: tuple[float, float], edits: Sequence[E
             {
                 **{name: getattr(c, name) for name in ("plate", "side", "start_s", "end_s", "verdict", "reason")},
                 "used": [e.kind for e in c.events()],
+                "neighbour": c.neighbour,
+                "is_part": is_part_of_a_sum(c, result.contacts),
             }
             for c in result.contacts
             if c.start_s < end_s and c.end_s > start_s

@@ -84,6 +84,12 @@ def read_head(path: Path, size: int) -> str:
     return _as_text(read_start(path, size))
 
 
+def is_unicode(raw: bytes) -> bool:
+    """Whether a file's text is read without the help of this PC's code page."""
+    has_mark = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in raw[:2]
+    return has_mark or raw.decode("utf-8", errors="ignore").encode() == raw
+
+
 def _as_text(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = raw.decode("utf-32", errors="replace")

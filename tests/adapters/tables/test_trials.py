@@ -32,7 +32,8 @@ def test_a_table_as_excel_saves_it(tmp_path, text, encoding):
     if "Remark" in text:
         expected = replace(expected, own_columns=(("Remark", "x"),))
         said = ["t.csv: these columns are only carried into the table for a study: Remark."]
-    assert stated(tmp_path, text, encoding) == ({"Zoë/a[1].c3d": expected}, said)
+    rows, warnings = stated(tmp_path, text, encoding)
+    assert (rows, [each for each in warnings if each.code != "code_page"]) == ({"Zoë/a[1].c3d": expected}, said)
 
 
 def test_a_name_goes_before_a_pattern_and_a_folder_is_a_pattern(tmp_path):

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Final
 
 from gaitmark.adapters.c3d.file import C3dFile
-from gaitmark.adapters.points.emg_channels import AnalogChannel, find_emg
+from gaitmark.adapters.points.emg_channels import AnalogChannel, with_emg
 from gaitmark.adapters.points.markers import normalise
 from gaitmark.adapters.points.model_outputs import with_model_outputs
 from gaitmark.profile import Profile
@@ -31,8 +30,7 @@ def with_curves(trial: Trial, file: C3dFile, labels: Mapping[int, str], profile:
         return blank_invalid(file.point(places[label])) * scale if (scale := scales[what]) else None
 
     trial = with_model_outputs(trial, places, read, profile, file.texts("POINT:ANGLES"))
-    # With several walkers, nothing says whose muscles they are.
-    return replace(trial, emg=find_emg(analog_channels(file), profile.emg)) if trial.alone else trial
+    return with_emg(trial, analog_channels(file), profile.emg)
 
 
 def analog_channels(file: C3dFile) -> list[AnalogChannel]:
@@ -51,4 +49,5 @@ def analog_channels(file: C3dFile) -> list[AnalogChannel]:
         return file.analog([at])[:, 0]
 
     rate_hz = file.rate_hz * file.analog_per_frame
-    return [AnalogChannel(texts[0][at], texts[1][at], texts[2][at], rate_hz, partial(samples, at)) for at in others]
+    labels = [label or f"channel {at + 1}" for at, label in enumerate(texts[0])]
+    return [AnalogChannel(labels[at], texts[1][at], texts[2][at], rate_hz, partial(samples, at)) for at in others]

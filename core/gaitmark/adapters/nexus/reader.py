@@ -1,7 +1,6 @@
 """From the trial that is open in Nexus to a `Trial` for each active walker."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Final
 
 import numpy as np
@@ -11,7 +10,7 @@ from gaitmark.adapters.nexus.frames import OpenTrial
 from gaitmark.adapters.nexus.plates import read_plates
 from gaitmark.adapters.nexus.sdk import NexusError, Sdk
 from gaitmark.adapters.points.assemble import plausible_legs, plausible_mass, standardise, vocabulary_of
-from gaitmark.adapters.points.emg_channels import find_emg
+from gaitmark.adapters.points.emg_channels import with_emg
 from gaitmark.adapters.points.event_labels import Mark, gait_events
 from gaitmark.adapters.points.markers import assign_roles, no_feet_error
 from gaitmark.adapters.points.model_outputs import with_model_outputs
@@ -112,7 +111,7 @@ def _with_curves(raw: Trial, sdk: Sdk, trial: OpenTrial, points: SubjectPoints, 
         return blank_invalid(points.output(label)) * (0.001 if what == "moment" else 1.0)
 
     raw = with_model_outputs(raw, points.outputs, read, profile)
-    return replace(raw, emg=find_emg(analog_channels(sdk, trial), profile.emg)) if raw.alone else raw
+    return with_emg(raw, analog_channels(sdk, trial), profile.emg)
 
 
 def only_walker(sdk: Sdk, trial: OpenTrial, profile: Profile) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from gaitmark import limits
 from gaitmark.adapters.nexus_export.blocks import Block, Column
 from gaitmark.adapters.points.assemble import standardise
-from gaitmark.adapters.points.emg_channels import AnalogChannel, find_emg
+from gaitmark.adapters.points.emg_channels import AnalogChannel, with_emg
 from gaitmark.adapters.points.event_labels import Mark, gait_events
 from gaitmark.adapters.points.forces import Forces, with_forces
 from gaitmark.adapters.points.markers import normalise
@@ -179,7 +179,7 @@ def _with_curves(trial: Trial, file: NexusExport, profile: Profile) -> Trial:
         said = notice("part_unread", what="The model outputs are", error=str(error))
         trial = replace(trial, warnings=(*trial.warnings, said))
     try:
-        return replace(trial, emg=find_emg(_analog_channels(file), profile.emg)) if trial.alone else trial
+        return with_emg(trial, _analog_channels(file), profile.emg)
     except InputError as error:
         return replace(trial, warnings=(*trial.warnings, notice("part_unread", what="The EMG is", error=str(error))))
 

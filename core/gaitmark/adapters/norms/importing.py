@@ -1,17 +1,19 @@
-"""Norms that a lab already has: a GCD file of Polygon or gaitutils, or a JSON file of pyCGM2."""
+"""Norms that a lab already has, from Polygon, gaitutils or pyCGM2."""
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, Final
+from typing import Final
 
 import numpy as np
 from pydantic import ValidationError
 
 from gaitmark import limits
-from gaitmark.containers import folded
-from gaitmark.errors import InputError, UsageError, suggest
+from gaitmark.adapters.norms.foreign_files import Variable, in_gcd, in_json, in_workbook
+from gaitmark.adapters.tables.spreadsheet import is_workbook, sheets_of
+from gaitmark.containers import first_few, grouped
+from gaitmark.errors import InputError, UsageError
 from gaitmark.gait.curve_kinds import CURVES, POINTS
 from gaitmark.storage import files
 from gaitmark.study.norms import FORMAT_VERSION, NormGroup, Norms, Typical, TypicalCurve
@@ -26,98 +28,109 @@ _GCD_CURVES: Final = {
     "hipabadductmoment": "hip_abductor_moment", "kneevalgvarmoment": "knee_valgus_moment",
     "hippower": "hip_power", "kneepower": "knee_power", "anklepower": "ankle_power",
 }  # fmt: skip
-_GCD_PARAMETERS: Final = {
+_PARAMETERS: Final = {
     "stridelength": ("stride_length_m", (0.001, 1.0), (0.3, 2.5)),
     "steplength": ("step_length_m", (0.001, 1.0), (0.15, 1.25)),
+    "walkingspeed": ("speed_m_s", (0.001, 1.0), (0.3, 2.5)),
+    "stridetime": ("stride_time_s", (1.0,), (0.6, 1.8)),
     "cadence": ("cadence_steps_min", (120.0, 1.0), (70, 200)),
     "footoff": ("foot_off_pct", (1.0,), (40, 80)),
     "oppositefootoff": ("opposite_foot_off_pct", (1.0,), (2, 30)),
     "oppositefootcontact": ("opposite_contact_pct", (1.0,), (40, 60)),
 }
-"""A GCD file states no units. Each has the factors of those in use, and the range that tells them apart."""
+"""No unit in these files can be trusted. Each has the factors in use, and the range that tells them apart."""
 _MAX_MOMENT_NM_KG: Final = 20.0
+_CURVES: Final = {
+    **_GCD_CURVES,
+    **{f"{each.signal}angles{each.plane + 1}": each.name for each in CURVES if each.unit == "deg"},
+    **{f"{each.signal.replace('_', '')}{each.plane + 1}": each.name for each in CURVES if each.unit == "Nm/kg"},
+    **{f"{each.signal.replace('_', '')}3": each.name for each in CURVES if each.unit == "W/kg"},
+}
+"""By the names of GCD files, and by Plug-in Gait's with the number of the plane."""
+_LEAST_SD_AMONG_PEOPLE_DEG: Final = 2.0
+"""Of hip, knee and ankle flexion. People differ by 3 to 7 degrees, and one person's strides by less."""
+_FLEXIONS: Final = ("hip_flexion", "knee_flexion", "ankle_dorsiflexion")
+_MAX_NAMED: Final = 12
 
 
 def import_norms(path: Path, group: str | None = None) -> tuple[Norms, list[str]]:
     """The norms in a file, and what the user should know about them. `group` chooses among those of a JSON file."""
+    warnings: list[str] = []
     try:
-        text, warnings = files.read_text(path, limits.MAX_TABLE_BYTES), list[str]()
-        found = _from_json(json.loads(text), group, warnings) if text.lstrip()[:1] == "{" else _from_gcd(text, warnings)
+        found = _group_of(_variables_in(path, group, warnings), warnings)
     except InputError as error:
         raise UsageError(str(error)) from error
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from error
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        why = (
-            "a value is no finite number, or an SD is negative"
-            if isinstance(error, ValidationError)
-            else str(error)[:100]
-        )
-        raise UsageError(f"{path}: this is no sound GCD or pyCGM2 file of norms ({why}). Export it again.") from error
+        is_of_a_value = isinstance(error, ValidationError)
+        why = "a value is no finite number, or an SD is negative" if is_of_a_value else str(error)[:100]
+        raise UsageError(f"{path}: this is no sound file of norms ({why}). Export it again.") from error
     if not (found.curves or found.parameters):
         raise UsageError(
-            f"{path}: it has no curve or parameter that gaitmark knows. Give a GCD file of averages, or pyCGM2's JSON."
+            f"{path}: it has no curve or parameter that gaitmark knows. Give a GCD file of averages, Polygon's "
+            "workbook of normal data, or pyCGM2's JSON."
         )
+    warnings.append("Such a file does not reliably say how many people it is from, so their number stays unknown.")
+    sds_deg = [np.mean(found.curves[name].sd) for name in _FLEXIONS if name in found.curves]
+    if sds_deg and np.mean(sds_deg) < _LEAST_SD_AMONG_PEOPLE_DEG:
+        warnings.append("Its bands are as narrow as one person's strides, so typical people would fall outside them.")
     return Norms(format_version=FORMAT_VERSION, everyone=found), warnings
 
 
-def _curve(people: int, mean: Floats, sd: Floats, name: str, at_pct: Floats | None = None) -> TypicalCurve:
-    places = np.linspace(0, 100, len(mean)) if at_pct is None else at_pct
-    scale = 0.001 if name.endswith("moment") and np.abs(mean).max() > _MAX_MOMENT_NM_KG else 1.0
-    own = (np.round(scale * np.interp(np.linspace(0, 100, POINTS), places, each), 4).tolist() for each in (mean, sd))
-    return TypicalCurve(people=people, **dict(zip(("mean", "sd"), own)))
+def _variables_in(path: Path, group: str | None, warnings: list[str]) -> Iterable[Variable]:
+    if is_workbook(path):
+        return in_workbook(list(sheets_of(path).values()))
+    text = files.read_text(path, limits.MAX_TABLE_BYTES)
+    return in_json(json.loads(text), group, warnings) if text.lstrip()[:1] == "{" else in_gcd(text)
 
 
-def _from_gcd(text: str, warnings: list[str]) -> NormGroup:
+def _known_name(title: str) -> str:
+    """A variable's name without its side; empty if gaitmark has no use for it."""
+    plain = re.sub(r"[\W_]", "", title).lower()
+    spellings = (plain, *(plain.removeprefix(side) for side in ("left", "right", "l", "r")))
+    return next((_CURVES.get(each, each) for each in spellings if each in _CURVES or each in _PARAMETERS), "")
+
+
+def _group_of(variables: Iterable[Variable], warnings: list[str]) -> NormGroup:
     curves, parameters, unused = {}, {}, []
-    for title, count, body in re.findall(r"^[^\S\n]*!(\w+)[ \t]*(\d*)[^\n]*\n([^!$]*)", text + "\n", re.MULTILINE):
-        name, people = title.lower(), int(count or 0)
-        if name not in (*_GCD_CURVES, *_GCD_PARAMETERS) or people == 1:
-            unused.append(title + " (of one person)" * (people == 1))
+    for name, own in grouped(variables, lambda each: _known_name(each.title)).items():
+        rows = [_rows_of(each, is_curve=name not in _PARAMETERS) for each in own] if name else []
+        if not (rows := [(mean, sd) for mean, sd in rows if sd.any()]):
+            unused += [f"{each.title} (it has no SD)" if name else each.title for each in own]
             continue
-        rows = [
-            line.replace(",", ".").split() for line in body.splitlines() if line.strip() and line.lstrip()[0] != "#"
-        ]
-        if any(len(row) != 2 for row in rows) or len(rows) not in ((POINTS, 101) if name in _GCD_CURVES else (1,)):
-            lines = "each of 51 lines" if name in _GCD_CURVES else "one line"
-            raise UsageError(f"{title} does not have a mean and an SD on {lines}. Export the averages again.")
-        mean, sd = np.array(rows, dtype=float).T
-        if name in _GCD_CURVES:
-            curves[_GCD_CURVES[name]] = _curve(people, mean, sd, name)
+        mean, sd = _pooled(rows)
+        if name not in _PARAMETERS:
+            scale = 0.001 if name.endswith("moment") and np.abs(mean).max() > _MAX_MOMENT_NM_KG else 1.0
+            mean, sd = np.round(scale * mean, 4), np.round(scale * sd, 4)
+            curves[name] = TypicalCurve(people=0, mean=mean.tolist(), sd=sd.tolist())
             continue
-        own, factors, (low, high) = _GCD_PARAMETERS[name]
-        if fitting := [factor for factor in factors if low <= factor * mean[0] <= high]:
-            parameters[own] = Typical(
-                people=people, mean=round(fitting[0] * mean[0], 5), sd=round(fitting[0] * sd[0], 5)
-            )
+        column, factors, (low, high) = _PARAMETERS[name]
+        if factor := next((each for each in factors if low <= each * mean[0] <= high), None):
+            parameters[column] = Typical(people=0, mean=round(factor * mean[0], 5), sd=round(factor * sd[0], 5))
         else:
-            unused.append(f"{title} (in an unknown unit)")
-    warnings += [f"These are not used: {', '.join(unused)}."] * bool(unused)
-    people = max((each.people for each in (*curves.values(), *parameters.values())), default=0)  # type: ignore[attr-defined]
-    return NormGroup(people=people, parameters=parameters, curves=curves)
+            unused.append(f"{own[0].title} (in an unknown unit)")
+    warnings += [f"These are not used: {first_few(unused, _MAX_NAMED)}."] if unused else []
+    return NormGroup(people=0, parameters=parameters, curves=curves)
 
 
-def _from_json(content: Any, wanted: str | None, warnings: list[str]) -> NormGroup:
-    groups = {
-        name if len(content) == 1 else f"{of} {name}": own
-        for of, named in content.items()
-        for name, own in named.items()
-    }
-    fitting: Sequence[str] = [name for name in groups if folded(name) == folded(wanted or "free")] or (
-        [*groups] if not wanted else []
-    )
-    if len(fitting) != 1:
-        raise UsageError(f"choose one of its groups with --condition. {suggest(wanted or '', groups)}")
-    warnings += [f"The group {fitting[0]} is used. --condition chooses among {', '.join(groups)}."] * (len(groups) > 1)
-    outputs, curves = {name.lower(): axes for name, axes in groups[fitting[0]].items()}, {}
-    for curve in CURVES:
-        output = curve.signal.replace("_", "") + "angles" * (curve.unit == "deg")
-        axis = "Z" if curve.unit == "W/kg" else "XYZ"[curve.plane]
-        if axis in outputs.get(output, {}):
-            at_pct, low, high = np.array(outputs[output][axis], dtype=float).T
-            if not (np.diff(at_pct) > 0).all() or (at_pct[0], at_pct[-1]) != (0, 100):
-                raise ValueError(f"{output} does not run from 0 to 100%")
-            # An axis without data is all zero.
-            if low.any() or high.any():
-                curves[curve.name] = _curve(0, (low + high) / 2, np.abs(high - low) / 2, curve.name, at_pct)
-    return NormGroup(people=0, parameters={}, curves=curves)
+def _rows_of(variable: Variable, *, is_curve: bool) -> tuple[Floats, Floats]:
+    """A mean and an SD, for a curve at gaitmark's own instants."""
+    at_pct, count = variable.at_pct, len(variable.mean)
+    if at_pct is None and count not in ((POINTS, 101) if is_curve else (1,)):
+        lines = "each of 51 or 101 lines" if is_curve else "one line"
+        raise UsageError(f"{variable.title} does not have two numbers on {lines}. Export the averages again.")
+    if at_pct is not None and not ((np.diff(at_pct) > 0).all() and (at_pct[0], at_pct[-1]) == (0, 100)):
+        raise ValueError(f"{variable.title} does not run from 0 to 100%")
+    if (variable.sd < 0).any():
+        raise ValueError(f"an SD of {variable.title} is negative")
+    if not is_curve:
+        return variable.mean, variable.sd
+    wanted, places = np.linspace(0, 100, POINTS), np.linspace(0, 100, count) if at_pct is None else at_pct
+    return np.interp(wanted, places, variable.mean), np.interp(wanted, places, variable.sd)
+
+
+def _pooled(sides: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """The mean and SD of the left and the right legs together."""
+    means, sds = np.array(sides).swapaxes(0, 1)
+    return means.mean(axis=0), np.sqrt((sds**2).mean(axis=0) + means.var(axis=0))

@@ -14,12 +14,16 @@ from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.trial import Floats, Trial
 
-_NAME: Final = re.compile(
-    r"(?P<side>L|R|LEFT|RIGHT)(?P<joint>PELVIS|PELVIC|HIP|KNEE|ANKLE|FOOTPROGRESS(?:ION)?)"
-    r"(?P<what>ANGLES?|MOMENTS?|POWERS?)(?P<model>CGM\d*I?|THEIA|)"
+_SIDE: Final = "L|R|LT|RT|LEFT|RIGHT"
+_JOINT: Final = "(?P<joint>PELVIS|PELVIC|HIP|KNEE|ANKLE|FOOTPROGRESS(?:ION)?)(?:JOINT)?"
+_WHAT: Final = "(?P<what>ANGLES?|MOMENTS?|POWERS?|(?<=PROGRESS)|(?<=PROGRESSION))"
+_NAMES: Final = (
+    re.compile(rf"(?P<side>{_SIDE}){_JOINT}{_WHAT}(?P<model>CGM\d*I?|THEIA|)"),
+    re.compile(rf"{_JOINT}{_WHAT}(?P<side>{_SIDE})(?P<model>)"),
 )
 _JOINTS: Final = {"PELVIC": "pelvis", "FOOTPROGRESSION": "footprogress"}
-_OF_A_LEG: Final = re.compile(r"(?i)pelv|hip|knee|ankle|foot")
+_OF_A_LEG: Final = {"PELV": "pelvis", "HIP": "hip", "KNEE": "knee", "ANKLE": "ankle", "FOOT": "footprogress"}
+_OUTPUT: Final = re.compile("(?i)angle|moment|power|progress|flex|tilt|obliq")
 _MAX_NAMED: Final = 3
 
 Read = Callable[[str, str], Floats | None]
@@ -34,15 +38,14 @@ def with_model_outputs(
     trial: Trial, labels: Iterable[str], read: Read, profile: Profile, listed_angles: Iterable[str] = ()
 ) -> Trial:
     """A trial with its curves. `listed_angles` are the labels that the recording itself calls angles."""
-    labels = [label for label in labels if re.search("(?i)angle|moment|power", label) or profile.angles.labels]
+    labels = [label for label in labels if _OUTPUT.search(label) or profile.angles.labels]
     chosen: dict[tuple[str, Side, str], tuple[int, str]] = {}
     for label in labels:
-        if name := _NAME.fullmatch(_plain(label)):
-            what, side = name["what"].lower().rstrip("s"), SIDES[name["side"][0] == "R"]
+        if name := _NAMES[0].fullmatch(_plain(label)) or _NAMES[1].fullmatch(_plain(label)):
+            what, side = name["what"].lower().rstrip("s") or "angle", SIDES[name["side"][0] == "R"]
             # Plug-in Gait's own names go first, then those of CGM2, which has its signs. Others must show theirs.
-            is_vicons = (
-                len(name["side"]) == 1 and name["what"] in ("ANGLES", "MOMENT", "POWER") and name["model"] != "THEIA"
-            )
+            is_vicons = name.span("side") == (0, 1) and name["what"] in ("ANGLES", "MOMENT", "POWER")
+            is_vicons = is_vicons and name["model"] != "THEIA"
             key = (what, side, _JOINTS.get(name["joint"], name["joint"].lower()))
             own = (bool(name["model"]) if is_vicons else 2, label)
             chosen[key] = min(chosen.get(key, own), own)
@@ -62,12 +65,7 @@ def with_model_outputs(
             found[what][side, joint] = signal.sum(axis=1) if what == "power" else signal
         else:
             unread.append(label)
-    if not found["angle"]:
-        unread += [
-            each
-            for each in (*labels, *listed_angles)
-            if _OF_A_LEG.search(each) and (each in listed_angles or "ANGLE" in _plain(each))
-        ]
+    unread += [each for each in (*filter(_OUTPUT.search, labels), *listed_angles) if _is_missed(each, found)]
     unread = list(dict.fromkeys(unread))
     named = first_few(unread, _MAX_NAMED)
     angles, stated = _with_signs(found["angle"], profile.angles.signs)
@@ -80,6 +78,15 @@ def with_model_outputs(
         stated_signs=stated,
         warnings=(*trial.warnings, *[notice("angles_unknown", labels=named)] * bool(unread)),
     )
+
+
+def _is_missed(label: str, found: Mapping[str, Mapping[tuple[Side, str], Any]]) -> bool:
+    """Whether a label is of a joint whose angle, moment or power no other label has given."""
+    plain = _plain(label)
+    what = next((each for each in ("moment", "power") if each.upper() in plain), "angle")
+    joints = {joint for word, joint in _OF_A_LEG.items() if word in plain}
+    joints -= set() if what == "angle" else {"pelvis", "footprogress"}
+    return bool(joints) and joints.isdisjoint(joint for _, joint in found[what])
 
 
 def _with_signs(

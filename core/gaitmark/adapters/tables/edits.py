@@ -49,11 +49,22 @@ def read_edits(path: str | PathLike[str]) -> list[Edit]:
 def read_edit_rows(path: Path) -> list[tuple[Edit, Row]]:
     """Each edit with all the cells of its row."""
     try:
-        text = files.read_text(path, limits.MAX_TABLE_BYTES)
+        text = files.read_text(path, limits.MAX_EDITS_BYTES)
     except InputError as error:
         raise UsageError(str(error)) from error
     rows = read_rows(text, path, _REQUIRED, ["time_s", "from_s"]) if text.strip() else ()
-    return [(edit_from(cells, f"{path}, line {line}"), cells) for line, cells in rows]
+    found = []
+    for line, cells in rows:
+        found.append((edit_from(cells, f"{path}, line {line}"), cells))
+        _refuse_too_many(path, len(found), len(cells))
+    return found
+
+
+def _refuse_too_many(path: Path, rows: int, columns: int, size: int = 0) -> None:
+    if rows > limits.MAX_EDITS or rows * columns > limits.MAX_EDIT_CELLS or size > limits.MAX_EDITS_BYTES:
+        raise UsageError(
+            f"{path}: it has more edits than one review can hold. Review the recordings in several folders."
+        )
 
 
 def edit_from(cells: Mapping[str, str], where: str) -> Edit:
@@ -122,9 +133,11 @@ def changing(path: Path) -> Iterator[list[Row]]:
             rows = [row for _, row in read_edit_rows(path)] if path.exists() else []
             before = _text(rows)
             yield rows
+            text = _text(rows)
+            _refuse_too_many(path, len(rows), len({*COLUMNS}.union(*rows[:1])), len(text.encode(errors="replace")))
             if path.exists() and path.read_bytes() != before.encode():
                 # Its own layout, and any comment lines, are not written back.
                 files.keep_backup(path, path.read_bytes())
-            files.write_text(path, _text(rows), durable=True)
+            files.write_text(path, text, durable=True)
     except Timeout as error:
         raise OutputError(f"{path}: another review is saving it. Try again.") from error

@@ -17,27 +17,37 @@ from gaitmark.errors import InputError
 from gaitmark.notices import notice
 from gaitmark.storage.files import read_bytes, read_start, read_text
 
-_MAX_COLUMNS: Final = 200
 _MAX_ROWS: Final = 200_000
+_MAX_CELLS: Final = 40_000_000
 _UNPACKED_FACTOR: Final = 8
 _MERGED: Final = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
 
 
-def read_table_text(path: Path, required: Sequence[str], notes: list[str] | None = None) -> str:
-    """A CSV file's text, or that of a workbook's first sheet with some columns. `notes` is told of its other sheets."""
+def is_workbook(path: Path) -> bool:
+    """Whether a file is an Excel workbook, whatever its name."""
     start = read_start(path, 4)
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path}: this workbook is of the old kind, or has a password. Save it as .xlsx without one.")
-    if start != b"PK\3\4":
-        return read_text(path, limits.MAX_TABLE_BYTES)
+    return start == b"PK\3\4"
+
+
+def sheets_of(path: Path) -> dict[str, list[list[str]]]:
+    """The cells of each sheet that is not empty."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and the like.
-            sheets = {title: rows for title, rows in _sheets(path) if any(map(any, rows))}
+            return {title: rows for title, rows in _sheets(path) if any(map(any, rows))}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise.
         raise InputError(f"{path}: it cannot be read as a workbook. Save it again as .xlsx or as CSV.") from error
+
+
+def read_table_text(path: Path, required: Sequence[str], notes: list[str] | None = None) -> str:
+    """A CSV file's text, or that of a workbook's first sheet with some columns. `notes` is told of its other sheets."""
+    if not is_workbook(path):
+        return read_text(path, limits.MAX_TABLE_BYTES)
+    sheets = sheets_of(path)
     fitting = (
         title
         for title, rows in sheets.items()
@@ -63,11 +73,13 @@ def _sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
         for pair in zip(*(book.worksheets for book in books)):
             for sheet in pair:
                 sheet.reset_dimensions()  # Some programs state too few rows.
-            rows: list[list[str]] = []
+            rows, count = list[list[str]](), 0
             for shown, typed in zip(*(sheet.iter_rows() for sheet in pair)):
                 if len(rows) == _MAX_ROWS:
                     raise InputError(f"{path}: a sheet has over {_MAX_ROWS:,} rows. Delete the empty ones below it.")
-                cells = [_text(*each, path) for each in zip(shown[:_MAX_COLUMNS], typed)]
+                if (count := count + len(shown)) > _MAX_CELLS:
+                    raise InputError(f"{path}: a sheet has over {_MAX_CELLS:,} cells. Delete the unused columns.")
+                cells = [_text(*each, path) for each in zip(shown, typed)]
                 rows.append(cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)])
             # openpyxl lists merged cells only when it loads a whole sheet, with an object for each cell of a range.
             _fill_merged(rows, archive.read(pair[0]._worksheet_path))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Final
 
 from gaitmark.adapters.tables import dates
+from gaitmark.adapters.tables.misreadings import foreign_letters, split_ages
 from gaitmark.adapters.tables.reading import DECIMAL_COMMAS, file_name, read_rows, refuse_formula_errors, typed_headings
 from gaitmark.adapters.tables.recording_cells import recording_cell, recording_in
 from gaitmark.adapters.tables.spreadsheet import read_table_text
@@ -150,7 +151,7 @@ def read_trial_table(path: Path) -> TrialTable:
     about_columns = list(_about_other_columns(path, own, [name for name in COLUMNS if name not in headings]))
     if not ({*_STATED, "affected_side"} & set(headings) or any(each.code == "own_columns" for each in about_columns)):
         raise UsageError(f"{path}: besides 'file' it needs one of the columns {', '.join(_STATED)}.")
-    warnings += about_columns
+    warnings += [*about_columns, *split_ages(path, text, rows), *foreign_letters(path, rows)]
     day_first = dates.is_day_first({cells.get("date", "") for _, cells in rows})
     checked, about_cells = [], dict[str, str]()
     for line, cells in rows:

@@ -61,7 +61,7 @@ function footLane(what, title, unit, top, bottom, tickScale) {
 function forceLane(top, bottom) {
   const { forces } = state.signals;
   const { yOf, marks } = lane("Force", "N", top, bottom, highest(forces.map((force) => highest(force.newtons, 0)), 100));
-  const contacts = state.findings.contacts.filter((each) => each.verdict !== "summed" && each.start_s < state.view[1] && each.end_s > state.view[0]);
+  const contacts = state.findings.contacts.filter((each) => !each.neighbour && each.start_s < state.view[1] && each.end_s > state.view[0]);
   for (const contact of contacts) {
     const force = forces.find((each) => each.plate === contact.plate);
     const [style, middle] = [contact.used.length ? contact.side : "unused", (contact.start_s + contact.end_s) / 2];

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark.adapters.points.emg_channels import is_own_name
+from gaitmark.adapters.points.muscle_names import is_own_name
 from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.tables.reading import column_name
 from gaitmark.adapters.tables.writing import excel_text

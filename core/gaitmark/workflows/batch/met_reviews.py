@@ -57,7 +57,7 @@ def reviews_met(
 
 def _knows(review: ReviewFolder, digests: set[str]) -> bool:
     with suppress(GaitmarkError):
-        cells = set(_DIGESTS.findall(read_text(review.edits, limits.MAX_TABLE_BYTES)))
+        cells = set(_DIGESTS.findall(read_text(review.edits, limits.MAX_EDITS_BYTES)))
         return any(not digests.isdisjoint(cell.split(".")) for cell in cells)
     return False
 

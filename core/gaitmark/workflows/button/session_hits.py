@@ -18,6 +18,7 @@ from gaitmark.analysis.first_pass import observe
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
 from gaitmark.errors import GaitmarkError
+from gaitmark.notices import notice
 from gaitmark.profile import Profile
 from gaitmark.signals.motion import prepare
 from gaitmark.workflows.shared import records
@@ -62,7 +63,10 @@ def judge_session(
 ) -> tuple[tuple[VisitFindings, ...], list[str]]:
     """Group a folder's trials as `run` would, by its review and by the trial table in the folder, if it has those."""
     tables = [path for path in (folder / TABLE_NAME, (folder / TABLE_NAME).with_suffix(".xlsx")) if path.is_file()]
-    table = read_trial_table(max(tables, key=lambda path: path.stat().st_mtime_ns)) if tables else None
+    tables.sort(key=lambda path: path.stat().st_mtime_ns, reverse=True)
+    table = read_trial_table(tables[0]) if tables else None
+    if table:
+        table.warnings += [notice("table_unused", file=each.name, cell=tables[0].name) for each in tables[1:]]
     names = sorted(trials)
     inputs = [Input(str(folder / f"{trial}.c3d"), f"{trial}.c3d") for trial in names]
     inputs = with_table_rows(inputs, table, complete=False)
