@@ -89,7 +89,7 @@ def serving(*arguments, command=("-m", "gaitmark")):
 
 
 @contextmanager
-def browser_tabs(address, count=1, size=(1366, 768)):
+def browser_tabs(address, count=1, size=(1366, 768), errors_expected=False):
     """Tabs on an address. When the block ends, none may have had an error or asked for anything elsewhere."""
     from playwright.sync_api import sync_playwright
 
@@ -107,4 +107,4 @@ def browser_tabs(address, count=1, size=(1366, 768)):
             yield tabs
         finally:
             browser.close()
-            assert problems == []
+            assert bool(problems) == errors_expected, problems

@@ -161,7 +161,7 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
         tab.fill("[data-detail=leg_length_m]", "70")
         tab.fill("[data-detail=age_years]", "9")
         tab.wait_for_selector("[data-detail=leg_length_m][aria-invalid=true]")
-        tab.fill("[data-detail=leg_length_m]", "0,7")
+        tab.fill("[data-detail=leg_length_m]", "0,85")
         for name in ("1", "2"):
             tab.check(f"[aria-label='Choose {name}']")
         tab.fill("#move-to", "barefoot")
@@ -198,7 +198,7 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
         tab.click("[data-command=nextPatient]")
         tab.wait_for_selector("#recordings:focus")
     assert column(out / "visits.csv", "signature", "person") == {"<b>Anna</b>": "signed", "Bo": "not signed"}
-    assert column(out / "visits.csv", "leg_length_m", "person")["<b>Anna</b>"] == "0.70000"
+    assert column(out / "visits.csv", "leg_length_m", "person")["<b>Anna</b>"] == "0.85000"
 
 
 def test_the_start_page_offers_a_simulated_patient():

@@ -147,3 +147,22 @@ def test_a_file_written_by_hand_keeps_its_own_columns(out):
 
 def test_a_folder_without_a_run_is_explained(tmp_path):
     assert "gaitmark run" in cli("review", tmp_path, "--no-browser", status=2)
+
+
+NOTES_THE_BROWSERS_ADDRESS = """
+import sys, webbrowser
+from gaitmark.cli import main
+sys.argv.remove("--no-browser")
+webbrowser.open = lambda address: print(address, flush=True)
+main()
+"""
+
+
+@pytest.mark.slow
+def test_the_browser_gets_an_address_that_works_once_and_no_file():
+    with serving(command=("-c", NOTES_THE_BROWSERS_ADDRESS)) as server:
+        address = next(line.strip() for line in server.process.stdout if "ticket" in line)
+        path = address.removeprefix(f"http://127.0.0.1:{server.port}")
+        assert server.token not in address and server.request(f"{path}x")[0] == 403
+        assert server.request(path, headers={"Host": "gait.example"})[0] == 403
+        assert [server.request(path)[0] for _ in range(2)] == [303, 403]

@@ -48,8 +48,10 @@ def checked_fields(
                 "give the plate's number as value, the contact's start as time_s, and left, right or no side."
             )
         fields["side"], value = SIDE_WORDS.get(_word(side)), value.lstrip("0") or "0"
-    elif action == "range" and not _is_a_range(from_s, time_s):
-        raise EditError("a range needs its start as from_s and a later end as time_s, or neither.")
+    elif action == "range" and (from_s is None) != (time_s is None):
+        raise EditError("a range needs its start as from_s and its end as time_s, or neither.")
+    elif action == "range" and from_s is not None and time_s is not None and from_s >= time_s:
+        raise EditError("the start of a range must come before its end.")
     return fields | {"value": _checked_value(action, value)}
 
 
@@ -68,12 +70,6 @@ def _seconds(name: str, given: object) -> float | None:
     if not math.isfinite(seconds):
         raise EditError(f"{name} is '{str(given)[:30]}'. Give the seconds since frame 1, as 1.25 or 1,25.")
     return seconds
-
-
-def _is_a_range(from_s: float | None, time_s: float | None) -> bool:
-    if from_s is None or time_s is None:
-        return from_s is None and time_s is None
-    return from_s < time_s
 
 
 def _side_and_event(action: str, side: str, event: str) -> dict[str, Any]:

@@ -54,7 +54,7 @@ def _api(name: str, kind: type[Asked], answer: Callable[[Asked], Any], lock: Any
     return Route(f"/api/{name}", endpoint, methods=["POST"])
 
 
-def build_app(review: Review, token: str, port: int) -> ASGIApp:
+def build_app(review: Review, token: str, port: int, ticket: str = "") -> ASGIApp:
     """The page and its requests, behind the guard."""
     assets = {each.name: each.read_bytes() for each in resources.files("gaitmark.review").joinpath("static").iterdir()}
 
@@ -107,4 +107,4 @@ def build_app(review: Review, token: str, port: int) -> ASGIApp:
         locked("step", requests.Step, review.step),
         locked("quit", requests.Asked, review.quit),
     ]
-    return Guard(Starlette(routes=routes), token, port)
+    return Guard(Starlette(routes=routes), token, port, ticket)

@@ -3,7 +3,6 @@
 import os
 import secrets
 import socket
-import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -37,12 +36,13 @@ def serve(
         server.should_exit = True
 
     review, token = Review(folder, stop), secrets.token_urlsafe(32)
-    with closing(review), _listening(port) as listener, tempfile.TemporaryDirectory() as private:
+    ticket = secrets.token_urlsafe(32) if browser else ""
+    with closing(review), _listening(port) as listener:
         if visit_of:
             review.start_visit_of(visit_of.absolute(), site)
         port = listener.getsockname()[1]
         config = uvicorn.Config(
-            build_app(review, token, port),
+            build_app(review, token, port, ticket),
             log_level="error",
             lifespan="off",
             ws="none",
@@ -53,10 +53,8 @@ def serve(
         tell(f"The review is at {address}")
         tell("Keep this window open while you review. Choose Quit on the page, or press Ctrl-C here, to stop.")
         if browser:
-            # Other users can read a command line, so the browser gets a private file that leads to the address.
-            start = Path(private, "gaitmark.html")
-            start.write_text(f'<!doctype html><meta http-equiv="refresh" content="0;url={address}">', "ascii")
-            threading.Thread(target=webbrowser.open, args=[start.as_uri()], daemon=True).start()
+            once = f"http://{_LOOPBACK}:{port}/?ticket={ticket}"
+            threading.Thread(target=webbrowser.open, args=[once], daemon=True).start()
         server.run([listener])
 
 

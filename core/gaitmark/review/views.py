@@ -11,6 +11,7 @@ from gaitmark import quality
 from gaitmark.analysis.edits import Edit, span_of
 from gaitmark.analysis.result import Result
 from gaitmark.events import SIDES, Event, nearest_frame
+from gaitmark.gait.strides import Stride
 from gaitmark.plates.load import load_of
 from gaitmark.plates.neighbours import is_part_of_a_sum
 from gaitmark.plates.placement import why_misplaced
@@ -22,6 +23,7 @@ from gaitmark.visit.parameters import shown_parameters
 
 MAX_WINDOW_S: Final = 30.0
 _FORCE_RATE_HZ: Final = 500
+_LEAD_S: Final = 3.0
 _MAX_DOUBTS: Final = 2000
 
 
@@ -40,8 +42,21 @@ def window_of(result: Result, around_s: float | None) -> tuple[float, float]:
         *(e.time_s for e in result.events[:1] + result.events[-1:]),
     ]
     first, last = max(trial.start_s, min(times) - 0.3), min(trial.end_s, max(times) + 0.3)
-    start = min(max(first, (around_s or first) - MAX_WINDOW_S / 2), max(first, last - MAX_WINDOW_S))
+    if around_s is None:
+        # A long trial may begin with standing.
+        around_s = next((each.start_s for each in result.strides), first) + MAX_WINDOW_S / 2 - _LEAD_S
+    start = min(max(first, around_s - MAX_WINDOW_S / 2), max(first, last - MAX_WINDOW_S))
     return start, min(last, start + MAX_WINDOW_S)
+
+
+def why_not_counted(stride: Stride, edits: Sequence[Edit]) -> str:
+    """The reasons in words, with the reviewer's own."""
+    why = quality.explain(flag for flag in stride.flags if flag in quality.LEFT_OUT_FLAGS)
+    if "left_out_by_hand" not in stride.flags:
+        return why
+    removals = (each for each in edits if (each.action, each.event, each.side) == ("remove", "stride", stride.side))
+    own = [each.value for each in removals if abs(each.at_s - stride.start_s) < (stride.end_s - stride.start_s) / 2]
+    return f"{why}: {own[-1]}" if own and own[-1] else why
 
 
 def signals_view(result: Result, window: tuple[float, float]) -> dict[str, Any]:
@@ -151,7 +166,7 @@ def findings_view(result: Result, window: tuple[float, float], edits: Sequence[E
                 "end_s": s.end_s,
                 "frame": nearest_frame(s.start_s, rate_hz),
             }
-            | {"why_not": quality.explain(flag for flag in s.flags if flag in quality.LEFT_OUT_FLAGS)}
+            | {"why_not": why_not_counted(s, edits)}
             | {"left_out": "left_out_by_hand" in s.flags}
             for s in result.strides
             if s.start_s < end_s and s.end_s > start_s

@@ -10,8 +10,10 @@ from gaitmark.containers import folded
 from gaitmark.errors import UsageError
 from gaitmark.review.edit_log import TrialId
 from gaitmark.review.open_visit import GUESSES, Edits, OpenVisit
-from gaitmark.study.details import DATES, DETAILS, LABELS, checked_detail
+from gaitmark.study.details import DATES, DETAILS, LABELS, checked_detail, years_between
+from gaitmark.study.recording import Stated
 from gaitmark.visit.history import AGAIN, NO_COMPARISON
+from gaitmark.workflows.batch.request import ListedTrial
 
 _NAMES: Final = {"person": "Name", "visit": "Visit", "condition": "Condition"}
 _UNNAMED: Final = "walking"
@@ -27,30 +29,42 @@ def typed_name(typed: str, label: str, known: Sequence[str] = ()) -> str:
     return next((each for each in known if folded(each) == folded(name)), name)
 
 
-def _plain(visit: OpenVisit, field: str, typed: str) -> str:
+def _plain(visit: OpenVisit, field: str, typed: str, renamed: Sequence[ListedTrial]) -> str:
     if field in DETAILS:
         lines = [" ".join(line.split()) for line in typed.replace("\0", "").splitlines()]
         # Each line of a comment takes room on the record, however short it is.
         text = ("\n" if field == "comment" and sum(map(bool, lines)) <= _MAX_LINES else " ").join(filter(None, lines))
         return text and checked_detail(field, text, LABELS[field])
     trials = (trial for of_visit in visit.run.visits.values() for trial in of_visit)
-    known = [getattr(each, field) for each in trials if field == "condition" or each.key.visit_key != visit.key]
-    return typed_name(typed, _NAMES[field], known)
+    # A name that all of its trials in this visit give up may come back with other capitals.
+    given_up = {getattr(each, field) for each in renamed} - {getattr(t, field) for t in visit.own if t not in renamed}
+    return typed_name(typed, _NAMES[field], [name for each in trials if (name := getattr(each, field)) not in given_up])
 
 
 def details(visit: OpenVisit, typed: Mapping[str, str]) -> Edits:
     """The person's name and details, for all of the visit's trials."""
     if unknown := set(typed) - {"person", "visit", *DETAILS}:
         raise UsageError(f"A visit has no detail '{min(unknown)[:30]}'.")
-    values: dict[str, Any] = {field: _plain(visit, field, text) for field, text in typed.items()}
+    values: dict[str, Any] = {field: _plain(visit, field, text, visit.own) for field, text in typed.items()}
     dates = replace(visit.visit.details, **{field: values[field] or None for field in DATES if field in values})
     tomorrow = (datetime.date.today() + datetime.timedelta(1)).isoformat()
     if late := [field for field in DATES if values.get(field, "") > tomorrow]:
         raise UsageError(f"{LABELS[late[0]]}: {values[late[0]]} lies in the future. Check it.")
     if set(DATES) & set(values) and dates.date and dates.date_of_birth and dates.date_of_birth >= dates.date:
         raise UsageError(f"The date of birth, {dates.date_of_birth}, must come before the visit's date, {dates.date}.")
+    _refuse_other_age(dates, values)
     edits: list[tuple[Any, str]] = list(values.items())
     return [(trial.id, _of_the_whole(Edit(field, value=value))) for field, value in edits for trial in visit.own]
+
+
+def _refuse_other_age(dates: Stated, values: Mapping[str, str]) -> None:
+    """With both dates, the age follows from them. With the birth alone, it can be no more than it is today."""
+    born, is_typed = dates.date_of_birth, "age_years" in values
+    age = values["age_years"] if is_typed else dates.age_years if "date_of_birth" in values and not dates.date else None
+    if age and born:
+        surplus = float(age) - years_between(born, dates.date or datetime.date.today().isoformat())
+        if surplus >= 1 or (dates.date and surplus <= -1):
+            raise UsageError(f"An age of {float(age):g} does not fit the date of birth, {born}. Correct one of them.")
 
 
 def _of_the_whole(edit: Edit) -> Edit:
@@ -63,7 +77,7 @@ def moved(visit: OpenVisit, chosen: Sequence[TrialId], to: Mapping[str, str]) ->
         raise UsageError(f"A trial cannot be moved by its '{min(unknown)[:30]}'.")
     trials = [each for each in visit.trials if each.id in chosen]
     values: dict[Any, str] = {
-        field: ("no" if text == "no" else "yes") if field == "include" else _plain(visit, field, text)
+        field: ("no" if text == "no" else "yes") if field == "include" else _plain(visit, field, text, trials)
         for field, text in to.items()
     }
     edits = [(trial, Edit(field, value=value)) for field, value in values.items() for trial in trials]

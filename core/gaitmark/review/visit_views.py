@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Final
 
-from gaitmark import quality
 from gaitmark.adapters.surroundings.written_events import is_a_nexus_trial
 from gaitmark.containers import first_few, grouped
 from gaitmark.events import CONTEXTS
@@ -17,6 +16,7 @@ from gaitmark.review.history_views import history_view, records_view, signed_pag
 from gaitmark.review.open_visit import GUESSES, OpenVisit, short_name
 from gaitmark.review.report_pages import draft_page
 from gaitmark.review.signing import why_not_signable
+from gaitmark.review.views import why_not_counted
 from gaitmark.study.details import DETAILS
 from gaitmark.visit.parameters import OF_THE_FOOT, shown_parameters
 from gaitmark.visit.signature import NO_LEGAL_SIGNATURE
@@ -184,7 +184,7 @@ def consistency_view(visit: OpenVisit, condition: str | None, context: str | Non
         "strides": [
             _named(trial)
             | {"side": stride.side, "time_s": stride.start_s, "end_s": stride.end_s, "curves": lines}
-            | {"why_not": quality.explain(flag for flag in stride.flags if flag in quality.LEFT_OUT_FLAGS)}
+            | {"why_not": why_not_counted(stride, visit.run.log.of(trial.id))}
             | {"values": [None if (v := getattr(stride, name)) is None else round(v, 4) for name in parameters]}
             for (trial, stride), lines in zip(own, curves)
         ],

@@ -7,7 +7,14 @@ export const token = $("meta[name=token]").content;
 
 // One thing at a time, so that quick key presses build on each other.
 let queue = Promise.resolve();
-export const inTurn = (work) => (queue = queue.then(work).catch((error) => console.error(error)));
+export const inTurn = (work) => (queue = queue.then(work).catch(reportError));
+
+// An error in the page's own code.
+function showError(error) {
+  say(`This page has met an error of its own (${error?.message ?? error}). Your saved edits are safe. Reload the page, and please report this.`);
+}
+window.addEventListener("error", (event) => showError(event.error ?? event.message));
+window.addEventListener("unhandledrejection", (event) => showError(event.reason));
 
 // Gives the answer, or shows why there is none and gives null.
 export async function ask(name, body = {}) {

@@ -1,10 +1,14 @@
 // A visit's conditions with their trials, and moving, renaming and joining them.
 
-import { $, html } from "./dom.js";
+import { inTurn } from "./api.js";
+import { $, html, keepingFocus } from "./dom.js";
+import { forgetText, keepText, showField } from "./fields.js";
+import { onChoice } from "./menus.js";
 import { keyOf, state } from "./state.js";
 
 const nameOf = (condition) => condition || "no condition";
 const ids = (trials) => trials.map(({ file, walker }) => ({ file, walker }));
+const owners = () => state.visit?.recordings ?? [];
 const walking = () => state.visit.conditions.filter((each) => each.name !== null);
 const chosen = () => state.visit.conditions.flatMap((each) => each.trials).filter((trial) => state.ticked.has(keyOf(trial)));
 
@@ -30,15 +34,17 @@ function chip(trial, open) {
   return html("span", { class: `chip ${aside ? "aside" : ""}` }, box, html("button", { title, onclick: () => open(trial) }, trial.name), html("small", { class: "soft" }, note));
 }
 
-function row(condition, step, open) {
-  const move = (name) => step("move", { condition: name }, ids(condition.trials));
+function row(condition, stepNow, open) {
+  const step = (...what) => inTurn(() => stepNow(...what));
+  const move = (name) => stepNow("move", { condition: name }, ids(condition.trials));
   const all = html("input", { type: "checkbox", "aria-label": "Choose all of these trials", onchange: () => tick(condition.trials, all.checked) });
   const chips = html("div", { class: "chips" }, condition.trials.map((trial) => chip(trial, open)));
   if (condition.name === null) return html("div", { class: "condition" }, all, html("span", { class: "soft" }, "Without walking"), html("span"), chips);
-  const name = html("input", { value: condition.name, placeholder: "no condition", "aria-label": "The condition's name", title: "Type to rename this condition", onchange: () => move(name.value) });
+  const name = html("input", { placeholder: "no condition", "aria-label": "The condition's name", title: "Type to rename this condition" });
+  keepText(name, { name: `condition ${condition.name}`, owners, save: move }, condition.name);
   const others = walking().filter((each) => each !== condition);
-  const onchange = () => move(others[join.selectedIndex - 1].name);
-  const join = html("select", { "aria-label": "Join with another condition", onchange }, html("option", {}, "Join with…"), others.map((each) => html("option", {}, nameOf(each.name))));
+  const join = html("select", { "aria-label": "Join with another condition" }, html("option", {}, "Join with…"), others.map((each) => html("option", {}, nameOf(each.name))));
+  onChoice(join, (_, at) => inTurn(() => move(others[at].name)));
   const confirm = condition.guessed && html("button", { class: "asks", onclick: () => step("confirm", { condition: condition.name }) }, "Confirm");
   const title = "The record compares the other conditions with the baseline.";
   const choose = html("button", { class: "baseline", title, onclick: () => step("baseline", { condition: condition.name }) }, "Make baseline");
@@ -47,16 +53,19 @@ function row(condition, step, open) {
 }
 
 export function drawConditions(step, open) {
-  $("#conditions").replaceChildren(...state.visit.conditions.map((each) => row(each, step, open)));
+  keepingFocus($("#conditions"), () => $("#conditions").replaceChildren(...state.visit.conditions.map((each) => row(each, step, open))));
+  showField($("#move-to"));
   $("#condition-names").replaceChildren(...walking().filter((each) => each.name).map((each) => html("option", { value: each.name })));
   drawTicks();
 }
 
 export function listenToTicked(step) {
   async function move(values) {
-    if (await step("move", values, ids(chosen()))) tick(chosen(), false);
-    $("#move-to").value = "";
+    if (!(await step("move", values, ids(chosen())))) return;
+    tick(chosen(), false);
+    forgetText($("#move-to"));
   }
+  keepText($("#move-to"), { name: "move to", owners });
   $("#ticked").onsubmit = (submit) => {
     submit.preventDefault();
     move({ [$("#move-what").value]: $("#move-to").value });

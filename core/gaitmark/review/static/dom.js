@@ -23,6 +23,14 @@ export const html = (tag, attributes = {}, ...children) => filled(document.creat
 export const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+// Draws a part again, and leaves the keyboard at the same place in it.
+export function keepingFocus(part, draw) {
+  const controls = () => [...part.querySelectorAll("input, select, button, a")];
+  const at = controls().indexOf(document.activeElement);
+  draw();
+  if (at >= 0) (controls()[at] ?? controls().at(-1))?.focus();
+}
+
 export function say(text) {
   $("#message").hidden = !text;
   $("#message span").textContent = text;

@@ -1,16 +1,18 @@
 // The commands, with their keys and buttons.
 
+import { markOf, readAddress } from "./address.js";
 import { ask, followRun, inTurn, runToItsEnd } from "./api.js";
 import { $, html, say } from "./dom.js";
+import { keepText } from "./fields.js";
 import { drawList, listenToList, nextVisit, setTrials } from "./list.js";
 import { pickMarkers } from "./markers.js";
 import { calibrateOnSigned, listenToSetup, openSetup } from "./setup.js";
 import { isReviewing, showInUse, showScreen, showStanding } from "./standing.js";
-import { showStart } from "./start.js";
+import { listenToStart, showStart } from "./start.js";
 import { chosen, isSame, keyOf, lastFrame, needsLook, state, timeOf } from "./state.js";
 import { drawTimeline, listenToTimeline } from "./timeline.js";
 import { change, choose, draw, goTo, move, open, refresh, seek, setView, zoom } from "./trial.js";
-import { listenToVisit, nextQuestion, openVisit, step as visitStep } from "./visit.js";
+import { goToSignature, listenToVisit, nextQuestion, openVisit, step as visitStep } from "./visit.js";
 
 const [BUSY_MS, IDLE_MS] = [100, 2000];
 let [profiles, generation, askedAt, hasStopped] = [[], "", 0, false];
@@ -68,6 +70,8 @@ async function quit() {
 const start = (given) => showStart(profiles, () => inTurn(() => load(true)), given);
 const nextPatient = () => {
   const next = nextVisit();
+  $("#filter").value = "";
+  say("");
   return next ? openVisit(next) : start();
 };
 function enterSetup() {
@@ -88,7 +92,7 @@ async function afterPicking() {
 const limit = (end) => () => {
   const range = [...(state.findings.range ?? state.signals.trial_s)];
   range[end] = timeOf(state.cursor);
-  if (range[0] >= range[1]) return say("The start must come before the end. Move the cursor first.");
+  if ((range[1] - range[0]) * state.signals.rate_hz < 0.5) return say("The start must come before the end. Move the cursor first.");
   return change({ action: "range", from_s: range[0], time_s: range[1] });
 };
 async function goBack(way) {
@@ -105,6 +109,10 @@ const among = (what, direction, show) => () => {
   const found = neighbour(state.findings[what], direction);
   return found && show(found);
 };
+function nextDoubtHere() {
+  const { doubts } = state.findings;
+  return doubts.length ? choose(neighbour(doubts, 1) ?? doubts[0]) : say("No event or stride of this trial is in doubt.");
+}
 const otherTrial = (direction) => () => {
   const trial = state.screen === "trial" ? state.trials[state.trials.indexOf(state.trial) + direction] : state.visit.member;
   return trial && open(trial);
@@ -114,6 +122,8 @@ const otherTrial = (direction) => () => {
 const COMMANDS = {
   nextDoubt: [["n"], "Go to the visit's next question that waits", () => nextQuestion(1), true],
   previousDoubt: [["p"], "Go to the previous one", () => nextQuestion(-1), true],
+  anyDoubt: [["d"], "Go to this trial's next doubt, also if it needs no answer", nextDoubtHere],
+  signature: [["g"], "Go to the signature", goToSignature, true],
   visit: [["v"], "Go back to the visit's screen", () => openVisit(), true],
   accept: [["a"], "Accept the chosen event or stride, and go on", accept],
   earlier: [["Shift+ArrowLeft", ","], "Move the chosen event one frame earlier", nudge(-1)],
@@ -163,6 +173,7 @@ function onKey(press) {
   if (press.target.matches("input:not([type=checkbox], [type=range]), select, textarea")) return void (press.key === "Escape" && press.target.blur());
   if (state.screen === "visit" && press.key.length > 1 && press.key !== "Escape") return;
   if (press.key === " " && press.target.matches("button, input")) return;
+  if (press.key.startsWith("Arrow") && press.target.matches("[type=range]")) return;
   // On many keyboards a bracket needs AltGr, which Windows reports as Ctrl and Alt.
   const control = (press.ctrlKey && !press.altKey) || press.metaKey;
   const shift = press.shiftKey && (press.key.length > 1 || control);
@@ -173,13 +184,14 @@ function onKey(press) {
   command(name);
 }
 
-async function load(isNewRun) {
-  const overview = await ask("overview", isNewRun ? { run: "" } : {});
-  if (!overview) return;
+// `wanted` is what the address said before a reload.
+async function load(isNewRun, wanted = { run: "" }) {
+  const overview = await ask("overview", isNewRun ? { run: wanted.run } : {});
+  if (!overview) return wanted.run && load(true);
   [profiles, state.lab, state.inUse] = [overview.profiles, overview.lab, overview.in_use];
   if (!overview.trials) {
     start(overview);
-    if (!overview.is_starting) return;
+    if (!overview.is_starting) return wanted.screen === "setup" && enterSetup();
     $("#run").disabled = true;
     const endedWell = await followRun();
     $("#run").disabled = false;
@@ -191,12 +203,17 @@ async function load(isNewRun) {
   // A screen says that the results are up to date only as it draws them.
   if (isNewRun) showStanding(overview);
   if (isNewRun) state.visit = state.trial = state.findings = null;
+  if (isNewRun) $("#filter").value = "";
   setTrials(overview.trials, isNewRun);
   if (!state.trials.length) return start(), say("Nobody walks in these recordings, so there is nothing to review.");
   if (state.screen === "trial" && state.trial) return refresh();
   const same = state.trials.find((each) => state.visit && keyOf(each) === keyOf(state.visit.member));
   const first = state.trials.find((each) => each.file === overview.first_file);
-  if (!(await openVisit(same ?? first ?? state.trials[0])) && isNewRun) await open(state.trials[0]);
+  const addressed = state.trials.find((each) => markOf(each) === wanted.mark);
+  if (!(await openVisit(addressed ?? same ?? first ?? state.trials[0])) && isNewRun) await open(state.trials[0]);
+  if (addressed && wanted.screen === "trial") await open(addressed);
+  if (wanted.screen === "start" && wanted.run) start();
+  if (wanted.screen === "setup") await enterSetup();
 }
 
 // Notices when the results have followed an edit, and when a run or another tab has changed them.
@@ -226,13 +243,12 @@ for (const button of document.querySelectorAll("[data-command]")) {
     command(button.dataset.command);
   };
 }
+const ofTheTrial = () => (state.trial ? [`${state.run} ${keyOf(state.trial)}`] : []);
 for (const field of document.querySelectorAll("[data-states]")) {
-  field.onchange = () => {
-    const [trial, value] = [state.trial, field.value];
-    field.blur();
-    inTurn(() => keyOf(trial) === keyOf(state.trial) && change({ action: field.dataset.states, value }));
-  };
+  keepText(field, { name: field.dataset.states, owners: ofTheTrial, save: (value) => change({ action: field.dataset.states, value }) });
+  field.addEventListener("keydown", ({ key }) => key === "Enter" && field.blur());
 }
+keepText($("#reason"), { name: "reason", owners: ofTheTrial });
 $("#left-out").onchange = () => command("leaveOut");
 $("#filter").oninput = drawList;
 $("#back").onclick = () => inTurn(() => openVisit(state.visit?.member ?? state.trials[0]));
@@ -242,6 +258,7 @@ listenToList(
 );
 listenToVisit();
 listenToSetup();
+listenToStart();
 $("#part").onchange = ({ target: { valueAsNumber } }) => inTurn(() => goTo(valueAsNumber));
 listenToTimeline({
   seek: (frame) => (play(false), seek(frame)),
@@ -256,4 +273,4 @@ listenToTimeline({
 });
 document.addEventListener("keydown", onKey);
 window.addEventListener("resize", () => state.screen === "trial" && state.findings && draw());
-inTurn(() => load(true)).then(keepUp);
+inTurn(() => load(true, readAddress())).then(keepUp);

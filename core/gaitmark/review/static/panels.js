@@ -1,6 +1,8 @@
 // The column beside the timeline: doubts, parameters, plates, and whose trial it is.
 
-import { $, CONTEXTS, NAMES, SIDES, capital, html } from "./dom.js";
+import { $, CONTEXTS, NAMES, SIDES, capital, html, keepingFocus } from "./dom.js";
+import { forgetText, showField } from "./fields.js";
+import { onChoice } from "./menus.js";
 import { chosen, isSame, state, timeOf } from "./state.js";
 
 const MAX_DOUBTS = 60;
@@ -38,7 +40,8 @@ export function drawChoice() {
   const source = isEvent ? `, ${SOURCES[choice.source] ?? `from the method ${choice.source}`}` : "";
   const confidence = isEvent && choice.source !== "plate" && choice.confidence !== null ? `, confidence ${Math.round(100 * choice.confidence)}%` : "";
   const doubt = choice.doubt ? html("span", { class: "warning" }, ` Check it: ${choice.doubt}.`) : "";
-  $("#chosen").replaceChildren(named(choice), ` at frame ${choice.frame} (${choice.time_s.toFixed(3)} s)${source}${confidence}.`, doubt);
+  const whyNot = state.findings.strides.find((each) => isSame(each, choice))?.why_not;
+  $("#chosen").replaceChildren(named(choice), ` at frame ${choice.frame} (${choice.time_s.toFixed(3)} s)${source}${confidence}.`, whyNot ? ` It is not counted: ${whyNot}.` : "", doubt);
 }
 
 export function drawStrides(choose, change) {
@@ -49,15 +52,15 @@ export function drawStrides(choose, change) {
     const attributes = { class: `${stride.side} ${stride.why_not ? "uncounted" : ""}`, "aria-current": stride === strides[own], onclick: () => choose(stride) };
     return html("button", { ...attributes, title: stride.why_not && `Not counted: ${stride.why_not}` }, `${capital(stride.side)[0]} ${stride.time_s.toFixed(2)} s`);
   };
-  $("#stride-list").replaceChildren(...strides.slice(first, first + MAX_STRIDES).map(entry));
+  keepingFocus($("#stride-list"), () => $("#stride-list").replaceChildren(...strides.slice(first, first + MAX_STRIDES).map(entry)));
+  showField($("#reason"));
   const stride = strides[own];
   const named = { side: stride?.side, event: "stride", time_s: stride?.time_s };
   $("#leave-stride").hidden = !stride || stride.left_out;
-  $("#leave-stride").onsubmit = (submit) => {
+  $("#leave-stride").onsubmit = async (submit) => {
     submit.preventDefault();
-    change({ action: "remove", ...named, value: $("#reason").value });
-    $("#reason").value = "";
     document.activeElement.blur();
+    if (await change({ action: "remove", ...named, value: $("#reason").value })) forgetText($("#reason"));
   };
   Object.assign($("#count-stride"), { hidden: !stride?.left_out, onclick: () => change({ action: "accept", ...named }) });
   $("#range").textContent = range ? `Counted from ${range[0].toFixed(2)} to ${range[1].toFixed(2)} s.` : "";
@@ -81,22 +84,21 @@ export function drawParameters() {
 
 export function drawPlates(overrule) {
   const away = (contact) => Math.abs((contact.start_s + contact.end_s) / 2 - timeOf(state.cursor));
-  const nearest = new Set(state.findings.contacts.toSorted((a, b) => away(a) - away(b)).slice(0, MAX_CONTACTS));
-  const rows = state.findings.contacts.filter((contact) => nearest.has(contact)).flatMap((contact) => {
+  const contacts = state.findings.contacts.filter((each) => !each.is_part);
+  const nearest = new Set(contacts.toSorted((a, b) => away(a) - away(b)).slice(0, MAX_CONTACTS));
+  const rows = contacts.filter((contact) => nearest.has(contact)).flatMap((contact) => {
     const used = ["Not used", `Only its ${NAMES[contact.used[0]]} is used`, "Used"][contact.used.length];
     const choices = { "": "Overrule…", left: "Use for left", right: "Use for right", invalid: "Do not use" };
-    const onchange = (change) => overrule(contact, change.target.value);
-    const label = `Plate ${contact.plate} at ${contact.start_s.toFixed(2)} s`;
-    const select = html("select", { "aria-label": `Overrule ${label}`, onchange }, Object.entries(choices).map(([value, text]) => html("option", { value }, text)));
+    const label = `${contact.neighbour ? `Plates ${contact.plate} and ${contact.neighbour}` : `Plate ${contact.plate}`} at ${contact.start_s.toFixed(2)} s`;
+    const select = html("select", { "aria-label": `Overrule ${label}` }, Object.entries(choices).map(([value, text]) => html("option", { value }, text)));
+    onChoice(select, (side) => overrule(contact, side));
     return [html("div", { class: "row" }, html("b", { class: contact.side ?? "" }, label), select), html("div", { class: "soft" }, `${used}: ${contact.reason}.`)];
   });
-  const title = state.findings.contacts.length > MAX_CONTACTS ? "Plates near the cursor" : "Plates";
-  $("#plates").replaceChildren(...(rows.length ? [html("h3", {}, title), ...rows] : []));
+  const title = contacts.length > MAX_CONTACTS ? "Plates near the cursor" : "Plates";
+  keepingFocus($("#plates"), () => $("#plates").replaceChildren(...(rows.length ? [html("h3", {}, title), ...rows] : [])));
 }
 
 export function drawGrouping() {
-  for (const field of document.querySelectorAll("[data-states]")) {
-    if (field !== document.activeElement) field.value = state.trial[field.dataset.states];
-  }
+  for (const field of document.querySelectorAll("[data-states]")) showField(field, state.trial[field.dataset.states]);
   $("#left-out").checked = state.trial.set_aside === "trial_left_out";
 }

@@ -76,9 +76,15 @@ function drawSide(centre, ahead, plates, index) {
   const floor = Math.abs(feet[2] - state.signals.floor_m) < 0.25 ? state.signals.floor_m : feet[2] - 0.07;
   // The feet matter most, so in a small window the pelvis is left above the top.
   const top = view.height > 260 && pelvis ? pelvis[2] - floor + 0.1 : 0.5;
-  const scale = Math.min((view.height - 40) / top, view.width / 1.35);
-  const project = ([x, y, z]) => [view.width / 2 + scale * ((x - centre[0]) * ahead[0] + (y - centre[1]) * ahead[1]), view.height - 26 - scale * (z - floor)];
-  view.shape([[0, view.height - 26], [view.width, view.height - 26]], COLOURS.floor, { width: 1 });
+  const along = ([x, y]) => (x - centre[0]) * ahead[0] + (y - centre[1]) * ahead[1];
+  // A long step or a stair widens the view, so that no foot is cut off.
+  const parts = SIDES.flatMap((side) => PROFILE.map((part) => marker(`${side}_${part}`, index))).filter(isSeen);
+  const reach = Math.max(0.675, ...parts.map((each) => Math.abs(along(each)) + 0.04));
+  const [low, high] = [Math.min(floor, ...parts.map((each) => each[2])), Math.max(floor + top, ...parts.map((each) => each[2] + 0.04))];
+  const scale = Math.min((view.height - 40) / (high - low), view.width / 2 / reach);
+  const project = (point) => [view.width / 2 + scale * along(point), view.height - 26 - scale * (point[2] - low)];
+  const ground = project([0, 0, floor])[1];
+  view.shape([[0, ground], [view.width, ground]], COLOURS.floor, { width: 1 });
   for (const plate of plates) {
     const [colour, fill] = plateColour(plate);
     const xs = plate.corners.map((corner) => project(corner)[0]);

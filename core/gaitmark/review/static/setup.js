@@ -4,6 +4,7 @@
 import { ask, inTurn, runToItsEnd } from "./api.js";
 import { browse } from "./browse.js";
 import { $, html, say, svg } from "./dom.js";
+import { forgetText, keepInTab, showField } from "./fields.js";
 import { showInUse, showScreen } from "./standing.js";
 import { state } from "./state.js";
 
@@ -56,9 +57,10 @@ function draw(view) {
     textContent: view.lab.problem || `The page and the Nexus buttons use the profile '${view.lab.profile}' and the norms '${view.lab.norms}'.`,
     className: view.lab.problem ? "warning" : "good",
   });
-  [$("#lab-profile").value, $("#lab-norms").value] = [view.choice.profile, view.choice.norms];
+  showField($("#lab-profile"), view.choice.profile);
+  showField($("#lab-norms"), view.choice.norms);
   $("#take-back").disabled = !view.can_take_back;
-  $("#lab-pipelines").value ||= view.pipelines;
+  showField($("#lab-pipelines"), view.pipelines);
   Object.assign($("#of-signed"), { hidden: !view.signed_visits, textContent: `Calibrate on the ${view.signed_visits} signed here` });
   drawConclusion(view.conclusion);
 }
@@ -69,6 +71,7 @@ const step = (what, values = {}) =>
     const view = await ask("lab-step", { do: what, values });
     if (!view) return;
     say(view.said.join("\n"));
+    if (what !== "install") for (const field of ["#lab-profile", "#lab-norms"]) forgetText($(field));
     draw(view);
     if (what === "use") $("#take-back").focus();
   });
@@ -100,6 +103,7 @@ export function listenToSetup() {
       submit.preventDefault();
       act();
     });
+  for (const field of $("#setup").querySelectorAll("input")) keepInTab(`#${field.id}`);
   onSubmit("#lab-choice", () => step("choose", { profile: $("#lab-profile").value, norms: $("#lab-norms").value }));
   onSubmit("#lab-install", () => step("install", { folder: $("#lab-pipelines").value }));
   onSubmit("#lab-calibrate", () => job({ do: "calibrate", path: $("#lab-archive").value }));
@@ -109,6 +113,9 @@ export function listenToSetup() {
   $("#take-back").onclick = () => step("take_back");
   for (const button of $("#setup").querySelectorAll("[data-browse]")) {
     const field = button.previousElementSibling;
-    button.onclick = async () => (field.value = (await browse(button.dataset.browse, field.value.replace(/[^\\/]+\.\w{3,4}$/, ""))) ?? field.value);
+    button.onclick = async () => {
+      field.value = (await browse(button.dataset.browse, field.value.replace(/[^\\/]+\.\w{3,4}$/, ""))) ?? field.value;
+      field.dispatchEvent(new Event("input"));
+    };
   }
 }

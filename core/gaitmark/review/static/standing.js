@@ -1,6 +1,8 @@
 // Which screen is shown, and whether the results follow the edits.
 
+import { writeAddress } from "./address.js";
 import { $ } from "./dom.js";
+import { showUnsaved } from "./fields.js";
 import { state } from "./state.js";
 
 export const isReviewing = () => ["visit", "trial"].includes(state.screen);
@@ -19,6 +21,8 @@ export function showScreen(name) {
   showInUse();
   $("#back").hidden = !state.trials.length;
   for (const part of document.querySelectorAll("[data-screen]")) part.hidden = part.dataset.screen !== name;
+  showUnsaved();
+  writeAddress();
 }
 
 export function showStanding({ outdated, trouble, changes, other_version: isOld }) {

@@ -3,8 +3,13 @@
 import { ask, runToItsEnd } from "./api.js";
 import { browse } from "./browse.js";
 import { $, html, say } from "./dom.js";
+import { forgetText, keepInTab, showField } from "./fields.js";
 import { drawRecords } from "./history.js";
 import { showScreen } from "./standing.js";
+
+const TYPED = ["#recordings", "#profile", "#norms", "#output"];
+
+export const listenToStart = () => TYPED.forEach(keepInTab);
 
 // A box that nobody has touched leaves a review's own setting as it is.
 const ticked = (box) => box.checked || (box.dataset.chosen ? false : null);
@@ -18,10 +23,9 @@ function suggestOutput() {
 // `given` has what the button in Nexus has chosen already, and why that could not be done.
 export function showStart(profiles, opened, given = {}) {
   showScreen("start");
-  [$("#recordings").value, $("#output").value] = [given.recordings ?? "", ""];
-  if (given.profile) $("#profile").value = given.profile;
+  for (const field of TYPED) showField($(field), { "#recordings": given.recordings, "#profile": given.profile }[field] ?? "");
   if (given.keep_existing) $("#keep").checked = true;
-  delete $("#output").dataset.chosen;
+  $("#output").dataset.chosen = $("#output").value && "yes";
   if (given.problem) say(given.problem);
   drawRecords("#start-records", given.signed ?? []);
   $("#profiles").replaceChildren(...profiles.map((name) => html("option", { value: name })));
@@ -34,7 +38,7 @@ export function showStart(profiles, opened, given = {}) {
       const purpose = button.dataset.browse;
       const path = await browse(purpose, $("#recordings").value);
       if (!path) return;
-      if (purpose === "run") return (await ask("open", { path })) && opened();
+      if (purpose === "run") return say(""), (await ask("open", { path })) && opened();
       $(`#${purpose}`).value = path;
       $(`#${purpose}`).dispatchEvent(new Event("input"));
     };
@@ -43,9 +47,12 @@ export function showStart(profiles, opened, given = {}) {
   $("#start").onsubmit = async (submit) => {
     submit.preventDefault();
     $("#run").disabled = true;
-    const [recordings, profile, norms, output] = ["#recordings", "#profile", "#norms", "#output"].map((field) => $(field).value);
+    const [recordings, profile, norms, output] = TYPED.map((field) => $(field).value);
     const options = { keep_existing: ticked($("#keep")), other_formats: ticked($("#formats")) };
-    if (await runToItsEnd("start", { recordings, profile, norms, output, ...options })) await opened();
+    if (await runToItsEnd("start", { recordings, profile, norms, output, ...options })) {
+      for (const field of TYPED) forgetText($(field));
+      await opened();
+    }
     $("#run").disabled = false;
   };
 }

@@ -57,10 +57,11 @@ export async function open(trial, around = null) {
   }
   take(answer);
   const [start] = loadedSpan();
-  state.cursor = frameOf(around ?? state.findings.events[0]?.time_s ?? start);
+  state.cursor = frameOf(around ?? (state.signals.is_part ? state.findings.strides[0] : state.findings.events[0])?.time_s ?? start);
   const shown = before === trial ? width : FIRST_VIEW_S;
   setView(timeOf(state.cursor) - shown / 2, shown);
-  Object.assign($("#part"), { hidden: !state.signals.is_part, min: state.signals.trial_s[0], max: state.signals.trial_s[1] });
+  $("#part").parentElement.hidden = !state.signals.is_part;
+  Object.assign($("#part"), { min: state.signals.trial_s[0], max: state.signals.trial_s[1] });
   draw();
 }
 

@@ -4,8 +4,10 @@ import { ask, inTurn, runToItsEnd } from "./api.js";
 import { drawConditions, drawTicks, listenToTicked } from "./conditions.js";
 import { drawConsistency } from "./consistency.js";
 import { $, html, NAMES, say } from "./dom.js";
+import { keepInTab, keepText, showField, unsavedFields } from "./fields.js";
 import { drawHistory, drawRecords, linkTo } from "./history.js";
 import { drawList, takeLines } from "./list.js";
+import { onChoice } from "./menus.js";
 import { showHistory, showScreen, showStanding } from "./standing.js";
 import { state } from "./state.js";
 import { openAt } from "./trial.js";
@@ -24,9 +26,8 @@ function ifChanged(part, value, draw) {
 }
 
 function drawDetails({ details, reference, people }) {
-  for (const field of fields()) {
-    if (!field.dataset.typed) field.value = details[field.dataset.detail];
-  }
+  for (const field of fields()) showField(field, details[field.dataset.detail]);
+  $("#date-missing").hidden = !details.date_of_birth || Boolean(details.date || details.age_years);
   $("[data-detail=age_years]").disabled = Boolean(details.date && details.date_of_birth);
   $("#reference").textContent = `Reference: ${reference}`;
   ifChanged("people", people, () => {
@@ -102,7 +103,7 @@ function forgetIfOther({ recordings }) {
   state.ticked.clear();
   $("#offer").hidden = true;
   $("#plots").replaceChildren();
-  for (const field of fields()) settle(field, true);
+  if (state.visit) say("");
 }
 
 function take(answer) {
@@ -112,7 +113,7 @@ function take(answer) {
   takeLines(visit.lines);
   drawList();
   drawDetails(visit);
-  ifChanged("conditions", visit.conditions, () => drawConditions(stepInTurn, (trial) => inTurn(() => openAt(trial))));
+  ifChanged("conditions", visit.conditions, () => drawConditions(step, (trial) => inTurn(() => openAt(trial))));
   ifChanged("questions", [visit.questions, visit.remarks], () => drawQuestions(visit));
   drawSignature(visit);
   drawNotInNexus(visit);
@@ -189,7 +190,11 @@ export async function nextQuestion(direction = 1) {
   if (question?.moment) return lookAt(question);
   await openVisit();
   const entry = [...document.querySelectorAll("[data-question]")].find((each) => each.dataset.question === question?.id);
-  (entry?.querySelector("button") ?? $("#signer")).focus();
+  (entry?.querySelector("button") ?? $("#waiting")).focus();
+}
+
+export async function goToSignature() {
+  if (await openVisit()) $($("#sign").hidden ? "#record" : "#signer").focus();
 }
 
 async function sign(name) {
@@ -203,33 +208,22 @@ async function sign(name) {
   if (await step("sign", { name, basis: state.visit.signature.basis })) $("#record").focus();
 }
 
-function settle(field, isSaved) {
-  if (isSaved) delete field.dataset.typed;
-  field.setAttribute("aria-invalid", !isSaved);
-}
-
 export function listenToVisit() {
   for (const field of fields()) {
-    field.oninput = () => (field.dataset.typed = "yes");
-    field.onchange = () => {
-      const [name, value, typedFor] = [field.dataset.detail, field.value, state.visit.recordings];
-      inTurn(async () => {
-        if (!typedFor.some((each) => state.visit?.recordings.includes(each))) return say("Another visit is shown now, so what you typed was not saved.");
-        const isSaved = await step("details", { [name]: value });
-        if (field.value === value) settle(field, isSaved);
-        drawDetails(state.visit);
-      });
-    };
+    const name = field.dataset.detail;
+    keepText(field, { name, owners: () => state.visit?.recordings ?? [], save: (text) => step("details", { [name]: text }) });
   }
-  $("#join").onchange = ({ target }) => stepInTurn("details", { person: target.value }).then(() => (target.selectedIndex = 0));
+  onChoice($("#join"), (person) => stepInTurn("details", { person }));
   $("#plot-condition").onchange = ({ target }) => ((plotted = { condition: target.value }), plot());
   $("#plot-context").onchange = ({ target }) => ((plotted = { condition: $("#plot-condition").value, context: target.value }), plot());
   $("#sign").onsubmit = (submit) => {
     submit.preventDefault();
     inTurn(() => {
-      if ($("[data-detail][aria-invalid=true]")) return say("One of the person's details is not saved. Correct it first.");
+      const [unsaved] = unsavedFields();
+      if (unsaved) return unsaved.focus(), say("What you typed here is not saved. Save or correct it first.");
       return sign($("#signer").value);
     });
   };
+  keepInTab("#signer");
   listenToTicked(stepInTurn);
 }
