@@ -37,7 +37,7 @@ from gaitmark.cli import prepare_process
 prepare_process()
 from gaitmark.adapters.nexus.mock import MockNexus
 from gaitmark.cli.button import run_action
-sys.exit(run_action(lambda: MockNexus.open(sys.argv[1]), "redetect", None))"""
+sys.exit(run_action(lambda: MockNexus.open(sys.argv[1]), [*sys.argv, "redetect"][2], None))"""
 # Linux counts a new process's peak memory from its parent's, so a small one starts it.
 MEASURE = """import os, subprocess, sys, time
 began = time.perf_counter()
@@ -136,8 +136,8 @@ def batch(work: Path) -> list[Row]:
     ]
 
 
-def release(work: Path) -> list[Row]:
-    """Today's CPU time over that of release 0.3.0, as the median of some pairs of runs. It needs Linux."""
+def lay_out_versions(work: Path) -> None:
+    """Release 0.3.0 in `old/core` and today's code in `new/core`, each compiled."""
     root = Path(__file__).resolve().parents[1]
     old = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=root, check=True, stdout=subprocess.PIPE)
     zipfile.ZipFile(io.BytesIO(old.stdout)).extractall(work / "old")
@@ -147,10 +147,16 @@ def release(work: Path) -> list[Row]:
     for version in ("old", "new"):
         for name in SUBPACKAGES:
             (work / version / name).rename(work / version / "core" / "gaitmark" / name)
+    compileall.compile_dir(work, quiet=2)
+
+
+def release(work: Path) -> list[Row]:
+    """Today's CPU time over that of release 0.3.0, as the median of some pairs of runs. It needs Linux."""
+    lay_out_versions(work)
     shutil.copytree(work / "new", work / "full disk")
     with (work / "full disk" / "core" / "gaitmark" / "workflows" / "batch" / "handover.py").open("a") as module:
         module.write("_SPARE_BYTES = math.inf\n")
-    compileall.compile_dir(work, quiet=2)
+    compileall.compile_dir(work / "full disk", quiet=2)
     archive(work / "whole", whole_files(), 5)
 
     def cost(version: str, arguments: Callable[[Path], Iterable[object]]) -> Cost:
@@ -170,7 +176,7 @@ def release(work: Path) -> list[Row]:
     # A virtual machine's speed varies by the second. On one core, both releases meet the same.
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
-    walks, trial = DATA / "walks", DATA / "originals" / "nexus-cropped.c3d"
+    walks = DATA / "walks"
     rows: list[Row] = [
         (
             "A batch on `walks`, without the report",
@@ -179,7 +185,6 @@ def release(work: Path) -> list[Row]:
         ("A batch on `visits`, with the report", side_by_side(3, lambda own: (*RUN, DATA / "visits", "-o", own))),
         ("A batch on 150 whole files, without the report", side_by_side(3, whole)),
         ("The same, if no prepared markers are kept", side_by_side(3, whole, "full disk")),
-        ("The button on a 5 s trial", side_by_side(9, lambda own: ("-c", PRESS, shutil.copy(trial, own)))),
     ]
     os.sched_setaffinity(0, cores)
     return rows

@@ -104,6 +104,8 @@ class Review:
         """How the results stand, and what the user should be told of the runs that followed the edits."""
         run = self._run_of(asked)
         run.look_again()
+        # The page asks for this only once it has drawn the visit, which starting the follower would delay.
+        self._background.get_ready()
         return self._freshness(run) | {"messages": self._background.messages.pop(run.folder, [])}
 
     def _freshness(self, run: OpenRun) -> dict[str, Any]:
@@ -114,7 +116,6 @@ class Review:
             trouble = self._background.troubles.get(run.folder, "")
         elif run.is_outdated:
             trouble = _EDITED_EARLIER
-        self._background.get_ready()
         return {
             "outdated": run.is_outdated,
             "trouble": trouble,
@@ -142,6 +143,10 @@ class Review:
         with self.lock:
             others = [each for each in self._runs.values() if each.id != run.id]
             self._runs = {each.id: each for each in [*others, run][-_MAX_OPEN_RUNS:]}
+
+    def expect(self, _: requests.Asked) -> None:
+        """The start page is shown."""
+        self._background.expect_a_run()
 
     def start(self, asked: requests.Start) -> None:
         """Run the chosen recordings, then open the result. Without a folder for it, it lies with the recordings."""
@@ -180,7 +185,7 @@ class Review:
 
     def _begin(self, start: Start) -> None:
         if can_write_in(start.output):
-            self._run_then_open(start.carry_out, start.output)
+            self._run_then_open(partial(start.carry_out, self._background.runner), start.output)
         elif start.earlier:
             self._run_then_open(lambda _: None, start.output)
         else:

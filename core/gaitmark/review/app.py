@@ -88,6 +88,7 @@ def build_app(review: Review, token: str, port: int, ticket: str = "") -> ASGIAp
         locked("pulse", requests.Asked, review.pulse),
         _api("folder", requests.Folder, lambda asked: folder_listing(asked.path), nullcontext()),
         locked("open", requests.Folder, review.open),
+        locked("expect", requests.Asked, review.expect),
         locked("start", requests.Start, review.start),
         locked("demo", requests.Asked, review.demo),
         locked("update", requests.Update, review.update),

@@ -1,5 +1,6 @@
 """Runs beside the server: those that the user starts, and those by which the results follow the edits."""
 
+import importlib
 import threading
 import time
 from collections.abc import Callable
@@ -10,12 +11,20 @@ from gaitmark.errors import UsageError
 from gaitmark.report.html import load_templates
 from gaitmark.review import follower
 from gaitmark.workflows.batch.collector import BatchTotals
+from gaitmark.workflows.batch.tasks import get_ready
 from gaitmark.workflows.shared.runner import Crash, Progress, Runner
 
 _RETRY_S: Final = 3.0
 _QUIET_S: Final = 0.07
 """A run begins this long after the last edit, so that the page has drawn that first."""
 _LONGEST_RUN_S: Final = 86_400
+
+
+def _load_writers() -> None:
+    """This process writes a run's tables and pages."""
+    for module in ("filelock", "xlsxwriter"):
+        importlib.import_module(module)
+    load_templates()
 
 
 class BackgroundRun:
@@ -27,6 +36,8 @@ class BackgroundRun:
         """Why a folder's results could not follow its edits, if they could not."""
         self.messages: dict[Path, list[str]] = {}
         self._follower, self._has_follower = Runner(1, timeout_s=_LONGEST_RUN_S), False
+        self.runner, self._has_workers = Runner(stays_ready=True), False
+        """For the runs that the user starts. Its workers end after each, since the follower has its own."""
         self._turn, self._changes = threading.Lock(), threading.Condition()
         self._wanted: dict[Path | None, None] = {}
         self._folder: Path | None = None
@@ -48,12 +59,21 @@ class BackgroundRun:
 
         def carry_out() -> None:
             error, messages = follower.outcome_of(work)
+            runner, self.runner, self._has_workers = self.runner, Runner(stays_ready=True), False
             self.status.update(error=error, messages=messages, running=False)
+            runner.close()
 
         threading.Thread(target=carry_out, daemon=True).start()
 
+    def expect_a_run(self) -> None:
+        """Start the workers while the user chooses a folder."""
+        if not (self._has_workers or self.status["running"]):
+            self._has_workers = True
+            self.runner.get_ready(get_ready)
+            threading.Thread(target=_load_writers, daemon=True).start()
+
     def get_ready(self) -> None:
-        """Start the workers, so that the first edit need not wait for them."""
+        """Start the follower, so that the first edit need not wait for them."""
         if not self._is_ready:
             self.follow(None)
 
@@ -108,3 +128,5 @@ class BackgroundRun:
             list(self._follower.map(follower.stop, [None] * self._has_follower))
         finally:
             self._follower.close()
+            if not self.status["running"]:
+                self.runner.close()

@@ -48,12 +48,12 @@ class Start:
     def _with_norms(self, profile: Profile) -> Profile:
         return profile.model_copy(update={"norms": self.norms}) if self.norms else profile
 
-    def carry_out(self, progress: Progress) -> BatchTotals | None:
+    def carry_out(self, runner: Runner, progress: Progress) -> BatchTotals | None:
         """Bring the results up to date. If they are, nothing is written."""
         if earlier := self.earlier:
             instead = self.instead_of(earlier)
             is_wanted = instead or OpenRun(self.output).is_behind()
-            return run_again(self.output, Runner(), progress, **instead) if is_wanted else None
+            return run_again(self.output, runner, progress, **instead) if is_wanted else None
         profile = self._with_norms(self.profile or default_profile()) if self.profile or self.norms else None
         # The edits that were made on the page of the patient's folder were made on the events that it showed.
         behind = run_behind(ReviewFolder(str(self.output))) if self.output.parent == self.recordings else None
@@ -65,10 +65,11 @@ class Start:
             keep_existing=behind[2].keep_existing if behind else bool(self.keep_existing),
             formats=self.formats or "c3d",
             progress=progress,
+            runner=runner,
         )
-        return self._take_in_old_reviews(progress) or totals
+        return self._take_in_old_reviews(runner, progress) or totals
 
-    def _take_in_old_reviews(self, progress: Progress) -> BatchTotals | None:
+    def _take_in_old_reviews(self, runner: Runner, progress: Progress) -> BatchTotals | None:
         """Copy what release 0.3.0 left beside the recordings into their own folder. The old folder stays as it is."""
         run, instead = OpenRun(self.output), dict[str, Any]()
         homes = {each: run.log.review_of(each) for each in run.log.trials}
@@ -92,4 +93,4 @@ class Start:
                     shutil.copyfile(table, partial)
                 instead["trials"] = str(copy)
         run.log.move_in(moving)
-        return run_again(self.output, Runner(), progress, **instead)
+        return run_again(self.output, runner, progress, **instead)

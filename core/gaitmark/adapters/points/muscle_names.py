@@ -1,6 +1,7 @@
 """The muscle and the side that a channel's label names."""
 
 import re
+from functools import lru_cache
 from typing import Final
 
 from gaitmark.events import Side
@@ -67,6 +68,7 @@ def side_in(text: str) -> Side | None:
     return sides.pop() if len(sides) == 1 else None
 
 
+@lru_cache(maxsize=1024)
 def muscle_in(text: str) -> tuple[str, Side | None]:
     """The muscle that a text or one of its parts names, and its side.
 

@@ -43,7 +43,7 @@ export async function followRun() {
   let status;
   while ((status = await ask("progress"))?.running) {
     if (status.total) Object.assign(bar, { max: status.total, value: status.done });
-    await new Promise((done) => setTimeout(done, 150));
+    await new Promise((done) => setTimeout(done, 50));
   }
   bar.hidden = true;
   if (status) say(status.messages.join("\n"));

@@ -23,6 +23,7 @@ function suggestOutput() {
 // `given` has what the button in Nexus has chosen already, and why that could not be done.
 export function showStart(profiles, opened, given = {}) {
   showScreen("start");
+  ask("expect");
   for (const field of TYPED) showField($(field), { "#recordings": given.recordings, "#profile": given.profile }[field] ?? "");
   if (given.keep_existing) $("#keep").checked = true;
   $("#output").dataset.chosen = $("#output").value && "yes";

@@ -78,6 +78,7 @@ def run_batch(
     formats: str | Sequence[str] = "c3d",
     forces: str | None = None,
     keep_columns: str | Sequence[str] = (),
+    runner: Runner | None = None,
 ) -> BatchTotals:
     """Do what `gaitmark run` does, on `jobs` spawned processes or on any executor with that many workers.
 
@@ -87,6 +88,7 @@ def run_batch(
     carry pseudonyms, and `key` is a file elsewhere that says what each stands for. Of the trial table's own columns,
     they have only the `keep_columns`.
     `formats` says what to take from folders, such as `c3d,trc,csv`. `forces` names each TRC file's force file.
+    A `runner` whose workers are ready takes the place of `jobs`, `executor` and `timeout_s`.
     """
     _check_options(write, anonymous=anonymous, has_key=bool(key), keeps_columns=bool(keep_columns))
     given = tuple(os.fspath(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths))
@@ -109,7 +111,7 @@ def run_batch(
             # The working files hold names, so they are never in the output folder. A cluster must see them too.
             private = TemporaryDirectory(prefix=".gaitmark-", dir=folder.path.parent if executor else None)
             run = replace(run, job=replace(run.job, output=Path(stack.enter_context(private)), write="none"))
-        return run.carry_out(Runner(jobs, executor, timeout_s), progress, Path(key) if key else None)
+        return run.carry_out(runner or Runner(jobs, executor, timeout_s), progress, Path(key) if key else None)
 
 
 def update_run(

@@ -1,5 +1,6 @@
 """The two tasks that a batch runs for each file, in whichever process."""
 
+import importlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,12 +11,14 @@ from gaitmark.adapters.c3d.in_place import prepared_in_place
 from gaitmark.adapters.c3d.reader import pick_subject, trials_of
 from gaitmark.adapters.c3d.writer import Annotated, annotate
 from gaitmark.adapters.nexus.plate_marks import write_plate_marks
+from gaitmark.adapters.profiles import default_profile
 from gaitmark.adapters.recordings import open_recording, samples_digest
 from gaitmark.adapters.surroundings.circumstances import circumstances_around
 from gaitmark.analysis.finish import finish_analysis
 from gaitmark.analysis.first_pass import Observation, observe
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import PlateHits
+from gaitmark.detectors import model_of
 from gaitmark.errors import InputError, OutputError
 from gaitmark.profile import Profile
 from gaitmark.report.html import load_templates
@@ -292,5 +295,8 @@ def _holds_same_samples(path: Path, annotated: Annotated) -> bool:
 
 
 def get_ready(_: object) -> None:
-    """Have a new worker import and compile what its first task would wait for."""
+    """Have a new worker import, load and compile what its first tasks would wait for."""
+    for module in ("scipy.fft", "scipy.ndimage", "scipy.signal"):
+        importlib.import_module(module)
+    model_of(default_profile())
     load_templates()

@@ -26,6 +26,8 @@ Progress = Callable[[float, int], None]
 THREAD_VARIABLES: Final = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _WINDOWS_MAX_WORKERS: Final = 61
 _QUEUED_PER_WORKER: Final = 4
+_MOST_READY_WORKERS: Final = 8
+"""A visit has work for no more. An archive starts the others when it needs them."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,11 @@ class Runner:
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         if error_type or not self._stays_ready:
             self._discard_pool(kill=error_type is not None)
+
+    def get_ready(self, prepare: Callable[[object], None]) -> None:
+        """Start the workers and give them something to do meanwhile, without waiting for them."""
+        for number in range(min(self._jobs, _MOST_READY_WORKERS)):
+            self._submit(prepare, number)
 
     def close(self) -> None:
         """End its own workers."""
