@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import scipy  # It loads its parts when they are first used.
 
 from gaitmark.signals.geometry import runs, seen
 from gaitmark.trial import Floats
@@ -53,6 +52,17 @@ def derivative(track: Floats, rate_hz: float) -> Floats:
     return np.asarray((np.fmin(before, after) + np.fmax(before, after)) / 2)
 
 
+def moving_mean(values: Floats, frames: int) -> Floats:
+    """The mean over an odd number of frames along the last axis, with zeros beyond the ends.
+
+    Importing SciPy's filter for this would be a fifth of a press of the Nexus button.
+    """
+    if not values.size:
+        return values
+    means = np.apply_along_axis(np.convolve, -1, values, np.full(frames, 1 / frames))
+    return means[..., frames // 2 : frames // 2 + values.shape[-1]].astype(values.dtype)
+
+
 def widen(mask: Any, frames: int) -> Any:
     """A mask with each run of True grown by `frames` on both sides."""
-    return scipy.ndimage.maximum_filter1d(np.asarray(mask, dtype=bool), 2 * frames + 1, mode="constant")
+    return moving_mean(np.asarray(mask, dtype=float), 2 * frames + 1) > 0

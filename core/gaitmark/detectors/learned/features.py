@@ -10,6 +10,7 @@ import numpy as np
 import scipy  # It loads its parts when they are first used.
 
 from gaitmark.events import Side, other
+from gaitmark.signals.filters import moving_mean
 from gaitmark.signals.motion import Motion
 from gaitmark.trial import Floats
 
@@ -61,7 +62,7 @@ def features_of(points: Floats, *, heights_from_rest: bool = False) -> Floats:
     drift = velocity[:2, 0] + velocity[:2, 1] + 0.5 * (place[:2, 1] - place[:2, 0])
     drift[np.isnan(drift)] = 0
     for _ in range(2):
-        drift = scipy.ndimage.uniform_filter1d(drift, _HEADING_FRAMES, mode="constant")
+        drift = moving_mean(drift, _HEADING_FRAMES)
     ahead = drift / np.maximum(np.hypot(*drift), np.float32(1e-6))
 
     def forward(vectors: Floats) -> Floats:
@@ -100,5 +101,5 @@ def _resting_height(height: Floats, velocity: Floats) -> Floats:
     sums = np.stack([stillness * height, stillness])
     sums[np.isnan(sums)] = 0
     for _ in range(2):
-        sums = scipy.ndimage.uniform_filter1d(sums, _REST_FRAMES, mode="constant")
+        sums = moving_mean(sums, _REST_FRAMES)
     return np.asarray(sums[0] / np.maximum(sums[1], np.float32(1e-9)))
