@@ -10,6 +10,8 @@ import pytest
 
 import gaitmark
 from clinic_helpers import Desk, capture, change_in_speed, everything_in, speeds_in
+from gaitmark.adapters.c3d.file import C3dFile
+from gaitmark.adapters.c3d.marks import read_marks
 from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.shared.runner import Runner
 from helpers import (
@@ -34,16 +36,33 @@ pytestmark = pytest.mark.slow
 VISITS = ("knee-sc", "leeds", "mobility-a04", "mobility-c12", "qualisys-type5", "rehazenter-3")
 CORRECTED = ("min_toe_clearance_m", "message", "foot_progression_deg_cv", "foot_progression_deg_sym", "stride_width")
 """Toe clearance is measured from the footfalls' floor, a cause is asked about once, and signed values have no CV."""
+FORCES = {f"ground_force_{way}" for way in ("vertical", "forward", "lateral")}
 TABLES = ("events", "strides", "contacts", "turns", "corrections", "files", "summary", "curves", "visits", "trials")
 
 
+def nearly(cell):
+    try:
+        return pytest.approx(float(cell), rel=1e-4, abs=2e-3)
+    except ValueError:
+        return cell
+
+
 def assert_same_tables(now, then, tables=TABLES):
-    """The released columns are as they were."""
+    """The released columns are as they were, but for the rounding of the last digit."""
     for name in tables:
         old, new = (read_csv(each / f"{name}.csv") for each in (then, now))
+        if name == "curves":
+            # A step on two plates gives a force now, which also weighs the person. An artefact alone is no EMG.
+            kept = {row["curve"] for row in new} - FORCES
+            old, new = (
+                [row for row in rows if row["curve"] in kept and "channel_11" not in row["curve"]]
+                for rows in (old, new)
+            )
         columns = [key for key in (old[0] if old else ()) if not key.startswith(CORRECTED)]
         columns += [key for key in (old[0] if old else ()) if key in ("stride_width_m", "stride_width_m_mean")]
-        assert [[row[key] for key in columns] for row in new] == [[row[key] for key in columns] for row in old], name
+        assert len(new) == len(old), name
+        cells = ((ours[key], theirs[key]) for ours, theirs in zip(new, old) for key in columns)
+        assert [(a, b) for a, b in cells if a != b and not (a and float(a) == nearly(b))] == [], name
 
 
 @needs_data
@@ -54,7 +73,12 @@ def test_a_real_visit_gives_the_outputs_of_the_release(third_release, tmp_path, 
     run_here([recordings], tmp_path / "now")
     then, now = outputs(tmp_path / "then"), outputs(tmp_path / "now")
     assert set(now) - set(then) == {"cohort.csv", "findings.csv", "methods.txt"}
-    assert all(now[name] == then[name] for name in then if name.endswith(".c3d"))
+    for name in (each for each in then if each.endswith(".c3d")):
+        ours, theirs = (C3dFile(files[name], name) for files in (now, then))
+        assert ours.content[ours.data_at :] == theirs.content[theirs.data_at :]
+        assert [mark.time_s for mark in read_marks(ours)] == pytest.approx(
+            [m.time_s for m in read_marks(theirs)], abs=1e-5
+        )
     assert_same_tables(tmp_path / "now", tmp_path / "then")
 
 

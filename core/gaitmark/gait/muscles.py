@@ -23,9 +23,9 @@ def _signal_of(channel: Emg) -> str:
     return EMG + channel.name + NO_SIDE * (channel.side is None)
 
 
-def _seconds_into(trial: Trial, channel: Emg, strides: Sequence[Stride], points: int) -> Floats:
+def _places(trial: Trial, channel: Emg, strides: Sequence[Stride], points: int) -> Floats:
     times_s = np.linspace([s.start_s for s in strides], [s.end_s for s in strides], points, axis=1)
-    return np.asarray(times_s + channel.delay_s - trial.start_s)
+    return np.asarray((times_s + channel.delay_s - trial.start_s) * channel.rate_hz)
 
 
 def _is_shown(channel: Emg) -> bool:
@@ -45,10 +45,9 @@ def envelopes(
 ) -> Iterator[tuple[str, list[Stride], Floats]]:
     """Each channel's envelope in the shape (strides, instants, 1)."""
     for channel, _, own in _by_side(trial, strides):
-        activity, times_s = activity_of(channel), _seconds_into(trial, channel, own, POINTS)
-        assert activity.envelope is not None
-        places = np.where(times_s < 0, -1, np.maximum(times_s - activity.start_s, 0) * activity.rate_hz)
-        cycles = at_indices(activity.envelope, places)
+        envelope = activity_of(channel).envelope
+        assert envelope is not None
+        cycles = at_indices(envelope, _places(trial, channel, own, POINTS))
         whole = np.flatnonzero(np.isfinite(cycles).all(axis=1))
         yield _signal_of(channel), [own[at] for at in whole], cycles[whole, :, None]
     notices += _remarks(trial.emg) if strides else ()
@@ -76,8 +75,7 @@ def raw_strides(trial: Trial, strides: Sequence[Stride]) -> dict[str, tuple[str,
     """For each key of the sums, its channel's fault and the highest and lowest values through one stride, in turns."""
     found, (shown, ending) = {}, cycles_shown(strides)
     for channel, side, own in _by_side(trial, shown):
-        times_s = _seconds_into(trial, channel, [own[len(own) // 2]], _RAW_COLUMNS + 1)[0]
-        edges = np.round(times_s * channel.rate_hz).astype(int)
+        edges = np.round(_places(trial, channel, [own[len(own) // 2]], _RAW_COLUMNS + 1)[0]).astype(int)
         if edges[0] >= 0 and edges[0] < edges[-1] < len(channel.microvolts):
             signal = channel.microvolts[edges[0] : edges[-1] + 1].astype(float)
             ends = [each.reduceat(signal - signal.mean(), edges[:-1] - edges[0]) for each in (np.maximum, np.minimum)]

@@ -117,7 +117,7 @@ class Review:
         elif run.is_outdated:
             trouble = _EDITED_EARLIER
         return {
-            "outdated": run.is_outdated,
+            "outdated": run.is_outdated or self._background.is_following(run.folder),
             "trouble": trouble,
             "changes": run.changes,
             "other_version": run.is_of_other_version,

@@ -86,6 +86,10 @@ class BackgroundRun:
                 self._is_following = True
                 threading.Thread(target=self._follow_all, daemon=True).start()
 
+    def is_following(self, folder: Path) -> bool:
+        """Whether a run is under way or waits. It may be for an edit that has been undone since."""
+        return folder == self._folder or folder in self._wanted
+
     def catch_up(self, folder: Path) -> None:
         """The same, unless that is under way or has just failed."""
         if not (self._folder == folder or self.status["running"]) and time.monotonic() >= self._retry_at:

@@ -23,8 +23,6 @@ _CLIPPED_SHARE: Final = 0.005
 _MAINS_SHARE: Final = 0.5
 _BURST: Final = 2.0
 _FEW_LEVELS: Final = 4
-_SMOOTHED_AT_HZ: Final = 200.0
-"""An envelope needs no finer samples, and smoothing all of them would take as long as the high-pass."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +31,6 @@ class Activity:
 
     fault: str = ""
     envelope: Floats | None = None
-    rate_hz: float = 1.0
-    start_s: float = 0.0
-    """When the envelope's first sample falls, after the channel's."""
     is_raw: bool = False
 
 
@@ -56,21 +51,20 @@ def fault_of(channel: Emg) -> str:
 
 def _activity_in(signal: Floats, rate_hz: float) -> Activity:
     """Raw EMG is known by its own band, so that an offset or a movement artefact below that changes nothing."""
-    some = signal[:: max(1, len(signal) // 2000)]
+    some = _thinned(signal)
     low, high = np.percentile(some, [0.5, 99.5], method="nearest")
     if len(np.unique(some.clip(low, high))) <= _FEW_LEVELS:
         return Activity("flat")
     if _is_switch(signal):
         return Activity("like a switch")
-    step = max(1, int(rate_hz / _SMOOTHED_AT_HZ))
     band = butterworth(signal, rate_hz, HIGH_PASS_HZ, kind="high")
     is_raw = band.std() > _LEAST_IN_BAND * signal.std() and _pitch_hz(band, rate_hz) > _LOWEST_PITCH_HZ
     is_positive = low > -_UNDERSHOOT * high
-    envelope = _smoothed(np.abs(band), rate_hz, step)
+    envelope = _smoothed(np.abs(band), rate_hz)
     if not (is_raw or is_positive):
         return Activity("too slow to be a muscle's")
     if not is_raw or (is_positive and low < high / _BURST):
-        level = _smoothed(signal, rate_hz, step)
+        level = _smoothed(signal, rate_hz)
         # The level of an envelope or a rectified signal rests near zero. Its band is even noise, or follows the level.
         if not (is_raw and _has_bursts(envelope)) or np.corrcoef(level, envelope)[0, 1] > _IN_STEP:
             is_raw, envelope = False, level
@@ -81,7 +75,11 @@ def _activity_in(signal: Floats, rate_hz: float) -> Activity:
     else:
         # An input with nothing attached looks like this, but so may a muscle that never rests. So it is only marked.
         fault = "" if _has_bursts(envelope) else "nearly constant"
-    return Activity(fault, envelope, rate_hz / step, (step - 1) / 2 / rate_hz, is_raw)
+    return Activity(fault, envelope, is_raw)
+
+
+def _thinned(signal: Floats) -> Floats:
+    return signal[:: max(1, len(signal) // 2000)]
 
 
 def _is_switch(signal: Floats) -> bool:
@@ -97,16 +95,14 @@ def _pitch_hz(band: Floats, rate_hz: float) -> float:
     return float(rate_hz / np.pi * np.arcsin(min(1.0, np.diff(band).std() / band.std() / 2)))
 
 
-def _smoothed(size: Floats, rate_hz: float, step: int) -> Floats:
-    """The means of each `step` samples, low-passed without lag."""
-    means = np.pad(size, (0, -len(size) % step + step), "reflect").reshape(-1, step).mean(axis=1)
-    # Unless it is mirrored, the envelope's end would hang on the one last sample.
-    reach = round(3 * rate_hz / step / ENVELOPE_HZ) + 1
-    return np.maximum(butterworth(np.pad(means, reach, "reflect"), rate_hz / step, ENVELOPE_HZ)[reach:-reach], 0.0)
+def _smoothed(size: Floats, rate_hz: float) -> Floats:
+    """Unless it is mirrored, the envelope's end would hang on the one last sample."""
+    reach = round(3 * rate_hz / ENVELOPE_HZ) + 1
+    return np.maximum(butterworth(np.pad(size, reach, "reflect"), rate_hz, ENVELOPE_HZ)[reach:-reach], 0.0)
 
 
 def _has_bursts(envelope: Floats) -> bool:
-    resting, working = np.percentile(envelope, [20, 95])
+    resting, working = np.percentile(_thinned(envelope), [20, 95])
     return bool(working >= _BURST * resting)
 
 
@@ -120,5 +116,5 @@ def _is_clipped(signal: Floats, *, is_raw: bool) -> bool:
 def _has_hum(band: Floats, rate_hz: float) -> bool:
     size = scipy.fft.next_fast_len(len(band), real=True)
     hertz, power = np.fft.rfftfreq(size, 1 / rate_hz), np.abs(scipy.fft.rfft(band, size)) ** 2
-    near = [np.abs(hertz[:, None] - mains * np.arange(1, 4)).min(axis=1) <= 1 for mains in (50, 60)]
-    return bool(max(power[each].sum() for each in near) > _MAINS_SHARE * power.sum())
+    hum = (power[(np.abs((hertz + 1) % mains - 1) <= 1) & (hertz < 3.5 * mains)].sum() for mains in (50, 60))
+    return bool(max(hum) > _MAINS_SHARE * power.sum())

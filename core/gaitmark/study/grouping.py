@@ -42,8 +42,6 @@ class Grouping:
     """Those of its visit, from the user or else from the files. They are the same for all of a visit's trials."""
     pooled_as: str | None = None
     """If the placing of the markers has parted its condition, the name of the whole."""
-    named_after: str = ""
-    """The folder that the person is called after, if nothing else names them."""
 
     @property
     def key(self) -> ConditionKey:
@@ -146,7 +144,7 @@ class _Study:
                 }
                 people = list(theirs.values())
                 if len(people) == 1:
-                    self._change(at, person=people[0].person, named_after=people[0].named_after)
+                    self._change(at, person=people[0].person)
 
     def _named_apart(self, first: int, second: int) -> bool:
         names = {self._measures[at].subject.casefold() for at in (first, second)}
@@ -166,7 +164,7 @@ class _Study:
             for placement in own:
                 code = "people_guessed" if placement.guessed else "visits_not_joined"
                 for at in (at for at in placement.trials if not self.groupings[at].person):
-                    self._change(at, person=name, named_after="" if subject or base == "Unnamed" else base)
+                    self._change(at, person=name)
                     if placement.guessed or placement.namesake:
                         self._warn(at, "grouping_guessed", notice(code, trials=len(placement.trials)))
 

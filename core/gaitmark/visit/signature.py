@@ -52,11 +52,7 @@ def trial_basis(result: Result, edits: Iterable[Edit], samples: str) -> str:
     events = ([(*event.key, event.flags) for event in each] for each in (result.trial.events, result.events))
     strides = [(round(s.start_s, 3), s.flags, s.context, round(s.speed_m_s or 0, 3)) for s in result.strides]
     grouping = result.grouping
-    # It called a person without a name after their visit.
-    person = (
-        grouping.person.replace(grouping.named_after, grouping.visit, 1) if grouping.named_after else grouping.person
-    )
-    parts = [samples, effects, *events, strides, (person, *grouping.key[1:]), grouping.set_aside, grouping.stated]
+    parts = [samples, effects, *events, strides, tuple(grouping.key), grouping.set_aside, grouping.stated]
     # Release 0.3.0 could print another value than its page showed, so its signature does not stand for this one.
     if any(each.code == "details_differ" for each in grouping.warnings):
         parts.append(grouping.details)
