@@ -77,7 +77,7 @@ def hide_markers() -> None:
     with ProcessPoolExecutor() as pool:
         counts = Counter(each for own in pool.map(outcomes_of, folders) for each in own)
     rows = [[name, *(counts[name, outcome] for outcome in ("right", "asks", "wrong"))] for name in SHARES]
-    publish("checks.md", "hidden", table(["Hidden", "Right, and asks nothing", "Asks", "Wrong in silence"], rows))
+    publish("hidden", table(["Hidden", "Right, and asks nothing", "Asks", "Wrong in silence"], rows))
 
 
 @cache
@@ -105,7 +105,7 @@ def change_the_ground() -> None:
     for degrees in (4, 8, 12, 18):
         ways = [share("slope", [altered.on_a_ramp(each, sign * degrees) for each in walks]) for sign in (1, -1)]
         rows.append([f"A ramp of {degrees} degrees", "`slope`", *ways])
-    publish("checks.md", "ground", table(["Ground", "Context", "Up", "Down"], rows))
+    publish("ground", table(["Ground", "Context", "Up", "Down"], rows))
 
 
 def has_false_stride(side_view: Trial, first: int, last: int) -> bool:
@@ -150,7 +150,7 @@ def add_faults() -> None:
         [late, "It is a question", f"{asks} of {len(results)}"],
         ["", "They give no event", f"{unused} of {len(results)}"],
     ]
-    publish("checks.md", "faults", table(["Fault", "Outcome", "Walks"], rows))
+    publish("faults", table(["Fault", "Outcome", "Walks"], rows))
 
 
 if __name__ == "__main__":

@@ -133,6 +133,6 @@ def per_lab() -> str:
 
 if __name__ == "__main__":
     results = list(left_out_in_turn())
-    publish("accuracy.md", "per-patient", per_patient(results))
-    publish("checks.md", "planted", planted(results))
-    publish("accuracy.md", "per-lab", per_lab())
+    publish("per-patient", per_patient(results))
+    publish("planted", planted(results))
+    publish("per-lab", per_lab())

@@ -153,15 +153,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "\n".join("| " + " | ".join(map(cell, row)) + " |" for row in (header, ["---"] * len(header), *rows))
 
 
-def publish(page: str, section: str, text: str) -> None:
-    """Print a result, and put it between its markers in a page of the docs."""
+def publish(section: str, text: str) -> None:
+    """Print a result, and put it between its markers in the one page of the evidence that has them."""
     print(f"\n[{section}]\n{text}", flush=True)
-    path = ROOT / "docs" / page
-    content, count = re.subn(
-        rf"(?s)(<!-- {section} -->).*?(<!-- /{section} -->)",
-        lambda m: f"{m[1]}\n{text}\n{m[2]}",
-        path.read_text("utf-8"),
-    )
-    if count != 1:
-        raise SystemExit(f"{path} has no section '{section}'.")
-    write_text(path, content)
+    marked = re.compile(rf"(?s)(<!-- {section} -->).*?(<!-- /{section} -->)")
+    pages = [path for path in (ROOT / "docs" / "evidence").glob("*.md") if marked.search(path.read_text("utf-8"))]
+    if len(pages) != 1:
+        raise SystemExit(f"{len(pages)} pages of docs/evidence have the section '{section}'.")
+    write_text(pages[0], marked.sub(lambda found: f"{found[1]}\n{text}\n{found[2]}", pages[0].read_text("utf-8")))

@@ -102,7 +102,7 @@ def main() -> None:
         walks = sorted(path.name for path in real.glob("*.c3d"))
         rows += measure(f"The {len(walks)} real walks of `stroke-21`", reviewed(real), walks)
     heads = ["Visit", "Edit", "In the record", "At the slowest", "In all tables"]
-    publish("speed.md", "record", table(heads, rows))
+    publish("record", table(heads, rows))
 
 
 if __name__ == "__main__":

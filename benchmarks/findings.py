@@ -63,4 +63,4 @@ def legs() -> tuple[str, str]:
 
 
 if __name__ == "__main__":
-    publish("report.md", "findings", table(["", "People"], [*children(), *stroke_patients(), legs()]))
+    publish("findings", table(["", "People"], [*children(), *stroke_patients(), legs()]))

@@ -48,7 +48,7 @@ def main() -> None:
         rows.append((name, *cells))
     pairs = sum(other > at for at, each in enumerate(known) for other in index.find(each))
     found = f"Among all {len(trials):,} real trials, {pairs} pairs are taken for one recording."
-    publish("people.md", "fingerprints", f"{table(['A copy that is known again', 'Walks', 'Runs'], rows)}\n\n{found}")
+    publish("fingerprints", f"{table(['A copy that is known again', 'Walks', 'Runs'], rows)}\n\n{found}")
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ def main() -> None:
             os.environ["LOCALAPPDATA"] = work
             rows.append(measure(DATA / "originals" / f"{name}.c3d", Path(work)))
     header = ["Size of a trial", "First press", "Later press", "First over later", "Background work ends after"]
-    publish("nexus.md", "first-press", table(header, rows))
+    publish("first-press", table(header, rows))
 
 
 if __name__ == "__main__":

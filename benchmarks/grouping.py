@@ -99,7 +99,6 @@ if __name__ == "__main__":
         row("The same, both under one person's name", count_pairs(in_twos([with_name(lab, "Anna") for lab in labs]))),
     ]
     publish(
-        "people.md",
         "grouping",
         table(["Test", "Pairs of strangers pooled", "Pairs of one person kept together"], rows),
     )

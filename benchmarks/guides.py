@@ -116,6 +116,8 @@ def a_visit(user: Typist) -> None:
     with user.tab.expect_popup() as opened:
         user.press("#record")
     opened.value.set_viewport_size({"width": 1000, "height": 1050})
+    opened.value.wait_for_load_state()
+    opened.value.evaluate("scrollTo(0, 0)")
     user.picture("record", opened.value)
     opened.value.close()
     user.press("[data-command=nextPatient]", "#recordings:focus")

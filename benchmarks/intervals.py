@@ -50,7 +50,7 @@ def main() -> None:
                 (f"{planted:g} m/s", "{} and {}".format(*sizes), f"{covered / VISITS:.1%}", f"{naive / VISITS:.0%}")
             )
     head = ["Planted difference", "Trials", "Intervals that cover it", "If strides were taken as independent"]
-    publish("report.md", "intervals", table(head, rows))
+    publish("intervals", table(head, rows))
 
 
 if __name__ == "__main__":

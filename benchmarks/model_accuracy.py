@@ -29,7 +29,6 @@ from common import (
     recordings,
     table,
     treadmill_recordings,
-    visit_recordings,
 )
 from gaitmark.adapters.tables.reference import read_reference
 from gaitmark.agreement.scores import MATCH_MS, Scored, score
@@ -38,15 +37,13 @@ from gaitmark.containers import grouped
 from gaitmark.detectors import run_method
 from gaitmark.detectors.learned.intellevent import FOLDER_VARIABLE
 from gaitmark.detectors.learned.model import detect_with
-from gaitmark.detectors.learned.model_file import EARLIER, load_model
+from gaitmark.detectors.learned.model_file import load_model
 from gaitmark.errors import MissingMarkerError
 from gaitmark.events import CONTACT_TYPES, KINDS, SHORT_NAME
 from gaitmark.signals.geometry import length
 from gaitmark.signals.motion import Motion, prepare
 
 SLOW_M_S = 0.8
-COMPARISONS = ("walks", "spread", "speed")
-"""These tables stand in comparisons.md."""
 
 
 def scored(chosen: Iterable[Recording], change: Change = as_recorded, model: object = None) -> list[Scored]:
@@ -160,19 +157,6 @@ def running(held: Sequence[Scored]) -> str:
     })  # fmt: skip
 
 
-def earlier_models() -> str:
-    """On the level trials of `visits`, which none of them was trained on."""
-    level = [each for each in visit_recordings() if "scent" not in each.name]
-    models = {"current, held out": None} | {
-        f"of release {path.stem.partition('-')[2]}": path for path in EARLIER.values()
-    }
-    lines = []
-    for name, model in models.items():
-        sets = (scored((each for each in level if ("jog" in each.name) == runs), model=model) for runs in (False, True))
-        lines.append([name, *(with_median(of_kind(rows, kind)) for rows in sets for kind in KINDS)])
-    return table(["Model", "Walking IC", "Walking FO", "Running IC", "Running FO"], lines)
-
-
 def by_group(rows: Sequence[Scored], groups: Sequence[str], group_of: Callable[[Scored], str]) -> str:
     lines = []
     for kind in KINDS:
@@ -218,7 +202,7 @@ def confidence(sets: dict[str, Sequence[Scored]]) -> str:
             )
     axes.set(xlabel="Confidence", ylabel="Share within 20 ms", xlim=(0.4, 1.01), ylim=(0.4, 1.01))
     axes.legend(frameon=False)
-    figure.savefig(ROOT / "docs" / "reliability.png", dpi=100, metadata={"Software": None})
+    figure.savefig(ROOT / "docs" / "evidence" / "reliability.png", dpi=100, metadata={"Software": None})
     header = ["Data", "People", "Events", "Over 33 ms off", "Of those, in the least confident tenth (%)"]
     return table([*header, "Mean confidence (%)", "Within 20 ms (%)", "Flagged (%)"], lines)
 
@@ -290,7 +274,6 @@ def main() -> None:
     sections = {
         "overall": overall({**{f"`{name}`": rows for name, rows in held.items()}, "final test": final}),
         "walks": against_intellevent(shared, theirs),
-        "earlier": earlier_models(),
         "spread": within_and_between(
             {
                 "gaitmark, all walks": walk_rows,
@@ -323,7 +306,7 @@ def main() -> None:
         "speed": speed(),
     }
     for section, text in sections.items():
-        publish("comparisons.md" if section in COMPARISONS else "accuracy.md", section, text)
+        publish(section, text)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def main() -> None:
             f"{each.mean:.{decimals}f} ± {each.sd:.{decimals}f} ({each.people})" for each in (own[name], published)
         )
         rows.append((f"`{name}`", *cells))
-    publish("report.md", "norms", table(["Mean ± SD (children)", "biomechzoo", "Published, free speed"], rows))
+    publish("norms", table(["Mean ± SD (children)", "biomechzoo", "Published, free speed"], rows))
 
 
 if __name__ == "__main__":

@@ -79,5 +79,5 @@ def contact_types() -> str:
 
 
 if __name__ == "__main__":
-    for page, section in (("checks", plates), ("checks", treadmills), ("methods", turns), ("methods", contact_types)):
-        publish(f"{page}.md", section.__name__.replace("_", "-"), section())
+    for section in (plates, treadmills, turns, contact_types):
+        publish(section.__name__.replace("_", "-"), section())

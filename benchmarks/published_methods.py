@@ -139,7 +139,7 @@ def main() -> None:
         "bonci": beside_bonci,
     }
     for name in sys.argv[1:] or sections:
-        publish("comparisons.md", name, sections[name]())
+        publish(name, sections[name]())
 
 
 if __name__ == "__main__":

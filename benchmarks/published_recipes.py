@@ -62,7 +62,6 @@ def main() -> None:
         what or f"{kind}s" for kind in ("IC", "FO") for what in ("", "missed", "false", "MAE (ms)", "within 16 ms (%)")
     ]
     publish(
-        "comparisons.md",
         "recipes",
         table(["Recipe", "Data", "Width, steps, core-minutes", *header], [lines[run] for run in RUNS]),
     )

@@ -27,4 +27,4 @@ if __name__ == "__main__":
     shares = ", ".join(f"{quiet[name]} of the {count} {name}" for name, count in all_visits.items())
     summary = f"{quiet.total()} of {all_visits.total()} visits ask nothing: {shares}.\n"
     summary += f"{parted} of the stroke patients' visits are parted by their markers."
-    publish("notices.md", "questions", f"{summary}\n\n{table(['Visit', 'Its questions'], rows)}")
+    publish("questions", f"{summary}\n\n{table(['Visit', 'Its questions'], rows)}")

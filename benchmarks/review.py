@@ -115,7 +115,7 @@ def times(work: Path, minutes: float) -> None:
     gaitmark.run_batch([work / "long"], work / "long-out", timeout_s=3600)
     rows += measure(f"A treadmill trial of {minutes:g} minutes", work / "long-out", ["long"])
     heads = ["Visit", "Its screen", "Opening a trial", "Edit", "On the page", "In all outputs"]
-    publish("speed.md", "review", table(heads, rows))
+    publish("review", table(heads, rows))
 
 
 def clicks(work: Path) -> None:
@@ -137,7 +137,7 @@ def clicks(work: Path) -> None:
         tab.click("[data-detail=person]")
         tab.keyboard.press("Control+a")
         # The recordings do not say any of these, so they are made up.
-        for text in ("A patient", "123456", "", "60", "2024-03-01", "75", "0.9", "Hip replacement", "Walks well."):
+        for text in ("A patient", "123456", "", "60", "2024-03-01", "75", "0.9", "Hip replacement", "", "Walks well."):
             tab.keyboard.type(text)
             tab.keyboard.press("Tab")
         tab.click("#signer")
@@ -155,7 +155,7 @@ def clicks(work: Path) -> None:
         "From the start page to the signed record of `leeds`, with norms and every detail, "
         f"takes {count} clicks and keys besides typing."
     )
-    publish("speed.md", "clicks", textwrap.fill(text, 120))
+    publish("clicks", textwrap.fill(text, 120))
 
 
 def main() -> None:

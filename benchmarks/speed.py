@@ -239,7 +239,9 @@ def main() -> None:
     parts: dict[str, Callable[[Path], list[Row]]] = {part.__name__: part for part in (release, batch, scale, long)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as work:
-            publish("speed.md", name, table(["Measure", "Result"], parts[name](Path(work))))
+            text = table(["Measure", "Result"], parts[name](Path(work)))
+        # The manual describes today's product, and compares it with no earlier one.
+        print(text) if name == "release" else publish(name, text)
 
 
 if __name__ == "__main__":

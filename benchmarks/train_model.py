@@ -134,7 +134,6 @@ def main() -> None:
     model = load_model()
     seconds = {path.stem: load_model(path).description["cpu_s"] for path in (WORK / "parts").glob("*.npz")}
     publish(
-        "model-card.md",
         "training",
         f"The model has {sum(values.size for values in model.weights.values()):,} weights in a file of "
         f"{SHIPPED.stat().st_size / 1e6:.2f} MB. It was fitted to {model.description['events']:,} events of "

@@ -221,10 +221,8 @@ def main() -> None:
             walks.append((result, profile, gaitmark.analyse(trial, profile.with_plates(use=False))))
     rows = [trait_row(trait, walks) for trait in TRAITS if not wanted or any(word in trait.name for word in wanted)]
     if not wanted and not shipped:
-        publish(
-            "checks.md", "traits", table(["Trait and sizes", "Trials", "Wrong without notice (%)", "Caught from"], rows)
-        )
-        publish("checks.md", "untouched", untouched_visits(profile_of))
+        publish("traits", table(["Trait and sizes", "Trials", "Wrong without notice (%)", "Caught from"], rows))
+        publish("untouched", untouched_visits(profile_of))
 
 
 if __name__ == "__main__":

@@ -138,5 +138,5 @@ def scored(trials: Sequence[Original], tracks_of: Callable[[Original], list[Floa
 
 if __name__ == "__main__":
     trials = list(originals())
-    publish("formats.md", "unlabelled", scored(trials, every_point, by_set=True))
-    publish("formats.md", "ankle-and-toe", scored(trials, ankle_and_toe, by_set=False))
+    publish("unlabelled", scored(trials, every_point, by_set=True))
+    publish("ankle-and-toe", scored(trials, ankle_and_toe, by_set=False))

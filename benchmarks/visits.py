@@ -58,7 +58,7 @@ def main() -> None:
         if task.startswith("stairs")
     ]
     header = ["Visit", "Task", "ICs", "IC", "FOs", "FO", "Missed", f"Over {FAR_MS} ms off with no flag"]
-    publish("accuracy.md", "visits", table([*header, "Confidence / within 20 ms (%)"], rows))
+    publish("visits", table([*header, "Confidence / within 20 ms (%)"], rows))
 
 
 if __name__ == "__main__":

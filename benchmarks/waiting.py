@@ -1,6 +1,8 @@
 """How long a user waits for a visit's screen and for the Nexus button, today and with release 0.3.0.
 
 python benchmarks/waiting.py [screen|button]...
+
+Only today's times go into the manual.
 """
 
 import os
@@ -73,7 +75,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as work:
         lay_out_versions(Path(work))
         for name in sys.argv[1:] or parts:
-            publish("speed.md", name, table(["The wait", "Today", "0.3.0", "Ratio"], parts[name](Path(work))))
+            rows = list(parts[name](Path(work)))
+            publish(name, table(["The wait", "Median"], (row[:2] for row in rows)))
+            print("", table(["The wait", "Today", "0.3.0", "Ratio"], rows), sep="\n")
 
 
 if __name__ == "__main__":

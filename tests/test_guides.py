@@ -45,4 +45,10 @@ def test_every_link_leads_somewhere():
 
 def test_no_table_that_a_benchmark_writes_is_empty():
     empty = re.compile(r"<!-- ([\w-]+) -->\s*<!-- /")
-    assert [name for page in (ROOT / "docs").glob("*.md") for name in empty.findall(page.read_text("utf-8"))] == []
+    assert [name for page in (ROOT / "docs").rglob("*.md") for name in empty.findall(page.read_text("utf-8"))] == []
+
+
+def test_measured_tables_stand_in_the_evidence_and_each_guide_has_a_picture():
+    pages = {page: page.read_text("utf-8") for page in (ROOT / "docs").rglob("*.md")}
+    assert [page.name for page, text in pages.items() if "<!-- /" in text and page.parent.name != "evidence"] == []
+    assert [page.name for page, text in pages.items() if page.parent.name == "guides" and "![" not in text] == []

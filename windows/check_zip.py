@@ -14,6 +14,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.request import ProxyHandler, Request, build_opener
@@ -110,25 +112,48 @@ def a_button_press_through_the_relay(work: Path) -> None:
         time.sleep(1)
 
 
-def the_review_page(work: Path) -> None:
-    create_c3d(trial := work / "Zoë" / "marche.c3d", simulate(plates=2).trial)
+@contextmanager
+def review_of(trial: Path, work: Path) -> Iterator[Callable[..., Any]]:
+    """Start the page's server on a trial's visit, and give a function that makes its requests."""
     command = f'cmd /s /c ""{UNZIPPED / "Review trials.cmd"}" --no-browser --visit-of "{trial}""'
     with subprocess.Popen(command, cwd=work, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
         assert server.stdout
         found = re.search(r"(http://127\.0\.0\.1:\d+)/\?token=(\S+)", server.stdout.readline().decode())
         assert found, "The review page named no address."
 
-        def ask(name: str) -> Any:
+        def ask(name: str, **body: Any) -> Any:
             headers = {"content-type": "application/json", "x-gaitmark-token": found[2]}
-            with build_opener(ProxyHandler({})).open(Request(f"{found[1]}/api/{name}", b"{}", headers)) as answer:
+            request = Request(f"{found[1]}/api/{name}", json.dumps(body).encode(), headers)
+            with build_opener(ProxyHandler({})).open(request) as answer:
                 return json.load(answer)
 
-        while ask("progress")["running"]:
-            time.sleep(0.5)
-        overview = ask("overview")
-        ask("quit")
-    assert [each["file"] for each in overview.get("trials", ())] == [trial.name], overview
-    assert server.returncode == 0 and rows(work / "Zoë results" / "strides.csv")
+        try:
+            while ask("progress")["running"]:
+                time.sleep(0.5)
+            yield ask
+        finally:
+            ask("quit")
+    assert server.returncode == 0
+
+
+def signing_a_visit_and_opening_it_after_a_rename(work: Path) -> None:
+    os.environ.update(LOCALAPPDATA=str(work / "local"))
+    create_c3d(trial := work / "Zoë" / "New Session" / "marche.c3d", simulate(plates=2).trial)
+    with review_of(trial, work) as ask:
+        visit = ask("visit", file=trial.name)["visit"]
+        values = {"name": "Dr. Ødegård", "basis": visit["signature"]["basis"]}
+        signed = ask("step", file=trial.name, revision=visit["revision"], do="sign", values=values)
+        assert signed.get("visit", {}).get("signature", {}).get("status") == "signed", signed
+    folder = trial.parent.rename(work / "Zoë" / "février")
+    record = {path: path.read_bytes() for path in folder.glob("gaitmark/signed/*/*")}
+    assert any(path.name == "report.html" and "Ødegård".encode() in content for path, content in record.items())
+    with review_of(folder / trial.name, work) as ask:
+        visit = ask("visit", file=trial.name)["visit"]
+        assert visit["signature"]["status"] == "signed", visit["signature"]
+        draft = ask("step", file=trial.name, revision=visit["revision"], do="details", values={"comment": "Später"})
+        assert draft["visit"]["signature"]["differences"] == ["The comment is another."], draft
+    assert {path: path.read_bytes() for path in folder.glob("gaitmark/signed/*/*")} == record
+    assert rows(folder / "gaitmark" / "visits.csv")[0]["comment"] == "Später"
 
 
 def no_package_of_the_user(work: Path) -> None:
@@ -145,7 +170,7 @@ def main() -> None:
         a_folder_with_two_jobs,
         an_in_place_write_onto_a_file_that_is_held_open,
         a_button_press_through_the_relay,
-        the_review_page,
+        signing_a_visit_and_opening_it_after_a_rename,
         no_package_of_the_user,
     )
     failed = 0

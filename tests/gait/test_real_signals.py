@@ -7,9 +7,6 @@ import numpy as np
 import pytest
 
 import gaitmark
-from gaitmark.analysis.finish import finish_analysis
-from gaitmark.analysis.first_pass import observe
-from gaitmark.analysis.visit import VisitFindings
 from gaitmark.signals.emg import activity_of
 from gaitmark.signals.filters import butterworth
 from helpers import SHARED, needs_data
@@ -163,38 +160,33 @@ def test_an_angle_with_another_zero_is_left_out(name, joint, by_deg):
     assert "angles_impossible" in codes(result) and means(result, "pelvis 0")
 
 
-def choices_on(name):
+def choices_on(trial):
     """The result of each choice that the page offers on each plate hit."""
-    result = real(name)
-    seen = observe(result.trial, result.motion, gaitmark.load_profile(None))
-    for contact in (each for each in result.contacts if each.side):
+    for contact in (each for each in gaitmark.analyse(trial).contacts if each.side):
         for side in (contact.side, None):
             edit = gaitmark.Edit("plate", side, time_s=contact.start_s, value=str(contact.plate))
-            yield contact, side, finish_analysis(result.trial, result.motion, seen, visit=VisitFindings(edits=(edit,)))
+            yield contact, side, gaitmark.analyse(trial, edits=[edit])
 
 
-@pytest.mark.parametrize("name", ["visits/mobility-a04/A04_SSWS_06.c3d", "hard/foot-across-two-plates.c3d"])
+@pytest.mark.parametrize(
+    "name", ["visits/mobility-a04/A04_SSWS_06.c3d", "hard/foot-across-two-plates.c3d", "originals/equinus-short.c3d"]
+)
 def test_a_choice_on_one_foots_hit_leaves_the_other_foots_force(name):
-    before = means(real(name), "ground_force 0")
+    trial = replace(real(name).trial, body_mass_kg=None)
+    before = means(gaitmark.analyse(trial), "ground_force 0")
     assert len(before) == 2
-    for contact, side, result in choices_on(name):
-        (other,) = (key for key in before if not key.startswith(contact.side))
-        assert means(result)[other].max() == pytest.approx(before[other].max(), rel=0.06 if side is None else 0.01)
-        if side:
-            own = f"{side} ground_force 0"
-            assert means(result)[own].max() == pytest.approx(before[own].max(), rel=0.02)
+    for contact, side, result in choices_on(trial):
+        for key in (each for each in before if side or not each.startswith(contact.side)):
+            assert means(result)[key].max() == pytest.approx(before[key].max(), rel=0.01)
 
 
-def test_a_hit_that_is_partly_off_gives_events_on_the_reviewers_word_but_no_force():
-    name = "originals/nexus1-child.c3d"
-    result = real(name)
-    seen = observe(result.trial, result.motion, gaitmark.load_profile(None))
-    hit = next(each for each in seen.contacts if each.side == "left" and each.verdict == "clean")
-    partly = tuple(each.without_events("partly_off", "") if each is hit else each for each in seen.contacts)
-    edit = gaitmark.Edit("plate", "left", time_s=hit.start_s, value=str(hit.plate))
-    allowed = finish_analysis(
-        result.trial, result.motion, replace(seen, contacts=partly), visit=VisitFindings(edits=(edit,))
-    )
-    assert ("left", "plate") in {(each.side, each.source) for each in allowed.events}
-    assert not means(allowed, "left ground") and not means(allowed, "left ankle_m")
-    assert "force_not_whole" in codes(allowed)
+@pytest.mark.parametrize("name", ["hard/toes-over-the-edge.c3d", "hard/cane-50ms.c3d"])
+def test_a_spoilt_hit_gives_events_on_the_reviewers_word_but_no_force(name):
+    def strides_in_the_force(result):
+        return sum(own[0][9] for key, own in result.curves.items() if key.endswith("ground_force 0"))
+
+    spoilt = [each for each in choices_on(real(name).trial) if each[1] and not each[0].has_whole_force]
+    assert any("force_not_whole" in codes(result) for *_, result in spoilt)
+    for contact, side, result in spoilt:
+        assert (side, contact.start_s) in {(e.side, e.time_s) for e in result.events if e.source == "plate"}
+        assert strides_in_the_force(result) == strides_in_the_force(real(name))

@@ -184,9 +184,9 @@ class Editor:
         """An edit in a part that was cropped away has nothing left to change, so it asks nothing."""
         self.unfit.append(notice("edit_unfit", edit.effect, what=str(edit), reason=reason).settled(needs_answer=asks))
 
-    def contacts(self, contacts: Sequence[Contact]) -> tuple[Contact, ...]:
-        """Contacts with the reviewer's verdicts."""
-        judged = list(contacts)
+    def contacts(self, contacts: Sequence[Contact], unedited: Sequence[Contact] = ()) -> tuple[Contact, ...]:
+        """Contacts with the reviewer's verdicts. `unedited` are the same as they would be judged without any."""
+        judged, contacts = list(contacts), unedited or contacts
         for edit in self._fitting("plate"):
             own = [at for at, contact in enumerate(judged) if overrules(edit, contact.plate, contact.start_s)]
             if not own:

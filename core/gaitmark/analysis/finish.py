@@ -15,12 +15,12 @@ from gaitmark.analysis.traits import said_of
 from gaitmark.analysis.visit import VisitFindings
 from gaitmark.calibration.patient import Correction, apply_corrections, warnings_about
 from gaitmark.containers import first_few
-from gaitmark.events import MANUAL, PLATE, SAME_EVENT_S, SHORT_NAME, SIDES, Event
+from gaitmark.events import MANUAL, PLATE, SAME_EVENT_S, SHORT_NAME, SIDES, Contact, Event
 from gaitmark.gait import sequence
 from gaitmark.gait.bouts import bout_at
 from gaitmark.gait.contact_type import with_contact_types
 from gaitmark.gait.context import with_context
-from gaitmark.gait.curves import stride_curves, sums_of
+from gaitmark.gait.curves import stride_curves, sums_of, weighed_mass_kg
 from gaitmark.gait.gait_cycles import every_cycle
 from gaitmark.gait.key_angles import with_key_angles
 from gaitmark.gait.leg_length import fits_the_markers
@@ -50,13 +50,19 @@ def finish_analysis(
     """A trial's result. `visit` is what its visit's trials show together; without it, give the corrections."""
     visit = visit or VisitFindings(corrections=tuple(corrections))
     grouping, bouts = visit.grouping, observation.bouts
-    trial = with_true_plates(grouping.stated.applied_to(trial), motion)[0]
+    given, trial = trial, with_true_plates(grouping.stated.applied_to(trial), motion)[0]
     if trial.leg_length_m != motion.trial.leg_length_m:
         motion = replace(motion, trial=replace(motion.trial, leg_length_m=trial.leg_length_m))
     sources = {event.source for event in observation.marker_events}
     applied = [correction for correction in visit.corrections if correction.source in sources]
-    editor = Editor(visit.edits, motion)
-    observation = replace(observation, contacts=editor.contacts(visit.plates.applied_to(observation.contacts)))
+    editor, unedited, weighed_kg = Editor(visit.edits, motion), tuple[Contact, ...](), None
+    if any(edit.action == "plate" for edit in visit.edits):
+        # A reviewer's word gives or takes events. It says nothing new of a force, or of the person's weight.
+        before = finish_analysis(given, motion, observation, keep_existing=keep_existing, visit=visit.before_overruling)
+        unedited = before.contacts
+        weighed_kg = weighed_mass_kg(before.trial, before.strides, unedited, before.force_shift_ms)
+    contacts = editor.contacts(visit.plates.applied_to(observation.contacts), unedited)
+    observation = replace(observation, contacts=contacts)
     events = _joined(trial, motion, observation, applied, keep_existing=keep_existing)
     events = editor.events(_with_disagreement_flags(events, visit.plates))
     events = with_contact_types(sequence.with_marker_flags(events, motion), motion)
@@ -67,7 +73,7 @@ def finish_analysis(
     strides = [stride.flagged(grouping.set_aside) for stride in strides] if grouping.set_aside else strides
     sound = [cycle for cycle, stride in zip(cycles, strides) if quality.gives_parameters(stride.flags)]
     of_curves: list[Notice] = []
-    curves = stride_curves(trial, strides, observation.contacts, of_curves, observation.force_shift_ms)
+    curves = stride_curves(trial, strides, contacts, of_curves, observation.force_shift_ms, weighed_kg)
     result = Result(
         curves=sums_of(curves),
         trial=trial,
@@ -95,6 +101,7 @@ def finish_analysis(
         hand_changes=tuple(hand_changes(editor, events, strides, trial.from_button.removed)),
         answers=answers_in(visit.edits),
         force_shift_ms=observation.force_shift_ms,
+        weighed_kg=weighed_kg,
     )
     warnings = (*_stride_warnings(result, observation), *_stored_warnings(result, observation), *grouping.warnings)
     warnings = (*warnings, *_leg_warnings(result))

@@ -62,6 +62,8 @@ class Result:
     """The sums of its curves over the gait cycle."""
     session: Session | None = field(default=None, repr=False)
     traits: tuple[Trait, ...] = ()
+    weighed_kg: float | None = None
+    """What the plates weighed before a reviewer overruled one of the hits."""
 
     @property
     def doubtful(self) -> list[Event]:

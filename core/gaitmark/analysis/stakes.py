@@ -16,14 +16,17 @@ from gaitmark.notice_kinds import ANY_MEAN, PLATE_EVENTS, PLATE_STEPS
 
 _STRIDES, _STRIDE_TIME = "strides", "stride time"
 _LOST_SHARE: Final = 0.2
+"""Of a condition's strides. Losing so many, or so many plate steps, is a question."""
 _MOSTLY: Final = 1.05
 _FAR_FEWER: Final = 3.5
+"""A foot is lost if the other has this many times its strides."""
 _PHASE_SHARE: Final = 0.01
+"""Flagged events are a question once they could move a mean contact or foot off by this share of the cycle."""
 _IRREGULAR_WEIGHT: Final = 25.0
 """A stride that takes half as long again moves the mean of this many by 2%."""
 _OFF_BY_S: Final = {"near_edge": 0.008, "near_gap": 0.015, "substitute_marker": 0.02}
 _ELSE_OFF_BY_S: Final = 0.05
-"""Roughly how far flagged events of real walks lie from the plates' or the lab's own, on average."""
+"""Roughly how far flagged events of real walks lie from the plates' or the lab's own, on average over a few dozen."""
 _SAME_TIME_S: Final = 1e-6
 _SET_ASIDE: Final = quality.flags_with(quality.Effect.SET_ASIDE)
 

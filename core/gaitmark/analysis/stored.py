@@ -15,6 +15,7 @@ from gaitmark.trial import Trial
 
 _SEEN_AROUND_S: Final = 0.1
 _FROM_MARKERS_S: Final = 0.07
+"""A stored event further from the markers' is contradicted. It grows for slow gait and an unsure marker event."""
 _USUAL_STRIDE_S: Final = 1.2
 _SHUFFLE_M: Final = 0.4
 _SHORTEST_SHUFFLE_M: Final = 0.25

@@ -23,6 +23,17 @@ class VisitFindings:
     edits: tuple[Edit, ...] = ()
     """The reviewer's corrections of this trial."""
     traits: tuple[Trait, ...] = ()
+    plates_unedited: PlateRuling | None = None
+    """If a reviewer has overruled one of its hits, the ruling without that."""
+
+    @property
+    def before_overruling(self) -> "VisitFindings":
+        """These findings as if no plate hit had been overruled."""
+        return replace(self, plates=self.plates_unedited or self.plates, edits=_but_for_plates(self.edits))
+
+
+def _but_for_plates(edits: Sequence[Edit]) -> tuple[Edit, ...]:
+    return tuple(each for each in edits if each.action != "plate")
 
 
 ObserveAgain = Callable[[Mapping[int, float | None]], Iterable[tuple[int, PlateHits]]]
@@ -45,6 +56,10 @@ def judge_walkers(
         for at, again in observe_again(masses_kg):
             walkers[at] = replace(again, recording=walkers[at].recording)
         findings = judge_visits([*map(with_edits, walkers, edits)])
+    if overruled := [at for at, own in enumerate(edits) if len(_but_for_plates(own)) < len(own)]:
+        unedited = judge_visits([*map(with_edits, walkers, map(_but_for_plates, edits))])
+        for at in overruled:
+            findings[at] = replace(findings[at], plates_unedited=unedited[at].plates)
     return [replace(each, edits=own) for each, own in zip(findings, edits)]
 
 

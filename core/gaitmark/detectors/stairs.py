@@ -16,13 +16,16 @@ from gaitmark.signals.swings import Swing
 
 STAIRS: Final = "stairs"
 _LIFT_SHARE: Final = 1 / 3
+"""Foot off is when the toe reaches this share of its swing's top speed."""
 _STANCE_IN_SWINGS: Final = 2.0
 _RISE_M: Final = 0.05
 _LANDING_S: Final = 0.12
 _CONFIDENCE: Final = 0.85
 """A little under the share within 20 ms on the one person's stairs that there are to measure."""
 _AGREEMENT_S: Final = 0.1
+"""If rule and model are further apart, the event is in doubt."""
 _RULE_LATE_S: Final = 0.03
+"""Going up, the model's foot off stays if it is no more than this before the rule's."""
 
 
 def retimed(events: Sequence[Event], motion: Motion) -> list[Event]:

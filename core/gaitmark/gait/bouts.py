@@ -23,6 +23,7 @@ _MIN_SWING_THROUGH_S: Final = 0.53
 """A hop is over sooner than the body can swing between crutches."""
 _MAX_SUPPORTED_RISE_M: Final = 0.14
 _STEPS_INTO_PLACE: Final = 7
+"""So few steps, with a long stay after them, only take the person to where an exercise is recorded."""
 
 _Step = tuple[Side, Swing]
 

@@ -36,13 +36,30 @@ def curve_sums(
 
 
 def stride_curves(
-    trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], notices: list[Notice], force_shift_ms: float
+    trial: Trial,
+    strides: Sequence[Stride],
+    contacts: Sequence[Contact],
+    notices: list[Notice],
+    force_shift_ms: float,
+    weighed_kg: float | None = None,
 ) -> list[tuple[str, Sequence[Stride], Floats]]:
-    """Each curve's key, with some counted strides and a row for each of them."""
+    """Each curve's key, with some counted strides and a row for each of them.
+
+    Without `weighed_kg`, these contacts weigh the person.
+    """
     said: list[Notice] = []
-    found = list(_cycles_of(trial, strides, contacts, said, force_shift_ms))
+    found = list(_cycles_of(trial, strides, contacts, said, force_shift_ms, weighed_kg))
     notices += dict.fromkeys(said)
     return found
+
+
+def weighed_mass_kg(
+    trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], force_shift_ms: float
+) -> float:
+    """The body mass that the plates show, or zero."""
+    trial = replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
+    plates = PlateForces(trial, contacts, force_shift_ms / 1000)
+    return plates.weighed_kg(hits_among(cycles_shown(strides)[0], list(plates.forces)))
 
 
 def sums_of(curves: Iterable[tuple[str, Sequence[Stride], Floats]]) -> dict[str, list[list[float]]]:
@@ -52,11 +69,15 @@ def sums_of(curves: Iterable[tuple[str, Sequence[Stride], Floats]]) -> dict[str,
 
 
 def sums_of_each(
-    trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], force_shift_ms: float
+    trial: Trial,
+    strides: Sequence[Stride],
+    contacts: Sequence[Contact],
+    force_shift_ms: float,
+    weighed_kg: float | None = None,
 ) -> dict[tuple[Side, float], dict[str, list[list[float]]]]:
     """The same for each stride alone, by its side and start. All of them together settle the signs and the mass."""
     found: dict[tuple[Side, float], dict[str, list[list[float]]]] = {}
-    for key, own, cycles in _cycles_of(trial, strides, contacts, [], force_shift_ms):
+    for key, own, cycles in _cycles_of(trial, strides, contacts, [], force_shift_ms, weighed_kg):
         for stride, cycle in zip(own, cycles):
             found.setdefault((stride.side, stride.start_s), {})[key] = _summed(cycle[None])
     return found
@@ -72,7 +93,12 @@ def _with_fitting_outputs(trial: Trial, said: list[Notice]) -> Trial:
 
 
 def _cycles_of(
-    trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], said: list[Notice], force_shift_ms: float
+    trial: Trial,
+    strides: Sequence[Stride],
+    contacts: Sequence[Contact],
+    said: list[Notice],
+    force_shift_ms: float,
+    weighed_kg: float | None,
 ) -> Iterator[tuple[str, Sequence[Stride], Floats]]:
     # A gap that is stored as zeros would turn the direction of walking.
     trial = replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
@@ -82,7 +108,7 @@ def _cycles_of(
     for (curve, side), cycles in angles.cycles.items():
         yield curve.key(side), angles.strides[curve, side], cycles
     for signal, own, cycles in (
-        *_kinetics(trial, shown, contacts, said, force_shift_ms, are_standard=angles.are_standard),
+        *_kinetics(trial, shown, contacts, said, force_shift_ms, weighed_kg, are_standard=angles.are_standard),
         *envelopes(trial, shown, said),
     ):
         for plane in range(cycles.shape[2]):
@@ -97,6 +123,7 @@ def _kinetics(
     contacts: Sequence[Contact],
     said: list[Notice],
     force_shift_ms: float,
+    weighed_kg: float | None,
     *,
     are_standard: bool,
 ) -> Iterator[tuple[str, list[Stride], Floats]]:
@@ -105,10 +132,11 @@ def _kinetics(
     said += [notice("force_not_whole", plate=contact.plate) for _, contact in allowed]
     plates = PlateForces(trial, contacts, force_shift_ms / 1000)
     measured = [hit for hit in hits if hit[1] in plates.forces]
-    mass_kg = mass_for_forces(trial, plates, measured, said)
+    weighed_kg = plates.weighed_kg(measured) if weighed_kg is None else weighed_kg
+    mass_kg = mass_for_forces(trial, plates, weighed_kg, said) if measured or trial.body_mass_kg else 0.0
     forces_n = dict(ground_forces(trial, plates, measured, said)) if mass_kg else {}
     # The model may have had the right mass where the stated one is wrong.
-    borne_kg = plates.weighed_kg(measured) or mass_kg
+    borne_kg = weighed_kg or mass_kg
     upwards_n_kg = {stride: force_n[:, 0] / borne_kg for stride, force_n in forces_n.items()}
     # Nothing says that the model added up two plates.
     on_one_plate = [stride for stride, contact in hits if stride.context == "straight" and not contact.neighbour]

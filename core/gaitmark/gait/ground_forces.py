@@ -20,11 +20,10 @@ _WRONG_MASS: Final = 1.4
 """An aid seldom carries so much of the weight. Pounds for kilograms give 2.2."""
 
 
-def mass_for_forces(trial: Trial, plates: PlateForces, hits: Sequence[Hit], notices: list[Notice]) -> float:
+def mass_for_forces(trial: Trial, plates: PlateForces, weighed_kg: float, notices: list[Notice]) -> float:
     """The stated mass, which is checked against the plates, or else the weighed one. Zero if there is neither."""
-    weighed_kg = plates.weighed_kg(hits)
     if not trial.body_mass_kg:
-        notices += [notice("mass_weighed" if weighed_kg else "forces_need_mass")] if hits else []
+        notices.append(notice("mass_weighed" if weighed_kg else "forces_need_mass"))
         return weighed_kg
     if seen_kg := weighed_kg or plates.roughly_kg():
         ratio = max(seen_kg / trial.body_mass_kg, trial.body_mass_kg / seen_kg)

@@ -13,6 +13,7 @@ from gaitmark.trial import GRAVITY_M_S2, Floats, Mask, Plate
 
 _MIN_PEAK_N: Final = 60.0
 _MIN_CONTACT_S: Final = 0.1
+"""A lighter or briefer load is a brush against the plate, and no contact."""
 _MAX_DIP_S: Final = 0.05
 _BASELINE_BAND_N: Final = 15.0
 _MIN_QUIET_S: Final = 0.05

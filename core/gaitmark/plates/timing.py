@@ -16,14 +16,17 @@ from gaitmark.signals.geometry import median, quantile
 _REACH_S: Final = 0.45
 _USUAL_STRIDE_S: Final = 1.2
 _MIN_LAG_MS: Final = 25.0
+"""Both ends of the contacts are this late, or this early, when the forces are out of sync."""
 _MIN_SMEAR_MS: Final = 32.0
 _MIN_STRETCH_MS: Final = 18.0
+"""A load that is this much longer than the person's others, as under a cane, gives no events."""
 _USUAL_MS: Final = 11.0
 _CLEARLY_MS: Final = 35.0
 """A confident event of the model at a usual pace is often off by the first of these, and hardly ever by the second."""
 _SUSPECT_SHARE: Final = 0.8
 """How many of the ends that look odd in themselves are taken to be wrong, before the markers are asked."""
 _ON_STEPS_SLACK: Final = 10.0
+"""Little is known of the marker events on stairs, so every limit is this many times as wide there."""
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ class OpenFile:
         result = self.results[walker]
         given = result.strides, result.contacts, result.trial.body_mass_kg
         if walker not in self._curves or self._curves[walker][0] != given:
-            sums = sums_of_each(result.trial, result.strides, result.contacts, result.force_shift_ms)
+            sums = sums_of_each(result.trial, result.strides, result.contacts, result.force_shift_ms, result.weighed_kg)
             self._curves[walker] = given, sums
         return self._curves[walker][1].get((side, start_s), {})
 

@@ -15,6 +15,7 @@ _SMOOTH_S: Final = 0.03
 _KINK_M: Final = 0.02
 _SMOOTHER: Final = 0.3
 _FOLLOWED_GAP_S: Final = 0.06
+"""Across a longer gap a marker cannot be followed, and goes by the foot that it moves with."""
 _CLEAR_SIDE_S: Final = 0.3
 CROSSED: Final = 0.3
 """In foot lengths: by how much feet with nothing else to show their sides may cross, and still be the right ones."""

@@ -32,6 +32,7 @@ _WITHOUT_PELVIS: Final = 0.7
 _ONE_SEGMENT: Final = 1.7
 """A single foot or the pelvis may differ this much more than the whole."""
 _MIN_DISTANCES: Final = 5
+"""Without a name, fewer distances than these are no evidence of one person."""
 _MIN_PELVIS_DISTANCES: Final = 3
 _SAME_BUILD_MM: Final = 22.0
 """Markers put on afresh, shoes, and a year's growth stay within this."""
@@ -39,6 +40,7 @@ _SAME_MASS_KG: Final = 0.05
 _OTHER_MOVEMENT: Final = 2.5
 """Stairs and running move the skin, so between unlike movements the distances may differ this much more."""
 _OTHER_SIZE: Final = 0.1
+"""Bodies that differ by this share in mass, or in the size of both feet and pelvis, are different people's."""
 _MEASURED: Final = ("heel", "toe")
 NO_MATCH: Final = 1e3
 

@@ -23,6 +23,7 @@ _LEG_MEASURED_M: Final = 0.04
 _LEG_GROWTH_M_A_YEAR: Final = 0.08
 _GROWN_YEARS: Final = 20
 _LEAST_MASS_SHARE: Final = 0.7
+"""This and the other limits of a body's change are wide on purpose, and were not fitted to patients."""
 _YEARS_TO_OUTGROW: Final = 0.5
 """Feet and pelvis need longer than this to grow by a tenth."""
 
