@@ -83,7 +83,7 @@ def measure(label: str, folder: Path, names: list[str], *, on_the_visit: bool = 
                     folder, partial(tab.evaluate, TIMED.replace("click", "blur"), ["[data-detail=comment]", ""])
                 )
             )
-        server.ask("quit")
+        tab.click("[data-command=quit]")
         server.process.wait()
 
     def medians(pairs: list[tuple[float, float]]) -> list[str]:
@@ -149,7 +149,7 @@ def clicks(work: Path) -> None:
         record = opened.value.inner_text(".record")
         assert "Reviewed and signed by A reviewer" in record and "lab's own norms" in record
         count = tab.evaluate("actions")
-        server.ask("quit")
+        tab.click("[data-command=quit]")
         server.process.wait()
     text = (
         "From the start page to the signed record of `leeds`, with norms and every detail, "
