@@ -69,7 +69,7 @@ def test_a_name_alone_from_elsewhere_is_offered_and_compared_once_it_is_chosen(a
 )
 def test_numbers_or_birthdays_that_differ_keep_namesakes_apart(anna, tmp_path, differing):
     ((name, (first, second)),) = differing.items()
-    signed_visit(anna, (1, 2), 1.0, "March", "2025-03-10", mass_kg="40", leg_length_m="0.7", **{name: first})
+    signed_visit(anna, (1, 2), 1.0, "March", "2025-03-10", mass_kg="40", leg_length_m="0.85", **{name: first})
     desk = Desk.pressed(capture(anna, (4, 5), date="2025-09-15"))
     assert desk.step("details", **{name: second})["history"]["visits"] == [] and not change_in_speed(desk.record)
     assert desk.review.earlier(requests.Member(file=desk.file)) == {}
@@ -104,9 +104,12 @@ def test_in_one_folder_for_all_patients_a_name_in_the_files_alone_is_not_trusted
     assert [each["is_compared"] for each in Desk.pressed(session).visit["history"]["visits"]] == compared
 
 
-@pytest.mark.parametrize(("leg_m", "asks"), [("0.78", True), ("0.88", False), ("0.97", False), ("1.1", True)])
-def test_a_body_that_cannot_be_the_same_is_a_question(anna, leg_m, asks):
-    signed_visit(anna, (1, 2), 1.0, "March", "2025-03-10", leg_length_m="0.9")
+@pytest.mark.parametrize(
+    ("earlier_m", "leg_m", "asks"),
+    [("0.9", "0.78", True), ("0.9", "0.88", False), ("0.9", "0.97", False), ("0.78", "0.98", True)],
+)
+def test_a_body_that_cannot_be_the_same_is_a_question(anna, earlier_m, leg_m, asks):
+    signed_visit(anna, (1, 2), 1.0, "March", "2025-03-10", leg_length_m=earlier_m)
     desk = Desk.pressed(capture(anna, (4, 5), date="2026-03-10"))
     questions = desk.step("details", leg_length_m=leg_m)["questions"]
     assert len(questions) == asks and bool(change_in_speed(desk.record)) != asks

@@ -127,7 +127,7 @@ def test_trials_move_together_and_leave_the_persons_details_behind(out, page_of)
     ],
 )
 def test_one_answer_settles_a_guess_for_all_of_its_trials(tmp_path, page_of, other, answer, groups):
-    trials = {f"{n}.c3d": replace(walk(seed=n).trial, subject="", plates=()) for n in (1, 2, 3, 4)}
+    trials = {f"{n}.c3d": replace(walk(seed=n).trial, subject="", plates=(), leg_length_m={}) for n in (1, 2, 3, 4)}
     page = page_of(out := run(tmp_path, trials | {name: other(trials[name]) for name in ("3.c3d", "4.c3d")}))
     (question,) = page.visit["questions"]
     at_once = page.step("answer", question=question["id"], answer=answer)["questions"]

@@ -19,6 +19,8 @@ _SAME_CAUSE: Final = {
     "foot_left_out": "foot_lost",
     "step_unused": "plate_faulty",
     "forces_misfit": "plates_out_of_sync",
+    "leg_differs": "details_unlikely",
+    "mass_differs": "details_unlikely",
     "sides_swapped": next(iter(_CAUSES)),
 }
 _EACH_BY_ITSELF: Final = ("details_differ", "other")
