@@ -3,10 +3,7 @@
 import html
 import re
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
-from unittest.mock import patch
 
 from gaitmark.review import requests
 from gaitmark.review.actions import Review
@@ -14,14 +11,6 @@ from gaitmark.workflows.batch.run import update_run
 from gaitmark.workflows.shared import runner
 from helpers import read_csv, record, walk
 from review_helpers import VisitPage
-
-
-@contextmanager
-def runs_in_this_process():
-    with patch.multiple(
-        runner, ProcessPoolExecutor=lambda *_: ThreadPoolExecutor(1), _within=lambda _, task, item: task(item)
-    ):
-        yield
 
 
 def a_walk(seed, subject="", speed_m_s=1.2):

@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.reduction import ForkingPickler
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -20,13 +22,17 @@ def private_log(tmp_path_factory, monkeypatch):
     monkeypatch.delenv("GAITMARK_INTELLEVENT", raising=False)
 
 
-@pytest.fixture
-def runs_here():
-    """Runs start no other process, which would take a second each time."""
-    from clinic_helpers import runs_in_this_process
+@pytest.fixture(autouse=True)
+def threads_for_workers(request, monkeypatch):
+    """A worker process takes seconds to start. What its thread is given and answers is still copied as between two."""
+    from gaitmark.workflows.shared import runner
 
-    with runs_in_this_process():
-        yield
+    def sent(value):
+        return ForkingPickler.loads(ForkingPickler.dumps(value))
+
+    if not request.node.get_closest_marker("worker_processes"):
+        monkeypatch.setattr(runner, "ProcessPoolExecutor", lambda *_: ThreadPoolExecutor(1))
+        monkeypatch.setattr(runner, "_within", lambda _, task, item: sent(sent(task)(sent(item))))
 
 
 @pytest.fixture

@@ -1,11 +1,13 @@
-"""A review server in its own process, and a browser that notes every error and outside request."""
+"""A review server, and a browser that notes every error and outside request."""
 
 import json
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from http.client import HTTPConnection
+from queue import SimpleQueue
 from urllib.parse import urlsplit
 
 import pytest
@@ -14,6 +16,7 @@ from gaitmark import Edit
 from gaitmark.review import requests
 from gaitmark.review.actions import Review
 from gaitmark.review.open_run import OpenRun
+from gaitmark.review.server import serve
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "msedge"))), None)
 needs_browser = pytest.mark.skipif(BROWSER is None, reason="no Chromium is on the PATH")
@@ -59,8 +62,8 @@ def page_without_runs(folder):
 
 
 class Server:
-    def __init__(self, process):
-        self.process, self.address = process, process.stdout.readline().split()[-1]
+    def __init__(self, announcement, process=None):
+        self.process, self.address = process, announcement.split()[-1]
         parts = urlsplit(self.address)
         self.port, self.token = parts.port, parts.query.removeprefix("token=")
 
@@ -80,12 +83,27 @@ class Server:
 
 @contextmanager
 def serving(*arguments, command=("-m", "gaitmark")):
+    """The server as the command starts it, with all of its processes."""
     command = [sys.executable, *command, "review", *map(str, arguments), "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
-            yield Server(process)
+            yield Server(process.stdout.readline(), process)
         finally:
             process.kill()
+
+
+@contextmanager
+def serving_here(folder=None, visit_of=None):
+    """The server in a thread, which saves a test some ten seconds of imports."""
+    said = SimpleQueue()
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(serve, folder, browser=False, tell=said.put, visit_of=visit_of)
+        server = Server(said.get(timeout=120))
+        try:
+            yield server
+        finally:
+            server.ask("quit")
+            running.result()
 
 
 @contextmanager

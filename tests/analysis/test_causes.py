@@ -47,7 +47,7 @@ def waiting_in(out):
 
 
 @pytest.mark.slow
-def test_doubts_of_one_cause_are_one_question_that_lists_them_and_one_answer_settles_them(tmp_path, runs_here):
+def test_doubts_of_one_cause_are_one_question_that_lists_them_and_one_answer_settles_them(tmp_path):
     run_here([record(tmp_path / "in", {f"{n}.c3d": with_gaps_at_contacts(n) for n in (1, 2, 3)})], tmp_path / "out")
     (row,), desk = waiting_in(tmp_path / "out"), Desk(tmp_path / "out")
     (question,) = desk.visit["questions"]
@@ -58,7 +58,7 @@ def test_doubts_of_one_cause_are_one_question_that_lists_them_and_one_answer_set
 
 
 @pytest.mark.slow
-def test_a_broken_amplifier_is_asked_once_for_the_lab(tmp_path, runs_here):
+def test_a_broken_amplifier_is_asked_once_for_the_lab(tmp_path):
     for name, seeds in (("Anna", (1, 2)), ("Bert", (3, 4))):
         dead = (with_forces(walk(seed=n, plates=2).trial, lambda plate: plate.force_n * 0) for n in seeds)
         record(tmp_path / "lab" / name, {f"{n}.c3d": replace(each, subject=name) for n, each in enumerate(dead)})

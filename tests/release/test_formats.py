@@ -86,7 +86,7 @@ def test_norms(tmp_path):
     assert reference.band("foot_off_pct") == (58, 59, 60, 61, 62) and "too narrow for one side" in reference.name
 
 
-def test_a_signed_record_is_still_compared_with(tmp_path, runs_here):
+def test_a_signed_record_is_still_compared_with(tmp_path):
     """The example is of a simulated walk, and has only the files that a comparison reads."""
     example = Path(__file__).with_name("simulated-record-1")
     shutil.copytree(example, tmp_path / "Simulated" / "March" / "gaitmark" / "signed" / "1")

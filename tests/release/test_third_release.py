@@ -149,7 +149,7 @@ def old_clinic(third_release, tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", ["New Session", "February"])
-def test_its_results_beside_a_visit_move_in_with_the_recordings(old_clinic, tmp_path, runs_here, name):
+def test_its_results_beside_a_visit_move_in_with_the_recordings(old_clinic, tmp_path, name):
     patient = shutil.copytree(old_clinic, tmp_path / "Anna")
     old, session = everything_in(patient / "New Session results"), (patient / "New Session").rename(patient / name)
     visit = (desk := Desk.pressed(session)).visit
@@ -162,7 +162,7 @@ def test_its_results_beside_a_visit_move_in_with_the_recordings(old_clinic, tmp_
     assert (visit["signature"]["status"], len(visit["signature"]["versions"])) == ("signed", 1)
 
 
-def test_the_next_visit_finds_what_it_signed_and_takes_none_of_its_details(old_clinic, tmp_path, runs_here):
+def test_the_next_visit_finds_what_it_signed_and_takes_none_of_its_details(old_clinic, tmp_path):
     patient = shutil.copytree(old_clinic, tmp_path / "Anna")
     (patient / "New Session").rename(patient / "February")
     desk = Desk.pressed(capture(patient, (4, 5, 6), 1.2, date="2026-09-01"))

@@ -18,7 +18,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from clinic_helpers import Desk, a_walk, capture, change_in_speed, everything_in, runs_in_this_process, words
+from clinic_helpers import Desk, a_walk, capture, change_in_speed, everything_in, words
 from gaitmark.review import requests
 from helpers import moved, read_csv, record, run_here
 
@@ -64,7 +64,6 @@ class Clinic(RuleBasedStateMachine):
         self.stack, self.numbers, self.sessions = ExitStack(), count(1), []
         self.root = Path(self.stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))).resolve()
         self.stack.enter_context(patch.dict(os.environ, LOCALAPPDATA=str(self.root / "user")))
-        self.stack.enter_context(runs_in_this_process())
 
     def teardown(self):
         self.stack.close()

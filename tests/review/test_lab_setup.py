@@ -18,9 +18,7 @@ from gaitmark.workflows.button.press import press_button
 from gaitmark.workflows.calibrate.signed_hits import note_signed_hits
 from gaitmark.workflows.shared import lab_setup
 from helpers import SHARED, WALKS, cli, needs_data, read_csv, record, walk
-from review_helpers import browser_tabs, needs_browser, serving
-
-pytestmark = pytest.mark.usefixtures("runs_here")
+from review_helpers import browser_tabs, needs_browser, serving_here
 
 
 @pytest.fixture
@@ -167,7 +165,7 @@ def test_a_new_user_calibrates_with_three_clicks_and_the_next_press_uses_that(tm
         return [each.time_s for each in events], "calibrated 20" in capsys.readouterr().out
 
     before = pressed()
-    with serving() as server, browser_tabs(server.address) as (tab,):
+    with serving_here() as server, browser_tabs(server.address) as (tab,):
         tab.click("[data-command=setup]")
         tab.wait_for_selector("#lab-archive:focus")
         tab.keyboard.type(str(WALKS / "basel"))
@@ -189,7 +187,7 @@ def test_a_new_user_calibrates_with_three_clicks_and_the_next_press_uses_that(tm
 @pytest.mark.slow
 def test_markers_are_picked_in_the_view_of_the_trial(tmp_path):
     folder = with_other_labels(tmp_path / "Kim")
-    with serving("--visit-of", folder / "walk.c3d") as server, browser_tabs(server.address) as (tab,):
+    with serving_here(visit_of=folder / "walk.c3d") as server, browser_tabs(server.address) as (tab,):
         tab.click("#trials button:has(span[title='walk.c3d'])")
         tab.click("[data-command=pickMarkers]")
         for label in PICKED.values():

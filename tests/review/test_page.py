@@ -9,7 +9,7 @@ import gaitmark
 from clinic_helpers import capture, change_in_speed, speeds_in, words
 from gaitmark.adapters.c3d.create import create_c3d
 from helpers import LEFT_FOOT, SHARED, column, in_shoes, read_csv, record, run_here, walk, with_gap
-from review_helpers import browser_tabs, needs_browser, serving
+from review_helpers import browser_tabs, needs_browser, serving, serving_here
 
 pytestmark = [needs_browser, pytest.mark.slow]
 RATE_HZ = walk().trial.rate_hz
@@ -54,7 +54,7 @@ def manual_frames(out):
 
 
 def test_the_whole_job_by_keyboard(recordings, tmp_path):
-    with serving() as server, browser_tabs(server.address) as (tab,):
+    with serving_here() as server, browser_tabs(server.address) as (tab,):
         keys = tab.keyboard
         tab.wait_for_selector("#recordings:focus")
         keys.type(str(recordings))
@@ -127,7 +127,7 @@ def test_the_whole_job_by_mouse(recordings, tmp_path, monkeypatch):
 
 def test_the_second_of_two_tabs_is_shown_the_edit_that_it_missed(walk_file, tmp_path):
     run_here([walk_file], tmp_path / "out", report=False)
-    with serving(tmp_path / "out") as server, browser_tabs(server.address, 2) as tabs:
+    with serving_here(tmp_path / "out") as server, browser_tabs(server.address, 2) as tabs:
         for tab in tabs:
             tab.click(".chip button")
             tab.locator(".event").nth(3).click()
@@ -149,7 +149,7 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
     trials = {f"Anna/{n}.c3d": walk(seed=n).trial for n in (1, 2, 3)} | {"Anna/4.c3d": in_shoes(walk(seed=4).trial)}
     trials["Bo/1.c3d"] = replace(walk(seed=5).trial, subject="Bo")
     run_here([record(tmp_path / "in", trials)], out := tmp_path / "out")
-    with serving(out) as server, browser_tabs(server.address) as (tab,):
+    with serving_here(out) as server, browser_tabs(server.address) as (tab,):
         tab.wait_for_selector("#waiting:has-text('1 question waits')")
         assert "--trials" not in tab.inner_text("#questions") and tab.is_disabled("#sign button")
         tab.keyboard.press("n")
@@ -202,7 +202,7 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
 
 
 def test_the_start_page_offers_a_simulated_patient():
-    with serving() as server, browser_tabs(server.address) as (tab,):
+    with serving_here() as server, browser_tabs(server.address) as (tab,):
         tab.click("#demo")
         tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Simulated patient')")
 
@@ -210,7 +210,7 @@ def test_the_start_page_offers_a_simulated_patient():
 def test_half_typed_text_stays_with_its_patient_when_another_tab_opens_the_next(tmp_path):
     for seed, name in enumerate(("first", "second")):
         run_here([record(tmp_path / f"{name} in", {"1.c3d": walk(seed=seed).trial})], tmp_path / name)
-    with serving(tmp_path / "first") as server, browser_tabs(server.address) as (tab,):
+    with serving_here(tmp_path / "first") as server, browser_tabs(server.address) as (tab,):
         tab.wait_for_selector("#conditions .chip")
         tab.fill("[data-detail=comment]", "Tired that day")
         server.ask("open", path=str(tmp_path / "second"))
@@ -238,7 +238,7 @@ def test_the_second_visit_shows_the_change_from_the_first_which_was_signed_and_r
         return folder
 
     recording = session((1, 2, 3, 4), 1.0, "2025-03-10", "walk") / "Walk01.c3d"
-    with serving("--visit-of", recording) as server, browser_tabs(server.address) as (tab,):
+    with serving_here(visit_of=recording) as server, browser_tabs(server.address) as (tab,):
         tab.fill("[data-detail=person]", "Anna Berg")
         tab.check("[aria-label='Choose Walk02']")
         tab.click("#leave-out")
@@ -271,7 +271,7 @@ def test_the_second_visit_shows_the_change_from_the_first_which_was_signed_and_r
 
 def test_next_patient_leads_through_the_unsigned_visits_to_the_start_page(recordings, tmp_path):
     run_here([recordings], tmp_path / "out")
-    with serving(tmp_path / "out") as server, browser_tabs(server.address) as (tab,):
+    with serving_here(tmp_path / "out") as server, browser_tabs(server.address) as (tab,):
         tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Bo')")
         tab.click("[data-command=nextPatient]")
         tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Zoë')")

@@ -8,7 +8,7 @@ import pytest
 import gaitmark
 from gaitmark.review.open_run import OpenRun
 from helpers import HARD, LEFT_FOOT, SHARED, in_shoes, needs_data, record, run_here, walk, with_gap
-from review_helpers import browser_tabs, needs_browser, serving
+from review_helpers import browser_tabs, needs_browser, serving_here
 
 pytestmark = [needs_browser, pytest.mark.slow]
 
@@ -29,7 +29,7 @@ def out(tmp_path):
 
 @pytest.fixture
 def tab(out):
-    with serving(out) as server, browser_tabs(server.address, size=(1024, 768)) as (tab,):
+    with serving_here(out) as server, browser_tabs(server.address, size=(1024, 768)) as (tab,):
         tab.wait_for_selector("#trials .visit[aria-current=true]:has-text('Anna')")
         yield tab
 
@@ -153,7 +153,7 @@ def test_nothing_of_the_last_patient_stays_and_the_labels_fit(tab):
 
 
 def test_an_error_of_the_page_is_shown(out):
-    with serving(out) as server, browser_tabs(server.address, errors_expected=True) as (tab,):
+    with serving_here(out) as server, browser_tabs(server.address, errors_expected=True) as (tab,):
         tab.route("**/api/trial", lambda route: route.fulfill(json={}))
         tab.click(".chip button")
         tab.wait_for_selector("#message:has-text('an error of its own')")
@@ -165,7 +165,7 @@ def test_a_long_trial_opens_on_its_walking_and_a_step_on_two_plates_is_one_row(t
     for path in (HARD / "real-belt-after-30s-standing.c3d", SHARED / "data/visits/mobility-a04/A04_SSWS_06.c3d"):
         shutil.copy(path, folder)
     run_here([folder], tmp_path / "out", write="none", report=False)
-    with serving(tmp_path / "out") as server, browser_tabs(server.address) as (tab,):
+    with serving_here(tmp_path / "out") as server, browser_tabs(server.address) as (tab,):
         open_trial(tab, "real-belt-after-30s-standing.c3d")
         assert tab.locator(".event").count() > 8 and tab.is_visible("label:has(#part):has-text('long trial')")
         open_trial(tab, "A04_SSWS_06.c3d")

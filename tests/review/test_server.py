@@ -1,4 +1,4 @@
-"""The review server, as a process of its own."""
+"""The review server, over HTTP."""
 
 import getpass
 import json
@@ -13,7 +13,7 @@ import gaitmark
 from gaitmark.review.actions import Review
 from gaitmark.review.app import build_app
 from helpers import cli, read_csv
-from review_helpers import serving
+from review_helpers import serving, serving_here
 
 TRIAL = {"file": "walk.c3d"}
 DIES_WHILE_SAVING = """
@@ -67,7 +67,7 @@ def test_every_route_is_behind_the_guard_and_refuses_other_bodies(out):
     routes = [route.path for route in build_app(Review(out, print), "token", 1)._app.routes if "/api/" in route.path]
     assert {"/api/step", "/api/visit", "/api/consistency", "/api/earlier", "/api/pulse"} <= set(routes)
     assert {"/api/lab", "/api/lab-step", "/api/lab-job", "/api/points", "/api/markers"} <= set(routes)
-    with serving(out) as server:
+    with serving_here(out) as server:
         own = {"x-gaitmark-token": server.token}
         for path in routes:
             refused = ({}, own | {"Origin": "http://gait.example"}, own | {"Host": "gait.example"})
@@ -93,7 +93,7 @@ def test_results_follow_an_edit_by_themselves_but_opening_them_starts_nothing(ou
 
 @pytest.mark.slow
 def test_a_report_that_cannot_follow_is_not_served(out, walk_file):
-    with serving(out) as server:
+    with serving_here(out) as server:
         findings = server.ask("trial", **TRIAL)["findings"]
         (out / "edits.csv").write_text("file,side,event,action,time_s,value\nwalk.c3d,,,person,,Anna\n")
         walk_file.rename(walk_file.with_suffix(".away"))
@@ -140,7 +140,7 @@ def test_every_edit_that_was_answered_outlives_a_kill(out):
 @pytest.mark.slow
 def test_a_file_written_by_hand_keeps_its_own_columns(out):
     (out / "edits.csv").write_text("file;side;event;action;time_s;why\nwalk.c3d;;;reviewed;;seen on video\n")
-    with serving(out) as server:
+    with serving_here(out) as server:
         nudge(server, server.ask("trial", **TRIAL)["findings"])
     assert [row["why"] for row in read_csv(out / "edits.csv")] == ["seen on video", ""]
 

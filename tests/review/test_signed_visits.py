@@ -13,7 +13,7 @@ from gaitmark.errors import GaitmarkError, OutputError
 from gaitmark.review import actions, edit_log, requests
 from helpers import cli, column, moved, read_csv, record, run_here
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("runs_here")]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import gaitmark
-from clinic_helpers import Desk, a_walk, capture, runs_in_this_process
+from clinic_helpers import Desk, a_walk, capture
 from gaitmark.gait.key_angles import with_key_angles
 from gaitmark.study.words import name_by_folder
 from gaitmark.visit.columns import TABLES
@@ -116,20 +116,19 @@ def test_a_folders_name_that_tells_nobody_comes_with_the_one_above(folder, name)
 
 def test_the_affected_side_and_the_baseline_are_chosen_on_the_page_and_signed(tmp_path):
     session = capture(tmp_path / "Ann", (1, 2))
-    with runs_in_this_process():
-        desk = Desk.pressed(session)
-        desk.step("move", ["Walk02.c3d"], condition="AFO")
-        desk.step("details", affected_side="Right")
-        desk.step("baseline", condition="AFO")
-        desk.step("move", ["Walk02.c3d"], condition="splint")
-        assert [each["name"] for each in desk.visit["conditions"] if each["is_baseline"]] == ["splint"]
-        assert next(iter(column(desk.folder / "cohort.csv", "affected_side", "condition").items())) == (
-            "splint",
-            "right",
-        )
-        desk.step("sign", name="Kim", basis=desk.visit["signature"]["basis"])
-        desk.step("baseline", condition="")
-        assert "The baseline condition was 'splint', and is now 'walking'." in desk.visit["signature"]["differences"]
+    desk = Desk.pressed(session)
+    desk.step("move", ["Walk02.c3d"], condition="AFO")
+    desk.step("details", affected_side="Right")
+    desk.step("baseline", condition="AFO")
+    desk.step("move", ["Walk02.c3d"], condition="splint")
+    assert [each["name"] for each in desk.visit["conditions"] if each["is_baseline"]] == ["splint"]
+    assert next(iter(column(desk.folder / "cohort.csv", "affected_side", "condition").items())) == (
+        "splint",
+        "right",
+    )
+    desk.step("sign", name="Kim", basis=desk.visit["signature"]["basis"])
+    desk.step("baseline", condition="")
+    assert "The baseline condition was 'splint', and is now 'walking'." in desk.visit["signature"]["differences"]
 
 
 def test_the_key_angles_are_those_of_the_strides_own_phases():

@@ -47,6 +47,7 @@ def test_any_name_prints_on_a_cp1252_console(archive, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.worker_processes
 def test_output_is_the_same_for_any_jobs_order_and_executor(archive, tmp_path):
     cli("run", archive, "-o", tmp_path / "two", "--jobs", 2)
     run_here([archive / "李" / "a.c3d", archive], tmp_path / "threads")

@@ -9,7 +9,7 @@ import pytest
 from gaitmark.adapters.nexus.mock import MockNexus
 from gaitmark.cli.button import run_action
 from helpers import as_stored, column, record, walk
-from review_helpers import browser_tabs, needs_browser, serving
+from review_helpers import browser_tabs, needs_browser, serving_here
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_the_page_opens_on_that_trials_visit_with_the_saved_events_and_later_wit
     bo = replace(second.trial, subject="Bo", events=as_stored(second.events))
     folder = record(tmp_path / "Séance 1", {"a.c3d": replace(walk().trial, subject="Anna"), "b.c3d": bo})
     for name, person in (("b.c3d", "Bo"), ("c.c3d", "Cy")):
-        with serving("--visit-of", folder / name) as server, browser_tabs(server.address) as (tab,):
+        with serving_here(visit_of=folder / name) as server, browser_tabs(server.address) as (tab,):
             tab.wait_for_selector(f"#trials .visit[aria-current=true]:has-text('{person}')")
         record(folder, {"c.c3d": replace(walk(seed=3).trial, subject="Cy")})
     assert column(folder / "gaitmark" / "events.csv", "source")["b.c3d"] == "stored"

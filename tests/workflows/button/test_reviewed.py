@@ -14,7 +14,6 @@ from gaitmark.workflows.button.session_hits import FILE_NAME as REMEMBERED_HITS
 from helpers import SHARED, needs_data, read_csv, record, walk
 from nexus_switches import ONE_SWITCH
 
-pytestmark = pytest.mark.usefixtures("runs_here")
 IC, FO = "initial_contact", "foot_off"
 NAMES = {"Foot Strike": IC, "Foot Off": FO}
 DIFFERS = "The time bar differs from the visit's review."

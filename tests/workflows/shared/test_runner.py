@@ -7,6 +7,7 @@ from helpers import misbehave
 
 
 @pytest.mark.slow
+@pytest.mark.worker_processes
 def test_a_crash_or_hang_costs_that_file_alone():
     with Runner(jobs=2, timeout_s=1.5) as runner:
         answers = dict(runner.map(misbehave, ["a", "crash", "b", "hang", "c"]))

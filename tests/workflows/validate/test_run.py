@@ -13,6 +13,7 @@ from row_helpers import assert_rows_equal_file
 
 
 @pytest.mark.slow
+@pytest.mark.worker_processes
 def test_validate_writes_every_table_and_finds_a_wrong_label(tmp_path):
     lines = ["file;side;event;time_s;lab;subject;group"]
     for seed in range(4):

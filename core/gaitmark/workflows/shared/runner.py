@@ -156,7 +156,7 @@ def _one_thread_each() -> Iterator[None]:
         yield
     finally:
         for name in unset:
-            del os.environ[name]
+            os.environ.pop(name, None)
 
 
 def _start_worker() -> None:
