@@ -23,6 +23,12 @@ def private_log(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def no_wait_for_the_disk(monkeypatch):
+    """No test cuts the power, and some would spend a fifth of their time waiting."""
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+
+
+@pytest.fixture(autouse=True)
 def threads_for_workers(request, monkeypatch):
     """A worker process takes seconds to start. What its thread is given and answers is still copied as between two."""
     from gaitmark.workflows.shared import runner

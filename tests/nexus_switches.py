@@ -16,3 +16,8 @@ CHOICES = {
     "force_unit": ("newton", "N", "kN"),
 }
 ONE_SWITCH = [{name: value} for name, values in CHOICES.items() for value in values[1:]]
+MANY_SWITCHES = [
+    {name: values[at] for name, values in CHOICES.items() if at < len(values)}
+    for at in range(1, max(map(len, CHOICES.values())))
+]
+"""A few settings that have every value of every switch between them."""

@@ -1,5 +1,6 @@
 """The loop between Nexus and the review page, against the mock."""
 
+import os
 from dataclasses import replace
 
 import pytest
@@ -12,7 +13,7 @@ from gaitmark.review import requests
 from gaitmark.workflows.button.press import press_button, restore_events
 from gaitmark.workflows.button.session_hits import FILE_NAME as REMEMBERED_HITS
 from helpers import SHARED, needs_data, read_csv, record, walk
-from nexus_switches import ONE_SWITCH
+from nexus_switches import MANY_SWITCHES, ONE_SWITCH
 
 IC, FO = "initial_contact", "foot_off"
 NAMES = {"Foot Strike": IC, "Foot Off": FO}
@@ -94,8 +95,9 @@ def by_hand(desk):
 
 
 def under_each_switch(test):
-    slow = [pytest.param(each, marks=pytest.mark.slow) for each in ONE_SWITCH]
-    return pytest.mark.parametrize("switches", [{}, *slow], ids=str)(test)
+    settings = MANY_SWITCHES + ONE_SWITCH * bool(os.environ.get("GAITMARK_EVERY_SWITCH"))
+    slow = [pytest.param(each, marks=pytest.mark.slow) for each in settings]
+    return pytest.mark.parametrize("switches", [{}, *slow])(test)
 
 
 def within(switches):

@@ -125,9 +125,7 @@ def sweep():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("risks", [tuple(AT_RISK), ("inactive", "nameless")], ids=["every risk", "subjects"])
-def test_no_combination_of_switches_and_no_failed_write_loses_an_event(opened, monkeypatch, risks):
-
-    monkeypatch.setattr(os, "fsync", lambda _: None)
+def test_no_combination_of_switches_and_no_failed_write_loses_an_event(opened, risks):
     precious = [AT_RISK[name] for name in risks]
     nexus = opened([*precious, *CLICKED], events_without_subject="served")
     redetect, ends = Replacing(nexus), set()
