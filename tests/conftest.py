@@ -42,6 +42,12 @@ def threads_for_workers(request, monkeypatch):
 
 
 @pytest.fixture
+def empty_workbook(monkeypatch):
+    """For tests of many runs that never open the workbook, which takes a fifth of a small run."""
+    monkeypatch.setattr("gaitmark.workflows.batch.output.write_workbook", lambda path, *_: path.write_bytes(b""))
+
+
+@pytest.fixture
 def walk_file(tmp_path):
     """A simulated walk over three plates, alone in its folder."""
     from gaitmark.adapters.c3d.create import create_c3d

@@ -22,6 +22,7 @@ from clinic_helpers import Desk, a_walk, capture, change_in_speed, everything_in
 from gaitmark.review import requests
 from helpers import moved, read_csv, record, run_here
 
+pytestmark = pytest.mark.usefixtures("empty_workbook")
 PATIENTS = ("Anna", "Bert")
 ANY = st.integers(0, 11)
 STEPS = st.lists(

@@ -8,7 +8,7 @@ from clinic_helpers import Desk, capture, change_in_speed, everything_in, speeds
 from gaitmark.review import requests
 from helpers import column, read_csv, run_here
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("empty_workbook")]
 
 
 def signed_visit(patient, seeds, speed_m_s, name, date="", subject=None, site=None, **details):

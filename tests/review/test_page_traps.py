@@ -10,7 +10,7 @@ from gaitmark.review.open_run import OpenRun
 from helpers import HARD, LEFT_FOOT, SHARED, in_shoes, needs_data, record, run_here, walk, with_gap
 from review_helpers import browser_tabs, needs_browser, serving_here
 
-pytestmark = [needs_browser, pytest.mark.slow]
+pytestmark = [needs_browser, pytest.mark.slow, pytest.mark.usefixtures("empty_workbook")]
 
 
 @pytest.fixture

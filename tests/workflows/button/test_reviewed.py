@@ -15,6 +15,7 @@ from gaitmark.workflows.button.session_hits import FILE_NAME as REMEMBERED_HITS
 from helpers import SHARED, needs_data, read_csv, record, walk
 from nexus_switches import MANY_SWITCHES, ONE_SWITCH
 
+pytestmark = pytest.mark.usefixtures("empty_workbook")
 IC, FO = "initial_contact", "foot_off"
 NAMES = {"Foot Strike": IC, "Foot Off": FO}
 DIFFERS = "The time bar differs from the visit's review."
