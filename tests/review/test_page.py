@@ -166,11 +166,9 @@ def test_a_visit_is_finished_signed_and_left_for_the_next(tmp_path):
             tab.check(f"[aria-label='Choose {name}']")
         tab.fill("#move-to", "barefoot")
         tab.keyboard.press("Enter")
-        tab.wait_for_selector("#condition-names [value=barefoot]", state="attached")
-        tab.wait_for_selector("#saved:has-text('up to date')")
-        while tab.locator("button.asks").count():
-            step(tab, tab.locator("button.asks").first.click)
-            tab.wait_for_selector("#waiting:has-text('No question waits')")
+        tab.wait_for_selector("#waiting:has-text('1 question waits')")
+        step(tab, tab.locator("button.asks").first.click)
+        tab.wait_for_selector("#waiting:has-text('No question waits')")
 
         step(tab, tab.locator("button.baseline").first.click)
         tab.wait_for_selector("#undo-step[title*='baseline condition']")
