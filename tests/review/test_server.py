@@ -1,5 +1,6 @@
 """The review server, over HTTP."""
 
+import errno
 import getpass
 import json
 import threading
@@ -10,8 +11,10 @@ import psutil
 import pytest
 
 import gaitmark
+from gaitmark.review import background
 from gaitmark.review.actions import Review
 from gaitmark.review.app import build_app
+from gaitmark.storage import output_folder
 from helpers import cli, read_csv
 from review_helpers import serving, serving_here
 
@@ -143,6 +146,31 @@ def test_a_file_written_by_hand_keeps_its_own_columns(out):
     with serving_here(out) as server:
         nudge(server, server.ask("trial", **TRIAL)["findings"])
     assert [row["why"] for row in read_csv(out / "edits.csv")] == ["seen on video", ""]
+
+
+@pytest.mark.slow
+def test_asking_often_does_not_hold_the_results_back(out, monkeypatch):
+    monkeypatch.setattr(background, "_QUIET_S", 0.5)
+    with serving_here(out) as server:
+        nudge(server, server.ask("trial", **TRIAL)["findings"])
+        deadline = time.monotonic() + 60
+        while server.ask("pulse")["outdated"]:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+
+def test_a_file_that_a_run_is_just_replacing_is_no_error(out, monkeypatch):
+    hash_of, missed = output_folder.hash_of, []
+
+    def away_at_first(path):
+        if not missed:
+            missed.append(path)
+            raise FileNotFoundError(errno.ENOENT, "gone", str(path))
+        return hash_of(path)
+
+    with serving_here(out) as server:
+        monkeypatch.setattr(output_folder, "hash_of", away_at_first)
+        assert "error" not in server.ask("pulse") and missed
 
 
 def test_a_folder_without_a_run_is_explained(tmp_path):

@@ -92,7 +92,7 @@ class BackgroundRun:
 
     def catch_up(self, folder: Path) -> None:
         """The same, unless that is under way or has just failed."""
-        if not (self._folder == folder or self.status["running"]) and time.monotonic() >= self._retry_at:
+        if not (self.is_following(folder) or self.status["running"]) and time.monotonic() >= self._retry_at:
             self.follow(folder)
 
     def _follow_all(self) -> None:

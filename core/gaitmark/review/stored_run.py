@@ -38,7 +38,8 @@ class RunChangedError(InputError):
 def again_if_the_run_changes(work: Callable[[], Value]) -> Value:
     """Do some work that reads a run, and has saved nothing by the time that it finds the run changed."""
     for _ in range(3):
-        with suppress(RunChangedError):
+        # A run takes its old files away just before the new ones arrive.
+        with suppress(RunChangedError, FileNotFoundError):
             return work()
     return work()
 
