@@ -141,6 +141,36 @@ def test_one_answer_settles_a_guess_for_all_of_its_trials(tmp_path, page_of, oth
     )
 
 
+def test_a_question_with_new_facts_in_the_old_words_is_asked_again_at_once_and_by_the_run(tmp_path, page_of):
+    trials = {f"{n}.c3d": walk(seed=n).trial for n in (1, 2, 3)} | {"4.c3d": in_shoes(walk(seed=4).trial)}
+    page = page_of(out := run(tmp_path, trials))
+    (first,) = page.visit["questions"]
+    page.step("answer", question=first["id"], answer="Keep them apart")
+    update_here(out)
+    # Nothing else changes for the two trials that stay, so only the facts show that their results are out of date.
+    (again,) = page.step("move", ["1.c3d", "2.c3d"], condition="barefoot")["questions"]
+    assert (again["text"], again["where"]) == (first["text"], "3, 4")
+    update_here(out)
+    assert page.visit["questions"] == [again]
+    run_here([tmp_path / "out-in" / "visit"], fresh := tmp_path / "fresh", edits=out / "edits.csv")
+    assert read_csv(out / "notices.csv") == read_csv(fresh / "notices.csv")
+
+
+def test_two_conditions_that_are_parted_differently_share_one_question_and_one_sentence(tmp_path, page_of):
+    trials = {f"{name}{n}.c3d": walk(seed=n).trial for name, n in zip(["slow"] * 3 + ["fast"] * 2, range(1, 6))}
+    page = page_of(out := run(tmp_path, trials | {name: in_shoes(trials[name]) for name in ("slow3.c3d", "fast5.c3d")}))
+    assert len(page.visit["conditions"]) == 4 and page.visit["waiting"] == 1
+    (asked,) = (row for row in read_csv(out / "notices.csv") if row["needs_answer"] == "yes")
+    assert asked["text"].count("The grouping is a guess") == 1
+
+
+def test_details_that_fit_neither_the_age_nor_the_body_are_one_question(out, page_of):
+    page = page_of(out)
+    (question,) = page.step("details", age_years="3", mass_kg="150", leg_length_m="1.3")["questions"]
+    assert "do not fit together" in question["text"] and "leg length of 1.3 m" in question["text"]
+    assert not page.step("answer", question=question["id"], answer=question["answers"][0])["questions"]
+
+
 def test_the_questions_are_exactly_the_notices_that_wait_and_block_the_signature(tmp_path, page_of):
     simulated = walk(seed=2, steps=10)
     trial = simulated.trial

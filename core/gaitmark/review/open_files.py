@@ -19,6 +19,7 @@ from gaitmark.study.same_recording import is_same
 from gaitmark.trial import Trial
 from gaitmark.workflows.batch.request import ListedTrial
 from gaitmark.workflows.batch.state import FileResult, file_result
+from gaitmark.workflows.shared import records
 
 _FRAMES_IN_MEMORY: Final = 100_000
 _FRAMES_BESIDE: Final = 2000
@@ -41,10 +42,10 @@ class OpenFile:
     def curves_of(self, walker: int, side: Side, start_s: float) -> Sums:
         """The curves of one stride."""
         result = self.results[walker]
-        given = result.strides, result.contacts, result.trial.body_mass_kg
-        if walker not in self._curves or self._curves[walker][0] != given:
-            sums = sums_of_each(result.trial, result.strides, result.contacts, result.force_shift_ms, result.weighed_kg)
-            self._curves[walker] = given, sums
+        given = result.strides, result.contacts, result.force_shift_ms, result.weighed_kg
+        state = given, result.trial.body_mass_kg
+        if walker not in self._curves or self._curves[walker][0] != state:
+            self._curves[walker] = state, sums_of_each(result.trial, *given)
         return self._curves[walker][1].get((side, start_s), {})
 
 
@@ -57,7 +58,7 @@ class OpenFiles:
     def finished(self, run: StoredRun, trial: ListedTrial, findings: Sequence[VisitFindings]) -> OpenFile:
         """A trial's file, finished with the findings of each of its walkers."""
         file = self._opened(run, trial, findings)
-        if file.finished is None or file.findings != findings:
+        if file.finished is None or not records.are_alike(file.findings, findings):
             file.results = [
                 finish_analysis(*walker, keep_existing=run.job.keeps_events_of(run.input_of(trial)), visit=visit)
                 for walker, visit in zip(file.walkers, findings)

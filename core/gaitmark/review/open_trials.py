@@ -188,7 +188,7 @@ class OpenTrials:
                 trial.file, trial.message, answers_in(edits), is_wanted=not trial.set_aside
             )
         stored, findings = self.stored.result_of(trial), self._findings_in(trial.file)
-        is_as_run = stored and (not self.is_outdated or stored.visits == findings)
+        is_as_run = stored and (not self.is_outdated or records.are_alike(stored.visits, findings))
         if stored and is_as_run and not self.stored.is_of_second_release:
             return replace(with_samples(stored.cards[trial.walker], trial), history_edits=history_edits_among(edits))
         try:

@@ -127,7 +127,7 @@ class VisitNotice:
 
     def worded(self, reader: Reader) -> str:
         """Its text. In the terminal and the tables, that lists the events and strides."""
-        distinct = {each.notice.wording: each.notice for each in self.mentions if not each.doubt}
+        distinct = {str(each.notice): each.notice for each in self.mentions if not each.doubt}
         if len(distinct) + len(self.doubts) <= 1:
             return self.notice.worded(reader)
         others = list(distinct.values())

@@ -75,8 +75,13 @@ def parse(content: bytes, kind: type[Record]) -> Record | None:
 
 
 def digest(*parts: Any) -> str:
-    """A short hash of plain values."""
-    return hashlib.sha256(json.dumps(parts, default=vars, sort_keys=True).encode()).hexdigest()[:24]
+    """A short hash of plain values and records."""
+    return hashlib.sha256(json.dumps(parts, default=_fields, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def are_alike(one: object, other: object) -> bool:
+    """Whether two records hold the same. `==` takes a notice for its words, behind which the facts may differ."""
+    return one == other and digest(one) == digest(other)
 
 
 def stamp(path: Path, named: Path | None = None, force_file: str | None = None) -> str:
