@@ -10,7 +10,7 @@ import gaitmark
 from clinic_helpers import Desk, a_walk, capture, everything_in, speeds_in, words
 from gaitmark.adapters.c3d.create import create_c3d, points_of
 from gaitmark.errors import GaitmarkError, OutputError
-from gaitmark.review import actions, edit_log, requests
+from gaitmark.review import edit_log, opening, requests
 from helpers import cli, column, moved, read_csv, record, run_here
 
 pytestmark = pytest.mark.slow
@@ -240,7 +240,7 @@ def test_of_two_reviews_the_reviewer_says_which_holds_until_the_other_changes(se
 @pytest.fixture
 def read_only(monkeypatch, tmp_path):
     """Permissions do not stop an administrator, as whom tests may run."""
-    for module in (actions, edit_log):
+    for module in (opening, edit_log):
         monkeypatch.setattr(module, "can_write_in", lambda folder: not folder.is_relative_to(tmp_path / "Clinic"))
 
 
