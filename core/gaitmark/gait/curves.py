@@ -57,8 +57,7 @@ def weighed_mass_kg(
     trial: Trial, strides: Sequence[Stride], contacts: Sequence[Contact], force_shift_ms: float
 ) -> float:
     """The body mass that the plates show, or zero."""
-    trial = replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
-    plates = PlateForces(trial, contacts, force_shift_ms / 1000)
+    plates = PlateForces(_with_blank_gaps(trial), contacts, force_shift_ms / 1000)
     return plates.weighed_kg(hits_among(cycles_shown(strides)[0], list(plates.forces)))
 
 
@@ -83,6 +82,11 @@ def sums_of_each(
     return found
 
 
+def _with_blank_gaps(trial: Trial) -> Trial:
+    """A gap that is stored as zeros would turn the direction of walking."""
+    return replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
+
+
 def _with_fitting_outputs(trial: Trial, said: list[Notice]) -> Trial:
     """A program may have cropped a trial's markers and not its model outputs."""
     outputs = (trial.angles_deg, trial.moments_nm_kg, trial.powers_w_kg)
@@ -100,9 +104,7 @@ def _cycles_of(
     force_shift_ms: float,
     weighed_kg: float | None,
 ) -> Iterator[tuple[str, Sequence[Stride], Floats]]:
-    # A gap that is stored as zeros would turn the direction of walking.
-    trial = replace(trial, markers={role: blank_invalid(track) for role, track in trial.markers.items()})
-    trial, (shown, ending) = _with_fitting_outputs(trial, said), cycles_shown(strides)
+    trial, (shown, ending) = _with_fitting_outputs(_with_blank_gaps(trial), said), cycles_shown(strides)
     angles = JointAngles.of(trial, [] if ending else shown)
     said += [notice("angles_of_turns")] if ending and trial.angles_deg else angles.notices
     for (curve, side), cycles in angles.cycles.items():
