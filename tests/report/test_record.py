@@ -86,7 +86,7 @@ def test_the_reader_ticks_the_appendices(fullest, tmp_path):
 
 @pytest.mark.slow
 @needs_browser
-@pytest.mark.parametrize(("conditions", "with_norms"), [(1, True), (3, True), (5, False)])
+@pytest.mark.parametrize(("conditions", "with_norms"), [(1, True), (2, True), (3, True), (5, False)])
 def test_a_record_with_more_findings_than_room_keeps_to_two_pages_and_loses_none(tmp_path, conditions, with_norms):
     trials = {}
     for seed, (year, at, number) in enumerate(product((2025, 2026), range(conditions), range(3))):

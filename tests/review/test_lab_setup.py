@@ -151,11 +151,13 @@ def test_calibrating_is_suggested_once_and_only_where_it_would_help(tmp_path):
 @needs_data
 @needs_browser
 @pytest.mark.slow
-def test_a_user_calibrates_with_three_clicks_and_the_next_press_uses_that(tmp_path, capsys):
+@pytest.mark.parametrize("method", [None, "zeni"])
+def test_a_new_user_calibrates_with_three_clicks_and_the_next_press_uses_that(tmp_path, method, capsys):
     """The model was trained on these walks, so it has nothing to gain there. A published rule has."""
     trial = shutil.copy(min((WALKS / "basel").rglob("*.c3d")), tmp_path)
-    (tmp_path / "rule.yaml").write_text("name: rule\nmethod: zeni\npatient_correction: false")
-    lab_step(Desk(), "choose", profile=str(tmp_path / "rule.yaml"))
+    if method:
+        (tmp_path / "rule.yaml").write_text(f"name: rule\nmethod: {method}\npatient_correction: false")
+        lab_step(Desk(), "choose", profile=str(tmp_path / "rule.yaml"))
 
     def pressed():
         assert run_action(lambda: MockNexus.open(trial), "check", None) == 0
@@ -170,14 +172,14 @@ def test_a_user_calibrates_with_three_clicks_and_the_next_press_uses_that(tmp_pa
         tab.click("#lab-calibrate .primary")
         tab.wait_for_selector("#progress", state="visible")
         tab.wait_for_selector("#error-plot svg")
-        assert tab.inner_text("#conclusion h3").startswith("Use this")
+        assert tab.inner_text("#conclusion h3").startswith("Use this" if method else "Keep your")
         assert pressed() == before
         tab.click("#use-result")
         tab.wait_for_selector("#in-use:has-text('Profile: calibrated')")
         times_s, names_it = pressed()
-        assert names_it and times_s != before[0]
+        assert names_it and (times_s != before[0]) == bool(method)
         tab.click("#take-back")
-        tab.wait_for_selector("#in-use:has-text('Profile: rule')")
+        tab.wait_for_selector(f"#in-use:has-text('Profile: {'rule' if method else 'default'}')")
     assert pressed() == before
 
 
